@@ -1,0 +1,167 @@
+//! Convolutions in time whose input arrives one step after another.
+//!
+//! The newest lags are summed directly. Older ones are handled by FFT, in blocks that grow
+//! with the lag, so that n steps cost n log² n and nothing is approximated.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use num_complex::Complex64;
+use pulp::Arch;
+use rustfft::{Fft, FftPlanner};
+
+use crate::simd::vector::{add_products, dot};
+use crate::simd::vectorised;
+
+/// Lags below this are summed directly.
+const HEAD: usize = 32;
+/// Each level's blocks are this many times as long as the last's.
+const GROWTH: usize = 8;
+
+/// The lags from `block` to `(parts + 1)·block`, in `parts` blocks.
+struct Level {
+    block: usize,
+    parts: usize,
+    forward: Arc<dyn Fft<f64>>,
+    inverse: Arc<dyn Fft<f64>>,
+    /// By channel and part, each twice as long as a block.
+    spectra: Vec<Complex64>,
+}
+
+/// One filter for each channel, prepared for use. The term at lag 0 is ignored.
+pub struct Filters {
+    channels: usize,
+    steps: usize,
+    /// By channel, from lag `HEAD` (left zero) down to lag 1.
+    head: Vec<Complex64>,
+    levels: Vec<Level>,
+}
+
+impl Filters {
+    /// `filters` are all as long as the number of steps that will be taken.
+    pub fn new(filters: &[Vec<Complex64>], planner: &mut FftPlanner<f64>) -> Self {
+        let steps = filters.first().map_or(0, Vec::len);
+        let term = |filter: &[Complex64], lag: usize| filter.get(lag).copied().filter(|_| lag < HEAD).unwrap_or_default();
+        let head = filters.iter().flat_map(|filter| (1..=HEAD).rev().map(|lag| term(filter, lag))).collect();
+        let blocks = std::iter::successors(Some(HEAD), |block| Some(block * GROWTH)).take_while(|&block| block < steps);
+        let levels = blocks
+            .map(|block| {
+                let parts = steps.div_ceil(block).min(GROWTH) - 1;
+                let (forward, inverse) = (planner.plan_fft_forward(2 * block), planner.plan_fft_inverse(2 * block));
+                let mut spectra = vec![Complex64::ZERO; filters.len() * parts * 2 * block];
+                let pieces = filters.iter().flat_map(|filter| filter.chunks(block).skip(1).take(parts));
+                for (spectrum, piece) in spectra.chunks_mut(2 * block).zip(pieces) {
+                    spectrum.iter_mut().zip(piece).for_each(|(slot, term)| *slot = term / (2 * block) as f64);
+                }
+                forward.process(&mut spectra);
+                Level { block, parts, forward, inverse, spectra }
+            })
+            .collect();
+        Self { channels: filters.len(), steps, head, levels }
+    }
+}
+
+/// The running convolution of each channel's input with its filter.
+#[derive(Clone)]
+pub struct Convolution {
+    filters: Rc<Filters>,
+    now: usize,
+    /// By channel: `HEAD` zeros, then the inputs.
+    history: Vec<Complex64>,
+    /// By channel: what the levels have already added to each output.
+    pending: Vec<Complex64>,
+    /// For each level, the spectra of the latest inputs, in a ring laid out like its filters'.
+    inputs: Vec<Vec<Complex64>>,
+    sum: Vec<Complex64>,
+    scratch: Vec<Complex64>,
+    arch: Arch,
+}
+
+impl Convolution {
+    pub fn new(filters: Rc<Filters>, arch: Arch) -> Self {
+        let zeros = |len| vec![Complex64::ZERO; len];
+        let transforms = filters.levels.iter().flat_map(|level| [&level.forward, &level.inverse]);
+        Self {
+            now: 0,
+            history: zeros(filters.channels * (HEAD + filters.steps)),
+            pending: zeros(filters.channels * filters.steps),
+            inputs: filters.levels.iter().map(|level| zeros(level.spectra.len())).collect(),
+            sum: zeros(filters.levels.last().map_or(0, |level| 2 * level.block)),
+            scratch: zeros(transforms.map(|transform| transform.get_inplace_scratch_len()).max().unwrap_or(0)),
+            filters,
+            arch,
+        }
+    }
+
+    /// The present output of each channel, which depends on earlier inputs only.
+    pub fn output(&self, out: &mut [Complex64]) {
+        sum_head(self.arch, self, out);
+    }
+
+    /// Takes the present input of each channel, and moves on one step.
+    pub fn push(&mut self, input: &[Complex64]) {
+        let steps = self.filters.steps;
+        for (history, value) in self.history.chunks_exact_mut(HEAD + steps).zip(input) {
+            history[HEAD + self.now] = *value;
+        }
+        self.now += 1;
+        let now = self.now;
+        for (level, inputs) in self.filters.levels.iter().zip(&mut self.inputs) {
+            if !now.is_multiple_of(level.block) || now == steps {
+                break;
+            }
+            let (size, blocks) = (2 * level.block, now / level.block);
+            let sum = &mut self.sum[..size];
+            for (channel, ring) in inputs.chunks_exact_mut(level.parts * size).enumerate() {
+                let known = size.min(now);
+                let newest = &mut ring[blocks % level.parts * size..][..size];
+                newest[..size - known].fill(Complex64::ZERO);
+                newest[size - known..].copy_from_slice(&self.history[channel * (HEAD + steps) + HEAD + now - known..][..known]);
+                level.forward.process_with_scratch(newest, &mut self.scratch);
+
+                sum.fill(Complex64::ZERO);
+                for part in 0..level.parts.min(blocks) {
+                    let filter = &level.spectra[(channel * level.parts + part) * size..][..size];
+                    add_products(self.arch, sum, filter, &ring[(blocks - part) % level.parts * size..][..size]);
+                }
+                level.inverse.process_with_scratch(sum, &mut self.scratch);
+                let pending = &mut self.pending[channel * steps..][now..steps];
+                pending.iter_mut().zip(&sum[level.block..]).for_each(|(pending, value)| *pending += value);
+            }
+        }
+    }
+}
+
+vectorised! {
+    fn sum_head<'a, S>(simd, convolution: &'a Convolution, out: &'a mut [Complex64]) -> () {
+        let (now, steps) = (convolution.now, convolution.filters.steps);
+        for (channel, (out, head)) in out.iter_mut().zip(convolution.filters.head.chunks_exact(HEAD)).enumerate() {
+            let recent = &convolution.history[channel * (HEAD + steps) + now..][..HEAD];
+            *out = convolution.pending[channel * steps + now] + dot(simd, head, recent);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn it_equals_the_plain_sum_at_any_length() {
+        let mut random = fastrand::Rng::with_seed(5);
+        for steps in [1, 31, 32, 33, 64, 257, 2100] {
+            let mut series = || -> Vec<_> { (0..steps).map(|_| Complex64::new(random.f64() - 0.5, random.f64() - 0.5)).collect() };
+            let (filters, inputs) = ([series(), series()], [series(), series()]);
+            let mut convolution = Convolution::new(Rc::new(Filters::new(&filters, &mut FftPlanner::new())), Arch::new());
+            let mut out = [Complex64::ZERO; 2];
+            for now in 0..steps {
+                convolution.output(&mut out);
+                for channel in 0..2 {
+                    let plain: Complex64 = (1..=now).map(|lag| filters[channel][lag] * inputs[channel][now - lag]).sum();
+                    assert!((out[channel] - plain).norm() < 1e-12, "step {now} of {steps}");
+                }
+                convolution.push(&[inputs[0][now], inputs[1][now]]);
+            }
+        }
+    }
+}

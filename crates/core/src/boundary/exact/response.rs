@@ -1,0 +1,70 @@
+//! The one-sided recurrence that outgoing waves obey in a uniform medium.
+//!
+//! With y for a delay of one step and ζ = exp(iθ) for a shift of one node, leapfrog has the
+//! symbol P = 1 − 2y cos φ(θ) + y², where sin(φ/2) = τω(θ)/2. It is a polynomial of degree b
+//! in both ζ and 1/ζ, and factors as P = c·l(ζ)·l(1/ζ) with l(0) = 1 and no root of l in the
+//! unit disc. A solution that vanishes far away satisfies Σ l_j qₙ₋ⱼ = 0.
+//!
+//! The factor needs no iteration. Since log P = −2 Σ yᵏ cos(kφ)/k, the logarithm of l is that
+//! series with cos(kφ(θ)) cut down to its positive powers of ζ, and only the first b of them
+//! enter l.
+
+use num_complex::Complex64;
+use pulp::Arch;
+use rustfft::FftPlanner;
+
+use super::{fft_size, moments::moments};
+use crate::simd::vector::add_products;
+
+/// Series in y are multiplied on a circle of this many times as many points as they have terms.
+const OVERSAMPLING: usize = 4;
+/// The circle's radius, to the power of its number of points. It scales the aliased terms,
+/// which are themselves small; rounding grows by its fourth root.
+const ALIASING: f64 = 1e-11;
+/// Points of the circle handled at once, so that they stay in the cache.
+const CHUNK: usize = 64;
+
+/// For j = 1, …, b, the first `steps` terms of l_j as a series in y.
+pub fn recurrence(stencil: &[f64], step: f64, steps: usize, planner: &mut FftPlanner<f64>, arch: Arch) -> Vec<Vec<f64>> {
+    let size = fft_size(OVERSAMPLING * steps.max(16));
+    let (forward, inverse) = (planner.plan_fft_forward(size), planner.plan_fft_inverse(size));
+    let powers: Vec<f64> = (0..steps).map(|k| ALIASING.powf(k as f64 / size as f64)).collect();
+    let mut circle = vec![Complex64::ZERO; size];
+    let mut scratch = vec![Complex64::ZERO; forward.get_inplace_scratch_len().max(inverse.get_inplace_scratch_len())];
+
+    // d times the coefficient of ζᵈ in log l, on the upper half of the circle.
+    let mut values = Vec::with_capacity(stencil.len());
+    for (d, moments) in (1_u32..).zip(moments(stencil, step, steps, planner, arch)) {
+        circle.fill(Complex64::ZERO);
+        (1..steps).for_each(|k| circle[k].re = -2.0 * f64::from(d) * moments[k] * powers[k] / k as f64);
+        forward.process_with_scratch(&mut circle, &mut scratch);
+        values.push(circle[..=size / 2].to_vec());
+    }
+    exponentiate(&mut values, arch);
+
+    let series = |values: Vec<Complex64>| {
+        circle[..=size / 2].copy_from_slice(&values);
+        (size / 2 + 1..size).for_each(|point| circle[point] = values[size - point].conj());
+        inverse.process_with_scratch(&mut circle, &mut scratch);
+        circle.iter().zip(&powers).map(|(term, power)| term.re / (power * size as f64)).collect()
+    };
+    values.into_iter().map(series).collect()
+}
+
+/// Replaces the d·c_d of log l = Σ c_d ζᵈ by the l_j, from j·l_j = Σ d·c_d·l_{j−d}.
+fn exponentiate(values: &mut [Vec<Complex64>], arch: Arch) {
+    let points = values.first().map_or(0, Vec::len);
+    let mut logarithm = vec![[Complex64::ZERO; CHUNK]; values.len()];
+    for start in (0..points).step_by(CHUNK) {
+        let chunk = start..points.min(start + CHUNK);
+        for j in 0..values.len() {
+            let (done, rest) = values.split_at_mut(j);
+            let sum = &mut rest[0][chunk.clone()];
+            logarithm[j][..sum.len()].copy_from_slice(sum);
+            for (term, factor) in logarithm.iter().zip(done.iter().rev()) {
+                add_products(arch, sum, &term[..chunk.len()], &factor[chunk.clone()]);
+            }
+            sum.iter_mut().for_each(|value| *value /= (j + 1) as f64);
+        }
+    }
+}

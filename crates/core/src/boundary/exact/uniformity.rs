@@ -1,0 +1,51 @@
+//! How far beyond the domain the medium still varies.
+
+use crate::{Error, Problem, Profile, Result};
+
+/// A relative change of the kernel that reflects nothing worth the name.
+const UNIFORM: f64 = 1e-11;
+/// The medium is examined this many domain widths out, and must settle in the first half.
+const WIDTHS: f64 = 32.0;
+const PLACES: usize = 4096;
+/// The second moment is compared at every this-many-th place; the kernel's values at all.
+const MOMENT_STRIDE: usize = 64;
+const BOND_LENGTHS: usize = 8;
+
+/// The distance outside the domain beyond which the kernel no longer depends on x.
+pub fn settling_distance(problem: &Problem) -> Result<f64> {
+    let (kernel, width) = (problem.kernel(), problem.width());
+    if kernel.is_uniform() {
+        return Ok(0.0);
+    }
+    let depth = |place: usize| WIDTHS * width * (place as f64 / PLACES as f64).powi(2);
+    let mut distance = 0.0_f64;
+    for (end, direction) in problem.domain().into_iter().zip([-1.0, 1.0]) {
+        let far_away = end + direction * depth(PLACES);
+        let far = Profile::new(kernel, far_away, width)?;
+        let r: [f64; BOND_LENGTHS] = std::array::from_fn(|i| far.reach() * ((i as f64 + 0.5) / BOND_LENGTHS as f64).powi(2));
+        let masses = |x: f64| -> [f64; BOND_LENGTHS] {
+            let mut values = [0.0; BOND_LENGTHS];
+            kernel.fill(&r, &[x], &mut values);
+            std::array::from_fn(|i| values[i] * r[i].powi(3) / far.second_moment())
+        };
+        let far_masses = masses(far_away);
+        let same = |a: f64, b: f64| (a - b).abs() <= UNIFORM;
+
+        for place in (0..PLACES).rev() {
+            let x = end + direction * depth(place);
+            let mut settled = masses(x).into_iter().zip(far_masses).all(|(a, b)| same(a, b))
+                && kernel.cutoff(x).zip(kernel.cutoff(far_away)).is_none_or(|(a, b)| same(a / b, 1.0));
+            if settled && place.is_multiple_of(MOMENT_STRIDE) {
+                settled = same(Profile::new(kernel, x, width)?.second_moment() / far.second_moment(), 1.0);
+            }
+            if !settled {
+                if depth(place) > 0.5 * WIDTHS * width {
+                    return Err(Error::NotUniformOutside { x });
+                }
+                distance = distance.max(depth(place + MOMENT_STRIDE));
+                break;
+            }
+        }
+    }
+    Ok(distance)
+}

@@ -1,0 +1,35 @@
+//! How far away walls must stand for no echo to return in time.
+
+use crate::discretization::bonds::stencil;
+use crate::{Problem, Result, Survey};
+
+/// The size of an echo that counts as none.
+const SILENCE: f64 = 1e-14;
+/// The medium is surveyed anew, further out, at most this often.
+const ROUNDS: usize = 8;
+
+/// The distance from the domain to the walls, and a survey of the medium as far as that.
+///
+/// In a medium with stiffnesses a_d, a disturbance at a distance D is at most
+/// exp(g t − κ D) for every κ > 0, where g² = Σ 4 a_d sinh²(κ d h/2).
+pub fn margin(problem: &Problem, mut survey: Survey, spacing: f64, final_time: f64) -> Result<(f64, Survey)> {
+    let mut surveyed = 0.0;
+    for _ in 0..ROUNDS {
+        let round_trip = survey.samples.iter().map(|(x, profile)| {
+            let stencil = stencil(problem.kernel(), *x, profile, spacing);
+            let distance = |decay: f64| {
+                let terms = (1_u32..).zip(&stencil).map(|(d, a)| a * (0.5 * decay * f64::from(d) * spacing).sinh().powi(2));
+                (2.0 * terms.sum::<f64>().sqrt() * final_time - SILENCE.ln()) / decay
+            };
+            let steepest = 32.0 / (stencil.len() as f64 * spacing);
+            (0..32).map(|i| distance(steepest * 0.7_f64.powi(i))).fold(f64::INFINITY, f64::min)
+        });
+        let needed = 0.5 * round_trip.fold(0.0, f64::max) + survey.reach();
+        if problem.kernel().is_uniform() || needed <= surveyed {
+            return Ok((needed, survey));
+        }
+        surveyed = 1.1 * needed;
+        survey = Survey::new(problem, surveyed)?;
+    }
+    Err(crate::Error::NotUniformOutside { x: problem.domain()[1] + surveyed })
+}

@@ -1,0 +1,125 @@
+//! The stiffness of the bonds that share one midpoint.
+//!
+//! The bond that spans d cells has the stiffness
+//!
+//! ```text
+//! a_d = 1/(d h) ∫ φ_d(r) r γ(r, midpoint) dr,
+//! ```
+//!
+//! where φ_d is the hat function at r = d h. Since Σ d h φ_d(r) = r, the stiffnesses keep the
+//! second moment exactly, Σ (d h)² a_d = ∫ r²γ dr, however narrow the kernel is.
+
+use std::ops::Range;
+
+use crate::model::quadrature::{MAX_POINTS, gauss};
+use crate::{Kernel, Profile};
+
+/// How finely the integrals over r are resolved.
+#[derive(Clone, Copy, Debug)]
+pub struct Resolution {
+    /// How many times faster than the kernel itself the integrand may vary.
+    pub oscillation: f64,
+    pub tolerance: f64,
+}
+
+impl Resolution {
+    /// Enough for the unstretched kernel, to near rounding.
+    pub const STATIC: Self = Self { oscillation: 1.0, tolerance: 1e-14 };
+
+    /// The Gauss points needed on a `share` of one of the profile's smooth pieces, at a
+    /// distance from r = 0 of `clearance` times its own width.
+    fn points(&self, share: f64, clearance: f64) -> usize {
+        /// A smooth piece holds at most this phase of an oscillation, in each quarter.
+        const PHASE: f64 = 3.0;
+        // Chebyshev coefficients fall like phaseᵏ/k! for an oscillation, and geometrically
+        // for a singularity nearby. A rule of q points, less one degree for the hat
+        // function, first misses the coefficient 2q − 1.
+        let phase = PHASE * self.oscillation * share;
+        let ratio = share.max(1.0 / (1.0 + clearance)) / 4.0;
+        let (mut points, mut wave, mut pole) = (1, phase, ratio);
+        while wave.max(pole) > self.tolerance && points < 64 * MAX_POINTS {
+            wave *= phase * phase / (2 * points * (2 * points + 1)) as f64;
+            pole *= ratio * ratio;
+            points += 1;
+        }
+        points
+    }
+}
+
+/// A quadrature rule for some of the bonds at one midpoint: a_d = Σ weight · γ(r).
+#[derive(Clone, Debug, Default)]
+pub struct BondRule {
+    pub r: Vec<f64>,
+    pub weight: Vec<f64>,
+    /// Each bond's span in cells, with its share of the nodes.
+    pub bonds: Vec<(usize, Range<usize>)>,
+}
+
+/// The most cells that a bond of a kernel with this `reach` spans.
+pub fn span(reach: f64, spacing: f64) -> usize {
+    /// A reach this little past a node, in cells, is rounding.
+    const SLACK: f64 = 1e-9;
+    ((reach / spacing - SLACK).ceil() as usize).max(1)
+}
+
+impl BondRule {
+    /// The rule for the bonds with the given `spans`, which must rise. Those beyond the
+    /// kernel's reach are left out.
+    pub fn new(
+        kernel: &dyn Kernel,
+        (midpoint, profile): (f64, &Profile),
+        spacing: f64,
+        spans: impl Iterator<Item = usize>,
+        resolution: Resolution,
+    ) -> Self {
+        let mut rule = Self::default();
+        let widest = span(profile.reach(), spacing);
+        let breaks = profile.breaks();
+        for span in spans.take_while(|&span| span <= widest) {
+            let first = rule.r.len();
+            if span == 1 && profile.core_moment() > 0.0 {
+                // One node carries all of the singular core, where φ₁ = r/h.
+                let mut value = [0.0];
+                kernel.fill(&breaks[..1], &[midpoint], &mut value);
+                rule.r.push(breaks[0]);
+                rule.weight.push(profile.core_moment() / (value[0] * spacing * spacing));
+            }
+            let length = span as f64 * spacing;
+            for (near, far) in [(length - spacing, length), (length, length + spacing)] {
+                let skipped = breaks.partition_point(|&r| r <= near).saturating_sub(1);
+                for piece in breaks[skipped..].windows(2).take_while(|piece| piece[0] < far) {
+                    let (start, end) = (piece[0].max(near), piece[1].min(far));
+                    let width = end - start;
+                    // In the first cell the integrand is r²γ, which the profile has smoothed.
+                    let clearance = if span == 1 && far == length { f64::INFINITY } else { start / width };
+                    let points = resolution.points(width / (piece[1] - piece[0]), clearance);
+                    let parts = points.div_ceil(MAX_POINTS);
+                    let part_width = width / parts as f64;
+                    for part in 0..parts {
+                        for (s, weight) in gauss(points.min(MAX_POINTS)) {
+                            let r = start + (part as f64 + s) * part_width;
+                            let hat = if far == length { r - near } else { far - r } / spacing;
+                            rule.r.push(r);
+                            rule.weight.push(weight * part_width * hat * r / length);
+                        }
+                    }
+                }
+            }
+            rule.bonds.push((span, first..rule.r.len()));
+        }
+        rule
+    }
+
+    /// Each bond's span, with its stiffness for the unstretched kernel.
+    pub fn stiffnesses(&self, kernel: &dyn Kernel, midpoint: f64) -> impl Iterator<Item = (usize, f64)> {
+        let mut values = vec![0.0; self.r.len()];
+        kernel.fill(&self.r, &[midpoint], &mut values);
+        self.bonds.iter().map(move |(span, nodes)| (*span, nodes.clone().map(|i| self.weight[i] * values[i]).sum()))
+    }
+}
+
+/// a₁, a₂, … for a medium that is everywhere as it is at `midpoint`.
+pub fn stencil(kernel: &dyn Kernel, midpoint: f64, profile: &Profile, spacing: f64) -> Vec<f64> {
+    let rule = BondRule::new(kernel, (midpoint, profile), spacing, 1.., Resolution::STATIC);
+    rule.stiffnesses(kernel, midpoint).map(|(_, stiffness)| stiffness).collect()
+}

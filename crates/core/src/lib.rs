@@ -1,0 +1,62 @@
+//! The 1D nonlocal wave equation on the whole line,
+//!
+//! ```text
+//! ∂ₜ²q(x) + ∫ (q(x) − q(y)) γ(|y − x|, (x + y)/2) dy = f(x, t),
+//! ```
+//!
+//! solved on a bounded domain with the perfectly matched layer of Du and Zhang
+//! (arXiv:2202.10048) or with the exact boundary of the discrete scheme.
+//!
+//! A [`Problem`] and a [`Boundary`] make a [`Plan`], which can be printed before
+//! it is run, and running it gives a [`Solution`].
+//!
+//! ```
+//! use nlpml_core::{Boundary, Complex64, Layer, Plan, Problem, Scheme, kernel};
+//!
+//! // A kernel is a closure of the bond length r, which the layer makes complex.
+//! let width = 0.01_f64;
+//! let gamma = kernel::uniform(move |r: Complex64| (-r / width).exp() / (2.0 * width.powi(3)));
+//! let problem = Problem::new(gamma, [-1.0, 1.0])?.with_displacement(|x: f64| (-30.0 * x * x).exp());
+//! let boundary = Boundary::Pml(Layer::new(1.0, 20.0)?);
+//!
+//! let plan = Plan::new(&problem, &boundary, 1.0 / 64.0, &[2.5], &Scheme::default())?;
+//! let solution = plan.run()?;
+//!
+//! // By t = 2.5 the pulse has left the domain, and nothing has come back.
+//! let left_behind = &solution.frames[0].displacement[solution.interior.clone()];
+//! assert!(left_behind.iter().all(|q| q.norm() < 1e-3));
+//! # Ok::<(), nlpml_core::Error>(())
+//! ```
+
+mod boundary;
+mod discretization;
+mod error;
+#[doc(hidden)]
+pub mod hot_loops;
+mod model;
+mod plan;
+mod run;
+mod scheme;
+mod simd;
+mod solution;
+mod time_solvers;
+
+pub use discretization::dispersion::DiscreteDispersion;
+pub use error::Error;
+pub use model::kernel::{self, Kernel};
+pub use model::layer::{Boundary, Layer};
+pub use model::problem::{Field, Problem, Source};
+pub use model::profile::Profile;
+pub use model::survey::Survey;
+pub use num_complex::Complex64;
+pub use plan::{Plan, Summary};
+pub use scheme::{InitialForce, Limits, Method, Scheme, TalbotContour};
+pub use solution::{Estimate, Frame, Solution};
+
+type Result<T> = std::result::Result<T, Error>;
+
+/// The largest magnitude in `values`, or NaN if one of them is NaN.
+fn peak(values: &[f64]) -> f64 {
+    // With the sign bit cleared, floats sort as their bits do and NaN sorts last.
+    f64::from_bits(values.iter().map(|v| v.abs().to_bits()).max().unwrap_or(0))
+}

@@ -1,0 +1,9 @@
+//! The continuous problem: kernel, data and boundary, and what can be measured of them.
+
+pub mod kernel;
+pub mod layer;
+pub mod problem;
+pub mod profile;
+pub mod quadrature;
+pub mod spill;
+pub mod survey;

@@ -1,0 +1,204 @@
+//! What a kernel does at one position, found by sampling it: where it lives, where it is
+//! smooth, and how singular it is at r = 0.
+
+use super::kernel::Kernel;
+use super::quadrature::{Integrand, Panel, gauss, merged, smooth_panels};
+use crate::error::positive;
+use crate::{Error, Result};
+
+/// The share of the second moment that may be cut off with the tail.
+const TAIL: f64 = 1e-10;
+/// The error allowed on a smooth piece, relative to the second moment.
+const SMOOTHNESS: f64 = 1e-13;
+/// Values of r³γ this far below their peak are nothing.
+const NEGLIGIBLE: f64 = 1e-15;
+/// The scan covers these powers of two times the problem's length.
+const OCTAVES: std::ops::Range<i32> = -48..16;
+const SAMPLES_PER_OCTAVE: usize = 8;
+/// The scan ends after this many octaves of nothing.
+const QUIET_OCTAVES: usize = 4;
+/// A singular kernel is followed through this many halvings of r, then taken as a power law.
+const ORIGIN_HALVINGS: usize = 32;
+/// r³γ must fall towards r = 0 at least as fast as this power of r.
+const SLOWEST_DECAY: f64 = 1e-3;
+
+/// The shape of a kernel in r, at one midpoint.
+#[derive(Clone, Debug)]
+pub struct Profile {
+    breaks: Vec<f64>,
+    core: f64,
+    second_moment: f64,
+}
+
+impl Profile {
+    /// Examines `kernel` at the midpoint `x`. `length` is any length of the problem, such
+    /// as the domain's; the kernel may be from 10⁻¹² to 10⁴ times as wide.
+    pub fn new(kernel: &dyn Kernel, x: f64, length: f64) -> Result<Self> {
+        let cutoff = kernel.cutoff(x).map(|r| positive("the kernel's support", r)).transpose()?;
+        let scan = Scan::new(kernel, x, positive("the length", length)?, cutoff)?;
+        let tolerance = SMOOTHNESS * scan.second_moment;
+        let density: Integrand = &mut |r, out| {
+            kernel.fill(r, &[x], out);
+            r.iter().zip(out).try_for_each(|(&r, value)| {
+                *value *= r * r;
+                check_value(*value * r, scan.peak, r, x)
+            })
+        };
+
+        let mut edges = vec![scan.top];
+        let mut lowest = scan.top;
+        while lowest > scan.bulk_start {
+            lowest /= 2.0;
+            edges.push(lowest);
+        }
+        let mut core = None;
+        for halving in 0.. {
+            if Panel::new(density, 0.0, lowest)?.error <= tolerance {
+                edges.push(0.0);
+                break;
+            } else if halving == ORIGIN_HALVINGS {
+                core = Some(power_law_mass(density, lowest, x)?);
+                break;
+            }
+            lowest /= 2.0;
+            edges.push(lowest);
+        }
+        edges.reverse();
+
+        let panels = smooth_panels("kernel", density, &edges, tolerance)?;
+        let mut panels = merged(density, panels, tolerance)?;
+        let core = core.unwrap_or(0.0);
+        let second_moment = core + panels.iter().map(|panel| panel.integral).sum::<f64>();
+        if !(second_moment.is_normal() && second_moment > 0.0) {
+            return Err(Error::SecondMoment { x, cause: "its size is beyond floating point" });
+        }
+        cut_tail(density, &mut panels, TAIL * second_moment)?;
+        let breaks = std::iter::once(edges[0]).chain(panels.iter().map(|panel| panel.end)).collect();
+        Ok(Self { breaks, core, second_moment })
+    }
+
+    /// The longest bond that matters: the cut-off, or where 10⁻¹⁰ of the second moment is left.
+    pub fn reach(&self) -> f64 {
+        self.breaks.last().copied().unwrap_or(0.0)
+    }
+
+    /// ∫₀^∞ r²γ dr: the modulus μ of the local limit, and the square of the long-wave speed.
+    pub fn second_moment(&self) -> f64 {
+        self.second_moment
+    }
+
+    /// Rising bond lengths, up to the [`reach`](Self::reach), between which r²γ is a
+    /// polynomial of degree 24 to near rounding. The first is 0 unless γ is singular.
+    pub fn breaks(&self) -> &[f64] {
+        &self.breaks
+    }
+
+    /// The part of the second moment that lies below the first of the [`breaks`](Self::breaks).
+    pub fn core_moment(&self) -> f64 {
+        self.core
+    }
+}
+
+/// A first look at r³γ on a logarithmic grid.
+struct Scan {
+    peak: f64,
+    second_moment: f64,
+    /// Where r³γ first nears its peak.
+    bulk_start: f64,
+    /// Where it has ended.
+    top: f64,
+}
+
+impl Scan {
+    fn new(kernel: &dyn Kernel, x: f64, length: f64, cutoff: Option<f64>) -> Result<Self> {
+        const BATCH: usize = 8 * SAMPLES_PER_OCTAVE;
+        let ratio = (1.0 / SAMPLES_PER_OCTAVE as f64).exp2();
+        let end = cutoff.unwrap_or(f64::INFINITY);
+        let mut next = length.min(end) * f64::from(OCTAVES.start).exp2() * ratio.sqrt();
+        let mut samples: Vec<(f64, f64)> = Vec::with_capacity(OCTAVES.len() * SAMPLES_PER_OCTAVE);
+        let (mut peak, mut last_heard) = (0.0_f64, 0);
+        let mut top = None;
+
+        'scan: while samples.len() < OCTAVES.len() * SAMPLES_PER_OCTAVE {
+            let r: [f64; BATCH] = std::array::from_fn(|_| {
+                next *= ratio;
+                next
+            });
+            let mut values = [0.0; BATCH];
+            kernel.fill(&r, &[x], &mut values);
+            for (r, value) in r.into_iter().zip(values) {
+                let mass = value * r.powi(3);
+                let quiet = samples.len() - last_heard;
+                // A formula may overflow to NaN far out in a tail that has long since died.
+                let overflowed = mass.is_nan() && quiet > 1;
+                if r >= end || peak > 0.0 && (overflowed || quiet > QUIET_OCTAVES * SAMPLES_PER_OCTAVE) {
+                    top = Some(samples.get(last_heard + 1).map_or(end, |sample| sample.0));
+                    break 'scan;
+                }
+                check_value(mass, peak, r, x)?;
+                peak = peak.max(mass);
+                if mass > NEGLIGIBLE * peak {
+                    last_heard = samples.len();
+                }
+                samples.push((r, mass));
+            }
+        }
+
+        let failure = |cause| Error::SecondMoment { x, cause };
+        let bulk = samples.iter().position(|sample| sample.1 > 0.1 * peak);
+        let bulk = bulk.ok_or(failure("it is zero wherever it was sampled"))?;
+        let faded = samples.last().filter(|sample| sample.1 < TAIL * peak).map(|sample| sample.0);
+        let top = top.or(faded).ok_or(failure(
+            "r³γ does not die away at large r, or too slowly to be cut; give the kernel a `support`",
+        ))?;
+        let second_moment = samples.iter().map(|sample| sample.1).sum::<f64>() * ratio.ln();
+        Ok(Self { peak, second_moment, bulk_start: samples[bulk].0, top })
+    }
+}
+
+/// Refuses a value `mass` of r³γ that is not finite, or negative beyond rounding.
+fn check_value(mass: f64, peak: f64, r: f64, x: f64) -> Result<()> {
+    if !mass.is_finite() {
+        Err(Error::KernelValue { fault: "not a finite number", r, x })
+    } else if mass < -SMOOTHNESS * peak {
+        Err(Error::KernelValue { fault: "negative", r, x })
+    } else {
+        Ok(())
+    }
+}
+
+/// The integral from 0 to `r` of a `density` that is a power of r there.
+fn power_law_mass(density: Integrand, r: f64, x: f64) -> Result<f64> {
+    let mut values = [0.0; 2];
+    density(&[r, r / 2.0], &mut values)?;
+    let exponent = 1.0 + (values[0] / values[1]).log2();
+    if exponent > SLOWEST_DECAY {
+        Ok(values[0] * r / exponent)
+    } else {
+        Err(Error::SecondMoment { x, cause: "it is as singular as 1/r³ at r = 0; r⁻ᵃ needs a < 3" })
+    }
+}
+
+/// Shortens `panels` from the far end by an integral of at most `allowance`.
+fn cut_tail(density: Integrand, panels: &mut Vec<Panel>, mut allowance: f64) -> Result<()> {
+    const BISECTIONS: usize = 12;
+    const POINTS: usize = 13;
+    while let Some(dropped) = panels.pop_if(|panel| panel.integral <= allowance) {
+        allowance -= dropped.integral;
+    }
+    let Some(last) = panels.last_mut() else { return Ok(()) };
+    let (rule, end) = (gauss(POINTS), last.end);
+    let mut too_short = last.start;
+    for _ in 0..BISECTIONS {
+        let trial = 0.5 * (too_short + last.end);
+        let mut values = [0.0; POINTS];
+        density(&std::array::from_fn::<_, POINTS, _>(|i| trial + rule[i].0 * (end - trial)), &mut values)?;
+        let tail = (end - trial) * rule.iter().zip(values).map(|((_, w), v)| w * v).sum::<f64>();
+        if tail <= allowance {
+            last.end = trial;
+        } else {
+            too_short = trial;
+        }
+    }
+    Ok(())
+}

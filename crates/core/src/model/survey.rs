@@ -1,0 +1,43 @@
+//! The extremes of a medium over a stretch of the line.
+
+use super::problem::Problem;
+use super::profile::Profile;
+use crate::Result;
+
+/// A varying medium is examined at this many intervals across the stretch.
+const INTERVALS: usize = 64;
+
+/// The kernel's profiles at sample positions along a stretch of the line.
+#[derive(Clone, Debug)]
+pub struct Survey {
+    pub(crate) samples: Vec<(f64, Profile)>,
+}
+
+impl Survey {
+    /// Examines the medium on the domain and for a distance `margin` beyond each end.
+    pub fn new(problem: &Problem, margin: f64) -> Result<Self> {
+        let [left, right] = problem.domain();
+        let mut places = vec![left];
+        if !problem.kernel().is_uniform() {
+            let share = |i: usize| i as f64 / INTERVALS as f64;
+            places.extend((1..=INTERVALS).map(|i| left + problem.width() * share(i)));
+            if margin > 0.0 {
+                // Closer together near the domain, where a medium is likeliest to change.
+                let depths = (4..=INTERVALS).step_by(4).map(|i| margin * share(i).powi(2));
+                places.extend(depths.flat_map(|depth| [left - depth, right + depth]));
+            }
+        }
+        let examine = |x| Ok((x, Profile::new(problem.kernel(), x, problem.width())?));
+        Ok(Self { samples: places.into_iter().map(examine).collect::<Result<_>>()? })
+    }
+
+    /// The longest bond that matters anywhere.
+    pub fn reach(&self) -> f64 {
+        self.samples.iter().map(|(_, profile)| profile.reach()).fold(0.0, f64::max)
+    }
+
+    /// The largest long-wave speed, which no group velocity exceeds.
+    pub fn speed(&self) -> f64 {
+        self.samples.iter().map(|(_, profile)| profile.second_moment()).fold(0.0, f64::max).sqrt()
+    }
+}

@@ -1,0 +1,93 @@
+//! Estimates of a run's memory and work, from its sizes alone.
+
+use super::{Plan, Stepping};
+use crate::discretization::bonds::span;
+use crate::{Boundary, Result, Scheme};
+
+const REAL: f64 = 8.0;
+/// Fields held for each node by a time solver.
+const FIELDS: f64 = 24.0;
+/// Bytes for the kernel's profiles at the two midpoints of a node.
+const PROFILES: f64 = 400.0;
+/// Operations for one value of a stretched kernel, and the quadrature nodes of a wide bond.
+const KERNEL_VALUE: f64 = 100.0;
+const NODES_A_BOND: f64 = 8.0;
+/// The quadrature nodes at a midpoint, however few its bonds.
+const NODES_A_MIDPOINT: f64 = 40.0;
+/// Operations to apply a wide stencil by FFT, for each node.
+const FFT_STENCIL: f64 = 400.0;
+/// Operations and bytes of the exact boundary, for each ghost node and iterate.
+const GHOST_WORK: f64 = 1500.0;
+const GHOST_MEMORY: f64 = 200.0;
+/// Extrapolation usually takes steps 1, 2, …, 16 times as fine as its first.
+const EXTRAPOLATION: f64 = 31.0;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Cost {
+    /// Products with the operator.
+    pub steps: f64,
+    pub memory: f64,
+    pub work: f64,
+}
+
+/// Refuses a mesh that is too large even to plan for, of `nodes` with bonds over `span` cells.
+pub fn admit_mesh(nodes: f64, span: f64, scheme: &Scheme) -> Result<()> {
+    /// Bytes for each bond while its stencil and its spectrum are found.
+    const BOND: f64 = 4096.0;
+    scheme.limits.admit(nodes * FIELDS * REAL + span * BOND, nodes * span)
+}
+
+impl Plan {
+    pub(crate) fn cost(&self) -> Cost {
+        let (nodes, span) = (self.grid.len() as f64, span(self.reach, self.grid.spacing) as f64);
+        let uniform = self.problem.kernel().is_uniform();
+        let parts = if self.boundary.layer().is_some_and(|layer| layer.absorption().im != 0.0) { 2.0 } else { 1.0 };
+        let frames = self.times.len() as f64;
+        let (steps, longest_run, records) = match self.stepping {
+            Stepping::Chebyshev => {
+                let terms = self.series(self.frequency).terms(self.horizon);
+                (terms, terms, 2.0)
+            }
+            Stepping::Fixed(step) => (self.horizon / step, self.horizon / step, 3.0),
+            Stepping::Extrapolated => {
+                let first = self.horizon / self.coarsest_step(self.frequency);
+                (EXTRAPOLATION * first, (crate::time_solvers::richardson::HALVINGS as f64).exp2() * first, 12.0)
+            }
+        };
+
+        let recorded = if self.boundary.layer().is_some() { nodes } else { self.grid.cells as f64 };
+        let mut memory = REAL * parts * (FIELDS * nodes + 2.0 * records * frames * recorded);
+        let mut step_work = parts * nodes * (FIELDS + if uniform { FFT_STENCIL.min(4.0 * span) } else { 4.0 * span });
+        let mut setup = 0.0;
+        if !uniform {
+            memory += nodes * (PROFILES + REAL * (2.0 * span + 1.0));
+            setup += nodes * KERNEL_VALUE * (NODES_A_BOND * span + 20.0 * NODES_A_MIDPOINT);
+        }
+        if self.stepping == Stepping::Chebyshev {
+            memory += REAL * frames * self.series(self.frequency).most_terms() as f64;
+        }
+        if matches!(self.boundary, Boundary::Exact) {
+            memory += 2.0 * span * longest_run * GHOST_MEMORY;
+            step_work += 2.0 * span * (GHOST_WORK + 4.0 * span);
+        }
+        if let Some(design) = &self.design {
+            let (poles, layer_nodes) = (design.poles().len() as f64, self.grid.padding as f64);
+            let distinct = if uniform && self.talbot.is_none() { 1.0 } else { 2.0 };
+            let quadrature_nodes = distinct * layer_nodes * (NODES_A_BOND * span + 2.0 * NODES_A_MIDPOINT);
+            setup += quadrature_nodes * design.contour.poles.len() as f64 * KERNEL_VALUE;
+            if self.talbot.is_some() {
+                memory += 2.0 * REAL * poles * nodes * (span + 2.0);
+                step_work += poles * nodes * (16.0 * span + 24.0);
+            } else {
+                memory += 2.0 * REAL * poles * (distinct * layer_nodes * (span + 5.0) + 8.0 * parts * (layer_nodes + span));
+                step_work += 2.0 * parts * poles * layer_nodes * (8.0 * (span + 4.0) + 24.0);
+            }
+        }
+        let own = Cost { steps, memory, work: setup + steps * step_work };
+        self.yardstick.as_ref().map(|plan| plan.cost()).map_or(own, |other| Cost {
+            steps,
+            memory: own.memory.max(other.memory),
+            work: own.work + other.work,
+        })
+    }
+}

@@ -1,0 +1,123 @@
+//! What a plan will do, for people to read.
+
+use std::fmt;
+
+use super::{Plan, Stepping};
+use crate::discretization::bonds::span;
+use crate::Boundary;
+
+/// A kernel whose second moment the layer changes by more than this earns a warning.
+const NOTICEABLE_MISMATCH: f64 = 1e-6;
+
+/// The sizes and settings of a run.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The number of unknown nodes.
+    pub nodes: usize,
+    /// The longest bond that matters.
+    pub reach: f64,
+    /// The cells that this bond spans.
+    pub span: usize,
+    /// The fastest wave speed.
+    pub speed: f64,
+    /// The largest stable Verlet step.
+    pub stability_limit: f64,
+    /// The time solver, in words.
+    pub stepping: String,
+    /// The layer's contour, in words; empty without a perfectly matched layer.
+    pub contour: String,
+    /// About how many times the operator is applied.
+    pub steps: f64,
+    /// About how many bytes the run needs.
+    pub memory: f64,
+    /// About how many floating-point operations it takes.
+    pub work: f64,
+    /// What is doubtful, but no ground for refusal.
+    pub warnings: Vec<String>,
+}
+
+impl Summary {
+    /// The sizes and settings in one line, without the estimates of time and memory.
+    pub fn settings(&self) -> String {
+        let Self { nodes, reach, span, stepping, steps, stability_limit, .. } = self;
+        let contour = if self.contour.is_empty() { String::new() } else { format!("{}; ", self.contour) };
+        format!(
+            "{nodes} nodes; support {reach:.4e} ({span} cells); {contour}{stepping}, about {steps:.0} steps; stability \
+             limit {stability_limit:.3e}"
+        )
+    }
+
+    /// A rough time for the run on one core, in seconds.
+    pub fn seconds(&self) -> f64 {
+        /// Operations a second that the hot loops sustain on a core with wide vectors.
+        const RATE: f64 = 1.5e10;
+        self.work / RATE
+    }
+}
+
+impl Plan {
+    /// The sizes and settings of the run.
+    pub fn summary(&self) -> Summary {
+        let cost = self.cost();
+        let stepping = match self.stepping {
+            Stepping::Chebyshev => "Chebyshev series".to_owned(),
+            Stepping::Fixed(step) => format!("Verlet steps of {step:.4e}"),
+            Stepping::Extrapolated => format!("Verlet steps from {:.3e} down, extrapolated", self.coarsest_step(self.frequency)),
+        };
+        let contour = match (&self.talbot, &self.design) {
+            (Some(talbot), _) => format!(
+                "talbot-verlet on omega {:.4}, mu {:.4}, nu {}, {} nodes",
+                talbot.shift, talbot.scale, talbot.aspect, talbot.nodes
+            ),
+            (None, Some(design)) => format!(
+                "ellipse of {} nodes with right edge {:.4}, kept as {} poles",
+                design.nodes,
+                design.contour.edge(),
+                design.poles().len()
+            ),
+            (None, None) => String::new(),
+        };
+        let mut warnings = Vec::new();
+        if let (Boundary::Pml(_), Some(design)) = (&self.boundary, &self.design)
+            && design.mismatch > NOTICEABLE_MISMATCH
+        {
+            warnings.push(format!(
+                "the kernel is cut off before it has died away, so the layer is matched only to about {:.0e} and \
+                 errors may level off; drop `support`, or use `boundary: {{type: exact}}`",
+                design.mismatch
+            ));
+        }
+        Summary {
+            nodes: self.grid.len(),
+            reach: self.reach,
+            span: span(self.reach, self.grid.spacing),
+            speed: self.speed,
+            stability_limit: 2.0 / self.frequency,
+            stepping,
+            contour,
+            steps: cost.steps,
+            memory: cost.memory,
+            work: cost.work,
+            warnings,
+        }
+    }
+}
+
+impl fmt::Display for Summary {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}; about {:.2} s and {:.1} MB", self.settings(), self.seconds().max(0.01), (self.memory / 1e6).max(0.1))
+    }
+}
+
+impl fmt::Display for Plan {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.summary().fmt(f)
+    }
+}
+
+impl fmt::Debug for Plan {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Plan").field(&self.summary()).finish()
+    }
+}

@@ -1,0 +1,222 @@
+//! Carrying out a plan: assembly, time stepping, and the estimate of the error.
+
+use std::ops::Range;
+
+use pulp::Arch;
+
+use crate::boundary::exact::{Iterates, Transparent};
+use crate::boundary::pml::exposure::Sizes;
+use crate::boundary::pml::memory::Memory;
+use crate::boundary::pml::stretch::Stretch;
+use crate::boundary::{Treatment, Wall};
+use crate::discretization::bonds::stencil;
+use crate::discretization::dispersion::highest_frequency;
+use crate::discretization::stiffness::Medium;
+use crate::model::spill;
+use crate::plan::Stepping;
+use crate::time_solvers::monitor::Monitor;
+use crate::time_solvers::record::Record;
+use crate::time_solvers::system::System;
+use crate::time_solvers::talbot::{Matrices, Talbot};
+use crate::time_solvers::verlet::{self, Split};
+use crate::time_solvers::{chebyshev, richardson};
+use crate::{Boundary, Complex64, Error, Estimate, Frame, Plan, Result, Solution, peak};
+
+/// The Chebyshev series converges so fast that it is cheap to take it this far below the
+/// scheme's tolerance; and without a contour's error to hide behind, this far.
+const SERIES_SHARE: f64 = 1e-2;
+const BARE_SERIES_SHARE: f64 = 1e-6;
+
+/// A plan's boundary, assembled.
+enum Exterior {
+    /// One treatment serves every pass.
+    Lasting(Box<dyn Treatment>),
+    /// The stencils beyond each end. The exact boundary is built anew for each step size.
+    Transparent([Vec<f64>; 2]),
+    Talbot(Matrices),
+}
+
+/// A plan, assembled and ready to step.
+pub struct Run<'a> {
+    plan: &'a Plan,
+    system: System<'a>,
+    exterior: Exterior,
+    monitor: Monitor<'a>,
+    /// The empty record, of the plan's times in rising order.
+    blank: Record,
+    ghosts: usize,
+    frequency: f64,
+}
+
+pub fn run(plan: &Plan, arch: Arch, progress: &dyn Fn(f64)) -> Result<Solution> {
+    let yardstick = plan.yardstick.as_ref().map(|plan| run(plan, arch, &|_| {})).transpose()?;
+    let mut run = Run::new(plan, arch, progress)?;
+    let (record, estimate) = run.step_through()?;
+    let mut solution = run.solution(&record, estimate)?;
+    if let Some(yardstick) = yardstick {
+        solution.estimate = yardstick.estimate;
+        for (ours, theirs) in solution.frames.iter_mut().zip(&yardstick.frames) {
+            ours.scheme_error = ours.displacement.iter().zip(&theirs.displacement).map(|(a, b)| (a - b).norm()).collect();
+            solution.estimate.scheme = solution.estimate.scheme.max(peak(&ours.scheme_error));
+        }
+    }
+    Ok(solution)
+}
+
+/// The nodes that a solution holds.
+fn recorded(plan: &Plan) -> Range<usize> {
+    if plan.boundary.layer().is_some() { 0..plan.grid.len() } else { plan.grid.interior() }
+}
+
+impl<'a> Run<'a> {
+    pub fn new(plan: &'a Plan, arch: Arch, progress: &'a dyn Fn(f64)) -> Result<Self> {
+        let (problem, grid, layer) = (&plan.problem, &plan.grid, plan.boundary.layer());
+        let medium = Medium::new(problem, grid)?;
+        let mut system = System::new(problem, grid, &medium, layer, plan.scheme.initial_force, arch)?;
+        let mut frequency = system.stiffness.highest_frequency();
+
+        let exterior = match (layer.zip(plan.design.as_ref()), &plan.boundary) {
+            (Some((layer, design)), _) => {
+                let stretch = Stretch { kernel: problem.kernel(), layer, grid };
+                if plan.talbot.is_some() {
+                    // The paper's form leaves the initial force unstretched.
+                    let force = system.stiffness.times(&system.displacement);
+                    let outside: Vec<f64> = (0..grid.len()).map(|node| if grid.depth(node) > 0.0 { force[node] } else { 0.0 }).collect();
+                    spill::judge("force of the initial displacement", peak(&force), &grid.positions(0..grid.len()), &outside)?;
+                    Exterior::Talbot(Matrices::new(&mut system, &stretch, &medium, design))
+                } else {
+                    Exterior::Lasting(Box::new(Memory::new(&stretch, &medium, design, arch)))
+                }
+            }
+            (None, Boundary::Exact) => {
+                let stencils = [0, grid.len() - 1].map(|node| {
+                    stencil(problem.kernel(), grid.position(node as f64), medium.profile(2 * node as isize), grid.spacing)
+                });
+                if let Some(side) = stencils.iter().position(|stencil| stencil.len() >= grid.padding) {
+                    return Err(Error::NotUniformOutside { x: problem.domain()[side] });
+                }
+                frequency = frequency.max(highest_frequency(stencils.iter().cloned()));
+                Exterior::Transparent(stencils)
+            }
+            (None, _) => Exterior::Lasting(Box::new(Wall)),
+        };
+        plan.check_step(frequency)?;
+
+        let mut times = plan.times.clone();
+        times.sort_by(f64::total_cmp);
+        let matched = layer.filter(|_| plan.design.is_some()).map(|layer| (layer, plan.speed));
+        Ok(Self {
+            plan,
+            exterior,
+            monitor: Monitor::new(grid, matched, plan.horizon, progress),
+            blank: Record::new(&times, recorded(plan), grid.len(), system.parts, arch),
+            system,
+            ghosts: medium.span,
+            frequency,
+        })
+    }
+
+    /// One pass of Verlet steps.
+    pub fn verlet(&mut self, step: f64) -> Result<Record> {
+        let Self { system, monitor, .. } = self;
+        let mut record = self.blank.clone();
+        let mut transparent;
+        let treatment: &mut dyn Treatment = match &mut self.exterior {
+            Exterior::Talbot(matrices) => {
+                verlet::integrate(system, &mut Talbot::new(system, matrices, step), step, &mut record, monitor)?;
+                return Ok(record);
+            }
+            Exterior::Lasting(treatment) => &mut **treatment,
+            Exterior::Transparent(stencils) => {
+                let iterates = Iterates { step, sequences: 1, count: record.last_iterate(step) + 1 };
+                transparent = Transparent::new(stencils, self.ghosts, iterates, system.arch);
+                &mut transparent
+            }
+        };
+        verlet::integrate(system, &mut Split::new(system, treatment, step), step, &mut record, monitor)?;
+        Ok(record)
+    }
+
+    fn chebyshev(&mut self) -> Result<(Record, Estimate)> {
+        let series = self.plan.series(self.frequency);
+        let mut transparent;
+        let treatment: &mut dyn Treatment = match &mut self.exterior {
+            Exterior::Lasting(treatment) => &mut **treatment,
+            Exterior::Transparent(stencils) => {
+                transparent = Transparent::new(stencils, self.ghosts, series.iterates(), self.system.arch);
+                &mut transparent
+            }
+            Exterior::Talbot(_) => return Err(Error::Unsupported("Talbot's contour takes Verlet steps only")),
+        };
+        let share = if self.plan.design.is_some() { SERIES_SHARE } else { BARE_SERIES_SHARE };
+        let accuracy = (share * self.plan.scheme.tolerance, self.plan.footprint.source_peak);
+        let mut record = self.blank.clone();
+        let estimate = chebyshev::propagate(&mut self.system, treatment, series, accuracy, &mut record, &mut self.monitor)?;
+        Ok((record, estimate))
+    }
+
+    fn step_through(&mut self) -> Result<(Record, Estimate)> {
+        let (plan, frequency) = (self.plan, self.frequency);
+        match plan.stepping {
+            Stepping::Chebyshev => return self.chebyshev(),
+            Stepping::Fixed(step) => return Ok((self.verlet(step)?, Estimate::default())),
+            Stepping::Extrapolated => {}
+        }
+        let mut steps = 0.0;
+        let mut pass = |step: f64| {
+            steps += plan.horizon / step;
+            Ok((self.verlet(step)?, self.monitor.amplitude))
+        };
+        let (record, time) = richardson::extrapolated(&mut pass, plan.coarsest_step(frequency), plan.scheme.tolerance)?;
+        Ok((record, Estimate { time, rounding: f64::EPSILON * steps * self.monitor.amplitude, ..Estimate::default() }))
+    }
+
+    /// Adds to the time solver's `estimate` what the data and the layer contribute.
+    fn complete(&self, mut estimate: Estimate) -> Estimate {
+        let (plan, monitor) = (self.plan, &self.monitor);
+        estimate.truncation = plan.footprint.spill * monitor.amplitude;
+        // A force rounded to ε times the stiffness acts for the whole run, with random signs.
+        estimate.rounding += 4.0 * f64::EPSILON * self.frequency * plan.horizon * monitor.amplitude;
+        if let Some((layer, design)) = plan.boundary.layer().zip(plan.design.as_ref()) {
+            let field = Sizes(design.zones.iter().map(|zone| monitor.field_from(zone.1)).collect());
+            if plan.speed * plan.horizon > 2.0 * layer.thickness() {
+                estimate.echo = plan.echo(layer) * peak(&field.0[0]);
+            }
+            let field = field.times_sensitivity(layer, plan.horizon);
+            estimate.contour = design.errors.effect(&field);
+            estimate.rounding += design.rounding.effect(&field);
+        }
+        estimate
+    }
+
+    fn solution(&mut self, record: &Record, estimate: Estimate) -> Result<Solution> {
+        let (grid, nodes) = (self.plan.grid, recorded(self.plan));
+        let interior = grid.interior().start - nodes.start..grid.interior().end - nodes.start;
+        let on_grid = |part: &[f64]| {
+            let mut field = vec![0.0; grid.len()];
+            field[grid.interior()].copy_from_slice(&part[interior.clone()]);
+            field
+        };
+        // The stiffness of the bonds that leave the interior, which L_h counts and the energy must not.
+        let tethers = self.system.stiffness.times(&on_grid(&vec![1.0; nodes.len()]));
+
+        let mut frames = Vec::with_capacity(self.plan.times.len());
+        for &time in &self.plan.times {
+            let (q, w) = record.frame(record.times.partition_point(|&recorded| recorded < time));
+            let mut twice_energy = 0.0;
+            for (q, w) in q.chunks_exact(nodes.len()).zip(w.chunks_exact(nodes.len())) {
+                let (q, w) = (on_grid(q), on_grid(w));
+                let force = self.system.stiffness.times(&q);
+                twice_energy += grid.interior().map(|i| w[i] * w[i] + q[i] * (force[i] - tethers[i] * q[i])).sum::<f64>();
+                self.monitor.amplitude = self.monitor.amplitude.max(peak(&q));
+            }
+            if !(peak(q).is_finite() && twice_energy.is_finite()) {
+                return Err(Error::BlewUp { time });
+            }
+            let value = |node: usize| Complex64::new(q[node], q.get(nodes.len() + node).copied().unwrap_or(0.0));
+            let energy = 0.5 * grid.spacing * twice_energy.max(0.0);
+            frames.push(Frame { time, displacement: (0..nodes.len()).map(value).collect(), scheme_error: Vec::new(), energy });
+        }
+        Ok(Solution { x: grid.positions(nodes), interior, frames, amplitude: self.monitor.amplitude, estimate: self.complete(estimate) })
+    }
+}

@@ -1,0 +1,89 @@
+//! Sums and products of whole vectors.
+
+use num_complex::Complex64;
+
+
+vectorised! {
+    /// sum ← sum + scale·values.
+    pub fn add_scaled<'a, S>(_, sum: &'a mut [f64], scale: f64, values: &'a [f64]) -> () {
+        for (sum, value) in sum.iter_mut().zip(values) {
+            *sum += scale * value;
+        }
+    }
+}
+
+vectorised! {
+    /// sum ← sum + a·first + b·second, for the `scales` [a, b].
+    pub fn add_pair<'a, S>(_, sum: &'a mut [f64], scales: [f64; 2], first: &'a [f64], second: &'a [f64]) -> () {
+        for ((sum, first), second) in sum.iter_mut().zip(first).zip(second) {
+            *sum += scales[0] * first + scales[1] * second;
+        }
+    }
+}
+
+vectorised! {
+    /// sum ← sum + scale·a·b, entry by entry.
+    pub fn add_weighted<'a, S>(_, sum: &'a mut [f64], scale: f64, a: &'a [f64], b: &'a [f64]) -> () {
+        for ((sum, a), b) in sum.iter_mut().zip(a).zip(b) {
+            *sum += scale * a * b;
+        }
+    }
+}
+
+vectorised! {
+    /// sum ← sum + a·b, entry by entry.
+    pub fn add_products<'a, S>(simd, sum: &'a mut [Complex64], a: &'a [Complex64], b: &'a [Complex64]) -> () {
+        let (sum, sum_rest) = S::as_mut_simd_c64s(sum);
+        let ((a, a_rest), (b, b_rest)) = (S::as_simd_c64s(a), S::as_simd_c64s(b));
+        for ((sum, a), b) in sum.iter_mut().zip(a).zip(b) {
+            *sum = simd.mul_add_e_c64s(*a, *b, *sum);
+        }
+        for ((sum, a), b) in sum_rest.iter_mut().zip(a_rest).zip(b_rest) {
+            *sum += a * b;
+        }
+    }
+}
+
+vectorised! {
+    /// sum ← sum + Σ weight·row, for `rows` that are each as long as the sum.
+    pub fn combine<'a, S>(simd, weights: &'a [Complex64], rows: &'a [Complex64], sum: &'a mut [Complex64]) -> () {
+        for (&weight, row) in weights.iter().zip(rows.chunks_exact(sum.len())) {
+            let ((sum, sum_rest), (row, row_rest)) = (S::as_mut_simd_c64s(sum), S::as_simd_c64s(row));
+            for (sum, value) in sum.iter_mut().zip(row) {
+                *sum = simd.mul_add_e_c64s(simd.splat_c64s(weight), *value, *sum);
+            }
+            for (sum, value) in sum_rest.iter_mut().zip(row_rest) {
+                *sum += weight * value;
+            }
+        }
+    }
+}
+
+vectorised! {
+    /// sum ← Σ weight·row, for `rows` as long as the sum. Both lengths are whole cache lines.
+    pub fn combine_real<'a, S>(simd, weights: &'a [f64], rows: &'a [f64], sum: &'a mut [f64]) -> () {
+        let (rows, sum) = (S::as_simd_f64s(rows).0, S::as_mut_simd_f64s(sum).0);
+        let row_len = sum.len();
+        for (column, sum) in sum.iter_mut().enumerate() {
+            let mut partial = [simd.splat_f64s(0.0); 4];
+            for (weights, rows) in weights.as_chunks::<4>().0.iter().zip(rows.chunks_exact(4 * row_len)) {
+                for i in 0..4 {
+                    partial[i] = simd.mul_add_e_f64s(simd.splat_f64s(weights[i]), rows[i * row_len + column], partial[i]);
+                }
+            }
+            *sum = simd.add_f64s(simd.add_f64s(partial[0], partial[1]), simd.add_f64s(partial[2], partial[3]));
+        }
+    }
+}
+
+/// Σ a·b, without conjugation, for slices of one length.
+#[inline(always)]
+pub fn dot<S: pulp::Simd>(simd: S, a: &[Complex64], b: &[Complex64]) -> Complex64 {
+    let ((a, a_rest), (b, b_rest)) = (S::as_simd_c64s(a), S::as_simd_c64s(b));
+    let mut sums = [simd.splat_c64s(Complex64::ZERO); 2];
+    for (a, b) in a.iter().zip(b) {
+        sums = [sums[1], simd.mul_add_e_c64s(*a, *b, sums[0])];
+    }
+    let rest: Complex64 = a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum();
+    simd.reduce_sum_c64s(simd.add_c64s(sums[0], sums[1])) + rest
+}

@@ -1,0 +1,62 @@
+//! What a run returns.
+
+use std::ops::Range;
+
+use num_complex::Complex64;
+
+/// The solution at the requested times.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Solution {
+    /// The nodes strictly inside the domain and, if there are any, its layers.
+    pub x: Vec<f64>,
+    /// The indices into [`x`](Self::x) of the nodes strictly inside the domain.
+    pub interior: Range<usize>,
+    /// One frame for each requested time, in the order requested.
+    pub frames: Vec<Frame>,
+    /// The largest displacement seen inside the domain.
+    pub amplitude: f64,
+    /// The numerical error that is not the mesh's.
+    pub estimate: Estimate,
+}
+
+/// The solution at one time.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Frame {
+    /// The time t.
+    pub time: f64,
+    /// The displacement q at each node. It is real unless the absorption z is complex.
+    pub displacement: Vec<Complex64>,
+    /// If the scheme fixed the step or the method: the distance, at each node, from a run that
+    /// was free to choose. Otherwise empty.
+    pub scheme_error: Vec<f64>,
+    /// The kinetic energy of the interior nodes plus that stored in the bonds between them.
+    pub energy: f64,
+}
+
+/// Estimates of the largest error at any node and time, in the units of the displacement.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// From the time solver.
+    pub time: f64,
+    /// From the contour and the quadrature of the layer's memory.
+    pub contour: f64,
+    /// From the step or the method that the scheme fixed: the largest [`Frame::scheme_error`].
+    pub scheme: f64,
+    /// From rounding, with its growth through cancellation.
+    pub rounding: f64,
+    /// From cutting the data and the source off at the ends of the domain.
+    pub truncation: f64,
+    /// The wave that returns from the wall behind a perfectly matched layer. It belongs to
+    /// the layer's equations, so it counts only against a whole-line solution.
+    pub echo: f64,
+}
+
+impl Estimate {
+    /// The distance from the exact solution of the semi-discrete system: all but the echo.
+    pub fn total(&self) -> f64 {
+        self.time + self.contour + self.scheme + self.rounding + self.truncation
+    }
+}

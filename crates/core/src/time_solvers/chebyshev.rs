@@ -1,0 +1,274 @@
+//! The propagator exp(tG) of the first-order system v′ = Gv, as a Chebyshev series:
+//!
+//! ```text
+//! exp(tG) v₀ = J₀(ρt) v₀ + 2 Σ Jₖ(ρt) vₖ,    vₖ₊₁ = (2/ρ) G vₖ + vₖ₋₁.
+//! ```
+//!
+//! With ρ just above the highest frequency, it takes little more than one product for each
+//! radian of that frequency, and converges faster than any power. The iterates of a damped
+//! system grow, so the series is restarted in windows. A source joins the state as a
+//! polynomial on each window.
+
+use super::bessel::{bessel_sequence, negligible_order};
+use super::monitor::Monitor;
+use super::record::Record;
+use super::source_window::{Clock, SourceWindow, TERMS, clock_at_start, clock_rate};
+use super::system::{Diagonal, System};
+use crate::boundary::exact::Iterates;
+use crate::boundary::{Treatment, Update};
+use crate::simd::vector::{add_pair, add_scaled};
+use crate::simd::{Aligned, zeros};
+use crate::{Complex64, Error, Estimate, Result, peak};
+
+/// ρ is this many times the highest frequency, which is known to 0.1%.
+const MARGIN: f64 = 1.02;
+/// The longest window, in radians of ρ; with a source, which must be sampled, it is shorter.
+const WINDOW: f64 = 400.0;
+const DRIVEN_WINDOW: f64 = 32.0;
+/// The longest window, in units of 1/(zσ).
+const DAMPED_WINDOW: f64 = 8.0;
+/// A layer is looked at this often in each window.
+const GLANCES: usize = 8;
+/// The series ends after this many negligible terms in a row.
+const QUIET_TERMS: usize = 3;
+
+/// The rate, the shift and the windows of the series.
+#[derive(Clone, Copy, Debug)]
+pub struct Series {
+    /// ρ.
+    rate: f64,
+    /// The series is that of G + shift, which centres the damping rates on zero.
+    shift: f64,
+    window: f64,
+    /// Whether one series runs from start to end, as the exact boundary needs.
+    unbroken: bool,
+}
+
+impl Series {
+    /// For a system with the given highest `frequency`, layer `strength` and `poles`.
+    pub fn in_windows(frequency: f64, strength: f64, poles: &[Complex64], driven: bool, final_time: f64) -> Self {
+        let shift = 0.5 * strength;
+        let fastest_pole = poles.iter().map(|pole| (pole + shift).norm()).fold(0.0, f64::max);
+        let rate = (MARGIN * frequency + strength).max(fastest_pole + shift);
+        let longest = (if driven { DRIVEN_WINDOW } else { WINDOW } / rate).min(DAMPED_WINDOW / strength);
+        Self { rate, shift, window: final_time / (final_time / longest * (1.0 - 1e-9)).ceil(), unbroken: false }
+    }
+
+    /// For an undamped system without a source. Its even and its odd iterates are then two
+    /// leapfrog sequences with the step 2/ρ.
+    pub fn unbroken(frequency: f64, final_time: f64) -> Self {
+        Self { rate: MARGIN * frequency, shift: 0.0, window: final_time, unbroken: true }
+    }
+
+    /// The most terms that a window may take.
+    pub fn most_terms(&self) -> usize {
+        let x = (self.rate * self.window).min(1e15);
+        if self.unbroken { negligible_order(x) } else { negligible_order(2.0 * x) + 2 * TERMS }
+    }
+
+    /// About how many terms a run to `final_time` takes.
+    pub fn terms(&self, final_time: f64) -> f64 {
+        let x = self.rate * self.window;
+        final_time / self.window * (x + 8.0 * x.cbrt() + 8.0)
+    }
+
+    pub fn iterates(&self) -> Iterates {
+        Iterates { step: 2.0 / self.rate, sequences: 2, count: self.most_terms() }
+    }
+}
+
+/// The displacement, the velocity, the auxiliary variables and the source's clock.
+struct State {
+    q: Vec<f64>,
+    w: Vec<f64>,
+    auxiliary: Aligned,
+    clock: Clock,
+}
+
+impl State {
+    fn clear(&mut self) {
+        [&mut self.q[..], &mut self.w, &mut self.auxiliary, &mut self.clock].into_iter().for_each(|part| part.fill(0.0));
+    }
+}
+
+struct Propagator<'a, 'p> {
+    system: &'a mut System<'p>,
+    treatment: &'a mut dyn Treatment,
+    series: Series,
+    damping: Diagonal,
+    source: Option<SourceWindow>,
+    /// The updates of the auxiliary variables in the first term and in the others.
+    updates: [Update; 2],
+    current: State,
+    previous: State,
+    /// The state at the end of the window.
+    sum: State,
+    force: Vec<f64>,
+    /// For the window's end, each glance and each frame: the weight of every term.
+    weights: Vec<f64>,
+    glances: Vec<f64>,
+    /// The largest term so far.
+    scale: f64,
+    estimate: Estimate,
+}
+
+/// Fills in `record`, leaving a time error of about `tolerance` times the amplitude.
+/// `source_peak` is the size of the source, as far as it is known.
+pub fn propagate(
+    system: &mut System,
+    treatment: &mut dyn Treatment,
+    series: Series,
+    (tolerance, source_peak): (f64, f64),
+    record: &mut Record,
+    monitor: &mut Monitor,
+) -> Result<Estimate> {
+    let final_time = record.final_time();
+    let state = |q: &[f64], w: &[f64]| State {
+        q: system.field(q),
+        w: system.field(w),
+        auxiliary: zeros(treatment.auxiliary_len()),
+        clock: [0.0; TERMS],
+    };
+    let update = |factor: f64| Update::new(treatment.poles(), 1.0, |pole| (factor * (pole + series.shift), factor.into()));
+    let glances = if monitor.is_watchful() { GLANCES - 1 } else { 0 };
+    let frames_in_window = |(first, start): (usize, &f64)| record.times[first..].partition_point(|time| *time <= start + 1.01 * series.window);
+    let most_frames = record.times.iter().enumerate().map(frames_in_window).max().unwrap_or(0);
+    let mut propagator = Propagator {
+        damping: Diagonal::new(system.damping.iter().copied()),
+        source: system.problem.has_source().then(|| SourceWindow::new(system.forced.1.len(), source_peak, system.arch)),
+        updates: [update(1.0 / series.rate), update(2.0 / series.rate)],
+        current: state(&[], &[]),
+        previous: state(&[], &[]),
+        sum: state(&system.displacement, &system.velocity),
+        force: system.field(&[]),
+        weights: vec![0.0; (1 + glances + most_frames) * series.most_terms()],
+        glances: vec![0.0; glances * system.parts * system.len],
+        scale: 0.0,
+        estimate: Estimate::default(),
+        series,
+        system,
+        treatment,
+    };
+
+    monitor.observe(0.0, &propagator.sum.q)?;
+    let cutoff = (tolerance * series.window / final_time.max(series.window)).max(f64::EPSILON);
+    let (mut start, mut length, mut first_frame) = (0.0, series.window, 0);
+    while first_frame < record.times.len() {
+        length = (2.0 * length).min(series.window);
+        if start + length * (1.0 + 1e-6) > final_time {
+            length = final_time - start;
+        }
+        length = propagator.fit_source(start, length, tolerance)?;
+        let end = if length == final_time - start { final_time } else { start + length };
+        let frames = first_frame..record.times.partition_point(|&time| time <= end);
+        first_frame = frames.end;
+        propagator.window((start, length), frames, cutoff, record, monitor)?;
+        start = end;
+    }
+    Ok(propagator.estimate)
+}
+
+impl Propagator<'_, '_> {
+    /// Fits the source from `start` on, and returns the part of `length` on which that works.
+    fn fit_source(&mut self, start: f64, mut length: f64, tolerance: f64) -> Result<f64> {
+        /// Halving stops at this share of the time so far, where rounding takes over.
+        const SHORTEST: f64 = 1e-13;
+        let Some(source) = &mut self.source else { return Ok(length) };
+        loop {
+            // What counts is the impulse missed, so a short window may hold a jump.
+            let missed = length * source.fit(self.system.problem, &self.system.forced.1, start, length)?;
+            let allowed = tolerance.max(64.0 * f64::EPSILON) * source.peak * self.series.window;
+            if missed <= allowed || length <= SHORTEST * (start + self.series.window) {
+                self.estimate.time += missed * self.series.window;
+                return Ok(length);
+            }
+            length /= 2.0;
+        }
+    }
+
+    /// Advances `sum` over one window, and records the `frames` in it.
+    fn window(
+        &mut self,
+        (start, length): (f64, f64),
+        frames: std::ops::Range<usize>,
+        cutoff: f64,
+        record: &mut Record,
+        monitor: &mut Monitor,
+    ) -> Result<()> {
+        let (Series { rate, shift, unbroken, .. }, arch) = (self.series, self.system.arch);
+        let (most_terms, field_len) = (self.series.most_terms(), self.force.len());
+        let glance_times = (1..=self.glances.len() / field_len).map(|glance| length * glance as f64 / GLANCES as f64);
+        let times = [length].into_iter().chain(glance_times.clone()).chain(frames.clone().map(|frame| record.times[frame] - start));
+        for (time, weights) in times.zip(self.weights.chunks_exact_mut(most_terms)) {
+            bessel_sequence(rate * time, weights);
+            let decay = 2.0 * (-shift * time).exp();
+            weights.iter_mut().for_each(|weight| *weight *= decay);
+            weights[0] /= 2.0;
+        }
+        std::mem::swap(&mut self.current, &mut self.sum);
+        self.current.clock = clock_at_start();
+        self.previous.clear();
+        self.sum.clear();
+        self.glances.fill(0.0);
+
+        let least_terms = (rate * length) as usize + if self.source.is_some() { TERMS } else { 1 };
+        let mut quiet = 0;
+        for term in 0..most_terms {
+            let State { q, w, auxiliary, .. } = &self.current;
+            let mut weights = self.weights[term..].iter().step_by(most_terms).copied();
+            let weight = weights.next().unwrap_or(0.0);
+            add_scaled(arch, &mut self.sum.q, weight, q);
+            add_scaled(arch, &mut self.sum.w, weight, w);
+            add_scaled(arch, &mut self.sum.auxiliary, weight, auxiliary);
+            self.glances.chunks_exact_mut(field_len).zip(&mut weights).for_each(|(sum, weight)| add_scaled(arch, sum, weight, q));
+            for (frame, weight) in frames.clone().zip(weights).filter(|(_, weight)| weight.abs() > f64::EPSILON.powi(3)) {
+                record.add(frame, weight, [q, w]);
+            }
+
+            if term >= least_terms || term % 16 == 0 {
+                let size = weight.abs() * peak(&[peak(q), peak(w) / rate]);
+                if !size.is_finite() {
+                    break;
+                }
+                if unbroken && term < least_terms {
+                    // These iterates are close to the solution at the time k/ρ.
+                    monitor.observe(term as f64 / rate, q)?;
+                }
+                self.scale = self.scale.max(size).max(monitor.amplitude);
+                quiet = if term >= least_terms && size <= cutoff * self.scale { quiet + 1 } else { 0 };
+                if quiet == QUIET_TERMS {
+                    self.estimate.time += cutoff * self.scale;
+                    self.estimate.rounding += f64::EPSILON * term as f64 * self.scale;
+                    for (time, q) in glance_times.zip(self.glances.chunks_exact(field_len)) {
+                        monitor.observe(start + time, q)?;
+                    }
+                    return monitor.observe(start + length, &self.sum.q);
+                }
+            }
+            self.next_term(term, length);
+        }
+        Err(Error::BlewUp { time: start + length })
+    }
+
+    /// vₖ₊₁ = (2/ρ) G vₖ + vₖ₋₁, and v₁ = G v₀/ρ.
+    fn next_term(&mut self, term: usize, length: f64) {
+        let (Series { rate, shift, .. }, arch) = (self.series, self.system.arch);
+        let factor = if term == 0 { 1.0 } else { 2.0 } / rate;
+        let (current, next) = (&self.current, &mut self.previous);
+
+        self.system.restoring_force(self.treatment, &current.q, &current.auxiliary, &mut self.force);
+        self.treatment.advance(&self.updates[term.min(1)], &current.q, &current.auxiliary, &mut next.auxiliary);
+        add_pair(arch, &mut next.q, [factor, factor * shift], &current.w, &current.q);
+        add_pair(arch, &mut next.w, [-factor, factor * shift], &self.force, &current.w);
+        if !self.system.damping.is_empty() {
+            self.damping.add_product(arch, &mut next.w, -factor, &current.w);
+        }
+        add_scaled(arch, &mut next.w, factor * current.clock[0], &self.system.residue);
+        next.clock.iter_mut().zip(current.clock).for_each(|(next, tick)| *next += factor * shift * tick);
+        if let Some(source) = &self.source {
+            source.add(&current.clock, factor, &mut next.w[self.system.forced.0.clone()]);
+            next.clock.iter_mut().zip(clock_rate(&current.clock, length)).for_each(|(next, rate)| *next += factor * rate);
+        }
+        std::mem::swap(&mut self.current, &mut self.previous);
+    }
+}

@@ -1,0 +1,11 @@
+//! Ways to advance the semi-discrete system q″ + zσq′ + L_h q + memory = f.
+
+mod bessel;
+pub mod chebyshev;
+pub mod monitor;
+pub mod record;
+pub mod richardson;
+mod source_window;
+pub mod system;
+pub mod talbot;
+pub mod verlet;

@@ -1,0 +1,86 @@
+//! The frames of a run, each built up as a weighted sum of the solver's iterates.
+
+use std::ops::Range;
+
+use pulp::Arch;
+
+use crate::simd::vector::add_scaled;
+
+/// Fixed steps are interpolated through this many iterates, which keeps the error far below
+/// that of the steps and of their extrapolation.
+const INTERPOLATION: usize = 10;
+/// A time this close to a step, in steps, is that step.
+const ON_STEP: f64 = 1e-9;
+
+/// The displacement and the velocity on some of the nodes, at each of some rising times.
+#[derive(Clone)]
+pub struct Record {
+    pub times: Vec<f64>,
+    /// By time, then displacement or velocity, then part, then node.
+    pub values: Vec<f64>,
+    nodes: Range<usize>,
+    len: usize,
+    parts: usize,
+    arch: Arch,
+}
+
+impl Record {
+    /// An empty record of `nodes` among `len`, for fields of so many `parts`.
+    pub fn new(times: &[f64], nodes: Range<usize>, len: usize, parts: usize, arch: Arch) -> Self {
+        Self { times: times.to_vec(), values: vec![0.0; times.len() * 2 * parts * nodes.len()], nodes, len, parts, arch }
+    }
+
+    pub fn final_time(&self) -> f64 {
+        self.times.last().copied().unwrap_or(0.0)
+    }
+
+    /// Adds `weight` times a displacement and a velocity to a `frame`.
+    pub fn add(&mut self, frame: usize, weight: f64, fields: [&[f64]; 2]) {
+        let rows = self.values.chunks_exact_mut(self.nodes.len()).skip(frame * 2 * self.parts);
+        for (part, row) in fields.iter().flat_map(|field| field.chunks_exact(self.len)).zip(rows) {
+            add_scaled(self.arch, row, weight, &part[self.nodes.clone()]);
+        }
+    }
+
+    /// The recorded displacement and velocity of a `frame`, each with all its parts.
+    pub fn frame(&self, frame: usize) -> (&[f64], &[f64]) {
+        let field_len = self.parts * self.nodes.len();
+        self.values[frame * 2 * field_len..][..2 * field_len].split_at(field_len)
+    }
+
+    /// The largest difference in displacement from `other`.
+    pub fn distance(&self, other: &Self) -> f64 {
+        let pairs = (0..self.times.len()).flat_map(|frame| self.frame(frame).0.iter().zip(other.frame(frame).0));
+        pairs.map(|(a, b)| (a - b).abs()).fold(0.0, f64::max)
+    }
+
+    /// The last iterate that fixed steps of size `step` need.
+    pub fn last_iterate(&self, step: f64) -> usize {
+        self.times.iter().map(|&time| iterates(time / step).end - 1).max().unwrap_or(0)
+    }
+
+    /// Adds the iterate at the time `index`·`step` to every frame that is interpolated from it.
+    pub fn add_iterate(&mut self, index: usize, step: f64, fields: [&[f64]; 2]) {
+        let first = self.times.partition_point(|time| time / step + (INTERPOLATION as f64) < index as f64);
+        for frame in first..self.times.len() {
+            let place = self.times[frame] / step;
+            if place > (index + INTERPOLATION) as f64 {
+                break;
+            }
+            let iterates = iterates(place);
+            if iterates.contains(&index) {
+                let factors = iterates.filter(|&other| other != index).map(|other| (place - other as f64) / (index as f64 - other as f64));
+                self.add(frame, factors.product(), fields);
+            }
+        }
+    }
+}
+
+/// The iterates from which the value at `place`, counted in steps, is interpolated.
+fn iterates(place: f64) -> Range<usize> {
+    if (place - place.round()).abs() < ON_STEP {
+        return place.round() as usize..place.round() as usize + 1;
+    }
+    let first = (place as usize + 1).saturating_sub(INTERPOLATION / 2);
+    first..first + INTERPOLATION
+}

@@ -1,0 +1,69 @@
+//! The source over one window of time, as a Chebyshev series in time at each node.
+
+use std::f64::consts::PI;
+
+use pulp::Arch;
+
+use crate::simd::vector::add_scaled;
+use crate::{Problem, Result, peak};
+
+/// The number of terms in the series.
+pub const TERMS: usize = 21;
+
+/// The values of T₀, T₁, … at some time in the window, or a linear image of them.
+pub type Clock = [f64; TERMS];
+
+/// The clock at the start of a window.
+pub fn clock_at_start() -> Clock {
+    std::array::from_fn(|k| if k % 2 == 0 { 1.0 } else { -1.0 })
+}
+
+/// The clock's time derivative in a window of the given `length`, from
+/// T′ₖ/k = 2Tₖ₋₁ + T′ₖ₋₂/(k − 2).
+pub fn clock_rate(clock: &Clock, length: f64) -> Clock {
+    let mut sums = [0.0; TERMS];
+    for k in 1..TERMS {
+        sums[k] = if k == 1 { clock[0] } else { 2.0 * clock[k - 1] + sums[k - 2] };
+    }
+    std::array::from_fn(|k| sums[k] * 2.0 * k as f64 / length)
+}
+
+/// The coefficients of the series.
+pub struct SourceWindow {
+    /// By term, then node.
+    coefficients: Vec<f64>,
+    sample: Vec<f64>,
+    /// The largest source value so far.
+    pub peak: f64,
+    arch: Arch,
+}
+
+impl SourceWindow {
+    pub fn new(nodes: usize, peak: f64, arch: Arch) -> Self {
+        Self { coefficients: vec![0.0; TERMS * nodes], sample: vec![0.0; nodes], peak, arch }
+    }
+
+    /// Interpolates the source at `x` from `start` for a time `length`, and returns the error.
+    pub fn fit(&mut self, problem: &Problem, x: &[f64], start: f64, length: f64) -> Result<f64> {
+        const DEGREE: usize = TERMS - 1;
+        let halved = |i: usize| if i.is_multiple_of(DEGREE) { 0.5 } else { 1.0 };
+        self.coefficients.fill(0.0);
+        for point in 0..TERMS {
+            let angle = PI * point as f64 / DEGREE as f64;
+            problem.source(x, start + length * (0.5 * angle).cos().powi(2), &mut self.sample)?;
+            self.peak = self.peak.max(peak(&self.sample));
+            for (k, row) in self.coefficients.chunks_exact_mut(x.len()).enumerate() {
+                let weight = 2.0 / DEGREE as f64 * halved(point) * halved(k) * (k as f64 * angle).cos();
+                add_scaled(self.arch, row, weight, &self.sample);
+            }
+        }
+        Ok(peak(&self.coefficients[(TERMS - 3) * x.len()..]))
+    }
+
+    /// Adds `scale` times the source that the `clock` selects.
+    pub fn add(&self, clock: &Clock, scale: f64, sum: &mut [f64]) {
+        for (row, tick) in self.coefficients.chunks_exact(sum.len()).zip(clock) {
+            add_scaled(self.arch, sum, scale * tick, row);
+        }
+    }
+}

@@ -1,0 +1,49 @@
+//! Whole-line solutions of the 1D nonlocal wave equation, by a pseudo-spectral method on a
+//! periodic domain that the waves do not cross in time.
+//!
+//! It shares the model with [`nlpml_core`], and none of its discretisation. It chooses its
+//! own domain and resolution, and refines both until two solutions agree.
+//!
+//! ```
+//! use nlpml_core::{Complex64, Limits, Problem, kernel};
+//!
+//! let gamma = kernel::uniform(|_| Complex64::from(3e6)).cut_off_at(0.01);
+//! let problem = Problem::new(gamma, [-1.0, 1.0])?.with_displacement(|x: f64| (-30.0 * x * x).exp());
+//! let reference = nlpml_reference::solve(&problem, 0.0, &[0.8], 1e-8, &Limits::default())?;
+//!
+//! // Half of the pulse has moved right at about the long-wave speed, 1.
+//! assert!((reference.sample(0, &[0.8]).values[0].re - 0.5).abs() < 1e-3);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod dispersion;
+mod evolution;
+#[doc(hidden)]
+pub mod extrapolation;
+mod operator;
+mod period;
+mod refinement;
+mod whole_line;
+
+pub use dispersion::Dispersion;
+#[doc(hidden)]
+pub use refinement::{Approximation, refine};
+pub use refinement::{Reference, Samples};
+pub use whole_line::solve;
+
+/// Why a reference solution could not be computed.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The problem itself is at fault, or is too large.
+    #[error(transparent)]
+    Problem(#[from] nlpml_core::Error),
+    /// An argument is outside its range.
+    #[error("{0}")]
+    Argument(&'static str),
+    /// The solution stopped being finite, or the time steps shrank to nothing.
+    #[error("the reference solution broke down; check that the source is bounded and the data of moderate size")]
+    BrokeDown,
+}
+
+type Result<T> = std::result::Result<T, Error>;

@@ -1,0 +1,103 @@
+//! A reference solution: the last two of a sequence of finer and finer approximations.
+
+use nlpml_core::{Complex64, Limits};
+
+use crate::{Error, Result};
+
+/// Each approximation is this many times as fine as the last.
+const RATIO: f64 = 1.5;
+/// Past the first two approximations, none is made that would take more operations than this.
+const PATIENCE: f64 = 4e10;
+const MOST_LEVELS: i32 = 24;
+/// Two approximations are compared at this many points.
+const POINTS: usize = 1001;
+
+/// A solution at one resolution. Not part of the stable interface.
+pub trait Approximation: Send + Sync {
+    /// The value at `x` in a `frame`; NaN where there is none.
+    fn value(&self, frame: usize, x: f64) -> Complex64;
+    /// The resolution, in words.
+    fn describe(&self) -> String;
+}
+
+/// A solution that knows its own error. Printing it shows its resolution.
+pub struct Reference {
+    fine: Box<dyn Approximation>,
+    coarse: Box<dyn Approximation>,
+    /// What the distance between the two is multiplied by to estimate the error.
+    caution: f64,
+}
+
+/// A reference's values at some points.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Samples {
+    /// The displacement at each point.
+    pub values: Vec<Complex64>,
+    /// An estimate of each value's error.
+    pub errors: Vec<f64>,
+}
+
+impl Reference {
+    /// The solution at each of `x`, at the time with the index `frame`. It is NaN for a
+    /// frame or a point that was not asked for.
+    pub fn sample(&self, frame: usize, x: &[f64]) -> Samples {
+        let values: Vec<Complex64> = x.iter().map(|&x| self.fine.value(frame, x)).collect();
+        let errors = x.iter().zip(&values).map(|(&x, value)| self.caution * (value - self.coarse.value(frame, x)).norm()).collect();
+        Samples { values, errors }
+    }
+}
+
+impl std::fmt::Display for Reference {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&self.fine.describe())
+    }
+}
+
+impl std::fmt::Debug for Reference {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("Reference").field(&self.fine.describe()).finish()
+    }
+}
+
+/// Refines until two approximations agree on `window`, at all `times`, within `tolerance`
+/// times their amplitude, or until that becomes too dear.
+///
+/// `cost` gives the bytes and operations at a fineness, and `approximate` the solution
+/// with its amplitude. Not part of the stable interface.
+pub fn refine(
+    (window, times): ([f64; 2], &[f64]),
+    tolerance: f64,
+    limits: &Limits,
+    cost: impl Fn(f64) -> (f64, f64),
+    approximate: impl Fn(f64) -> Result<(Box<dyn Approximation>, f64)>,
+) -> Result<Reference> {
+    if times.is_empty() || !times.iter().all(|time| time.is_finite() && *time >= 0.0) {
+        return Err(Error::Argument("the times must be finite and not negative, and there must be one"));
+    } else if !(tolerance > 0.0 && window[0] < window[1] && (window[1] - window[0]).is_finite()) {
+        return Err(Error::Argument("the tolerance must be positive, and the margin finite"));
+    }
+    let (memory, work) = cost(RATIO);
+    limits.admit(memory, work)?;
+    let x: Vec<f64> = (0..POINTS).map(|i| window[0] + (window[1] - window[0]) * (i as f64 + 0.5) / POINTS as f64).collect();
+
+    let mut coarse = approximate(1.0)?.0;
+    for level in 1.. {
+        let (fine, amplitude) = approximate(RATIO.powi(level))?;
+        let mut reference = Reference { fine, coarse, caution: 1.0 };
+        let errors: Vec<f64> = (0..times.len()).flat_map(|frame| reference.sample(frame, &x).errors).collect();
+        if !errors.iter().all(|error| error.is_finite()) {
+            break;
+        } else if errors.iter().all(|error| *error <= tolerance * amplitude) {
+            return Ok(reference);
+        }
+        let (memory, work) = cost(RATIO.powi(level + 1));
+        if work > PATIENCE || level == MOST_LEVELS || limits.admit(memory, work).is_err() {
+            // A rough problem may converge at only the first order.
+            reference.caution = 1.0 / (RATIO - 1.0);
+            return Ok(reference);
+        }
+        coarse = reference.fine;
+    }
+    Err(Error::BrokeDown)
+}

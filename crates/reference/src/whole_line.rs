@@ -1,0 +1,89 @@
+//! Choosing the periodic domain and its resolution.
+
+use std::f64::consts::PI;
+
+use nlpml_core::{Complex64, Limits, Problem, Survey};
+
+use crate::operator::{Operator, bond_count};
+use crate::period::Period;
+use crate::{Approximation, Reference, Result, evolution, refine};
+
+/// The data and the source are first looked at on this many points and instants.
+const FIRST_LOOK: usize = 2048;
+const INSTANTS: usize = 37;
+/// The first resolution, in points across the domain, lies in this range.
+const FIRST_POINTS: (f64, f64) = (32.0, 512.0);
+/// The error allowed in one time step, as a share of the whole tolerance.
+const STEP_SHARE: f64 = 1e-2;
+
+/// The solution on the whole line at each of `times`, for points up to `margin` outside the
+/// problem's domain.
+///
+/// It aims for an error of `tolerance` times the amplitude. A rough problem may fall short
+/// of that; [`Reference::sample`] tells the error either way.
+pub fn solve(problem: &Problem, margin: f64, times: &[f64], tolerance: f64, limits: &Limits) -> Result<Reference> {
+    let ([left, right], width) = (problem.domain(), problem.width());
+    let final_time = times.iter().copied().fold(0.0, f64::max);
+    let survey = Survey::new(problem, margin + Survey::new(problem, 0.0)?.speed() * final_time)?;
+    let (speed, reach) = (survey.speed(), survey.reach());
+    let (wavenumber, source_peak) = first_look(problem, final_time, tolerance)?;
+
+    // Ahead of the fastest wave runs a precursor, which widens like the cube root of the time.
+    // Each refinement allows more for it, so that comparing two shows that error too.
+    let precursor = reach + 2.0 * (speed * final_time * reach * reach).cbrt() + 0.1 * width;
+    let padding = |fineness: f64| margin.max(speed * final_time) + precursor * fineness.sqrt();
+    let points = |fineness: f64| (width + 2.0 * padding(fineness)) * fineness * wavenumber / PI;
+
+    let cost = |fineness: f64| {
+        let (points, radians) = (points(fineness), fineness * wavenumber * reach);
+        let transform = 5.0 * points * points.log2();
+        let products = (fineness * wavenumber).min(20.0 / reach) * speed * final_time + 20.0;
+        let frames = times.len() as f64;
+        let (setup, product, stored) = if problem.kernel().is_uniform() {
+            (30.0 * points * (radians + 100.0), 0.0, 0.0)
+        } else {
+            let bonds = bond_count(radians);
+            (points * (1e5 + 10.0 * bonds * bonds), 2.0 * bonds * transform, bonds)
+        };
+        let driven = if problem.has_source() { 20.0 * (products + 300.0) * (product + transform) } else { 0.0 };
+        (16.0 * points * (40.0 + stored + 2.0 * frames), setup + products * product + driven + 8.0 * frames * transform)
+    };
+    let window = [left - margin, right + margin];
+    let approximate = |fineness: f64| {
+        let period = Period::new([left - padding(fineness), right + padding(fineness)], points(fineness) as usize);
+        let operator = Operator::new(problem, &period)?;
+        let mut frames = evolution::free(problem, &period, &operator, times)?;
+        if problem.has_source() {
+            // The steps tighten too, so that their error shows in the comparison.
+            let accuracy = ((STEP_SHARE * tolerance / fineness.powi(2)).max(32.0 * f64::EPSILON), source_peak);
+            let driven = evolution::driven(problem, &period, &operator, times, accuracy)?;
+            frames.iter_mut().flatten().zip(driven.iter().flatten()).for_each(|(mode, driven)| *mode += driven);
+        }
+        let (field, amplitude) = period.synthesise(&frames, window);
+        Ok((Box::new(field) as Box<dyn Approximation>, amplitude))
+    };
+    refine((window, times), tolerance, limits, cost, approximate)
+}
+
+/// The largest wavenumber that the data and the source hold above `tolerance`, within the
+/// range of first resolutions; and the source's peak.
+fn first_look(problem: &Problem, final_time: f64, tolerance: f64) -> Result<(f64, f64)> {
+    let period = Period::new(problem.domain(), FIRST_LOOK);
+    let mut spectra = period.data(problem)?.to_vec();
+    let mut source_peak = 0.0_f64;
+    if problem.has_source() {
+        let (mut values, mut modes) = (vec![0.0; period.x.len()], vec![Complex64::ZERO; period.x.len()]);
+        for instant in 0..=INSTANTS {
+            problem.source(&period.x, final_time * (instant as f64 / INSTANTS as f64).powf(1.2), &mut values)?;
+            source_peak = values.iter().fold(source_peak, |most, value| most.max(value.abs()));
+            period.analyse(0, &values, &mut modes);
+            spectra.push(modes.clone());
+        }
+    }
+    let extent = |modes: &Vec<Complex64>| {
+        let largest = modes.iter().map(|mode| mode.norm()).fold(0.0, f64::max);
+        modes[..modes.len() / 2].iter().rposition(|mode| mode.norm() > 0.1 * tolerance * largest).unwrap_or(0)
+    };
+    let points = 2.0 * spectra.iter().map(extent).max().unwrap_or(0) as f64;
+    Ok((PI * points.clamp(FIRST_POINTS.0, FIRST_POINTS.1) / problem.width(), source_peak))
+}

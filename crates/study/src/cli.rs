@@ -1,0 +1,119 @@
+//! The command line.
+
+use std::io::Write;
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use clap::{Args, Parser};
+use nlpml_core::Limits;
+
+use crate::input::format::schema;
+use crate::output::terminal::{print, say};
+use crate::runner::{self, Destination, Failure, Request};
+
+const TEMPLATE: &str = include_str!("template.yaml");
+const GIGABYTE: f64 = 1e9;
+
+/// Nonlocal waves on the whole line: convergence tables, figures and reports from YAML.
+#[derive(Parser)]
+#[command(name = "nlpml", version, after_help = "Exit status: 0 success; 1 an expectation failed or a result cannot be trusted; 2 bad input or usage.")]
+enum Command {
+    /// Run experiments, and write their tables, figures and report
+    Run {
+        #[command(flatten)]
+        selection: Selection,
+        /// Where results go: straight into DIR for one file, else into DIR/<file stem>/ [default: results/<file stem>/]
+        #[arg(long, value_name = "DIR")]
+        out: Option<PathBuf>,
+        /// Recompute every case, and keep none for resuming
+        #[arg(long)]
+        fresh: bool,
+        /// Also write the data behind each figure as CSV
+        #[arg(long)]
+        figure_data: bool,
+        /// Also write a README.md above the result folders, with every table
+        #[arg(long)]
+        index: bool,
+    },
+    /// Validate experiments, and print the sizes and settings that a run would use
+    Check(Selection),
+    /// Recompute the studies that have an `expect`, judge them, and write nothing
+    Verify(Selection),
+    /// Write a commented experiment that runs as it is
+    New {
+        /// The file to create
+        file: PathBuf,
+    },
+    /// Print the JSON Schema of experiment files, for editors
+    Schema,
+}
+
+#[derive(Args)]
+struct Selection {
+    /// Experiment files
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// Only this study; may be repeated
+    #[arg(long = "study", value_name = "NAME")]
+    studies: Vec<String>,
+    /// How many cases run side by side [default: one for each core]
+    #[arg(long, value_name = "N")]
+    threads: Option<NonZeroUsize>,
+    /// The memory that the running cases may use together, in GB
+    #[arg(long, value_name = "GB", value_parser = positive, default_value_t = Limits::default().memory / GIGABYTE)]
+    max_memory: f64,
+    /// The floating-point operations that one case may take
+    #[arg(long, value_name = "OPERATIONS", value_parser = positive, default_value = format!("{:e}", Limits::default().work))]
+    max_work: f64,
+}
+
+fn positive(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|value: &f64| value.is_finite() && *value > 0.0).ok_or("expected a positive number")
+}
+
+impl From<Selection> for Request {
+    fn from(selection: Selection) -> Self {
+        let mut limits = Limits::default();
+        (limits.memory, limits.work) = (selection.max_memory * GIGABYTE, selection.max_work);
+        let threads = selection.threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get);
+        Self { files: selection.files, studies: selection.studies, threads, limits }
+    }
+}
+
+/// Runs the `nlpml` program on the process's arguments.
+pub fn main() -> ExitCode {
+    let result = match Command::parse() {
+        Command::Run { selection, out, fresh, figure_data, index } => {
+            runner::run(&selection.into(), &Destination { out, fresh, figure_data, index })
+        }
+        Command::Check(selection) => runner::check(&selection.into()),
+        Command::Verify(selection) => runner::verify(&selection.into()),
+        Command::New { file } => new(&file),
+        Command::Schema => {
+            print(&schema());
+            Ok(())
+        }
+    };
+    let (status, message) = match result {
+        Ok(()) => return ExitCode::SUCCESS,
+        Err(Failure::Untrusted(message)) => (1, message),
+        Err(Failure::Input(message)) => (2, message),
+    };
+    say(&format!("error: {message}"));
+    ExitCode::from(status)
+}
+
+fn new(file: &Path) -> Result<(), Failure> {
+    let create = || {
+        file.parent().map(std::fs::create_dir_all).transpose()?;
+        std::fs::File::create_new(file)?.write_all(TEMPLATE.as_bytes())
+    };
+    let name = file.display();
+    create().map_err(|error| match error.kind() {
+        std::io::ErrorKind::AlreadyExists => Failure::Input(format!("{name} exists already, and is left as it is; choose another name")),
+        _ => Failure::Input(format!("cannot write {name}: {error}")),
+    })?;
+    say(&format!("wrote {name}; run it with `nlpml run {name}`"));
+    Ok(())
+}

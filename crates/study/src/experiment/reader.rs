@@ -1,0 +1,135 @@
+//! Reading numbers and formulas, with the user's constants in scope.
+
+use std::collections::{BTreeMap, HashMap};
+
+use nlpml_core::Complex64;
+
+use crate::formula::{Formula, Scope, Variable, canonical_name, is_name, is_reserved, names_in};
+use crate::input::Fault;
+use crate::input::leaves::{List, Named, Text};
+use crate::input::tree::Place;
+
+/// The most entries in a list, and the most constants or coefficients.
+const MAX_ENTRIES: usize = 1000;
+
+#[derive(Clone, Default)]
+pub struct Reader {
+    definitions: BTreeMap<String, Formula>,
+    /// The value of each number read so far.
+    pub values: HashMap<Place, f64>,
+}
+
+impl Reader {
+    /// Defines `entries` as formulas of `variables` and of each other, in any order.
+    pub fn define(&mut self, entries: &Named<Text>, variables: &[Variable]) -> Result<Vec<(String, Formula)>, Fault> {
+        for (index, (name, text)) in entries.0.iter().enumerate() {
+            let fault = if index == MAX_ENTRIES {
+                format!("there may be at most {MAX_ENTRIES} names here")
+            } else if !is_name(name) {
+                format!("`{name}` cannot be used in a formula; a name is a letter followed by letters, digits or _")
+            } else if is_reserved(canonical_name(name)) || self.definitions.contains_key(name) {
+                format!("`{name}` already has a meaning in formulas; choose another name")
+            } else {
+                continue;
+            };
+            return Err(Fault::at(&text.place, fault));
+        }
+        let index: HashMap<&str, usize> = entries.0.iter().enumerate().map(|(index, entry)| (entry.0.as_str(), index)).collect();
+        let needs = |text: &Text| names_in(&text.value.0).iter().filter_map(|name| index.get(name.as_str()).copied()).collect();
+        let mut needs: Vec<Vec<usize>> = entries.0.iter().map(|entry| needs(&entry.1)).collect();
+        let mut done = vec![false; needs.len()];
+        while let Some(waiting) = done.iter().position(|done| !done) {
+            needs.iter_mut().for_each(|needs| while needs.pop_if(|other| done[*other]).is_some() {});
+            let Some(ready) = (0..done.len()).find(|&i| !done[i] && needs[i].is_empty()) else {
+                return Err(Fault::at(&entries.0[waiting].1.place, "this definition depends on one that refers to itself"));
+            };
+            let (name, text) = &entries.0[ready];
+            let formula = self.formula(text, variables)?;
+            self.definitions.insert(name.clone(), formula);
+            done[ready] = true;
+        }
+        Ok(entries.0.iter().filter_map(|(name, _)| Some((name.clone(), self.definitions.get(name)?.clone()))).collect())
+    }
+
+    pub fn formula(&mut self, text: &Text, variables: &[Variable]) -> Result<Formula, Fault> {
+        let scope = Scope { variables, definitions: &self.definitions };
+        let formula = scope.parse(&text.value.0).map_err(|error| Fault::in_formula(&text.place, &text.value.0, error))?;
+        if let Some(value) = formula.as_constant() {
+            if !value.is_finite() {
+                return Err(Fault::at(&text.place, format!("`{}` is not a finite number", text.value.0)));
+            }
+            self.values.insert(text.place.clone(), value);
+        }
+        Ok(formula)
+    }
+
+    /// An optional formula, which is 0 if left out.
+    pub fn formula_or_zero(&mut self, text: Option<&Text>, variables: &[Variable]) -> Result<Formula, Fault> {
+        text.map_or(Ok(Formula::constant(0.0)), |text| self.formula(text, variables))
+    }
+
+    pub fn number(&mut self, text: &Text) -> Result<f64, Fault> {
+        Ok(self.formula(text, &[])?.value(&[]))
+    }
+
+    pub fn positive(&mut self, text: &Text) -> Result<f64, Fault> {
+        let value = self.number(text)?;
+        let hint = if value == 0.0 && text.place.0.last().is_some_and(|step| step.1.is_none()) {
+            "; if a decimal comma split a number here, write it with a point"
+        } else {
+            ""
+        };
+        if value > 0.0 { Ok(value) } else { Err(Fault::at(&text.place, format!("must be positive, not {value}{hint}"))) }
+    }
+
+    pub fn positive_or(&mut self, text: Option<&Text>, default: f64) -> Result<f64, Fault> {
+        text.map_or(Ok(default), |text| self.positive(text))
+    }
+
+    pub fn not_negative(&mut self, text: &Text) -> Result<f64, Fault> {
+        let value = self.number(text)?;
+        if value >= 0.0 { Ok(value.abs()) } else { Err(Fault::at(&text.place, format!("must not be negative, and is {value}"))) }
+    }
+
+    /// An optional whole number from 2 to `most`.
+    pub fn count_or(&mut self, text: Option<&Text>, default: usize, most: usize) -> Result<usize, Fault> {
+        let Some(text) = text else { return Ok(default) };
+        let value = self.number(text)?;
+        if value.fract() == 0.0 && (2.0..=most as f64).contains(&value) {
+            Ok(value as usize)
+        } else {
+            Err(Fault::at(&text.place, format!("must be a whole number from 2 to {most}, not {value}")))
+        }
+    }
+
+    /// A complex number with a positive real part.
+    pub fn absorption(&mut self, text: &Text) -> Result<Complex64, Fault> {
+        let value = self.formula(text, &[Variable::Imaginary])?.complex_value(&[(Variable::Imaginary, Complex64::I)]);
+        if value.is_finite() && value.re > 0.0 {
+            Ok(value)
+        } else {
+            Err(Fault::at(&text.place, format!("must be finite with a positive real part, not {}", text.value.0)))
+        }
+    }
+
+    /// A list of distinct values, each read by `read`.
+    pub fn distinct<T: PartialEq>(&mut self, list: &List, read: fn(&mut Self, &Text) -> Result<T, Fault>) -> Result<Vec<T>, Fault> {
+        if list.value.0.len() > MAX_ENTRIES {
+            return Err(Fault::at(&list.place, format!("a list may have at most {MAX_ENTRIES} entries")));
+        }
+        let mut values = Vec::new();
+        for text in &list.value.0 {
+            let value = read(self, text)?;
+            if values.contains(&value) {
+                return Err(Fault::at(&text.place, format!("the value {} is in the list twice", text.value.0)));
+            }
+            values.push(value);
+        }
+        Ok(values)
+    }
+
+    /// A list of distinct positive numbers.
+    pub fn sizes(&mut self, list: &List) -> Result<Vec<f64>, Fault> {
+        self.distinct(list, Self::positive)
+    }
+}

@@ -1,0 +1,46 @@
+//! The experiment as it was understood, for the record. It is itself an experiment file.
+
+use std::collections::HashMap;
+
+use serde_json::{Value, json};
+
+use crate::input::format::FORMAT_VERSION;
+use crate::input::tree::{Content, Node, Place};
+
+/// The `tree`, with the numbers that were read from it put in as `values`, and with defaults.
+pub fn experiment(tree: &Node, values: &HashMap<Place, f64>) -> Value {
+    let mut resolved = json!({"format": FORMAT_VERSION});
+    fill(&mut resolved, convert(tree, values));
+    let defaults = json!({
+        "initial": {"displacement": 0, "velocity": 0},
+        "source": 0,
+        "boundary": {"type": "exact"},
+        "scheme": {"initial_force": "discrete", "method": "auto", "time_step": "auto", "contour": "auto"},
+    });
+    fill(&mut resolved, defaults);
+    resolved
+}
+
+fn convert(node: &Node, values: &HashMap<Place, f64>) -> Value {
+    match &node.content {
+        Content::Empty => json!({}),
+        Content::Scalar(text) => values.get(&node.place).map_or_else(|| json!(text), |value| json!(value)),
+        Content::List(items) => items.iter().map(|item| convert(item, values)).collect(),
+        Content::Map(entries) => {
+            let kept = entries.iter().filter(|entry| !(node.place.0.is_empty() && entry.0.starts_with("x-")));
+            kept.map(|(key, value)| (key.clone(), convert(value, values))).collect()
+        }
+    }
+}
+
+/// Gives `target` the keys of `more` that it lacks, at every depth.
+fn fill(target: &mut Value, more: Value) {
+    if let (Value::Object(target), Value::Object(more)) = (target, more) {
+        for (key, value) in more {
+            match target.get_mut(&key) {
+                Some(present) => fill(present, value),
+                None => drop(target.insert(key, value)),
+            }
+        }
+    }
+}

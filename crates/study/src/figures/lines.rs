@@ -1,0 +1,74 @@
+//! Line figures, as SVG.
+
+use plotters::prelude::*;
+
+use super::frame::{self, Zoom};
+use super::legend::Legend;
+use super::{Axis, Drawing, Series, Style};
+
+/// The backend takes whole coordinates, so the figure is drawn large and shown small.
+const ZOOM: Zoom = Zoom(8.0);
+/// The size of a panel that stands alone, and of one among others.
+const LONE_PANEL: (f64, f64) = (480.0, 350.0);
+const PANEL: (f64, f64) = (340.0, 260.0);
+pub(super) const SHADE: RGBColor = RGBColor(232, 232, 232);
+
+/// One pair of axes.
+#[derive(Clone, Debug)]
+pub struct Panel {
+    pub(super) title: String,
+    x: Axis,
+    pub(super) y: Axis,
+    pub(super) series: Vec<Series>,
+    /// Ranges of x to shade, and what they mean.
+    pub(super) bands: Vec<[f64; 2]>,
+    pub(super) band_label: &'static str,
+}
+
+impl Panel {
+    pub fn new(title: &str, x: Axis, y: Axis, series: Vec<Series>) -> Self {
+        Self { title: title.into(), x, y, series, bands: Vec::new(), band_label: "" }
+    }
+
+    pub fn shaded(self, band_label: &'static str, bands: Vec<[f64; 2]>) -> Self {
+        Self { bands, band_label, ..self }
+    }
+
+    fn points(&self) -> impl Iterator<Item = (f64, f64)> {
+        self.series.iter().flat_map(|series| series.points.iter().copied())
+    }
+}
+
+pub fn draw(panels: &[Panel], columns: usize) -> Drawing<String> {
+    let (panel_size, rows) = (if panels.len() == 1 { LONE_PANEL } else { PANEL }, panels.len().div_ceil(columns));
+    let (width, plots_height) = (panel_size.0 * columns as f64, panel_size.1 * rows as f64);
+    let legend = Legend::new(panels, width);
+    let height = plots_height + legend.height();
+    let size = (ZOOM.pixels(width), ZOOM.pixels(height));
+
+    let mut svg = String::new();
+    {
+        let root = SVGBackend::with_string(&mut svg, size).into_drawing_area();
+        root.fill(&WHITE)?;
+        for (panel, area) in panels.iter().zip(root.split_vertically(ZOOM.pixels(plots_height)).0.split_evenly((rows, columns))) {
+            let has_markers = panel.series.iter().any(|series| matches!(series.style, Style::MarkedLine | Style::Markers | Style::HollowMarkers));
+            let across = panels.iter().filter(|other| other.x == panel.x);
+            let across = across.flat_map(|other| other.points().map(|point| point.0).chain(other.bands.iter().flatten().copied()));
+            let up = panels.iter().filter(|other| other.y == panel.y).flat_map(Panel::points).map(|point| point.1);
+            let scales = [panel.x.scale(across, if has_markers { 0.06 } else { 0.0 }), panel.y.scale(up, 0.05)];
+
+            let mut chart = frame::chart(&area, ZOOM, &panel.title, scales)?;
+            let y = chart.y_range();
+            chart.draw_series(panel.bands.iter().map(|band| Rectangle::new([(band[0], y.start), (band[1], y.end)], SHADE.filled())))?;
+            frame::decorate(&mut chart, ZOOM, [&panel.x.label, &panel.y.label], true)?;
+            for series in panel.series.iter().filter(|series| !series.points.is_empty()) {
+                let pixels: Vec<_> = series.points.iter().map(|point| chart.backend_coord(point)).collect();
+                series.draw(&root, ZOOM, &pixels, &pixels)?;
+            }
+        }
+        legend.draw(&root, ZOOM, plots_height)?;
+        root.present()?;
+    }
+    let shown = format!("width=\"{width}\" height=\"{height}\" stroke-linejoin=\"round\"");
+    Ok(svg.replacen(&format!("width=\"{}\" height=\"{}\"", size.0, size.1), &shown, 1).replace(" opacity=\"1\"", ""))
+}

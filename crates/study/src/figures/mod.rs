@@ -1,0 +1,84 @@
+//! Figures: what they show, and how they are drawn. Lines become SVG, and fields PNG.
+
+mod axis;
+mod frame;
+mod images;
+mod legend;
+mod lines;
+mod palette;
+mod series;
+
+use polars::prelude::{DataFrame, PolarsResult};
+
+pub use self::axis::Axis;
+pub use self::images::{Colouring, Image};
+pub use self::lines::Panel;
+pub use self::series::{Ink, Series, Style};
+use crate::output::table;
+
+type Drawing<T = ()> = Result<T, Box<dyn std::error::Error>>;
+
+/// Panels in a grid. Those that show the same quantity share one scale.
+pub struct Figure {
+    /// What follows the study's name in the file's.
+    pub name: String,
+    caption: String,
+    columns: usize,
+    content: Content,
+}
+
+enum Content {
+    Lines(Vec<Panel>),
+    Images { axes: [&'static str; 2], colouring: Colouring, images: Vec<Image> },
+}
+
+/// A figure as a file.
+pub struct Drawn {
+    /// Relative to the result folder.
+    pub path: String,
+    pub caption: String,
+    pub bytes: Vec<u8>,
+    pub columns: usize,
+}
+
+impl Figure {
+    pub fn lines(name: &str, caption: String, columns: usize, panels: Vec<Panel>) -> Self {
+        Self { name: name.into(), caption, columns: columns.max(1), content: Content::Lines(panels) }
+    }
+
+    pub fn images(name: &str, caption: String, columns: usize, axes: [&'static str; 2], colouring: Colouring, images: Vec<Image>) -> Self {
+        Self { name: name.into(), caption, columns: columns.max(1), content: Content::Images { axes, colouring, images } }
+    }
+
+    /// Draws the figure, for a file whose path is `stem` and an extension.
+    pub fn draw(&self, stem: &str) -> Drawing<Drawn> {
+        frame::load_font()?;
+        let (extension, bytes) = match &self.content {
+            Content::Lines(panels) => ("svg", lines::draw(panels, self.columns)?.into_bytes()),
+            Content::Images { axes, colouring, images } => ("png", images::draw(images, self.columns, *axes, colouring)?),
+        };
+        Ok(Drawn { path: format!("{stem}.{extension}"), caption: self.caption.clone(), bytes, columns: self.columns })
+    }
+
+    /// Every point that the figure shows.
+    pub fn data(&self) -> PolarsResult<DataFrame> {
+        let mut points = Vec::new();
+        match &self.content {
+            Content::Lines(panels) => {
+                for (panel, series) in panels.iter().flat_map(|panel| panel.series.iter().map(move |series| (panel, series))) {
+                    points.extend(series.points.iter().map(|&(x, y)| (&panel.title, &panel.y.label, &series.label, x, y)));
+                }
+                table!(points, |&(panel, quantity, series, x, y)| {
+                    "panel" => panel.as_str(), "quantity" => quantity.as_str(), "series" => series.as_str(), "x" => x, "y" => y,
+                })
+            }
+            Content::Images { images, .. } => {
+                let mut cells = Vec::new();
+                for (image, (&y, row)) in images.iter().flat_map(|image| image.y.iter().zip(&image.values).map(move |row| (image, row))) {
+                    cells.extend(image.x.iter().zip(row).map(|(&x, &value)| (image.title.as_str(), x, y, value)));
+                }
+                table!(cells, |&(panel, x, y, value)| {"panel" => panel, "x" => x, "y" => y, "value" => value})
+            }
+        }
+    }
+}

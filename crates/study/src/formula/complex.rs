@@ -1,0 +1,102 @@
+//! Evaluating a formula on complex arrays, each split into its real and imaginary parts.
+
+use nlpml_core::Complex64;
+use pulp::Arch;
+
+use super::elementary::{are_moderate, exp, sin_cos};
+use super::function::{Binary, FUNCTIONS, quotient};
+use super::program::{Formula, Operation, Variable};
+use super::{CHUNK, Step, with_registers};
+
+impl Formula {
+    /// Writes the formula's values into `out`. Each input is as long as `out`. A variable
+    /// without an input is NaN.
+    pub fn fill_split(&self, inputs: &[(Variable, [&[f64]; 2])], [out_re, out_im]: [&mut [f64]; 2]) {
+        let stride = out_re.len().min(CHUNK).next_multiple_of(8);
+        with_registers(2 * stride * self.operations.len(), |registers| {
+            for (chunk, (out_re, out_im)) in out_re.chunks_mut(CHUNK).zip(out_im.chunks_mut(CHUNK)).enumerate() {
+                let len = out_re.len();
+                for (place, &operation) in self.operations.iter().enumerate() {
+                    let (earlier, register) = registers.split_at_mut(2 * place * stride);
+                    let (re, im) = register.split_at_mut(stride);
+                    let (re, im) = (&mut re[..len], &mut im[..len]);
+                    match inputs.iter().find(|input| operation == Operation::Input(input.0)) {
+                        Some((_, parts)) => {
+                            re.copy_from_slice(&parts[0][chunk * CHUNK..][..len]);
+                            im.copy_from_slice(&parts[1][chunk * CHUNK..][..len]);
+                        }
+                        None => Arch::new().dispatch(Step { operation, registers: earlier, stride, out: [re, im] }),
+                    }
+                }
+                let result = &registers[2 * (self.operations.len() - 1) * stride..];
+                out_re.copy_from_slice(&result[..len]);
+                out_im.copy_from_slice(&result[stride..][..len]);
+            }
+        });
+    }
+
+    /// The value with each of some variables given.
+    pub fn complex_value(&self, inputs: &[(Variable, Complex64)]) -> Complex64 {
+        use std::slice::{from_mut, from_ref};
+        let inputs: Vec<_> = inputs.iter().map(|(variable, z)| (*variable, [from_ref(&z.re), from_ref(&z.im)])).collect();
+        let mut value = Complex64::ZERO;
+        self.fill_split(&inputs, [from_mut(&mut value.re), from_mut(&mut value.im)]);
+        value
+    }
+}
+
+#[inline(always)]
+fn complex_exp(z: Complex64) -> Complex64 {
+    let (size, (sin, cos)) = (exp(z.re), sin_cos(z.im));
+    Complex64::new(size * cos, size * sin)
+}
+
+#[inline(always)]
+fn complex_tanh(z: Complex64) -> Complex64 {
+    let sign = 1.0_f64.copysign(z.re);
+    let decay = complex_exp(-2.0 * sign * z);
+    sign * quotient(1.0 - decay, 1.0 + decay)
+}
+
+impl pulp::WithSimd for Step<'_, [&mut [f64]; 2]> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: pulp::Simd>(self, _: S) {
+        let [re, im] = self.out;
+        apply(self.operation, self.registers, self.stride, re, im);
+    }
+}
+
+#[inline(always)]
+fn apply(operation: Operation, registers: &[f64], stride: usize, re: &mut [f64], im: &mut [f64]) {
+    let len = re.len();
+    let im = &mut im[..len];
+    let register = |place: usize| [&registers[2 * place * stride..][..len], &registers[(2 * place + 1) * stride..][..len]];
+    macro_rules! map {
+        ($($operand:ident),* => $value:expr) => {{
+            $(let $operand = register($operand);)*
+            for i in 0..len {
+                $(let $operand = Complex64::new($operand[0][i], $operand[1][i]);)*
+                let value: Complex64 = $value;
+                (re[i], im[i]) = (value.re, value.im);
+            }
+        }};
+    }
+    match operation {
+        Operation::Constant(value) => map!(=> value.get().into()),
+        Operation::Input(_) => map!(=> f64::NAN.into()),
+        Operation::Scale(a, factor) => map!(a => a * factor.get()),
+        Operation::Offset(a, term) => map!(a => a + term.get()),
+        Operation::Call(function, a) => match FUNCTIONS[function].name {
+            "exp" if are_moderate(register(a)[1]) => map!(a => complex_exp(a)),
+            "tanh" if are_moderate(register(a)[1]) => map!(a => complex_tanh(a)),
+            _ => map!(a => (FUNCTIONS[function].complex)(a)),
+        },
+        Operation::Binary(Binary::Add, a, b) => map!(a, b => a + b),
+        Operation::Binary(Binary::Subtract, a, b) => map!(a, b => a - b),
+        Operation::Binary(Binary::Multiply, a, b) => map!(a, b => a * b),
+        Operation::Binary(Binary::Divide, a, b) => map!(a, b => quotient(a, b)),
+        Operation::Binary(kind, a, b) => map!(a, b => kind.complex(a, b)),
+    }
+}

@@ -1,0 +1,5 @@
+//! The `nlpml` program.
+
+fn main() -> std::process::ExitCode {
+    nlpml::main()
+}

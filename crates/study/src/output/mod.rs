@@ -1,0 +1,25 @@
+//! Tables and files.
+
+pub mod escape;
+pub mod files;
+pub mod folder;
+pub mod numbers;
+pub mod sheet;
+pub mod terminal;
+
+use polars::prelude::{CsvWriter, DataFrame, PolarsResult, SerWriter};
+
+/// A table as CSV, with a header and numbers at full precision.
+pub fn csv(mut table: DataFrame) -> PolarsResult<Vec<u8>> {
+    let mut bytes = Vec::new();
+    CsvWriter::new(&mut bytes).finish(&mut table)?;
+    Ok(bytes)
+}
+
+/// A data frame with one row for each of `rows`, and the named columns computed from it.
+macro_rules! table {
+    ($rows:expr, |$row:pat_param| {$($name:literal => $value:expr),+ $(,)?}) => {
+        polars::df!($($name => $rows.iter().map(#[allow(unused_variables)] |$row| $value).collect::<Vec<_>>()),+)
+    };
+}
+pub(crate) use table;

@@ -1,0 +1,43 @@
+//! Numbers for people to read. CSV files hold them in full.
+
+use nlpml_core::Complex64;
+
+pub const SUPERSCRIPTS: [(char, char); 11] =
+    [('-', '⁻'), ('0', '⁰'), ('1', '¹'), ('2', '²'), ('3', '³'), ('4', '⁴'), ('5', '⁵'), ('6', '⁶'), ('7', '⁷'), ('8', '⁸'), ('9', '⁹')];
+
+/// At most six digits, without trailing zeros.
+pub fn short(value: f64) -> String {
+    let rounded: f64 = format!("{value:.5e}").parse().unwrap_or(value);
+    if rounded == 0.0 || (1e-3..1e6).contains(&rounded.abs()) { format!("{}", rounded + 0.0) } else { format!("{rounded:e}") }
+}
+
+pub fn complex(value: Complex64) -> String {
+    if value.im == 0.0 { short(value.re) } else { format!("{}{}{}i", short(value.re), if value.im < 0.0 { '-' } else { '+' }, short(value.im.abs())) }
+}
+
+/// Three digits and a two-digit exponent, as in 6.22e-03.
+pub fn scientific(value: f64) -> String {
+    let text = format!("{value:.2e}");
+    match text.split_once('e').and_then(|(digits, exponent)| Some((digits, exponent.parse::<i32>().ok()?))) {
+        Some((digits, exponent)) => format!("{digits}e{exponent:+03}"),
+        None => text,
+    }
+}
+
+/// Such as 10⁻⁴.
+pub fn power(base: u32, exponent: i32) -> String {
+    let raised = |plain| SUPERSCRIPTS.iter().find(|pair| pair.0 == plain).map_or(plain, |pair| pair.1);
+    format!("{base}{}", exponent.to_string().chars().map(raised).collect::<String>())
+}
+
+/// A mesh size or a time step: 2⁻⁴, 1/300 or 0.02, whichever is exact and plain.
+pub fn size(value: f64) -> String {
+    let (exponent, inverse, digits) = (value.log2().round(), (1.0 / value).round(), short(value));
+    if exponent < -1.0 && exponent.exp2() == value {
+        power(2, exponent as i32)
+    } else if digits.len() > 6 && (2.0..1e9).contains(&inverse) && 1.0 / inverse == value {
+        format!("1/{inverse}")
+    } else {
+        digits
+    }
+}

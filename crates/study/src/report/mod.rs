@@ -1,0 +1,96 @@
+//! `report.html`, one self-contained page for each result folder, and the index above them.
+
+mod index;
+mod player;
+mod section;
+
+use std::path::Path;
+
+use serde_json::Value;
+
+pub use self::index::Index;
+use crate::Experiment;
+use crate::output::escape::{html, shell};
+use crate::studies::Finished;
+
+const STYLE: &str = include_str!("report.css");
+const SCRIPT: &str = include_str!("player.js");
+
+/// The page. A study that has no new outcome keeps its section from the `earlier` page, with
+/// a notice unless it `is_current`: computed from the experiment as it is now.
+pub fn page(experiment: &Experiment, outcomes: &[(&str, Result<Finished, String>)], earlier: &str, is_current: impl Fn(&str) -> bool) -> String {
+    let (mut contents, mut sections) = (String::new(), String::new());
+    for (number, study) in experiment.studies.iter().enumerate() {
+        let name = html(&study.name);
+        let (start, end) = (format!("<!--study {name} starts-->\n"), format!("<!--study {name} ends-->\n"));
+        let kept = earlier.split_once(&start).and_then(|(_, rest)| rest.split_once(&end)).map(|(section, _)| section);
+        let outcome = outcomes.iter().find(|outcome| outcome.0 == study.name).map(|outcome| &outcome.1);
+        let (state, notice, body) = match (outcome, kept) {
+            (Some(Ok(finished)), _) => (section::state(&finished.findings), String::new(), Some(section::body(experiment, finished))),
+            (Some(Err(error)), _) => {
+                let rest = if kept.is_some() { " What follows is from an earlier run." } else { "" };
+                (("fail", "failed"), format!("<p class=\"fail box\">This study failed: {}.{rest}</p>\n", html(error)), kept.map(String::from))
+            }
+            (None, Some(kept)) if is_current(&study.name) => (("plain", "from an earlier run"), String::new(), Some(kept.to_owned())),
+            (None, Some(kept)) => {
+                let notice = "<p class=\"warn box\">The experiment has changed since this was computed.</p>\n";
+                (("warn", "out of date"), notice.to_owned(), Some(kept.to_owned()))
+            }
+            (None, None) => (("plain", "not run"), "<p>This study has not been run.</p>\n".to_owned(), None),
+        };
+        let badge = format!("<span class=\"badge {}\">{}</span>", state.0, state.1);
+        let body = body.map(|body| format!("{start}{body}{end}")).unwrap_or_default();
+        contents += &format!("<li><a href=\"#study-{number}\">{name}</a> {badge}</li>\n");
+        sections += &format!("<section id=\"study-{number}\">\n<h2>{name} {badge}</h2>\n{notice}{body}</section>\n");
+    }
+
+    let title = html(&experiment.title);
+    let description = experiment.description.as_ref().map(|text| format!("<p>{}</p>\n", html(text))).unwrap_or_default();
+    format!(
+        "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
+         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<link rel=\"icon\" href=\"data:,\">\n\
+         <title>{title}</title>\n<style>\n{STYLE}</style>\n</head>\n<body>\n<h1>{title}</h1>\n{description}\
+         <ul class=\"contents\">\n{contents}</ul>\n<section>\n<h2>The problem</h2>\n\
+         <p class=\"equation\">∂<sub>t</sub>²q(x, t) + ∫ (q(x, t) − q(y, t)) γ(|y − x|, (x + y)/2) dy = f(x, t)</p>\n\
+         <dl>\n{}</dl>\n</section>\n{sections}<section>\n<h2>To repeat this</h2>\n<pre>nlpml run {}</pre>\n\
+         <details><summary>The experiment file</summary><pre>{}</pre></details>\n\
+         <p class=\"note\">Written by nlpml {}.</p>\n</section>\n<script>\n{SCRIPT}</script>\n</body>\n</html>\n",
+        problem(&experiment.resolved),
+        html(&shell(&portable_path(&experiment.file))),
+        html(&experiment.text),
+        env!("CARGO_PKG_VERSION"),
+    )
+}
+
+/// The path as it was given, unless it is absolute: that would mean nothing to a colleague.
+fn portable_path(file: &str) -> String {
+    let path = Path::new(file);
+    path.file_name().filter(|_| path.is_absolute()).map_or(file.into(), |name| name.to_string_lossy().into_owned())
+}
+
+fn problem(resolved: &Value) -> String {
+    let rows = [
+        ("Kernel γ(r, x)", &resolved["kernel"]["formula"]),
+        ("Its coefficients", &resolved["kernel"]["coefficients"]),
+        ("Its support", &resolved["kernel"]["support"]),
+        ("Constants", &resolved["constants"]),
+        ("Initial displacement", &resolved["initial"]["displacement"]),
+        ("Initial velocity", &resolved["initial"]["velocity"]),
+        ("Source f(x, t)", &resolved["source"]),
+        ("Domain", &resolved["domain"]),
+        ("Boundary", &resolved["boundary"]),
+        ("Scheme", &resolved["scheme"]),
+    ];
+    let given = rows.into_iter().filter(|row| !row.1.is_null());
+    given.map(|(name, value)| format!("<dt>{name}</dt><dd><code>{}</code></dd>\n", html(&inline(value)))).collect()
+}
+
+fn inline(value: &Value) -> String {
+    match value {
+        Value::String(text) => text.clone(),
+        Value::Number(number) => number.to_string().strip_suffix(".0").map_or_else(|| number.to_string(), String::from),
+        Value::Array(items) => format!("[{}]", items.iter().map(inline).collect::<Vec<_>>().join(", ")),
+        Value::Object(entries) => entries.iter().map(|(key, value)| format!("{key}: {}", inline(value))).collect::<Vec<_>>().join(", "),
+        other => other.to_string(),
+    }
+}

@@ -1,0 +1,54 @@
+//! One study's part of the report.
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+
+use super::player;
+use crate::Experiment;
+use crate::figures::Drawn;
+use crate::output::escape::html;
+use crate::output::sheet::Sheet;
+use crate::studies::{Findings, Finished};
+
+/// The CSS class and the words of a study's badge.
+pub fn state(findings: &Findings) -> (&'static str, &'static str) {
+    match (findings.passed(), findings.verdicts.is_empty(), findings.warnings.is_empty()) {
+        (false, ..) => ("fail", "failed"),
+        (true, false, true) => ("pass", "passed"),
+        (true, false, false) => ("warn", "passed, with warnings"),
+        (true, true, true) => ("plain", "no expectations"),
+        (true, true, false) => ("warn", "warnings"),
+    }
+}
+
+pub fn body(experiment: &Experiment, finished: &Finished) -> String {
+    let findings = &finished.findings;
+    let item = |class: &str, sign: &str, text: &str| format!("<li class=\"{class}\"><b>{sign}</b> {}</li>\n", html(text));
+    let verdicts = findings.verdicts.iter().map(|verdict| match verdict.passed {
+        true => item("pass", "Passed:", &verdict.text),
+        false => item("fail", "Failed:", &verdict.text),
+    });
+    let items: String = verdicts.chain(findings.warnings.iter().map(|warning| item("warn", "Warning:", warning))).collect();
+
+    let mut body = findings.sheet.html();
+    if !items.is_empty() {
+        body += &format!("<ul class=\"verdicts\">\n{items}</ul>\n");
+    }
+    body += &player::player(experiment.domain, &findings.movies);
+    body.extend(finished.drawings.iter().map(figure));
+    if !findings.settings.is_empty() {
+        let mut sheet = Sheet::new("How each case was run.".into(), &["case", "solver", "reference"]);
+        sheet.rows = findings.settings.iter().map(|run| vec![run.case.clone(), run.solver.clone(), run.reference.clone()]).collect();
+        body += &format!("<details class=\"settings\"><summary>Settings used</summary>\n{}</details>\n", sheet.html());
+    }
+    body
+}
+
+fn figure(drawn: &Drawn) -> String {
+    let caption = html(&drawn.caption);
+    let picture = if drawn.path.ends_with(".svg") {
+        String::from_utf8_lossy(&drawn.bytes).into_owned()
+    } else {
+        format!("<img alt=\"{caption}\" src=\"data:image/png;base64,{}\">", BASE64_STANDARD.encode(&drawn.bytes))
+    };
+    format!("<figure style=\"--columns:{}\"><div class=\"scroll\">{picture}</div><figcaption>{caption}</figcaption></figure>\n", drawn.columns)
+}

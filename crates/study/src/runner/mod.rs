@@ -1,0 +1,170 @@
+//! The commands that take experiments: from files to plans, runs and results.
+
+mod batch;
+mod cache;
+mod execution;
+mod schedule;
+
+use std::path::{Path, PathBuf};
+
+use nlpml_core::Limits;
+
+use self::batch::Batch;
+use self::cache::Cache;
+use self::schedule::in_parallel;
+use crate::output::files::replace_all;
+use crate::output::folder::Folder;
+use crate::output::terminal::{print, say};
+use crate::studies::{Findings, Finished};
+use crate::{Experiment, report};
+
+/// Why a command did not succeed.
+#[derive(Debug)]
+pub enum Failure {
+    /// Bad input or usage; no work was started.
+    Input(String),
+    /// An expectation failed, or a result cannot be trusted or written.
+    Untrusted(String),
+}
+
+/// What to run, and with how much of the machine.
+pub struct Request {
+    pub files: Vec<PathBuf>,
+    /// Every study, if empty.
+    pub studies: Vec<String>,
+    pub threads: usize,
+    pub limits: Limits,
+}
+
+/// Where and how results are written.
+pub struct Destination {
+    pub out: Option<PathBuf>,
+    pub fresh: bool,
+    pub figure_data: bool,
+    pub index: bool,
+}
+
+/// `nlpml check`.
+pub fn check(request: &Request) -> Result<(), Failure> {
+    let experiments = batch::load(request)?;
+    let batch = Batch::plan(&experiments, request, |_| true)?;
+    let (mut seconds, mut memory) = (0.0, 0.0_f64);
+    for task in &batch.tasks {
+        print(&format!("{}: {}\n", experiments[task.experiment].file, task.study.name));
+        for job in &batch.jobs[task.jobs.clone()] {
+            match job.plan.as_ref().map(|plan| plan.summary()) {
+                Ok(summary) => {
+                    print(&format!("  {}: {summary}\n", job.case.label));
+                    summary.warnings.iter().for_each(|warning| say(&format!("warning: {}: {warning}", job.case.label)));
+                    (seconds, memory) = (seconds + summary.seconds(), memory.max(summary.memory));
+                }
+                Err(error) => print(&format!("  {}: will not run, since {error}\n", job.case.label)),
+            }
+        }
+    }
+    print(&format!(
+        "Valid. {} cases, estimated time {seconds:.1} s on one core and memory {:.1} MB for the largest, apart from the references.\n",
+        batch.jobs.len(),
+        memory / 1e6
+    ));
+    Ok(())
+}
+
+/// `nlpml verify`.
+pub fn verify(request: &Request) -> Result<(), Failure> {
+    let experiments = batch::load(request)?;
+    let batch = Batch::plan(&experiments, request, |study| study.judged)?;
+    if batch.tasks.is_empty() {
+        return Err(Failure::Input("none of these studies has an `expect`, so there is nothing to verify".into()));
+    }
+    let mut tally = Tally::default();
+    for (task, findings) in batch.tasks.iter().zip(execution::execute(&batch, request, &[])) {
+        tally.add(&experiments[task.experiment], &task.study.name, findings.as_ref().map_err(String::as_str));
+    }
+    print(&format!("{} passed, {} failed\n", batch.tasks.len() - tally.failed.len(), tally.failed.len()));
+    tally.result()
+}
+
+/// `nlpml run`.
+pub fn run(request: &Request, destination: &Destination) -> Result<(), Failure> {
+    let experiments = batch::load(request)?;
+    let root = destination.out.clone().unwrap_or_else(|| "results".into());
+    let names = folder_names(request, destination)?;
+    let batch = Batch::plan(&experiments, request, |_| true)?;
+    let folders = names.iter().map(|name| Folder::open(root.join(name))).collect::<Result<Vec<_>, _>>().map_err(Failure::Input)?;
+    let caches = folders.iter().zip(&experiments).filter(|_| !destination.fresh).map(|(folder, experiment)| Cache::new(&folder.path, experiment));
+    let caches: Vec<Cache> = caches.collect();
+
+    let findings = batch.tasks.iter().zip(execution::execute(&batch, request, &caches)).collect();
+    let mut finished = in_parallel(findings, request, |(task, _)| (0.0, task.jobs.len().max(1) as f64), |(task, findings)| {
+        let title = &experiments[task.experiment].title;
+        (task, findings.and_then(|findings| findings.finish(title, &task.study.name, destination.figure_data).map_err(|error| error.to_string())))
+    });
+
+    let (mut tally, mut index) = (Tally::default(), report::Index::default());
+    for (number, (experiment, folder)) in experiments.iter().zip(folders).enumerate() {
+        let own = finished.extract_if(.., |(task, _)| task.experiment == number);
+        let outcomes: Vec<(&str, Result<Finished, String>)> = own.map(|(task, outcome)| (task.study.name.as_str(), outcome)).collect();
+        for (name, outcome) in &outcomes {
+            outcome.iter().for_each(|finished| print(&format!("{}: {name}\n{}\n", experiment.title, finished.findings.sheet.plain())));
+            tally.add(experiment, name, outcome.as_ref().map(|finished| &finished.findings).map_err(String::as_str));
+        }
+        index.add(experiment, &names[number], &outcomes);
+        let (path, done) = (folder.path.join("report.html"), outcomes.iter().filter(|outcome| outcome.1.is_ok()).count());
+        match folder.write(experiment, &outcomes) {
+            Ok(()) if done > 0 => say(&format!("wrote {}, with its tables and figures", path.display())),
+            Ok(()) => {}
+            Err(message) => tally.failed.push(message),
+        }
+        caches.get(number).filter(|_| done == experiment.studies.len()).into_iter().for_each(Cache::prune);
+    }
+    if destination.index {
+        replace_all(&root, &[("README.md".into(), index.markdown().into_bytes())]).map_err(Failure::Untrusted)?;
+    }
+    tally.result()
+}
+
+/// Each experiment's folder, relative to the root of the results.
+fn folder_names(request: &Request, destination: &Destination) -> Result<Vec<String>, Failure> {
+    if request.files.len() == 1 && destination.out.is_some() {
+        return Ok(vec![String::new()]);
+    }
+    let mut names: Vec<String> = Vec::new();
+    for file in &request.files {
+        let stem = Path::file_stem(file).unwrap_or_default().to_string_lossy();
+        if stem.trim_matches('.').is_empty() || names.iter().any(|name| name.to_lowercase() == stem.to_lowercase()) {
+            return Err(Failure::Input(format!("{} has no result folder of its own; rename it, or run it alone with --out", file.display())));
+        }
+        names.push(stem.into_owned());
+    }
+    Ok(names)
+}
+
+/// Tells each study's verdicts, and remembers which studies failed.
+#[derive(Default)]
+struct Tally {
+    failed: Vec<String>,
+}
+
+impl Tally {
+    fn add(&mut self, experiment: &Experiment, study: &str, findings: Result<&Findings, &str>) {
+        let name = format!("{}: {study}", experiment.file);
+        match findings {
+            Ok(findings) => {
+                findings.warnings.iter().for_each(|warning| say(&format!("warning: {name}: {warning}")));
+                findings.verdicts.iter().filter(|verdict| !verdict.passed).for_each(|verdict| say(&format!("FAILED: {name}: {}", verdict.text)));
+                if findings.passed() && !findings.verdicts.is_empty() {
+                    say(&format!("ok: {name}: every expectation is met"));
+                }
+            }
+            Err(message) => say(&format!("FAILED: {name}: {message}")),
+        }
+        if !findings.is_ok_and(Findings::passed) {
+            self.failed.push(name);
+        }
+    }
+
+    fn result(self) -> Result<(), Failure> {
+        if self.failed.is_empty() { Ok(()) } else { Err(Failure::Untrusted(format!("failed: {}", self.failed.join("; ")))) }
+    }
+}

@@ -1,0 +1,94 @@
+//! One run of the solver, and what it is compared with.
+
+use nlpml_core::{Error, Limits, Plan, Problem, Scheme};
+
+use super::StudyError;
+use crate::Experiment;
+use crate::experiment::Setting;
+use crate::experiment::study::Mesh;
+use crate::input::format::Norm;
+use crate::output::numbers::{short, size};
+
+/// The frames of a space-time picture.
+pub const MOVIE_FRAMES: usize = 121;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Against {
+    /// The nonlocal solution on the whole line.
+    WholeLine,
+    /// The local solution, whose modulus is the kernel's second moment at this tiny horizon.
+    Local(f64),
+    /// The same mesh, with the time error removed.
+    FreeStep,
+    /// The same scheme, on a domain too large to reflect.
+    LargeDomain,
+}
+
+/// Everything about a run that the experiment's problem does not say.
+#[derive(Clone, Debug)]
+pub struct Case {
+    pub label: String,
+    pub mesh: Mesh,
+    pub setting: Setting,
+    pub scheme: Scheme,
+    pub against: Against,
+    pub norm: Norm,
+    /// When the error is measured.
+    pub times: Vec<f64>,
+    /// Whether the solution at those times is kept.
+    pub keeps_profiles: bool,
+    /// The time up to which a movie is kept.
+    pub movie: Option<f64>,
+}
+
+impl Mesh {
+    /// Such as `δ = 0.2, h = 2⁻⁶`.
+    pub fn label(&self) -> String {
+        format!("{}h = {}", self.horizon.map(|horizon| format!("δ = {}, ", short(horizon))).unwrap_or_default(), size(self.spacing))
+    }
+}
+
+impl Experiment {
+    /// The problem at a study's `horizon`, which is `None` only if the kernel has none.
+    pub(crate) fn problem_at(&self, horizon: Option<f64>) -> Result<Problem, Error> {
+        self.problem(horizon.unwrap_or(f64::NAN))
+    }
+}
+
+impl Case {
+    /// A run with the experiment's own boundary and scheme.
+    pub fn new(experiment: &Experiment, mesh: Mesh, against: Against, norm: Norm, times: &[f64]) -> Self {
+        Self {
+            label: mesh.label(),
+            mesh,
+            setting: experiment.boundary.clone(),
+            scheme: experiment.scheme(mesh.spacing),
+            against,
+            norm,
+            times: times.to_vec(),
+            keeps_profiles: false,
+            movie: None,
+        }
+    }
+
+    pub fn limited(mut self, limits: Limits) -> Self {
+        self.scheme.limits = limits;
+        self
+    }
+
+    /// The measured times, then the movie's.
+    pub fn all_times(&self) -> Vec<f64> {
+        let movie = self.movie.map(|until| super::evenly(0.0, until, MOVIE_FRAMES));
+        [&self.times[..], &movie.unwrap_or_default()].concat()
+    }
+
+    pub fn plan(&self, experiment: &Experiment) -> Result<Plan, Error> {
+        Plan::new(&experiment.problem_at(self.mesh.horizon)?, &self.setting.boundary, self.mesh.spacing, &self.all_times(), &self.scheme)
+    }
+
+    /// Whether `error` is a finding and no failure: in a comparison, a layer that does not work.
+    pub fn may_fail_with(&self, error: &StudyError) -> bool {
+        self.against == Against::LargeDomain
+            && matches!(error, StudyError::Solver(Error::NotAnalytic { .. } | Error::LayerGrowth { .. } | Error::TooLongForLayer))
+    }
+}

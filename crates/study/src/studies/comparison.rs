@@ -1,0 +1,203 @@
+//! Boundaries side by side: what each reflects, the energy it leaves inside, and its cost.
+
+use nlpml_core::{Boundary, Error, Layer};
+
+use super::case::{Against, Case};
+use super::outcome::Outcome;
+use super::{Findings, Run, StudyError, evenly};
+use crate::Experiment;
+use crate::experiment::study::Comparison;
+use crate::figures::{Axis, Figure, Ink, Panel, Series, Style};
+use crate::input::format::Norm;
+use crate::output::numbers::{complex, scientific, short};
+use crate::output::sheet::Sheet;
+use crate::output::table;
+
+/// The types of boundary, in the order of their colours.
+const KINDS: [&str; 4] = ["pml", "sponge", "exact", "dirichlet"];
+/// Only so many meshes are pictured.
+const MOST_PANELS: usize = 3;
+
+pub fn cases(experiment: &Experiment, study: &Comparison) -> Vec<Case> {
+    let times = evenly(0.0, study.time, study.samples + 1);
+    let mut cases = Vec::new();
+    for &mesh in &study.meshes {
+        for setting in &study.settings {
+            let mut case = Case { setting: setting.clone(), ..Case::new(experiment, mesh, Against::LargeDomain, Norm::Max, &times) };
+            case.label += &format!(", {}", setting.label());
+            case.scheme.refuse_thin_layer = false;
+            if !matches!(setting.boundary, Boundary::Pml(_)) {
+                (case.scheme.method, case.scheme.contour) = Default::default();
+            }
+            cases.push(case);
+        }
+    }
+    cases
+}
+
+/// A setting that ran.
+#[derive(Clone, Copy)]
+struct Trial<'a> {
+    case: &'a Case,
+    outcome: &'a Outcome,
+    amplitude: f64,
+}
+
+impl Trial<'_> {
+    fn reflection(&self, frame: usize) -> f64 {
+        self.outcome.measures[frame].max / self.amplitude
+    }
+
+    fn worst(&self) -> f64 {
+        (0..self.case.times.len()).map(|frame| self.reflection(frame)).fold(0.0, f64::max)
+    }
+
+    /// What the numerical errors alone could make the reflection seem.
+    fn floor(&self) -> f64 {
+        self.outcome.measures.iter().map(|measure| measure.solver_estimate + measure.reference_estimate).fold(0.0, f64::max) / self.amplitude
+    }
+}
+
+fn trial<'a>((case, outcome): &'a Run) -> Option<Trial<'a>> {
+    outcome.as_ref().ok().map(|outcome| Trial { case, outcome, amplitude: outcome.amplitude.max(f64::MIN_POSITIVE) })
+}
+
+fn best<'a>(trials: &[Trial<'a>], kind: &str) -> Option<Trial<'a>> {
+    trials.iter().filter(|trial| trial.case.setting.kind == kind).min_by(|a, b| a.worst().total_cmp(&b.worst())).copied()
+}
+
+fn status(run: &Run) -> &'static str {
+    match &run.1 {
+        Ok(_) => "ran",
+        Err(StudyError::Solver(Error::LayerGrowth { .. })) => "grows",
+        Err(_) => "refused",
+    }
+}
+
+pub fn present(study: &Comparison, runs: &[Run], findings: &mut Findings) -> Result<(), StudyError> {
+    let caption = format!(
+        "The largest reflection up to t = {}: the distance inside the domain from the same scheme on a domain too large \
+         to reflect, relative to the amplitude. The cost is an estimate of the floating-point operations.",
+        short(study.time)
+    );
+    findings.sheet = Sheet::new(caption, &["case", "reflection", "final energy", "without reflection", "cost"]);
+    let mut cheapest_labels = Vec::new();
+    let mut groups = Vec::new();
+    for runs in runs.chunks(study.settings.len()) {
+        for run in runs {
+            findings.sheet.rows.push(row(run));
+            if let (case, Err(error)) = run {
+                findings.warn(format!("{}, {}: {error}", case.mesh.label(), case.setting.kind));
+            }
+        }
+        let trials: Vec<Trial> = runs.iter().filter_map(trial).collect();
+        cheapest_labels.extend(judge(study, &runs[0].0.mesh.label(), &trials, findings).map(|trial| &trial.case.label));
+        groups.push(trials);
+    }
+
+    let thickness = |case: &Case| case.setting.boundary.layer().map(Layer::thickness);
+    let absorption = |case: &Case| case.setting.boundary.layer().map(|layer| complex(layer.absorption()));
+    let points: Vec<(Trial, usize)> = groups.iter().flatten().flat_map(|&trial| (0..=study.samples).map(move |frame| (trial, frame))).collect();
+    let long = table!(points, |&(trial, frame)| {
+        "delta" => trial.case.mesh.horizon,
+        "h" => trial.case.mesh.spacing,
+        "boundary" => trial.case.setting.kind,
+        "thickness" => thickness(trial.case),
+        "z" => absorption(trial.case),
+        "t" => trial.case.times[frame],
+        "reflection" => trial.reflection(frame),
+        "energy" => trial.outcome.measures[frame].energy,
+        "reference_energy" => trial.outcome.measures[frame].reference_energy,
+        "cost" => trial.outcome.work,
+    })?;
+    let summary = table!(runs, |run| {
+        "delta" => run.0.mesh.horizon,
+        "h" => run.0.mesh.spacing,
+        "boundary" => run.0.setting.kind,
+        "thickness" => thickness(run.0),
+        "z" => absorption(run.0),
+        "status" => status(run),
+        "reflection" => trial(run).map(|trial| trial.worst()),
+        "estimate" => trial(run).map(|trial| trial.floor()),
+        "cost" => trial(run).map(|trial| trial.outcome.work),
+        "cheapest" => cheapest_labels.contains(&&run.0.label),
+    })?;
+    findings.tables.extend([("", long), (".summary", summary)]);
+
+    groups.retain(|trials| !trials.is_empty());
+    if groups.is_empty() {
+        findings.judge(false, "none of the boundaries could be run".into());
+    } else {
+        findings.figures = figures(study, &groups[..groups.len().min(MOST_PANELS)]);
+    }
+    Ok(())
+}
+
+fn row(run: &Run) -> Vec<String> {
+    let cells = trial(run).map_or([status(run), "–", "–", "–"].map(String::from), |trial| {
+        let last = &trial.outcome.measures[trial.case.times.len() - 1];
+        let reflection = if trial.worst() > trial.floor() { scientific(trial.worst()) } else { format!("≤ {}", scientific(trial.floor())) };
+        [reflection, scientific(last.energy), last.reference_energy.map_or("–".into(), scientific), scientific(trial.outcome.work)]
+    });
+    [run.0.label.clone()].into_iter().chain(cells).collect()
+}
+
+/// Judges the trials on one mesh, and returns the cheapest that meets the target.
+fn judge<'a>(study: &Comparison, mesh: &str, trials: &[Trial<'a>], findings: &mut Findings) -> Option<Trial<'a>> {
+    for (bounds, side) in [(&study.below, "below"), (&study.above, "above")] {
+        for (kind, bound) in bounds {
+            let reflection = best(trials, kind).map(|trial| trial.worst());
+            let passed = reflection.is_some_and(|reflection| if side == "below" { reflection < *bound } else { reflection > *bound });
+            let (found, verb) = (reflection.map_or("unknown".into(), scientific), if passed { "is" } else { "is not" });
+            findings.judge(passed, format!("{mesh}: the least reflection of {kind}, {found}, {verb} {side} {}", short(*bound)));
+        }
+    }
+    let target = study.target?;
+    let meets = trials.iter().filter(|trial| trial.worst().max(trial.floor()) <= target);
+    let cheapest = meets.min_by(|a, b| a.outcome.work.total_cmp(&b.outcome.work)).copied();
+    let name = cheapest.map_or("none of these".into(), |trial| trial.case.setting.label());
+    findings.sheet.notes.push(format!("The cheapest setting that reflects at most {} at {mesh}: {name}.", short(target)));
+    if let Some(expected) = &study.cheapest {
+        let passed = cheapest.is_some_and(|trial| trial.case.setting.kind == expected);
+        findings.judge(passed, format!("{mesh}: the cheapest setting, {name}, {} of type {expected}", if passed { "is" } else { "is not" }));
+    }
+    cheapest
+}
+
+fn figures(study: &Comparison, groups: &[Vec<Trial>]) -> Vec<Figure> {
+    let panels = |x: &Axis, y: &Axis, series: &dyn Fn(&[Trial]) -> Vec<Series>| -> Vec<Panel> {
+        groups.iter().map(|trials| Panel::new(&trials[0].case.mesh.label(), x.clone(), y.clone(), series(trials))).collect()
+    };
+    let history = |trial: &Trial, value: &dyn Fn(usize) -> f64| trial.case.times.iter().enumerate().map(|(frame, &t)| (t, value(frame))).collect();
+    let best_of_each = |trials: &[Trial], value: fn(&Trial, usize) -> f64| -> Vec<Series> {
+        let series = |(index, kind)| {
+            let trial = best(trials, kind)?;
+            Some(Series::new(&trial.case.setting.label(), Ink::Numbered(index), Style::Line, history(&trial, &|frame| value(&trial, frame))))
+        };
+        KINDS.into_iter().enumerate().filter_map(series).collect()
+    };
+
+    let (time, reflection) = (Axis::linear("t"), Axis::log("reflection"));
+    let reflections = panels(&time, &reflection, &|trials| best_of_each(trials, |trial, frame| trial.reflection(frame).max(f64::EPSILON)));
+    let energies = panels(&time, &Axis::log("energy inside the domain"), &|trials| {
+        let free = history(&trials[0], &|frame| trials[0].outcome.measures[frame].reference_energy.unwrap_or(0.0));
+        let free = Series::new("without reflection", Ink::Grey, Style::Thick, free);
+        [free].into_iter().chain(best_of_each(trials, |trial, frame| trial.outcome.measures[frame].energy)).collect()
+    });
+    let costs = panels(&Axis::log("cost, in operations"), &reflection, &|trials| {
+        let point = |trial: &Trial| (trial.outcome.work, trial.worst().max(f64::EPSILON));
+        let of_kind = |kind| trials.iter().filter(|trial| trial.case.setting.kind == kind).map(point).collect();
+        let series = KINDS.into_iter().enumerate().map(|(index, kind)| Series::new(kind, Ink::Numbered(index), Style::Markers, of_kind(kind)));
+        let target = study.target.map(|target| trials.iter().map(|trial| (trial.outcome.work, target)).collect::<Vec<_>>());
+        let span = |mut points: Vec<(f64, f64)>| {
+            points.sort_by(|a, b| a.0.total_cmp(&b.0));
+            Series::new("target", Ink::Black, Style::Dashed, vec![points[0], points[points.len() - 1]])
+        };
+        series.chain(target.map(span)).collect()
+    });
+    vec![
+        Figure::lines("reflection", "The reflection over time, for the best setting of each type of boundary.".into(), groups.len(), reflections),
+        Figure::lines("energy", "The energy inside the domain, for the same settings.".into(), groups.len(), energies),
+        Figure::lines("cost", "The largest reflection against the cost, for every setting.".into(), groups.len(), costs),
+    ]
+}

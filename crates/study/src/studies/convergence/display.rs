@@ -1,0 +1,75 @@
+//! A convergence table's sheet and figure.
+
+use nlpml_core::Boundary;
+
+use super::Entry;
+use crate::experiment::{Convergence, Refined};
+use crate::figures::{Axis, Figure, Ink, Panel, Series, Style};
+use crate::output::numbers::{scientific, short, size};
+use crate::output::sheet::Sheet;
+
+const NO_VALUE: &str = "–";
+
+fn caption(study: &Convergence, first: &Entry) -> String {
+    let against = match (study.refined, &first.case.setting.boundary) {
+        (Refined::Spacing, _) => "inside the domain, against the whole-line nonlocal solution".to_owned(),
+        (Refined::Horizon, Boundary::Pml(_)) => "in the domain and the layers, against the local solution with the same layers".to_owned(),
+        (Refined::Horizon, _) => "inside the domain, against the whole-line local solution".to_owned(),
+        (Refined::Step(spacing), _) => format!("inside the domain, against the semi-discrete solution with h = {}", size(spacing)),
+    };
+    format!("The {} at t = {}, {against}.", study.norm.error_name(), short(study.time))
+}
+
+pub(super) fn sheet(study: &Convergence, columns: &[&[Entry]]) -> Sheet {
+    let mut sheet = Sheet::new(caption(study, &columns[0][0]), &[study.row_symbol()]);
+    sheet.rows = study.rows.iter().map(|&row| vec![size(row)]).collect();
+    for column in columns {
+        sheet.header.extend([study.column_label(column[0].column), "order".into()]);
+        sheet.header.extend(study.published_errors.is_some().then(|| "published".into()));
+        for (cells, entry) in sheet.rows.iter_mut().zip(*column) {
+            let dagger = if entry.measure.mark.is_some() { " †" } else { "" };
+            cells.push(entry.measure.error.map_or(NO_VALUE.into(), scientific) + dagger);
+            cells.push(entry.order.map_or(NO_VALUE.into(), |order| format!("{order:.2}")));
+            let published_order = entry.published_order.map(|order| format!(" ({order:.2})")).unwrap_or_default();
+            cells.extend(entry.published_error.map(|error| scientific(error) + &published_order));
+        }
+    }
+
+    let entries = || columns.iter().copied().flatten();
+    for mark in entries().filter_map(|entry| entry.measure.mark) {
+        let note = format!("† This entry gets no order, since {}.", mark.explanation());
+        if !sheet.notes.contains(&note) {
+            sheet.notes.push(note);
+        }
+    }
+    let ratios: Vec<f64> = entries().filter_map(|entry| Some(entry.published_error? / entry.measure.error.filter(|error| *error > 0.0)?)).collect();
+    if let Some((least, most)) = ratios.iter().copied().reduce(f64::min).zip(ratios.iter().copied().reduce(f64::max)) {
+        let source = study.published_source.as_ref().map(|source| format!(" ({source})")).unwrap_or_default();
+        let gaps = columns.iter().filter_map(|column| column.last()).filter_map(|entry| Some((entry.order? - entry.published_order?).abs()));
+        let orders = gaps.reduce(f64::max).map(|gap| format!(" Their finest orders, in brackets, differ from ours by at most {gap:.2}."));
+        sheet.notes.push(format!("The published errors{source} are {least:.2} to {most:.2} times ours.{}", orders.unwrap_or_default()));
+    }
+    sheet
+}
+
+pub(super) fn figure(study: &Convergence, columns: &[&[Entry]]) -> Figure {
+    let mut series = Vec::new();
+    for (index, column) in columns.iter().enumerate() {
+        let points = |value: fn(&Entry) -> Option<f64>| column.iter().filter_map(|entry| Some((entry.row, value(entry)?))).collect();
+        let (label, ink) = (study.column_label(column[0].column), Ink::Numbered(index));
+        series.push(Series::new(&label, ink, Style::MarkedLine, points(|entry| entry.measure.error.filter(|_| entry.measure.mark.is_none()))));
+        series.push(Series::new(&format!("{label}, published"), ink, Style::HollowMarkers, points(|entry| entry.published_error)));
+    }
+
+    // The guide runs under every point, so that it hides none.
+    let slope = study.order.map_or(2.0, |order| order.0);
+    let (coarsest, finest) = (study.rows[0], study.rows[study.rows.len() - 1]);
+    let heights = series.iter().flat_map(|series| &series.points).map(|(size, error)| error * (finest / size).powf(slope));
+    if let Some(lowest) = heights.reduce(f64::min).filter(|_| finest < coarsest) {
+        let guide = [finest, coarsest].map(|size| (size, 0.5 * lowest * (size / finest).powf(slope)));
+        series.push(Series::new(&format!("slope {}", short(slope)), Ink::Black, Style::Dashed, guide.to_vec()));
+    }
+    let x = Axis::sizes(if study.row_symbol() == "h" { "mesh size h" } else { "time step τ" }, &study.rows);
+    let panel = Panel::new("", x, Axis::log(study.norm.error_name()), series);
+    Figure::lines("convergence", caption(study, &columns[0][0]), 1, vec![panel])
+}

@@ -1,0 +1,46 @@
+//! Judging a convergence table.
+
+use super::Entry;
+use crate::experiment::Convergence;
+use crate::output::numbers::{scientific, short, size};
+use crate::studies::Findings;
+
+/// An entry that is not marked earns a warning if this share of it may not be the mesh's.
+const NOTICEABLE: f64 = 0.02;
+
+pub(super) fn judge(study: &Convergence, columns: &[&[Entry]], findings: &mut Findings) {
+    let name = |entry: &Entry| format!("column {}, {} = {}", study.column_label(entry.column), study.row_symbol(), size(entry.row));
+    for entry in columns.iter().copied().flatten() {
+        let (measure, error) = (entry.measure, entry.measure.error.unwrap_or(0.0));
+        if let Some(mark) = measure.mark {
+            findings.judge(false, format!("{}: the error {} cannot be trusted, since {}", name(entry), scientific(error), mark.explanation()));
+        } else if measure.solver_estimate > NOTICEABLE * error {
+            let share = 100.0 * measure.solver_estimate / error;
+            findings.warn(format!("{}: up to {share:.0}% of the error is not the mesh's", name(entry)));
+        }
+    }
+
+    if let Some((expected, within)) = study.order {
+        for finest in columns.iter().filter_map(|column| column.last()) {
+            let passed = finest.order.is_some_and(|order| (order - expected).abs() <= within);
+            let found = finest.order.map_or("there is no order, so it".into(), |order| format!("the order {order:.3}"));
+            let verb = if passed { "is" } else { "is not" };
+            let column = study.column_label(finest.column);
+            findings.judge(passed, format!("column {column}: {found} {verb} within {} of {}", short(within), short(expected)));
+        }
+    }
+
+    if let Some((_, within)) = study.pins {
+        let (mut all_hold, percent) = (true, short(100.0 * within));
+        for entry in columns.iter().copied().flatten() {
+            let (error, pin) = (entry.measure.error.unwrap_or(0.0), entry.pin.unwrap_or(0.0));
+            if (error - pin).abs() > within * pin {
+                all_hold = false;
+                findings.judge(false, format!("{}: the error {error:.4e} is not within {percent}% of its pin {pin:.4e}", name(entry)));
+            }
+        }
+        if all_hold {
+            findings.judge(true, format!("all {} errors are within {percent}% of their pins", columns.len() * study.rows.len()));
+        }
+    }
+}

@@ -1,0 +1,79 @@
+//! What each type of study runs, and what it makes of the results.
+
+pub mod case;
+mod comparison;
+mod convergence;
+mod dispersion;
+mod findings;
+pub mod measure;
+mod medium;
+pub mod outcome;
+pub mod references;
+mod snapshot_figures;
+mod snapshots;
+
+use self::case::Case;
+pub use self::findings::{Findings, Finished};
+use self::outcome::Outcome;
+use crate::Experiment;
+use crate::experiment::study::{Kind, Study};
+
+/// Why a study has no result.
+#[derive(Clone, Debug, thiserror::Error)]
+pub enum StudyError {
+    #[error(transparent)]
+    Solver(#[from] nlpml_core::Error),
+    #[error("the reference solution: {0}")]
+    Reference(#[from] nlpml_reference::Error),
+    #[error("{0}")]
+    Other(String),
+}
+
+impl From<polars::error::PolarsError> for StudyError {
+    fn from(error: polars::error::PolarsError) -> Self {
+        Self::Other(format!("cannot build the table: {error}"))
+    }
+}
+
+/// A case, and what came of it.
+pub type Run<'a> = (&'a Case, Result<Outcome, StudyError>);
+
+/// The solver runs that a study needs, after checking what can be checked without them.
+pub fn cases(experiment: &Experiment, study: &Study) -> Result<Vec<Case>, StudyError> {
+    Ok(match &study.kind {
+        Kind::Convergence(table) => convergence::cases(experiment, &study.name, table)?,
+        Kind::Snapshots(study) => snapshots::cases(experiment, study),
+        Kind::Comparison(study) => comparison::cases(experiment, study),
+        Kind::Dispersion(study) => dispersion::check(experiment, study).map(|()| Vec::new())?,
+        Kind::Medium(horizons) => medium::check(experiment, horizons).map(|()| Vec::new())?,
+    })
+}
+
+/// The tables, figures and verdicts of a study whose cases have run.
+pub fn findings(experiment: &Experiment, study: &Study, runs: &[Run]) -> Result<Findings, StudyError> {
+    let mut findings = Findings::default();
+    let mut outcomes = Vec::new();
+    for (case, outcome) in runs {
+        match outcome {
+            Ok(outcome) => {
+                findings.note_run(case, outcome);
+                outcomes.push((*case, outcome));
+            }
+            Err(error) if case.may_fail_with(error) => {}
+            Err(error) => return Err(StudyError::Other(format!("{}: {error}", case.label))),
+        }
+    }
+    match &study.kind {
+        Kind::Convergence(study) => convergence::present(study, &outcomes, &mut findings)?,
+        Kind::Snapshots(study) => snapshots::present(experiment, study, &outcomes, &mut findings)?,
+        Kind::Comparison(study) => comparison::present(study, runs, &mut findings)?,
+        Kind::Dispersion(study) => dispersion::present(experiment, study, &mut findings)?,
+        Kind::Medium(horizons) => medium::present(experiment, horizons, &mut findings)?,
+    }
+    Ok(findings)
+}
+
+/// `count` evenly spaced values from `start` to `end`.
+fn evenly(start: f64, end: f64, count: usize) -> Vec<f64> {
+    (0..count).map(|i| start + (end - start) * (i as f64 / (count - 1) as f64)).collect()
+}
