@@ -26,7 +26,11 @@ studies:
     expect:
       order: 2
       within: 0.25
-      #PINS h-convergence
+      errors:   # our own results, pinned against drift
+        - [6.2225e-03, 1.3234e-03, 3.2865e-04, 8.3047e-05]
+        - [6.0250e-03, 9.4856e-04, 2.0925e-04, 5.0978e-05]
+        - [6.8433e-03, 1.1812e-03, 2.2516e-04, 5.0632e-05]
+      errors_within: 0.002
     published:
       source: Du and Zhang, Example 5.1
       errors:
@@ -46,7 +50,11 @@ studies:
     expect:
       order: 2
       within: 0.25
-      #PINS delta-convergence
+      errors:   # our own results, pinned against drift
+        - [1.4156e-02, 3.0179e-03, 7.1747e-04, 1.7701e-04]
+        - [1.4073e-02, 2.9982e-03, 7.1255e-04, 1.7579e-04]
+        - [1.4039e-02, 2.9872e-03, 7.0942e-04, 1.7498e-04]
+      errors_within: 0.002
     published:
       source: Du and Zhang, Example 5.1
       errors:

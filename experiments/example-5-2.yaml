@@ -23,7 +23,11 @@ studies:
     expect:
       order: 2
       within: 0.25
-      #PINS h-convergence
+      errors:   # our own results, pinned against drift
+        - [2.6498e-02, 6.6535e-03, 1.6648e-03, 4.1670e-04]
+        - [2.2015e-03, 5.4003e-04, 1.3384e-04, 3.3376e-05]
+        - [2.9159e-03, 5.2490e-04, 1.3006e-04, 3.2451e-05]
+      errors_within: 0.002
     published:
       source: Du and Zhang, Example 5.2
       errors:
@@ -43,7 +47,11 @@ studies:
     expect:
       order: 2
       within: 0.25
-      #PINS delta-convergence
+      errors:   # our own results, pinned against drift
+        - [2.7045e-03, 6.4283e-04, 1.5942e-04, 3.9783e-05]
+        - [1.7750e-03, 4.1472e-04, 1.0288e-04, 2.5687e-05]
+        - [2.0402e-03, 3.7935e-04, 9.3774e-05, 2.3429e-05]
+      errors_within: 0.002
     published:
       source: Du and Zhang, Example 5.2
       errors:

@@ -26,7 +26,11 @@ studies:
     expect:
       order: 2
       within: 0.25
-      #PINS h-convergence
+      errors:   # our own results, pinned against drift
+        - [1.1563e-02, 2.8903e-03, 7.2202e-04, 1.8042e-04]
+        - [2.0034e-02, 5.0295e-03, 1.2568e-03, 3.1408e-04]
+        - [2.3296e-02, 6.0662e-03, 1.5179e-03, 3.7939e-04]
+      errors_within: 0.002
     published:
       source: Du and Zhang, Example 5.3
       errors:
@@ -46,7 +50,11 @@ studies:
     expect:
       order: 2
       within: 0.25
-      #PINS delta-convergence
+      errors:   # our own results, pinned against drift
+        - [2.7487e-02, 7.0639e-03, 1.7523e-03, 4.3676e-04]
+        - [6.0529e-02, 2.1341e-02, 5.3931e-03, 1.3389e-03]
+        - [7.2967e-02, 4.1086e-02, 1.1524e-02, 2.8617e-03]
+      errors_within: 0.002
     published:
       source: Du and Zhang, Example 5.3
       errors:

@@ -76,7 +76,9 @@ pub enum Error {
     LayerGrowth { evidence: String },
 
     /// The layer's memory would need too many poles.
-    #[error("the final time is too long for the layer's memory, whose size grows with z·t; use `boundary: {{type: exact}}`")]
+    #[error(
+        "the final time is too long for the layer's memory, whose size grows with z·t; use `boundary: {{type: exact}}`"
+    )]
     TooLongForLayer,
 
     /// The exact boundary needs a medium that becomes uniform.

@@ -1,1 +1,137 @@
-//! x
+//! The hot loops on made-up data, and loops that show the machine's limits, for the benchmark.
+//! Not part of the stable interface.
+
+use std::hint::black_box;
+
+use num_complex::Complex64;
+use pulp::Arch;
+
+use crate::simd::band::Band;
+use crate::simd::memory::{MemoryMatrix, POLES, advance};
+use crate::simd::stencil::Stencil;
+use crate::simd::{LINE, SLACK, vectorised, zeros};
+
+/// A loop to time.
+pub struct Loop {
+    /// The floating-point operations that one pass needs, not counting any spent on padding.
+    pub operations: f64,
+    /// The bytes that one pass must move.
+    pub bytes: f64,
+    /// The bytes that it works on, which decide the cache that serves it.
+    pub footprint: usize,
+    /// One pass.
+    pub pass: Box<dyn FnMut()>,
+}
+
+const REAL: usize = size_of::<f64>();
+
+/// The instruction set in use.
+pub fn instruction_set() -> String {
+    format!("{:?}", Arch::new()).chars().take_while(char::is_ascii_alphanumeric).collect()
+}
+
+/// Nothing but independent multiply-adds.
+pub fn arithmetic() -> Loop {
+    let mut seed = vec![0.5; LINE];
+    let operations = multiply_add(Arch::new(), &mut seed);
+    Loop {
+        operations,
+        bytes: 0.0,
+        footprint: 0,
+        pass: Box::new(move || _ = multiply_add(Arch::new(), black_box(&mut seed))),
+    }
+}
+
+/// Nothing but reading `footprint` bytes.
+pub fn stream(footprint: usize) -> Loop {
+    let mut values = zeros(footprint / REAL);
+    values.fill(1.0);
+    Loop {
+        operations: 0.0,
+        bytes: footprint as f64,
+        footprint,
+        pass: Box::new(move || _ = black_box(sum(Arch::new(), black_box(&values)))),
+    }
+}
+
+/// The operator of a uniform medium, applied directly or `by_fft`.
+pub fn stencil(nodes: usize, span: usize, by_fft: bool) -> Loop {
+    let stiffness = vec![1.0; span];
+    let mut stencil =
+        if by_fft { Stencil::fourier(&stiffness, nodes) } else { Stencil::direct(&stiffness, Arch::new()) };
+    let (padded, mut out) = (vec![1.0; nodes + 2 * span + SLACK], vec![0.0; nodes]);
+    let footprint = 2 * REAL * nodes;
+    let pass = Box::new(move || stencil.apply(black_box(&padded), black_box(&mut out)));
+    Loop { operations: (2 * nodes * (2 * span + 1)) as f64, bytes: footprint as f64, footprint, pass }
+}
+
+/// The operator of a varying medium.
+pub fn band(nodes: usize, span: usize) -> Loop {
+    let mut band = Band::new(nodes, span, Arch::new());
+    (0..nodes).for_each(|row| (-(span as isize)..=span as isize).for_each(|offset| band.set(row, offset, 1.0)));
+    let (padded, mut out) = (vec![1.0; nodes + 2 * span + SLACK], vec![0.0; nodes]);
+    let entries = nodes * (2 * span + 1);
+    let pass = Box::new(move || band.apply(black_box(&padded), black_box(&mut out)));
+    Loop { operations: 2.0 * entries as f64, bytes: (REAL * entries) as f64, footprint: REAL * entries, pass }
+}
+
+/// The force of a layer's memory, for so many `sets` of auxiliary variables.
+pub fn memory(rows: usize, span: usize, poles: usize, sets: usize) -> Loop {
+    let spans: Vec<usize> = (0..rows + span).map(|row| if row < rows { span } else { 0 }).collect();
+    let mut matrix = MemoryMatrix::new(&spans, poles, Arch::new());
+    (0..rows)
+        .for_each(|row| (0..=span).for_each(|offset| matrix.add(row, row + offset, 1.0, &vec![Complex64::ONE; poles])));
+    let (mut variables, mut sums) = (zeros(sets * matrix.variables()), zeros(sets * matrix.nodes() * LINE));
+    variables.fill(1.0);
+    let reals = 2 * poles * rows * (span + 1);
+    let pass = Box::new(move || matrix.apply(black_box(&variables), black_box(&mut sums)));
+    Loop { operations: (4 * sets * reals) as f64, bytes: (REAL * reals) as f64, footprint: REAL * reals, pass }
+}
+
+/// The update of a layer's auxiliary variables, which reads two arrays and writes one of them.
+pub fn auxiliary(rows: usize, poles: usize) -> Loop {
+    let reals = 2 * poles.next_multiple_of(POLES) * rows;
+    let (mut current, mut next, drive) = (zeros(reals), zeros(reals), vec![Complex64::ONE; rows]);
+    current.fill(1.0);
+    let factors = [Complex64::new(0.5, 0.5); POLES];
+    let pass = Box::new(move || {
+        for (current, next) in current.chunks(rows * LINE).zip(next.chunks_mut(rows * LINE)) {
+            advance(Arch::new(), (0.5, &factors, &factors), &drive, black_box(current), black_box(next));
+        }
+    });
+    Loop { operations: 10.0 * reals as f64, bytes: (3 * REAL * reals) as f64, footprint: 2 * REAL * reals, pass }
+}
+
+vectorised! {
+    /// Returns the number of operations done.
+    fn multiply_add<'a, S>(simd, seed: &'a mut [f64]) -> f64 {
+        const CHAINS: usize = 12;
+        const ROUNDS: usize = 10_000;
+        let seed = &mut S::as_mut_simd_f64s(seed).0[0];
+        let half = simd.splat_f64s(black_box(0.5));
+        let mut chains: [S::f64s; CHAINS] = black_box([*seed; CHAINS]);
+        for _ in 0..ROUNDS {
+            for chain in &mut chains {
+                *chain = simd.mul_add_e_f64s(*chain, half, half);
+            }
+        }
+        *seed = black_box(chains)[0];
+        (2 * CHAINS * ROUNDS * S::F64_LANES) as f64
+    }
+}
+
+vectorised! {
+    fn sum<'a, S>(simd, values: &'a [f64]) -> f64 {
+        let mut sums = [simd.splat_f64s(0.0); 8];
+        for vectors in S::as_simd_f64s(values).0.as_chunks::<8>().0 {
+            for (sum, vector) in sums.iter_mut().zip(vectors) {
+                *sum = simd.add_f64s(*sum, *vector);
+            }
+        }
+        let mut total = 0.0;
+        for sum in sums {
+            total += simd.reduce_sum_f64s(sum);
+        }
+        total
+    }
+}

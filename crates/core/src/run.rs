@@ -56,7 +56,8 @@ pub fn run(plan: &Plan, arch: Arch, progress: &dyn Fn(f64)) -> Result<Solution> 
     if let Some(yardstick) = yardstick {
         solution.estimate = yardstick.estimate;
         for (ours, theirs) in solution.frames.iter_mut().zip(&yardstick.frames) {
-            ours.scheme_error = ours.displacement.iter().zip(&theirs.displacement).map(|(a, b)| (a - b).norm()).collect();
+            ours.scheme_error =
+                ours.displacement.iter().zip(&theirs.displacement).map(|(a, b)| (a - b).norm()).collect();
             solution.estimate.scheme = solution.estimate.scheme.max(peak(&ours.scheme_error));
         }
     }
@@ -81,8 +82,14 @@ impl<'a> Run<'a> {
                 if plan.talbot.is_some() {
                     // The paper's form leaves the initial force unstretched.
                     let force = system.stiffness.times(&system.displacement);
-                    let outside: Vec<f64> = (0..grid.len()).map(|node| if grid.depth(node) > 0.0 { force[node] } else { 0.0 }).collect();
-                    spill::judge("force of the initial displacement", peak(&force), &grid.positions(0..grid.len()), &outside)?;
+                    let outside: Vec<f64> =
+                        (0..grid.len()).map(|node| if grid.depth(node) > 0.0 { force[node] } else { 0.0 }).collect();
+                    spill::judge(
+                        "force of the initial displacement",
+                        peak(&force),
+                        &grid.positions(0..grid.len()),
+                        &outside,
+                    )?;
                     Exterior::Talbot(Matrices::new(&mut system, &stretch, &medium, design))
                 } else {
                     Exterior::Lasting(Box::new(Memory::new(&stretch, &medium, design, arch)))
@@ -90,7 +97,12 @@ impl<'a> Run<'a> {
             }
             (None, Boundary::Exact) => {
                 let stencils = [0, grid.len() - 1].map(|node| {
-                    stencil(problem.kernel(), grid.position(node as f64), medium.profile(2 * node as isize), grid.spacing)
+                    stencil(
+                        problem.kernel(),
+                        grid.position(node as f64),
+                        medium.profile(2 * node as isize),
+                        grid.spacing,
+                    )
                 });
                 if let Some(side) = stencils.iter().position(|stencil| stencil.len() >= grid.padding) {
                     return Err(Error::NotUniformOutside { x: problem.domain()[side] });
@@ -104,7 +116,7 @@ impl<'a> Run<'a> {
 
         let mut times = plan.times.clone();
         times.sort_by(f64::total_cmp);
-        let matched = layer.filter(|_| plan.design.is_some()).map(|layer| (layer, plan.speed));
+        let matched = layer.filter(|_| plan.design.is_some()).map(|layer| (layer, plan.outer_speed));
         Ok(Self {
             plan,
             exterior,
@@ -151,7 +163,8 @@ impl<'a> Run<'a> {
         let share = if self.plan.design.is_some() { SERIES_SHARE } else { BARE_SERIES_SHARE };
         let accuracy = (share * self.plan.scheme.tolerance, self.plan.footprint.source_peak);
         let mut record = self.blank.clone();
-        let estimate = chebyshev::propagate(&mut self.system, treatment, series, accuracy, &mut record, &mut self.monitor)?;
+        let estimate =
+            chebyshev::propagate(&mut self.system, treatment, series, accuracy, &mut record, &mut self.monitor)?;
         Ok((record, estimate))
     }
 
@@ -179,7 +192,7 @@ impl<'a> Run<'a> {
         estimate.rounding += 4.0 * f64::EPSILON * self.frequency * plan.horizon * monitor.amplitude;
         if let Some((layer, design)) = plan.boundary.layer().zip(plan.design.as_ref()) {
             let field = Sizes(design.zones.iter().map(|zone| monitor.field_from(zone.1)).collect());
-            if plan.speed * plan.horizon > 2.0 * layer.thickness() {
+            if plan.outer_speed * plan.horizon > 2.0 * layer.thickness() {
                 estimate.echo = plan.echo(layer) * peak(&field.0[0]);
             }
             let field = field.times_sensitivity(layer, plan.horizon);
@@ -207,16 +220,27 @@ impl<'a> Run<'a> {
             for (q, w) in q.chunks_exact(nodes.len()).zip(w.chunks_exact(nodes.len())) {
                 let (q, w) = (on_grid(q), on_grid(w));
                 let force = self.system.stiffness.times(&q);
-                twice_energy += grid.interior().map(|i| w[i] * w[i] + q[i] * (force[i] - tethers[i] * q[i])).sum::<f64>();
-                self.monitor.amplitude = self.monitor.amplitude.max(peak(&q));
+                twice_energy +=
+                    grid.interior().map(|i| w[i] * w[i] + q[i] * (force[i] - tethers[i] * q[i])).sum::<f64>();
             }
             if !(peak(q).is_finite() && twice_energy.is_finite()) {
                 return Err(Error::BlewUp { time });
             }
             let value = |node: usize| Complex64::new(q[node], q.get(nodes.len() + node).copied().unwrap_or(0.0));
             let energy = 0.5 * grid.spacing * twice_energy.max(0.0);
-            frames.push(Frame { time, displacement: (0..nodes.len()).map(value).collect(), scheme_error: Vec::new(), energy });
+            frames.push(Frame {
+                time,
+                displacement: (0..nodes.len()).map(value).collect(),
+                scheme_error: Vec::new(),
+                energy,
+            });
         }
-        Ok(Solution { x: grid.positions(nodes), interior, frames, amplitude: self.monitor.amplitude, estimate: self.complete(estimate) })
+        Ok(Solution {
+            x: grid.positions(nodes),
+            interior,
+            frames,
+            amplitude: self.monitor.amplitude,
+            estimate: self.complete(estimate),
+        })
     }
 }

@@ -14,7 +14,7 @@ pub struct Solution {
     pub interior: Range<usize>,
     /// One frame for each requested time, in the order requested.
     pub frames: Vec<Frame>,
-    /// The largest displacement seen inside the domain.
+    /// About the largest displacement inside the domain during the run.
     pub amplitude: f64,
     /// The numerical error that is not the mesh's.
     pub estimate: Estimate,

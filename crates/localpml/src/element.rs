@@ -31,12 +31,16 @@ impl Element {
         let one = FiniteAboveNegOneF64::new(1.0).ok_or(Error::BrokeDown)?;
         let inner = GaussJacobi::new(count(DEGREE - 1), one, one);
         let ends = [-1.0, 1.0].map(|end| (end, 2.0 / (DEGREE * (DEGREE + 1)) as f64));
-        let lobatto = std::array::from_fn(on_unit_interval(inner.iter().map(|&(x, w)| (x, w / (1.0 - x * x))).chain(ends).collect()));
+        let lobatto = std::array::from_fn(on_unit_interval(
+            inner.iter().map(|&(x, w)| (x, w / (1.0 - x * x))).chain(ends).collect(),
+        ));
         let gauss = std::array::from_fn(on_unit_interval(GaussLegendre::new(count(DEGREE)).iter().copied().collect()));
 
         let mut element = Self { lobatto, gauss, slopes: [[0.0; DEGREE]; DEGREE + 1] };
         element.slopes = std::array::from_fn(|node| {
-            element.gauss.map(|(s, _)| element.cardinal(node, s) * element.others(node).map(|other| 1.0 / (s - other)).sum::<f64>())
+            element.gauss.map(|(s, _)| {
+                element.cardinal(node, s) * element.others(node).map(|other| 1.0 / (s - other)).sum::<f64>()
+            })
         });
         Ok(element)
     }
@@ -53,6 +57,7 @@ impl Element {
     /// The slope at each Gauss point of the polynomial with these Lobatto `values`.
     pub fn slope(&self, values: &[f64]) -> [f64; DEGREE] {
         let terms = self.slopes.iter().zip(values);
-        terms.fold([0.0; DEGREE], |sum, (slopes, value)| std::array::from_fn(|point| sum[point] + value * slopes[point]))
+        terms
+            .fold([0.0; DEGREE], |sum, (slopes, value)| std::array::from_fn(|point| sum[point] + value * slopes[point]))
     }
 }

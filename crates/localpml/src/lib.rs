@@ -42,7 +42,13 @@ const STEP_SHARE: f64 = 1e-2;
 ///
 /// It aims for an error of `tolerance` times the amplitude. A rough problem may fall short
 /// of that; [`Reference::sample`] tells the error either way.
-pub fn solve(problem: &Problem, layer: Option<&Layer>, times: &[f64], tolerance: f64, limits: &Limits) -> Result<Reference> {
+pub fn solve(
+    problem: &Problem,
+    layer: Option<&Layer>,
+    times: &[f64],
+    tolerance: f64,
+    limits: &Limits,
+) -> Result<Reference> {
     let ([left, right], width) = (problem.domain(), problem.width());
     let final_time = times.iter().copied().fold(0.0, f64::max);
     let furthest = layer.map_or(Survey::new(problem, 0.0)?.speed() * final_time, Layer::thickness);
@@ -62,7 +68,8 @@ pub fn solve(problem: &Problem, layer: Option<&Layer>, times: &[f64], tolerance:
     };
     let approximate = |fineness: f64| {
         let system = System::new(problem, layer, Mesh::new(&breaks, size(fineness), element.clone()))?;
-        let (field, amplitude) = system.evolve(times, (STEP_SHARE * tolerance / fineness.powi(2)).max(32.0 * f64::EPSILON))?;
+        let (field, amplitude) =
+            system.evolve(times, (STEP_SHARE * tolerance / fineness.powi(2)).max(32.0 * f64::EPSILON))?;
         Ok((Box::new(field) as Box<dyn Approximation>, amplitude))
     };
     refine((window, times), tolerance, limits, cost, approximate)

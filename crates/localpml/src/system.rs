@@ -47,7 +47,10 @@ impl<'a> System<'a> {
 
         let mut masses = vec![0.0; x.len()];
         for (element, size) in mesh.sizes().enumerate() {
-            masses[element * DEGREE..].iter_mut().zip(&mesh.element.lobatto).for_each(|(mass, point)| *mass += size * point.1);
+            masses[element * DEGREE..]
+                .iter_mut()
+                .zip(&mesh.element.lobatto)
+                .for_each(|(mass, point)| *mass += size * point.1);
         }
         (masses[0], masses[x.len() - 1]) = (f64::INFINITY, f64::INFINITY);
         let sigma = |x: &f64| layer.map_or(0.0, |layer| layer.damping((left - x).max(x - right)));
@@ -58,7 +61,11 @@ impl<'a> System<'a> {
             problem,
             inside: x.partition_point(|&x| x < left)..x.partition_point(|&x| x <= right),
             mobility: masses.iter().map(|mass| speed / mass).collect(),
-            stiffness: moduli.chunks(DEGREE).zip(mesh.sizes()).flat_map(|(moduli, size)| moduli.iter().map(move |mu| mu / (speed * size))).collect(),
+            stiffness: moduli
+                .chunks(DEGREE)
+                .zip(mesh.sizes())
+                .flat_map(|(moduli, size)| moduli.iter().map(move |mu| mu / (speed * size)))
+                .collect(),
             fastest_rate: fastest_wave + absorption.norm() * damping.iter().copied().fold(0.0, f64::max),
             frequency: speed / mesh.sizes().fold(0.0, f64::max),
             damping,
@@ -72,7 +79,10 @@ impl<'a> System<'a> {
     fn stress(&self, values: &[f64], out: &mut [f64]) {
         let elements = values.windows(DEGREE + 1).step_by(DEGREE).zip(self.stiffness.chunks_exact(DEGREE));
         for (out, (values, stiffness)) in out.chunks_exact_mut(DEGREE).zip(elements) {
-            out.iter_mut().zip(self.mesh.element.slope(values)).zip(stiffness).for_each(|((out, slope), stiffness)| *out = slope * stiffness);
+            out.iter_mut()
+                .zip(self.mesh.element.slope(values))
+                .zip(stiffness)
+                .for_each(|((out, slope), stiffness)| *out = slope * stiffness);
         }
     }
 
@@ -130,7 +140,10 @@ impl<'a> System<'a> {
             }
             if problem.has_source() {
                 problem.source(x, time, &mut load)?;
-                re_rate[nodes + inside.start..].iter_mut().zip(&load).for_each(|(rate, load)| *rate += load / self.frequency);
+                re_rate[nodes + inside.start..]
+                    .iter_mut()
+                    .zip(&load)
+                    .for_each(|(rate, load)| *rate += load / self.frequency);
             }
             Ok(())
         };

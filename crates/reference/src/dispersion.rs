@@ -17,7 +17,12 @@ static GAUSS: LazyLock<GaussLegendre> = LazyLock::new(|| GaussLegendre::new(POIN
 
 /// Bond lengths r with weights, such that Σ weight·G(r) = ∫ G(r) r²γ dr at the midpoint `x`,
 /// for a G that turns through `radians(a, b)` between a and b.
-pub(crate) fn moment_rule(kernel: &dyn Kernel, x: f64, profile: &Profile, radians: impl Fn(f64, f64) -> f64) -> Vec<(f64, f64)> {
+pub(crate) fn moment_rule(
+    kernel: &dyn Kernel,
+    x: f64,
+    profile: &Profile,
+    radians: impl Fn(f64, f64) -> f64,
+) -> Vec<(f64, f64)> {
     let (mut r, mut weights) = (Vec::new(), Vec::new());
     for piece in profile.breaks().windows(2) {
         let parts = (radians(piece[0], piece[1]) / RADIANS) as usize + 1;

@@ -29,16 +29,25 @@ pub fn free(problem: &Problem, period: &Period, operator: &Operator, times: &[f6
     const ATTEMPTS: i32 = 16;
     let data = period.data(problem)?;
     if let Operator::Uniform(frequencies) = operator {
-        let mode = |j: usize, time: f64| (frequencies[j] * time).cos() * data[0][j] + sine(frequencies[j], time) * data[1][j];
+        let mode =
+            |j: usize, time: f64| (frequencies[j] * time).cos() * data[0][j] + sine(frequencies[j], time) * data[1][j];
         return Ok(times.iter().map(|&time| (0..frequencies.len()).map(|j| mode(j, time)).collect()).collect());
     }
     let frequency = operator.highest_frequency();
-    (1..=ATTEMPTS).find_map(|attempt| expand(period, operator, &data, MARGIN.powi(attempt) * frequency, times)).ok_or(Error::BrokeDown)
+    (1..=ATTEMPTS)
+        .find_map(|attempt| expand(period, operator, &data, MARGIN.powi(attempt) * frequency, times))
+        .ok_or(Error::BrokeDown)
 }
 
 /// Expands both functions of L in Chebyshev polynomials on the frequencies up to `bound`.
 /// Gives up if the iterates grow, which shows a higher one.
-fn expand(period: &Period, operator: &Operator, data: &[Vec<Complex64>; 2], bound: f64, times: &[f64]) -> Option<Frames> {
+fn expand(
+    period: &Period,
+    operator: &Operator,
+    data: &[Vec<Complex64>; 2],
+    bound: f64,
+    times: &[f64],
+) -> Option<Frames> {
     let radians = 0.5 * bound * times.iter().copied().fold(0.0, f64::max);
     let terms = (radians + 8.0 * radians.cbrt()) as usize + 12;
     let samples = (4 * terms).next_power_of_two();
@@ -77,7 +86,13 @@ fn expand(period: &Period, operator: &Operator, data: &[Vec<Complex64>; 2], boun
 }
 
 /// The response to the source, from rest. `source_peak` is the source's largest value.
-pub fn driven(problem: &Problem, period: &Period, operator: &Operator, times: &[f64], (tolerance, source_peak): (f64, f64)) -> Result<Frames> {
+pub fn driven(
+    problem: &Problem,
+    period: &Period,
+    operator: &Operator,
+    times: &[f64],
+    (tolerance, source_peak): (f64, f64),
+) -> Result<Frames> {
     /// The radians of the highest frequency that a step may hold.
     const STABLE_RADIANS: f64 = 2.5;
     let (points, inside, frequency) = (period.x.len(), period.inside(problem), operator.highest_frequency());
@@ -96,5 +111,6 @@ pub fn driven(problem: &Problem, period: &Period, operator: &Operator, times: &[
     };
     let scale = source_peak / (frequency * frequency * points as f64);
     let method = Extrapolation { columns: 6, tolerance, scale, stable_step: STABLE_RADIANS / frequency };
-    method.integrate(&mut rate, vec![0.0; 4 * points], times, |state| bytemuck::cast_slice(&state[..2 * points]).to_vec())
+    method
+        .integrate(&mut rate, vec![0.0; 4 * points], times, |state| bytemuck::cast_slice(&state[..2 * points]).to_vec())
 }

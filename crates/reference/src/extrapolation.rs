@@ -27,7 +27,13 @@ pub struct Extrapolation {
 
 impl Extrapolation {
     /// Advances `state` from time 0, and returns what `record` makes of it at each of `times`.
-    pub fn integrate<T>(mut self, rate: Rate, mut state: Vec<f64>, times: &[f64], mut record: impl FnMut(&[f64]) -> T) -> Result<Vec<T>> {
+    pub fn integrate<T>(
+        mut self,
+        rate: Rate,
+        mut state: Vec<f64>,
+        times: &[f64],
+        mut record: impl FnMut(&[f64]) -> T,
+    ) -> Result<Vec<T>> {
         let mut order: Vec<usize> = (0..times.len()).collect();
         order.sort_by(|&a, &b| times[a].total_cmp(&times[b]));
         let final_time = times.iter().copied().fold(0.0, f64::max);
@@ -65,7 +71,14 @@ impl Extrapolation {
     }
 
     /// One step. Leaves the result in `table[0]`, and returns its distance from the next best.
-    fn attempt(&self, rate: Rate, (time, length): (f64, f64), state: &[f64], table: &mut [Vec<f64>], work: &mut [Vec<f64>; 4]) -> Result<f64> {
+    fn attempt(
+        &self,
+        rate: Rate,
+        (time, length): (f64, f64),
+        state: &[f64],
+        table: &mut [Vec<f64>],
+        work: &mut [Vec<f64>; 4],
+    ) -> Result<f64> {
         let [initial_slope, slope, before, now] = work;
         rate(time, state, initial_slope)?;
         for column in 0..self.columns {
@@ -81,7 +94,10 @@ impl Extrapolation {
                 }
             }
             let ends = before.iter().zip(&*now).zip(&*slope);
-            table[column].iter_mut().zip(ends).for_each(|(y, ((before, now), slope))| *y = 0.5 * (before + now + substep * slope));
+            table[column]
+                .iter_mut()
+                .zip(ends)
+                .for_each(|(y, ((before, now), slope))| *y = 0.5 * (before + now + substep * slope));
             for row in (0..column).rev() {
                 let weight = 1.0 / (((column + 1) as f64 / (row + 1) as f64).powi(2) - 1.0);
                 let (coarse, fine) = table.split_at_mut(row + 1);

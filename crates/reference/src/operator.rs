@@ -10,9 +10,9 @@ use std::f64::consts::PI;
 
 use nlpml_core::{Complex64, Problem, Profile};
 
+use crate::Result;
 use crate::dispersion::{Dispersion, moment_rule};
 use crate::period::Period;
-use crate::Result;
 
 /// The Chebyshev nodes needed for bonds that hold so many radians of the shortest wave.
 pub fn bond_count(radians: f64) -> f64 {
@@ -40,16 +40,27 @@ impl Operator {
             return Ok(Self::Uniform((0..points).map(|j| half[j.min(points - j)]).collect()));
         }
 
-        let profiles = period.x.iter().map(|&x| Profile::new(kernel, x, problem.width())).collect::<std::result::Result<Vec<_>, _>>()?;
+        let profiles = period
+            .x
+            .iter()
+            .map(|&x| Profile::new(kernel, x, problem.width()))
+            .collect::<std::result::Result<Vec<_>, _>>()?;
         let reach = profiles.iter().map(Profile::reach).fold(0.0, f64::max);
         let count = bond_count(period.largest_wavenumber() * reach) as usize;
         let angle = |node: usize| 0.5 * PI * (node as f64 + 0.5) / count as f64;
         let cardinals: Vec<Vec<f64>> = (0..count)
-            .map(|node| (0..count).map(|j| if j == 0 { 1.0 } else { 2.0 } * (2.0 * j as f64 * angle(node)).cos() / count as f64).collect())
+            .map(|j| {
+                (0..count)
+                    .map(|node| if j == 0 { 1.0 } else { 2.0 } * (2.0 * j as f64 * angle(node)).cos() / count as f64)
+                    .collect()
+            })
             .collect();
         let bond = |node| {
             let r = reach * angle(node).cos();
-            Bond { multipliers: period.wavenumbers.iter().map(|k| 2.0 * (0.5 * k * r).sin() / r).collect(), weights: vec![0.0; points] }
+            Bond {
+                multipliers: period.wavenumbers.iter().map(|k| 2.0 * (0.5 * k * r).sin() / r).collect(),
+                weights: vec![0.0; points],
+            }
         };
         let mut bonds: Vec<Bond> = (0..count).map(bond).collect();
 
@@ -57,9 +68,11 @@ impl Operator {
             // T₂ⱼ(r/reach) turns fastest at the far end of a piece; this is twice its mean rate.
             let radians = |a: f64, b: f64| 4.0 * count as f64 * ((a / reach).acos() - (b / reach).acos());
             let moments = chebyshev_moments(&moment_rule(kernel, period.x[point], profile, radians), reach, count);
-            for (bond, cardinal) in bonds.iter_mut().zip(&cardinals) {
-                bond.weights[point] = cardinal.iter().zip(&moments).map(|(c, m)| c * m).sum::<f64>() / points as f64;
+            let mut weights = vec![0.0; count];
+            for (moment, cardinals) in moments.iter().zip(&cardinals) {
+                weights.iter_mut().zip(cardinals).for_each(|(weight, cardinal)| *weight += moment * cardinal);
             }
+            bonds.iter_mut().zip(weights).for_each(|(bond, weight)| bond.weights[point] = weight / points as f64);
         }
         Ok(Self::Varying(bonds))
     }
@@ -75,7 +88,10 @@ impl Operator {
                 let square = |point: usize, mode: usize| -> f64 {
                     bonds.iter().map(|bond| bond.weights[point] * points as f64 * bond.multipliers[mode].powi(2)).sum()
                 };
-                sampled(points).flat_map(|point| sampled(points / 2).map(move |mode| square(point, mode))).fold(0.0, f64::max).sqrt()
+                sampled(points)
+                    .flat_map(|point| sampled(points / 2).map(move |mode| square(point, mode)))
+                    .fold(0.0, f64::max)
+                    .sqrt()
             }
         }
     }
@@ -84,18 +100,32 @@ impl Operator {
     pub fn apply(&self, period: &Period, q: &[Complex64], out: &mut [Complex64]) {
         match self {
             Self::Uniform(frequencies) => {
-                out.iter_mut().zip(q).zip(frequencies).for_each(|((out, q), frequency)| *out = frequency * frequency * q);
+                out.iter_mut()
+                    .zip(q)
+                    .zip(frequencies)
+                    .for_each(|((out, q), frequency)| *out = frequency * frequency * q);
             }
             Self::Varying(bonds) => {
                 out.fill(Complex64::ZERO);
                 let mut strain = q.to_vec();
-                let mut scratch = vec![Complex64::ZERO; period.forward.get_inplace_scratch_len().max(period.inverse.get_inplace_scratch_len())];
+                let mut scratch =
+                    vec![
+                        Complex64::ZERO;
+                        period.forward.get_inplace_scratch_len().max(period.inverse.get_inplace_scratch_len())
+                    ];
                 for bond in bonds {
-                    strain.iter_mut().zip(q).zip(&bond.multipliers).for_each(|((strain, q), multiplier)| *strain = q * multiplier);
+                    strain
+                        .iter_mut()
+                        .zip(q)
+                        .zip(&bond.multipliers)
+                        .for_each(|((strain, q), multiplier)| *strain = q * multiplier);
                     period.inverse.process_with_scratch(&mut strain, &mut scratch);
                     strain.iter_mut().zip(&bond.weights).for_each(|(strain, weight)| *strain *= weight);
                     period.forward.process_with_scratch(&mut strain, &mut scratch);
-                    out.iter_mut().zip(&strain).zip(&bond.multipliers).for_each(|((out, stress), multiplier)| *out += stress * multiplier);
+                    out.iter_mut()
+                        .zip(&strain)
+                        .zip(&bond.multipliers)
+                        .for_each(|((out, stress), multiplier)| *out += stress * multiplier);
                 }
             }
         }
@@ -104,17 +134,21 @@ impl Operator {
 
 /// The sums of weight·T₂ⱼ(r/reach) over a `rule`, for j below `count`.
 fn chebyshev_moments(rule: &[(f64, f64)], reach: f64, count: usize) -> Vec<f64> {
-    const LANES: usize = 8;
-    let mut moments = vec![0.0; count];
-    for nodes in rule.chunks(LANES) {
-        let node = |lane: usize| nodes.get(lane).copied().unwrap_or_default();
-        let argument: [f64; LANES] = std::array::from_fn(|lane| 2.0 * (node(lane).0 / reach).powi(2) - 1.0);
-        let mut current: [f64; LANES] = std::array::from_fn(|lane| node(lane).1);
-        let mut previous: [f64; LANES] = std::array::from_fn(|lane| argument[lane] * current[lane]);
-        for moment in &mut moments {
-            *moment += current.iter().sum::<f64>();
-            (previous, current) = (current, std::array::from_fn(|lane| 2.0 * argument[lane] * current[lane] - previous[lane]));
-        }
-    }
-    moments
+    let argument: Vec<f64> = rule.iter().map(|(r, _)| 2.0 * (r / reach).powi(2) - 1.0).collect();
+    let mut current: Vec<f64> = rule.iter().map(|node| node.1).collect();
+    let mut previous: Vec<f64> = argument.iter().zip(&current).map(|(x, weight)| x * weight).collect();
+    let moment = |_| {
+        // Several partial sums, so that the additions need not wait for each other.
+        let (lines, rest) = current.as_chunks::<8>();
+        let sums = lines.iter().fold([0.0; 8], |sums, line| std::array::from_fn(|i| sums[i] + line[i]));
+        let moment = sums.iter().chain(rest).sum();
+        previous
+            .iter_mut()
+            .zip(&current)
+            .zip(&argument)
+            .for_each(|((next, current), x)| *next = 2.0 * x * current - *next);
+        std::mem::swap(&mut previous, &mut current);
+        moment
+    };
+    (0..count).map(moment).collect()
 }

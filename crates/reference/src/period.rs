@@ -91,7 +91,8 @@ impl Period {
             (first..first + count).map(|j| values[j.rem_euclid(points as isize) as usize].re).collect()
         };
         let frames = frames.iter().map(&mut frame).collect();
-        let description = format!("pseudo-spectral, {} points on [{:.4}, {:.4}]", self.x.len(), self.start, self.start + self.length);
+        let description =
+            format!("pseudo-spectral, {} points on [{:.4}, {:.4}]", self.x.len(), self.start, self.start + self.length);
         (Field { start: self.start + first as f64 * spacing, spacing, frames, description }, amplitude)
     }
 }
@@ -107,8 +108,10 @@ pub struct Field {
 impl Approximation for Field {
     fn value(&self, frame: usize, x: f64) -> Complex64 {
         let place = (x - self.start) / self.spacing;
-        let first = (place as usize + 1).checked_sub(STENCIL / 2);
-        let Some((first, values)) = first.and_then(|first| Some((first, self.frames.get(frame)?.get(first..)?.get(..STENCIL)?))) else {
+        let first = (place as usize).saturating_add(1).checked_sub(STENCIL / 2);
+        let Some((first, values)) =
+            first.and_then(|first| Some((first, self.frames.get(frame)?.get(first..)?.get(..STENCIL)?)))
+        else {
             return f64::NAN.into();
         };
         // The barycentric formula, whose weights on an even grid are signed binomials.

@@ -9,8 +9,9 @@ const RATIO: f64 = 1.5;
 /// Past the first two approximations, none is made that would take more operations than this.
 const PATIENCE: f64 = 4e10;
 const MOST_LEVELS: i32 = 24;
-/// Two approximations are compared at this many points.
+/// Two approximations are compared at this many points, and at about so many of the times.
 const POINTS: usize = 1001;
+const FRAMES: usize = 12;
 
 /// A solution at one resolution. Not part of the stable interface.
 pub trait Approximation: Send + Sync {
@@ -39,11 +40,20 @@ pub struct Samples {
 }
 
 impl Reference {
+    /// Whether it reached the tolerance asked for. If not, asking for a smaller one is no use.
+    pub fn met_tolerance(&self) -> bool {
+        self.caution == 1.0
+    }
+
     /// The solution at each of `x`, at the time with the index `frame`. It is NaN for a
     /// frame or a point that was not asked for.
     pub fn sample(&self, frame: usize, x: &[f64]) -> Samples {
         let values: Vec<Complex64> = x.iter().map(|&x| self.fine.value(frame, x)).collect();
-        let errors = x.iter().zip(&values).map(|(&x, value)| self.caution * (value - self.coarse.value(frame, x)).norm()).collect();
+        let errors = x
+            .iter()
+            .zip(&values)
+            .map(|(&x, value)| self.caution * (value - self.coarse.value(frame, x)).norm())
+            .collect();
         Samples { values, errors }
     }
 }
@@ -60,7 +70,7 @@ impl std::fmt::Debug for Reference {
     }
 }
 
-/// Refines until two approximations agree on `window`, at all `times`, within `tolerance`
+/// Refines until two approximations agree on `window`, at the `times`, within `tolerance`
 /// times their amplitude, or until that becomes too dear.
 ///
 /// `cost` gives the bytes and operations at a fineness, and `approximate` the solution
@@ -79,13 +89,18 @@ pub fn refine(
     }
     let (memory, work) = cost(RATIO);
     limits.admit(memory, work)?;
-    let x: Vec<f64> = (0..POINTS).map(|i| window[0] + (window[1] - window[0]) * (i as f64 + 0.5) / POINTS as f64).collect();
+    let x: Vec<f64> =
+        (0..POINTS).map(|i| window[0] + (window[1] - window[0]) * (i as f64 + 0.5) / POINTS as f64).collect();
+
+    let mut frames: Vec<usize> = (0..times.len()).collect();
+    frames.sort_by(|&a, &b| times[b].total_cmp(&times[a]));
+    frames = frames.into_iter().step_by(times.len().div_ceil(FRAMES)).collect();
 
     let mut coarse = approximate(1.0)?.0;
     for level in 1.. {
         let (fine, amplitude) = approximate(RATIO.powi(level))?;
         let mut reference = Reference { fine, coarse, caution: 1.0 };
-        let errors: Vec<f64> = (0..times.len()).flat_map(|frame| reference.sample(frame, &x).errors).collect();
+        let errors: Vec<f64> = frames.iter().flat_map(|&frame| reference.sample(frame, &x).errors).collect();
         if !errors.iter().all(|error| error.is_finite()) {
             break;
         } else if errors.iter().all(|error| *error <= tolerance * amplitude) {

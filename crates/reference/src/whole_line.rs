@@ -30,7 +30,7 @@ pub fn solve(problem: &Problem, margin: f64, times: &[f64], tolerance: f64, limi
 
     // Ahead of the fastest wave runs a precursor, which widens like the cube root of the time.
     // Each refinement allows more for it, so that comparing two shows that error too.
-    let precursor = reach + 2.0 * (speed * final_time * reach * reach).cbrt() + 0.1 * width;
+    let precursor = 0.5 * (reach + (speed * final_time * reach * reach).cbrt()) + 0.05 * width;
     let padding = |fineness: f64| margin.max(speed * final_time) + precursor * fineness.sqrt();
     let points = |fineness: f64| (width + 2.0 * padding(fineness)) * fineness * wavenumber / PI;
 
@@ -82,7 +82,7 @@ fn first_look(problem: &Problem, final_time: f64, tolerance: f64) -> Result<(f64
     }
     let extent = |modes: &Vec<Complex64>| {
         let largest = modes.iter().map(|mode| mode.norm()).fold(0.0, f64::max);
-        modes[..modes.len() / 2].iter().rposition(|mode| mode.norm() > 0.1 * tolerance * largest).unwrap_or(0)
+        modes[..modes.len() / 2].iter().rposition(|mode| mode.norm() > tolerance * largest).unwrap_or(0)
     };
     let points = 2.0 * spectra.iter().map(extent).max().unwrap_or(0) as f64;
     Ok((PI * points.clamp(FIRST_POINTS.0, FIRST_POINTS.1) / problem.width(), source_peak))

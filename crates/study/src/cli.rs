@@ -17,7 +17,11 @@ const GIGABYTE: f64 = 1e9;
 
 /// Nonlocal waves on the whole line: convergence tables, figures and reports from YAML.
 #[derive(Parser)]
-#[command(name = "nlpml", version, after_help = "Exit status: 0 success; 1 an expectation failed or a result cannot be trusted; 2 bad input or usage.")]
+#[command(
+    name = "nlpml",
+    version,
+    after_help = "Exit status: 0 success; 1 an expectation failed or a result cannot be trusted; 2 bad input or usage."
+)]
 enum Command {
     /// Run experiments, and write their tables, figures and report
     Run {
@@ -76,7 +80,8 @@ impl From<Selection> for Request {
     fn from(selection: Selection) -> Self {
         let mut limits = Limits::default();
         (limits.memory, limits.work) = (selection.max_memory * GIGABYTE, selection.max_work);
-        let threads = selection.threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get);
+        let threads =
+            selection.threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get);
         Self { files: selection.files, studies: selection.studies, threads, limits }
     }
 }
@@ -111,7 +116,9 @@ fn new(file: &Path) -> Result<(), Failure> {
     };
     let name = file.display();
     create().map_err(|error| match error.kind() {
-        std::io::ErrorKind::AlreadyExists => Failure::Input(format!("{name} exists already, and is left as it is; choose another name")),
+        std::io::ErrorKind::AlreadyExists => {
+            Failure::Input(format!("{name} exists already, and is left as it is; choose another name"))
+        }
         _ => Failure::Input(format!("cannot write {name}: {error}")),
     })?;
     say(&format!("wrote {name}; run it with `nlpml run {name}`"));

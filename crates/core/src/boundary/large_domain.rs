@@ -18,7 +18,8 @@ pub fn margin(problem: &Problem, mut survey: Survey, spacing: f64, final_time: f
         let round_trip = survey.samples.iter().map(|(x, profile)| {
             let stencil = stencil(problem.kernel(), *x, profile, spacing);
             let distance = |decay: f64| {
-                let terms = (1_u32..).zip(&stencil).map(|(d, a)| a * (0.5 * decay * f64::from(d) * spacing).sinh().powi(2));
+                let terms =
+                    (1_u32..).zip(&stencil).map(|(d, a)| a * (0.5 * decay * f64::from(d) * spacing).sinh().powi(2));
                 (2.0 * terms.sum::<f64>().sqrt() * final_time - SILENCE.ln()) / decay
             };
             let steepest = 32.0 / (stencil.len() as f64 * spacing);

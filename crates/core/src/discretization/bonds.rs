@@ -26,23 +26,22 @@ impl Resolution {
     /// Enough for the unstretched kernel, to near rounding.
     pub const STATIC: Self = Self { oscillation: 1.0, tolerance: 1e-14 };
 
-    /// The Gauss points needed on a `share` of one of the profile's smooth pieces, at a
-    /// distance from r = 0 of `clearance` times its own width.
-    fn points(&self, share: f64, clearance: f64) -> usize {
+    /// The degree of the polynomial that fits the integrand on a `share` of one of the
+    /// profile's smooth pieces, at a distance from r = 0 of `clearance` times its own width.
+    pub fn degree(&self, share: f64, clearance: f64) -> usize {
         /// A smooth piece holds at most this phase of an oscillation, in each quarter.
         const PHASE: f64 = 3.0;
         // Chebyshev coefficients fall like phaseᵏ/k! for an oscillation, and geometrically
-        // for a singularity nearby. A rule of q points, less one degree for the hat
-        // function, first misses the coefficient 2q − 1.
+        // for a singularity nearby.
         let phase = PHASE * self.oscillation * share;
         let ratio = share.max(1.0 / (1.0 + clearance)) / 4.0;
-        let (mut points, mut wave, mut pole) = (1, phase, ratio);
-        while wave.max(pole) > self.tolerance && points < 64 * MAX_POINTS {
-            wave *= phase * phase / (2 * points * (2 * points + 1)) as f64;
-            pole *= ratio * ratio;
-            points += 1;
+        let (mut degree, mut wave, mut pole) = (0, phase, ratio);
+        while wave.max(pole) > self.tolerance && degree < 128 * MAX_POINTS {
+            degree += 1;
+            wave *= phase / (degree + 1) as f64;
+            pole *= ratio;
         }
-        points
+        degree
     }
 }
 
@@ -51,8 +50,16 @@ impl Resolution {
 pub struct BondRule {
     pub r: Vec<f64>,
     pub weight: Vec<f64>,
-    /// Each bond's span in cells, with its share of the nodes.
-    pub bonds: Vec<(usize, Range<usize>)>,
+    pub bonds: Vec<Bond>,
+}
+
+/// One bond's part of a rule. Neighbours may share their nodes.
+#[derive(Clone, Debug)]
+pub struct Bond {
+    /// The cells that it spans.
+    pub span: usize,
+    pub nodes: Range<usize>,
+    pub weights: Range<usize>,
 }
 
 /// The most cells that a bond of a kernel with this `reach` spans.
@@ -92,7 +99,8 @@ impl BondRule {
                     let width = end - start;
                     // In the first cell the integrand is r²γ, which the profile has smoothed.
                     let clearance = if span == 1 && far == length { f64::INFINITY } else { start / width };
-                    let points = resolution.points(width / (piece[1] - piece[0]), clearance);
+                    // The hat function adds one to the degree.
+                    let points = (resolution.degree(width / (piece[1] - piece[0]), clearance) + 3) / 2;
                     let parts = points.div_ceil(MAX_POINTS);
                     let part_width = width / parts as f64;
                     for part in 0..parts {
@@ -105,7 +113,7 @@ impl BondRule {
                     }
                 }
             }
-            rule.bonds.push((span, first..rule.r.len()));
+            rule.bonds.push(Bond { span, nodes: first..rule.r.len(), weights: first..rule.r.len() });
         }
         rule
     }
@@ -114,7 +122,16 @@ impl BondRule {
     pub fn stiffnesses(&self, kernel: &dyn Kernel, midpoint: f64) -> impl Iterator<Item = (usize, f64)> {
         let mut values = vec![0.0; self.r.len()];
         kernel.fill(&self.r, &[midpoint], &mut values);
-        self.bonds.iter().map(move |(span, nodes)| (*span, nodes.clone().map(|i| self.weight[i] * values[i]).sum()))
+        self.bonds.iter().map(move |bond| {
+            (
+                bond.span,
+                self.weight[bond.weights.clone()]
+                    .iter()
+                    .zip(&values[bond.nodes.clone()])
+                    .map(|(w, value)| w * value)
+                    .sum(),
+            )
+        })
     }
 }
 

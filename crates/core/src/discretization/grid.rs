@@ -49,7 +49,8 @@ impl Grid {
     /// The ends of the bond over `span` cells whose indices add up to `midpoint`; `None` is
     /// off the grid.
     pub fn ends(&self, midpoint: isize, span: usize) -> [Option<usize>; 2] {
-        [-1, 1].map(|sign| usize::try_from((midpoint + sign * span as isize) / 2).ok().filter(|&node| node < self.len()))
+        [-1, 1]
+            .map(|sign| usize::try_from((midpoint + sign * span as isize) / 2).ok().filter(|&node| node < self.len()))
     }
 
     /// The distance of a node outside the domain; negative inside it.

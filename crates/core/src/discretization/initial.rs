@@ -1,9 +1,7 @@
 //! The initial data on the grid, and the exact force of the initial displacement.
 
-use std::ops::Range;
-
 use super::grid::Grid;
-use super::stiffness::Medium;
+use super::stiffness::{Medium, Stiffness};
 use crate::model::quadrature::{Integrand, smooth_panels};
 use crate::{Problem, Result, peak};
 
@@ -24,66 +22,94 @@ pub fn sampled_data(problem: &Problem, grid: &Grid) -> Result<[Vec<f64>; 2]> {
     }))
 }
 
-/// The nodes that have a bond into the domain.
-pub fn within_reach(grid: &Grid, medium: &Medium) -> Range<usize> {
-    let start = grid.closed_domain().start.saturating_sub(medium.span);
-    start..grid.len() - start
+/// ψ₀ by its formula, even outside the domain; 0 where that is undefined.
+fn whole_displacement(problem: &Problem, x: &[f64], out: &mut Vec<f64>) {
+    out.resize(x.len(), 0.0);
+    problem.raw_data()[0].1.fill(x, out);
+    out.iter_mut().filter(|value| !value.is_finite()).for_each(|value| *value = 0.0);
 }
 
-/// Lψ₀ = ∫ (ψ₀(x) − ψ₀(y)) γ dy at every node.
-pub fn integral_force(problem: &Problem, grid: &Grid, medium: &Medium, displacement: &[f64]) -> Result<Vec<f64>> {
-    let mut force = vec![0.0; grid.len()];
-    let amplitude = peak(displacement);
-    if amplitude == 0.0 {
-        return Ok(force);
-    }
-    let shortest = SHORTEST_BOND * grid.spacing;
-    let [left, right] = problem.domain();
-    let (mut places, mut weights) = (Vec::new(), Vec::new());
-
-    for node in within_reach(grid, medium) {
-        let (x, centre) = (grid.position(node as f64), displacement[node]);
-        // The force of the two bonds of each length r, divided by their γ(r) r² if `bare`.
-        let mut pull = |r: &[f64], out: &mut [f64], bare: bool| -> Result<()> {
-            out.fill(0.0);
-            weights.resize(r.len(), 0.0);
-            for direction in [-1.0, 1.0] {
-                places.clear();
-                places.extend(r.iter().map(|r| x + 0.5 * direction * r.max(shortest)));
-                problem.kernel().fill(r, &places, &mut weights);
-                for (weight, (&r, &midpoint)) in weights.iter_mut().zip(r.iter().zip(&places)) {
-                    let cut = problem.kernel().cutoff(midpoint).is_some_and(|cutoff| r > cutoff);
-                    *weight = if bare { 1.0 } else if cut || weight.is_nan() { 0.0 } else { *weight * r * r };
-                }
-                let end = |r: f64| x + direction * r.max(shortest);
-                places.iter_mut().zip(r).for_each(|(place, &r)| *place = end(r).clamp(left, right));
-                let ends = problem.displacement(&places)?;
-                for (i, &r) in r.iter().enumerate() {
-                    let other = if places[i] == end(r) { ends[i] } else { 0.0 };
-                    out[i] += weights[i] * (centre - other) / r.max(shortest).powi(2);
-                }
-            }
-            Ok(())
-        };
-
-        let profile = medium.profile(2 * node as isize);
-        let mut edges = profile.breaks().to_vec();
-        // A neighbouring midpoint's kernel may reach further than this node's own.
-        edges.extend([shortest.min(medium.reach), medium.reach].iter().filter(|&&r| r > profile.breaks()[0]));
-        edges.sort_by(f64::total_cmp);
-        edges.dedup();
-        let scale = amplitude * profile.second_moment();
-        let noise = 8.0 * f64::EPSILON * scale / shortest.powi(2);
-        let tolerance = noise.max(TOLERANCE * scale / profile.reach().max(grid.spacing).powi(2));
-
-        let integrand: Integrand = &mut |r, out| pull(r, out, false);
-        let panels = smooth_panels("initial displacement", integrand, &edges, tolerance)?;
-        force[node] = panels.iter().map(|panel| panel.integral).sum();
-        if profile.core_moment() > 0.0 {
-            let mut curvature = [0.0];
-            pull(&edges[..1], &mut curvature, true)?;
-            force[node] += profile.core_moment() * curvature[0];
+/// L_h ψ₀ − Lψ₀ at every node: the load that taking the exact initial force leaves behind.
+///
+/// Both forces see ψ₀ uncut. Cutting it would leave a tiny jump, on which the two differ by
+/// far more than the jump's size.
+pub fn residue(problem: &Problem, grid: &Grid, medium: &Medium, stiffness: &mut Stiffness) -> Result<Vec<f64>> {
+    let x: Vec<f64> =
+        (0..grid.len() + 2 * medium.span).map(|index| grid.position(index as f64 - medium.span as f64)).collect();
+    let mut padded = Vec::new();
+    whole_displacement(problem, &x, &mut padded);
+    let displacement = &padded[medium.span..][..grid.len()];
+    let amplitude = peak(&displacement[grid.closed_domain()]);
+    let mut residue = vec![0.0; grid.len()];
+    if amplitude > 0.0 {
+        let discrete = &mut vec![0.0; grid.len()];
+        stiffness.apply_with(displacement, discrete, |operand| operand.copy_from_slice(&padded));
+        let first_in_reach = grid.closed_domain().start.saturating_sub(medium.span);
+        for node in first_in_reach..grid.len() - first_in_reach {
+            let bonds = Bonds {
+                problem,
+                x: grid.position(node as f64),
+                centre: displacement[node],
+                shortest: SHORTEST_BOND * grid.spacing,
+            };
+            residue[node] = discrete[node] - bonds.force(medium, node, amplitude)?;
         }
     }
-    Ok(force)
+    Ok(residue)
+}
+
+/// The bonds of the continuous model that end at `x`, where the displacement is `centre`.
+struct Bonds<'a> {
+    problem: &'a Problem,
+    x: f64,
+    centre: f64,
+    shortest: f64,
+}
+
+impl Bonds<'_> {
+    /// Writes the force of the two bonds of each length `r`. `density` gives r²γ for the
+    /// bonds with some midpoints.
+    fn pull(&self, r: &[f64], out: &mut [f64], density: impl Fn(&[f64], &mut [f64])) {
+        let (mut densities, mut ends) = (vec![0.0; r.len()], Vec::new());
+        out.fill(0.0);
+        for direction in [-1.0, 1.0] {
+            let along = |share: f64| -> Vec<f64> {
+                r.iter().map(|r| self.x + share * direction * r.max(self.shortest)).collect()
+            };
+            density(&along(0.5), &mut densities);
+            whole_displacement(self.problem, &along(1.0), &mut ends);
+            for (i, out) in out.iter_mut().enumerate() {
+                *out += densities[i] * (self.centre - ends[i]) / r[i].max(self.shortest).powi(2);
+            }
+        }
+    }
+
+    /// Lψ₀ = ∫ (ψ₀(x) − ψ₀(y)) γ dy.
+    fn force(&self, medium: &Medium, node: usize, amplitude: f64) -> Result<f64> {
+        let (kernel, profile) = (self.problem.kernel(), medium.profile(2 * node as isize));
+        let mut edges = profile.breaks().to_vec();
+        // A neighbouring midpoint's kernel may reach further than this node's own.
+        edges.extend([self.shortest.min(medium.reach), medium.reach].iter().filter(|&&r| r > profile.breaks()[0]));
+        edges.sort_by(f64::total_cmp);
+        edges.dedup();
+
+        // The positions of a bond's ends are rounded too, which counts far from the origin.
+        let (scale, spacing) = (amplitude * profile.second_moment(), self.shortest / SHORTEST_BOND);
+        let noise = 8.0 * f64::EPSILON * (1.0 + self.x.abs() / self.problem.width()) * scale / self.shortest.powi(2);
+        let tolerance = noise.max(TOLERANCE * scale / profile.reach().max(spacing).powi(2));
+        let integrand: Integrand = &mut |r, out| {
+            self.pull(r, out, |midpoints, densities| {
+                kernel.fill(r, midpoints, densities);
+                for ((density, &r), &midpoint) in densities.iter_mut().zip(r).zip(midpoints) {
+                    let cut = density.is_nan() || kernel.cutoff(midpoint).is_some_and(|cutoff| r > cutoff);
+                    *density = if cut { 0.0 } else { *density * r * r };
+                }
+            });
+            Ok(())
+        };
+        let panels = smooth_panels("initial displacement", integrand, &edges, tolerance)?;
+        let mut core = [0.0];
+        self.pull(&edges[..1], &mut core, |_, densities| densities.fill(profile.core_moment()));
+        Ok(core[0] + panels.iter().map(|panel| panel.integral).sum::<f64>())
+    }
 }

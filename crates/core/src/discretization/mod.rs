@@ -4,4 +4,5 @@ pub mod bonds;
 pub mod dispersion;
 pub mod grid;
 pub mod initial;
+mod shared_nodes;
 pub mod stiffness;

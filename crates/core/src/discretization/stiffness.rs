@@ -24,7 +24,8 @@ impl Medium {
     pub fn new(problem: &Problem, grid: &Grid) -> Result<Self> {
         /// Midpoints are examined at most this many grid lengths beyond the grid.
         const FURTHEST: usize = 64;
-        let examine = |midpoint: isize| Profile::new(problem.kernel(), grid.position(midpoint as f64 / 2.0), problem.width());
+        let examine =
+            |midpoint: isize| Profile::new(problem.kernel(), grid.position(midpoint as f64 / 2.0), problem.width());
         let uniform = problem.kernel().is_uniform();
         let last = if uniform { 0 } else { 2 * grid.len() as isize - 2 };
         let mut profiles: std::collections::VecDeque<_> = (0..=last).map(examine).collect::<Result<_>>()?;
@@ -52,7 +53,12 @@ impl Medium {
 }
 
 /// Visits every bond with an end on the grid: its ends, its span and its stiffness.
-pub fn for_each_static_bond(kernel: &dyn Kernel, grid: &Grid, medium: &Medium, mut visit: impl FnMut([Option<usize>; 2], usize, f64)) {
+pub fn for_each_static_bond(
+    kernel: &dyn Kernel,
+    grid: &Grid,
+    medium: &Medium,
+    mut visit: impl FnMut([Option<usize>; 2], usize, f64),
+) {
     for midpoint in -(medium.span as isize)..(2 * grid.len() - 1 + medium.span) as isize {
         let x = grid.position(midpoint as f64 / 2.0);
         // The bonds at one midpoint span all odd or all even numbers of cells.

@@ -72,9 +72,8 @@ impl Layer {
         positive("the size of z", absorption.norm())?;
 
         let nodes = gauss(4);
-        let depths: Vec<f64> = (0..INTERVALS)
-            .flat_map(|i| nodes.iter().map(move |(s, _)| (i as f64 + s) / INTERVALS as f64))
-            .collect();
+        let depths: Vec<f64> =
+            (0..INTERVALS).flat_map(|i| nodes.iter().map(move |(s, _)| (i as f64 + s) / INTERVALS as f64)).collect();
         let mut values = vec![0.0; depths.len()];
         profile.fill(&depths, &mut values);
         if let Some(&value) = values.iter().find(|value| !(value.is_finite() && **value >= 0.0)) {

@@ -148,9 +148,9 @@ impl Scan {
         let bulk = samples.iter().position(|sample| sample.1 > 0.1 * peak);
         let bulk = bulk.ok_or(failure("it is zero wherever it was sampled"))?;
         let faded = samples.last().filter(|sample| sample.1 < TAIL * peak).map(|sample| sample.0);
-        let top = top.or(faded).ok_or(failure(
-            "r³γ does not die away at large r, or too slowly to be cut; give the kernel a `support`",
-        ))?;
+        let top = top
+            .or(faded)
+            .ok_or(failure("r³γ does not die away at large r, or too slowly to be cut; give the kernel a `support`"))?;
         let second_moment = samples.iter().map(|sample| sample.1).sum::<f64>() * ratio.ln();
         Ok(Self { peak, second_moment, bulk_start: samples[bulk].0, top })
     }

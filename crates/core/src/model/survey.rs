@@ -36,6 +36,13 @@ impl Survey {
         self.samples.iter().map(|(_, profile)| profile.reach()).fold(0.0, f64::max)
     }
 
+    /// The largest long-wave speed on and beyond the ends of the `domain`.
+    pub(crate) fn speed_outside(&self, [left, right]: [f64; 2]) -> f64 {
+        let slack = 0.5 * (right - left) / INTERVALS as f64;
+        let outside = self.samples.iter().filter(|(x, _)| *x < left + slack || *x > right - slack);
+        outside.map(|(_, profile)| profile.second_moment()).fold(0.0, f64::max).sqrt()
+    }
+
     /// The largest long-wave speed, which no group velocity exceeds.
     pub fn speed(&self) -> f64 {
         self.samples.iter().map(|(_, profile)| profile.second_moment()).fold(0.0, f64::max).sqrt()

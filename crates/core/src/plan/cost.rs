@@ -18,7 +18,7 @@ const NODES_A_MIDPOINT: f64 = 40.0;
 const FFT_STENCIL: f64 = 400.0;
 /// Operations and bytes of the exact boundary, for each ghost node and iterate.
 const GHOST_WORK: f64 = 1500.0;
-const GHOST_MEMORY: f64 = 200.0;
+const GHOST_MEMORY: f64 = 150.0;
 /// Extrapolation usually takes steps 1, 2, …, 16 times as fine as its first.
 const EXTRAPOLATION: f64 = 31.0;
 
@@ -79,7 +79,8 @@ impl Plan {
                 memory += 2.0 * REAL * poles * nodes * (span + 2.0);
                 step_work += poles * nodes * (16.0 * span + 24.0);
             } else {
-                memory += 2.0 * REAL * poles * (distinct * layer_nodes * (span + 5.0) + 8.0 * parts * (layer_nodes + span));
+                memory +=
+                    2.0 * REAL * poles * (distinct * layer_nodes * (span + 5.0) + 8.0 * parts * (layer_nodes + span));
                 step_work += 2.0 * parts * poles * layer_nodes * (8.0 * (span + 4.0) + 24.0);
             }
         }

@@ -45,7 +45,9 @@ pub struct Plan {
     pub(crate) horizon: f64,
     pub(crate) footprint: Footprint,
     pub(crate) reach: f64,
+    /// The fastest wave speed anywhere, and outside the domain.
     pub(crate) speed: f64,
+    pub(crate) outer_speed: f64,
     /// The highest frequency of the media that were sampled.
     pub(crate) frequency: f64,
     pub(crate) design: Option<Design>,
@@ -90,6 +92,7 @@ impl Plan {
             footprint,
             reach: survey.reach(),
             speed: survey.speed(),
+            outer_speed: survey.speed_outside(problem.domain()),
             frequency: highest_frequency(stencils),
             design: None,
             talbot: None,
@@ -150,7 +153,7 @@ impl Plan {
 
     /// The share of a wave that comes back from the wall of a perfectly matched layer.
     pub(crate) fn echo(&self, layer: &Layer) -> f64 {
-        layer.attenuation(layer.thickness(), self.speed).powi(2)
+        layer.attenuation(layer.thickness(), self.outer_speed).powi(2)
     }
 
     fn design_layer(&mut self, layer: &Layer, literal: bool) -> Result<()> {
@@ -160,7 +163,11 @@ impl Plan {
         let echo = self.echo(layer);
         if echo > LOUDEST_ECHO && self.scheme.refuse_thin_layer {
             let factor = GOOD_ECHO.ln() / echo.ln();
-            return Err(Error::ThinLayer { echo, absorption: factor * layer.absorption().re, thickness: factor * layer.thickness() });
+            return Err(Error::ThinLayer {
+                echo,
+                absorption: factor * layer.absorption().re,
+                thickness: factor * layer.thickness(),
+            });
         }
         (self.design, self.talbot) = if literal {
             let (design, contour) = talbot_check::design(&designer, design, self.scheme.contour)?;
@@ -198,12 +205,19 @@ fn final_time(times: &[f64]) -> Result<f64> {
 }
 
 /// The number of nodes that the boundary needs on each side, and a survey that covers them.
-fn padding(problem: &Problem, boundary: &Boundary, inside: Survey, spacing: f64, horizon: f64) -> Result<(f64, Survey)> {
+fn padding(
+    problem: &Problem,
+    boundary: &Boundary,
+    inside: Survey,
+    spacing: f64,
+    horizon: f64,
+) -> Result<(f64, Survey)> {
     let reach = inside.reach();
     Ok(match boundary {
-        Boundary::Pml(layer) | Boundary::Sponge(layer) => {
-            (cells_in("layer", layer.thickness(), spacing)? as f64, Survey::new(problem, layer.thickness() + 0.5 * reach)?)
-        }
+        Boundary::Pml(layer) | Boundary::Sponge(layer) => (
+            cells_in("layer", layer.thickness(), spacing)? as f64,
+            Survey::new(problem, layer.thickness() + 0.5 * reach)?,
+        ),
         Boundary::Dirichlet => (0.0, inside),
         Boundary::Exact => {
             // No bond of a ghost node may feel the data, or a medium that still varies.

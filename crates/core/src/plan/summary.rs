@@ -3,8 +3,8 @@
 use std::fmt;
 
 use super::{Plan, Stepping};
-use crate::discretization::bonds::span;
 use crate::Boundary;
+use crate::discretization::bonds::span;
 
 /// A kernel whose second moment the layer changes by more than this earns a warning.
 const NOTICEABLE_MISMATCH: f64 = 1e-6;
@@ -63,7 +63,9 @@ impl Plan {
         let stepping = match self.stepping {
             Stepping::Chebyshev => "Chebyshev series".to_owned(),
             Stepping::Fixed(step) => format!("Verlet steps of {step:.4e}"),
-            Stepping::Extrapolated => format!("Verlet steps from {:.3e} down, extrapolated", self.coarsest_step(self.frequency)),
+            Stepping::Extrapolated => {
+                format!("Verlet steps from {:.3e} down, extrapolated", self.coarsest_step(self.frequency))
+            }
         };
         let contour = match (&self.talbot, &self.design) {
             (Some(talbot), _) => format!(
@@ -106,7 +108,13 @@ impl Plan {
 
 impl fmt::Display for Summary {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}; about {:.2} s and {:.1} MB", self.settings(), self.seconds().max(0.01), (self.memory / 1e6).max(0.1))
+        write!(
+            f,
+            "{}; about {:.2} s and {:.1} MB",
+            self.settings(),
+            self.seconds().max(0.01),
+            (self.memory / 1e6).max(0.1)
+        )
     }
 }
 

@@ -35,7 +35,8 @@ impl Band {
     pub fn balance_rows(&mut self) -> f64 {
         let tile_len = (2 * self.span + 1) * TILE;
         let row_sums = |tile: &[f64]| {
-            tile.chunks_exact(TILE).fold([0.0; TILE], |sums, entries| std::array::from_fn(|row| sums[row] + entries[row]))
+            tile.chunks_exact(TILE)
+                .fold([0.0; TILE], |sums, entries| std::array::from_fn(|row| sums[row] + entries[row]))
         };
         let largest = self.entries.chunks(tile_len).map(|tile| crate::peak(&row_sums(tile))).fold(0.0, f64::max);
         for tile in self.entries.chunks_mut(tile_len) {

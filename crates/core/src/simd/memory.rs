@@ -6,14 +6,17 @@
 //! of their complex product with the variables is a plain dot product.
 
 use num_complex::Complex64;
-use pulp::Arch;
+use pulp::{Arch, Simd};
 
-use super::{Aligned, LINE, zeros};
+use super::{Aligned, LINE, prefetch, zeros};
 
 /// The poles in one group.
 pub const POLES: usize = LINE / 2;
 /// Rows are taken this many at a time, so that a column's variables are loaded once for all.
 const BLOCK: usize = 4;
+/// Entries are asked for this many cache lines before their turn. The processor's own
+/// prefetching stops at every page.
+const LOOK_AHEAD: usize = 256;
 
 /// The upper triangles of the matrices. The diagonals are stored halved, as each entry is
 /// applied twice.
@@ -73,38 +76,71 @@ impl MemoryMatrix {
 
 vectorised! {
     fn multiply<'a, S>(simd, matrix: &'a MemoryMatrix, variables: &'a [f64], sums: &'a mut [f64]) -> () {
-        let per_line = LINE / S::F64_LANES;
-        let (nodes, columns_in_all) = (matrix.nodes(), matrix.starts[matrix.starts.len() - 1]);
-        let entries = S::as_simd_f64s(&matrix.entries).0;
-        let (variables, sums) = (S::as_simd_f64s(variables).0, S::as_mut_simd_f64s(sums).0);
-        for group in 0..matrix.groups {
-            for (block, range) in matrix.starts.windows(2).enumerate() {
-                let start = (group * columns_in_all + range[0]) * BLOCK * per_line;
-                let entries = &entries[start..start + (range[1] - range[0]) * BLOCK * per_line];
-                // Every set uses this block while it is in the cache.
-                for (set, sums) in sums.chunks_exact_mut(nodes * per_line).enumerate() {
-                    let variables = &variables[((set * matrix.groups + group) * nodes + block * BLOCK) * per_line..];
-                    let sums = &mut sums[block * BLOCK * per_line..];
-                    for lane in 0..per_line {
-                        let own: [S::f64s; BLOCK] = std::array::from_fn(|row| variables[row * per_line + lane]);
-                        let mut row_sums = [simd.splat_f64s(0.0); BLOCK];
-                        let columns = variables.chunks_exact(per_line).zip(sums.chunks_exact_mut(per_line));
-                        for (entries, (value, sum)) in entries.chunks_exact(BLOCK * per_line).zip(columns) {
-                            let mut column_sum = sum[lane];
-                            for row in 0..BLOCK {
-                                let entry = entries[row * per_line + lane];
-                                row_sums[row] = simd.mul_add_e_f64s(entry, value[lane], row_sums[row]);
-                                column_sum = simd.mul_add_e_f64s(entry, own[row], column_sum);
-                            }
-                            sum[lane] = column_sum;
-                        }
-                        for row in 0..BLOCK {
-                            let sum = &mut sums[row * per_line + lane];
-                            *sum = simd.add_f64s(*sum, row_sums[row]);
-                        }
-                    }
-                }
+        let (set_len, sums_len) = (matrix.variables(), matrix.nodes() * LINE);
+        for (variables, sums) in variables.chunks(2 * set_len).zip(sums.chunks_mut(2 * sums_len)) {
+            let ((first, second), (first_sums, second_sums)) = (variables.split_at(set_len), sums.split_at_mut(sums_len));
+            if second.is_empty() {
+                multiply_sets(simd, matrix, [first], [first_sums]);
+            } else {
+                multiply_sets(simd, matrix, [first, second], [first_sums, second_sums]);
             }
+        }
+    }
+}
+
+/// One pass over the matrices, for `N` sets of variables at once.
+#[inline(always)]
+fn multiply_sets<S: Simd, const N: usize>(
+    simd: S,
+    matrix: &MemoryMatrix,
+    variables: [&[f64]; N],
+    mut sums: [&mut [f64]; N],
+) {
+    let mut entries = matrix.entries.as_chunks::<LINE>().0.as_chunks::<BLOCK>().0;
+    for group in 0..matrix.groups {
+        for (block, range) in matrix.starts.windows(2).enumerate() {
+            let columns;
+            (columns, entries) = entries.split_at(range[1] - range[0]);
+            let variables = variables.map(|set| &set.as_chunks().0[group * matrix.nodes() + block * BLOCK..]);
+            let mut sums = sums.each_mut().map(|set| &mut set.as_chunks_mut().0[block * BLOCK..]);
+            for lane in 0..LINE / S::F64_LANES {
+                multiply_block(simd, lane, columns, variables, &mut sums);
+            }
+        }
+    }
+}
+
+type Line = [f64; LINE];
+
+/// The part of one block of rows, in the vector `lane` of each line.
+#[inline(always)]
+fn multiply_block<S: Simd, const N: usize>(
+    simd: S,
+    lane: usize,
+    columns: &[[Line; BLOCK]],
+    variables: [&[Line]; N],
+    sums: &mut [&mut [Line]; N],
+) {
+    let load = |line: &Line| S::as_simd_f64s(line).0[lane];
+    let own: [[S::f64s; BLOCK]; N] = variables.map(|set| std::array::from_fn(|row| load(&set[row])));
+    let mut row_sums = [[simd.splat_f64s(0.0); BLOCK]; N];
+    for (column, entries) in columns.iter().enumerate() {
+        for entry in entries {
+            prefetch(std::ptr::from_ref(entry).wrapping_add(LOOK_AHEAD));
+        }
+        let entries: [S::f64s; BLOCK] = std::array::from_fn(|row| load(&entries[row]));
+        for set in 0..N {
+            let (value, mut column_sum) = (load(&variables[set][column]), load(&sums[set][column]));
+            for row in 0..BLOCK {
+                row_sums[set][row] = simd.mul_add_e_f64s(entries[row], value, row_sums[set][row]);
+                column_sum = simd.mul_add_e_f64s(entries[row], own[set][row], column_sum);
+            }
+            S::as_mut_simd_f64s(&mut sums[set][column]).0[lane] = column_sum;
+        }
+    }
+    for set in 0..N {
+        for row in 0..BLOCK {
+            S::as_mut_simd_f64s(&mut sums[set][row]).0[lane] = simd.add_f64s(load(&sums[set][row]), row_sums[set][row]);
         }
     }
 }
@@ -118,16 +154,27 @@ vectorised! {
         current: &'a [f64],
         next: &'a mut [f64],
     ) -> () {
-        let per_line = POLES / S::C64_LANES;
-        let (decay, gain) = (S::as_simd_c64s(factors.1).0, S::as_simd_c64s(factors.2).0);
-        let keep = simd.splat_c64s(factors.0.into());
-        let current = S::as_simd_c64s(bytemuck::cast_slice(current)).0.chunks_exact(per_line);
-        let next = S::as_mut_simd_c64s(bytemuck::cast_slice_mut(next)).0.chunks_exact_mut(per_line);
-        for ((current, next), &drive) in current.zip(next).zip(drive) {
-            let drive = simd.splat_c64s(drive);
-            for lane in 0..per_line {
-                let driven = simd.mul_add_e_c64s(gain[lane], drive, simd.mul_e_c64s(keep, next[lane]));
-                next[lane] = simd.mul_add_e_c64s(decay[lane], current[lane], driven);
+        let (keep, decay, gain) = (simd.splat_f64s(factors.0), factors.1, factors.2);
+        // In real lanes: each factor's part, and what it multiplies.
+        let lanes = |value: &dyn Fn(usize) -> Complex64| -> [f64; LINE] { bytemuck::cast(std::array::from_fn::<_, POLES, _>(value)) };
+        let of_current = lanes(&|pole| decay[pole].re * Complex64::new(1.0, 1.0));
+        let of_swapped = lanes(&|pole| decay[pole].im * Complex64::new(-1.0, 1.0));
+        let (of_real, of_imaginary) = (lanes(&|pole| gain[pole]), lanes(&|pole| gain[pole] * Complex64::I));
+        let factors = [&of_current, &of_swapped, &of_real, &of_imaginary].map(|lanes| S::as_simd_f64s(lanes).0);
+
+        for ((current, next), drive) in current.as_chunks::<LINE>().0.iter().zip(next.as_chunks_mut::<LINE>().0).zip(drive) {
+            let mut swapped = *current;
+            for pair in S::as_mut_simd_c64s(bytemuck::cast_slice_mut(&mut swapped)).0 {
+                *pair = simd.swap_re_im_c64s(*pair);
+            }
+            let (current, swapped) = (S::as_simd_f64s(current).0, S::as_simd_f64s(&swapped).0);
+            for (lane, next) in S::as_mut_simd_f64s(next).0.iter_mut().enumerate() {
+                let operands = [current[lane], swapped[lane], simd.splat_f64s(drive.re), simd.splat_f64s(drive.im)];
+                let mut sum = simd.mul_f64s(keep, *next);
+                for (factors, operand) in factors.iter().zip(operands) {
+                    sum = simd.mul_add_e_f64s(factors[lane], operand, sum);
+                }
+                *next = sum;
             }
         }
     }

@@ -46,6 +46,16 @@ fn summable(stiffness: f64, total: f64) -> f64 {
     (stiffness + 2.0 * total) - 2.0 * total
 }
 
+/// Asks for the line at `address`, which need not be valid, to be brought to the second cache.
+#[inline(always)]
+fn prefetch<T>(address: *const T) {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(sse) = pulp::core_arch::x86::Sse::try_new() {
+        sse._mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(address.cast());
+    }
+    let _ = address;
+}
+
 /// Copies the leading lanes of `vectors` into `out`, as many as fit.
 #[inline(always)]
 fn store<V: bytemuck::Pod, const N: usize>(out: &mut [f64], vectors: [V; N]) {

@@ -9,7 +9,7 @@ use rustfft::{Fft, FftPlanner};
 use super::{LINE, store, summable};
 
 /// The FFT wins from about this many bonds a node; `cargo xtask bench` shows the crossing.
-const FFT_SPAN: usize = 96;
+const FFT_SPAN: usize = 56;
 /// Output vectors held in registers at once.
 const ROWS: usize = 8;
 
@@ -40,7 +40,8 @@ impl Stencil {
         let mut planner = FftPlanner::new();
         let (forward, inverse) = (planner.plan_fft_forward(size), planner.plan_fft_inverse(size));
         // Long waves need the symbol to full relative accuracy, which the sum of sines gives.
-        let squares: Vec<f64> = (0..size).map(|j| (std::f64::consts::PI * j as f64 / size as f64).sin().powi(2)).collect();
+        let squares: Vec<f64> =
+            (0..size).map(|j| (std::f64::consts::PI * j as f64 / size as f64).sin().powi(2)).collect();
         let symbol = (0..size)
             .map(|mode| {
                 let mode = mode.min(size - mode);

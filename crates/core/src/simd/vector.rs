@@ -2,7 +2,6 @@
 
 use num_complex::Complex64;
 
-
 vectorised! {
     /// sum ← sum + scale·values.
     pub fn add_scaled<'a, S>(_, sum: &'a mut [f64], scale: f64, values: &'a [f64]) -> () {
@@ -60,30 +59,50 @@ vectorised! {
 }
 
 vectorised! {
-    /// sum ← Σ weight·row, for `rows` as long as the sum. Both lengths are whole cache lines.
+    /// sum ← Σ weight·row, for `rows` as long as the sum, which is a whole number of cache lines.
     pub fn combine_real<'a, S>(simd, weights: &'a [f64], rows: &'a [f64], sum: &'a mut [f64]) -> () {
         let (rows, sum) = (S::as_simd_f64s(rows).0, S::as_mut_simd_f64s(sum).0);
-        let row_len = sum.len();
-        for (column, sum) in sum.iter_mut().enumerate() {
-            let mut partial = [simd.splat_f64s(0.0); 4];
-            for (weights, rows) in weights.as_chunks::<4>().0.iter().zip(rows.chunks_exact(4 * row_len)) {
-                for i in 0..4 {
-                    partial[i] = simd.mul_add_e_f64s(simd.splat_f64s(weights[i]), rows[i * row_len + column], partial[i]);
-                }
-            }
-            *sum = simd.add_f64s(simd.add_f64s(partial[0], partial[1]), simd.add_f64s(partial[2], partial[3]));
+        let mut column = 0;
+        while column < sum.len() {
+            column += match sum.len() - column {
+                1 => combine_columns::<S, 1>(simd, weights, rows, column, sum),
+                2 => combine_columns::<S, 2>(simd, weights, rows, column, sum),
+                3 => combine_columns::<S, 3>(simd, weights, rows, column, sum),
+                4 | 7 | 8 => combine_columns::<S, 4>(simd, weights, rows, column, sum),
+                5 => combine_columns::<S, 5>(simd, weights, rows, column, sum),
+                _ => combine_columns::<S, 6>(simd, weights, rows, column, sum),
+            };
         }
     }
+}
+
+/// Computes `N` vectors of the sum in registers, from the vector `first` on, and returns `N`.
+#[inline(always)]
+fn combine_columns<S: pulp::Simd, const N: usize>(
+    simd: S,
+    weights: &[f64],
+    rows: &[S::f64s],
+    first: usize,
+    sum: &mut [S::f64s],
+) -> usize {
+    let mut partial = [simd.splat_f64s(0.0); N];
+    for (&weight, row) in weights.iter().zip(rows.chunks_exact(sum.len())) {
+        for (partial, value) in partial.iter_mut().zip(&row[first..first + N]) {
+            *partial = simd.mul_add_e_f64s(simd.splat_f64s(weight), *value, *partial);
+        }
+    }
+    sum[first..first + N].copy_from_slice(&partial);
+    N
 }
 
 /// Σ a·b, without conjugation, for slices of one length.
 #[inline(always)]
 pub fn dot<S: pulp::Simd>(simd: S, a: &[Complex64], b: &[Complex64]) -> Complex64 {
     let ((a, a_rest), (b, b_rest)) = (S::as_simd_c64s(a), S::as_simd_c64s(b));
-    let mut sums = [simd.splat_c64s(Complex64::ZERO); 2];
+    let mut sums = [simd.splat_c64s(Complex64::ZERO); 4];
     for (a, b) in a.iter().zip(b) {
-        sums = [sums[1], simd.mul_add_e_c64s(*a, *b, sums[0])];
+        sums = [sums[1], sums[2], sums[3], simd.mul_add_e_c64s(*a, *b, sums[0])];
     }
     let rest: Complex64 = a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum();
-    simd.reduce_sum_c64s(simd.add_c64s(sums[0], sums[1])) + rest
+    simd.reduce_sum_c64s(simd.add_c64s(simd.add_c64s(sums[0], sums[1]), simd.add_c64s(sums[2], sums[3]))) + rest
 }

@@ -43,7 +43,12 @@ mod tests {
             let mut values = vec![0.0; negligible_order(x)];
             bessel_sequence(x, &mut values);
             for angle in [0.3_f64, 1.1] {
-                let sine: f64 = (0_u32..).zip(&values).skip(1).step_by(2).map(|(k, j)| 2.0 * j * (f64::from(k) * angle).sin()).sum();
+                let sine: f64 = (0_u32..)
+                    .zip(&values)
+                    .skip(1)
+                    .step_by(2)
+                    .map(|(k, j)| 2.0 * j * (f64::from(k) * angle).sin())
+                    .sum();
                 assert!((sine - (x * angle.sin()).sin()).abs() < 1e-11, "x = {x}");
             }
         }

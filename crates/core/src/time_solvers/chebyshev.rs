@@ -87,7 +87,9 @@ struct State {
 
 impl State {
     fn clear(&mut self) {
-        [&mut self.q[..], &mut self.w, &mut self.auxiliary, &mut self.clock].into_iter().for_each(|part| part.fill(0.0));
+        [&mut self.q[..], &mut self.w, &mut self.auxiliary, &mut self.clock]
+            .into_iter()
+            .for_each(|part| part.fill(0.0));
     }
 }
 
@@ -129,9 +131,12 @@ pub fn propagate(
         auxiliary: zeros(treatment.auxiliary_len()),
         clock: [0.0; TERMS],
     };
-    let update = |factor: f64| Update::new(treatment.poles(), 1.0, |pole| (factor * (pole + series.shift), factor.into()));
+    let update =
+        |factor: f64| Update::new(treatment.poles(), 1.0, |pole| (factor * (pole + series.shift), factor.into()));
     let glances = if monitor.is_watchful() { GLANCES - 1 } else { 0 };
-    let frames_in_window = |(first, start): (usize, &f64)| record.times[first..].partition_point(|time| *time <= start + 1.01 * series.window);
+    let frames_in_window = |(first, start): (usize, &f64)| {
+        record.times[first..].partition_point(|time| *time <= start + 1.01 * series.window)
+    };
     let most_frames = record.times.iter().enumerate().map(frames_in_window).max().unwrap_or(0);
     let mut propagator = Propagator {
         damping: Diagonal::new(system.damping.iter().copied()),
@@ -195,10 +200,13 @@ impl Propagator<'_, '_> {
         record: &mut Record,
         monitor: &mut Monitor,
     ) -> Result<()> {
-        let (Series { rate, shift, unbroken, .. }, arch) = (self.series, self.system.arch);
+        let (Series { rate, shift, .. }, arch) = (self.series, self.system.arch);
         let (most_terms, field_len) = (self.series.most_terms(), self.force.len());
         let glance_times = (1..=self.glances.len() / field_len).map(|glance| length * glance as f64 / GLANCES as f64);
-        let times = [length].into_iter().chain(glance_times.clone()).chain(frames.clone().map(|frame| record.times[frame] - start));
+        let times = [length]
+            .into_iter()
+            .chain(glance_times.clone())
+            .chain(frames.clone().map(|frame| record.times[frame] - start));
         for (time, weights) in times.zip(self.weights.chunks_exact_mut(most_terms)) {
             bessel_sequence(rate * time, weights);
             let decay = 2.0 * (-shift * time).exp();
@@ -220,8 +228,12 @@ impl Propagator<'_, '_> {
             add_scaled(arch, &mut self.sum.q, weight, q);
             add_scaled(arch, &mut self.sum.w, weight, w);
             add_scaled(arch, &mut self.sum.auxiliary, weight, auxiliary);
-            self.glances.chunks_exact_mut(field_len).zip(&mut weights).for_each(|(sum, weight)| add_scaled(arch, sum, weight, q));
-            for (frame, weight) in frames.clone().zip(weights).filter(|(_, weight)| weight.abs() > f64::EPSILON.powi(3)) {
+            self.glances
+                .chunks_exact_mut(field_len)
+                .zip(&mut weights)
+                .for_each(|(sum, weight)| add_scaled(arch, sum, weight, q));
+            for (frame, weight) in frames.clone().zip(weights).filter(|(_, weight)| weight.abs() > f64::EPSILON.powi(3))
+            {
                 record.add(frame, weight, [q, w]);
             }
 
@@ -230,9 +242,9 @@ impl Propagator<'_, '_> {
                 if !size.is_finite() {
                     break;
                 }
-                if unbroken && term < least_terms {
-                    // These iterates are close to the solution at the time k/ρ.
-                    monitor.observe(term as f64 / rate, q)?;
+                if shift == 0.0 && term < least_terms {
+                    // Without damping, the iterates are close to the solution at the time k/ρ.
+                    monitor.observe(start + term as f64 / rate, q)?;
                 }
                 self.scale = self.scale.max(size).max(monitor.amplitude);
                 quiet = if term >= least_terms && size <= cutoff * self.scale { quiet + 1 } else { 0 };
@@ -267,7 +279,10 @@ impl Propagator<'_, '_> {
         next.clock.iter_mut().zip(current.clock).for_each(|(next, tick)| *next += factor * shift * tick);
         if let Some(source) = &self.source {
             source.add(&current.clock, factor, &mut next.w[self.system.forced.0.clone()]);
-            next.clock.iter_mut().zip(clock_rate(&current.clock, length)).for_each(|(next, rate)| *next += factor * rate);
+            next.clock
+                .iter_mut()
+                .zip(clock_rate(&current.clock, length))
+                .for_each(|(next, rate)| *next += factor * rate);
         }
         std::mem::swap(&mut self.current, &mut self.previous);
     }

@@ -25,7 +25,8 @@ pub struct Monitor<'a> {
 impl<'a> Monitor<'a> {
     /// `matched` is a perfectly matched layer, with the fastest wave speed.
     pub fn new(grid: &Grid, matched: Option<(&Layer, f64)>, final_time: f64, progress: &'a dyn Fn(f64)) -> Self {
-        let envelope = matched.map(|(layer, speed)| (0..grid.len()).map(|node| layer.attenuation(grid.depth(node), speed)).collect());
+        let envelope = matched
+            .map(|(layer, speed)| (0..grid.len()).map(|node| layer.attenuation(grid.depth(node), speed)).collect());
         let envelope: Vec<f64> = envelope.unwrap_or_default();
         Self { amplitude: 0.0, grid: *grid, peaks: vec![[0.0; LAGS]; envelope.len()], envelope, progress, final_time }
     }
@@ -63,7 +64,8 @@ impl<'a> Monitor<'a> {
     /// The largest displacement from `depth` on, up to the end of each span of time.
     pub fn field_from(&self, depth: f64) -> [f64; LAGS] {
         let mut field = [0.0_f64; LAGS];
-        let deeper = self.peaks.iter().enumerate().filter(|(node, _)| self.grid.depth(*node) >= depth - self.grid.spacing);
+        let deeper =
+            self.peaks.iter().enumerate().filter(|(node, _)| self.grid.depth(*node) >= depth - self.grid.spacing);
         deeper.for_each(|(_, peaks)| field = std::array::from_fn(|span| field[span].max(peaks[span])));
         (1..LAGS).for_each(|span| field[span] = field[span].max(field[span - 1]));
         field

@@ -27,7 +27,14 @@ pub struct Record {
 impl Record {
     /// An empty record of `nodes` among `len`, for fields of so many `parts`.
     pub fn new(times: &[f64], nodes: Range<usize>, len: usize, parts: usize, arch: Arch) -> Self {
-        Self { times: times.to_vec(), values: vec![0.0; times.len() * 2 * parts * nodes.len()], nodes, len, parts, arch }
+        Self {
+            times: times.to_vec(),
+            values: vec![0.0; times.len() * 2 * parts * nodes.len()],
+            nodes,
+            len,
+            parts,
+            arch,
+        }
     }
 
     pub fn final_time(&self) -> f64 {
@@ -69,7 +76,9 @@ impl Record {
             }
             let iterates = iterates(place);
             if iterates.contains(&index) {
-                let factors = iterates.filter(|&other| other != index).map(|other| (place - other as f64) / (index as f64 - other as f64));
+                let factors = iterates
+                    .filter(|&other| other != index)
+                    .map(|other| (place - other as f64) / (index as f64 - other as f64));
                 self.add(frame, factors.product(), fields);
             }
         }

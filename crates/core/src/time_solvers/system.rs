@@ -7,7 +7,7 @@ use pulp::Arch;
 
 use crate::boundary::Treatment;
 use crate::discretization::grid::Grid;
-use crate::discretization::initial::{integral_force, sampled_data};
+use crate::discretization::initial::{residue, sampled_data};
 use crate::discretization::stiffness::{Medium, Stiffness};
 use crate::{InitialForce, Layer, Problem, Result};
 
@@ -31,17 +31,22 @@ pub struct System<'a> {
 }
 
 impl<'a> System<'a> {
-    pub fn new(problem: &'a Problem, grid: &Grid, medium: &Medium, layer: Option<&Layer>, force: InitialForce, arch: Arch) -> Result<Self> {
+    pub fn new(
+        problem: &'a Problem,
+        grid: &Grid,
+        medium: &Medium,
+        layer: Option<&Layer>,
+        force: InitialForce,
+        arch: Arch,
+    ) -> Result<Self> {
         let mut stiffness = Stiffness::new(problem, grid, medium, arch);
         let [displacement, velocity] = sampled_data(problem, grid)?;
         let residue = match force {
             InitialForce::Discrete => Vec::new(),
-            InitialForce::Integral => {
-                let integral = integral_force(problem, grid, medium, &displacement)?;
-                stiffness.times(&displacement).iter().zip(integral).map(|(discrete, exact)| discrete - exact).collect()
-            }
+            InitialForce::Integral => residue(problem, grid, medium, &mut stiffness)?,
         };
-        let damping = |layer: &Layer| (0..grid.len()).map(|node| layer.absorption() * layer.damping(grid.depth(node))).collect();
+        let damping =
+            |layer: &Layer| (0..grid.len()).map(|node| layer.absorption() * layer.damping(grid.depth(node))).collect();
         Ok(Self {
             problem,
             stiffness,

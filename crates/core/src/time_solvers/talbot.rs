@@ -39,7 +39,8 @@ impl Matrices {
         let pattern: CsMat<usize> = entries.to_csr();
         let mut values = vec![Complex64::ZERO; pattern.nnz() * poles.len()];
 
-        let factors: Vec<Complex64> = design.contour.weights.iter().zip(poles).map(|(weight, pole)| weight / pole).collect();
+        let factors: Vec<Complex64> =
+            design.contour.weights.iter().zip(poles).map(|(weight, pole)| weight / pole).collect();
         let mut add = |ends: [Option<usize>; 2], stiffness: &dyn Fn(usize) -> Complex64| {
             for (first, second, sign) in [(0, 0, 1.0), (1, 1, 1.0), (0, 1, -1.0)] {
                 if let Some(entry) = ends[first].zip(ends[second]).and_then(|(a, b)| pattern.get(a.min(b), a.max(b))) {
@@ -48,7 +49,9 @@ impl Matrices {
                 }
             }
         };
-        for_each_static_bond(stretch.kernel, stretch.grid, medium, |ends, _, stiffness| add(ends, &|_| stiffness.into()));
+        for_each_static_bond(stretch.kernel, stretch.grid, medium, |ends, _, stiffness| {
+            add(ends, &|_| stiffness.into())
+        });
         for side in [Side::Left, Side::Right] {
             for_each_bond(stretch, medium, side, design, system.arch, |bond| {
                 add(bond.ends.map(|end| end.map(|node| side.node(node, len))), &|j| bond.share * bond.values[j]);

@@ -69,7 +69,13 @@ impl Restoring for Split<'_> {
 }
 
 /// Fills in `record` with steps of size `step`.
-pub fn integrate(system: &mut System, restoring: &mut dyn Restoring, step: f64, record: &mut Record, monitor: &mut Monitor) -> Result<()> {
+pub fn integrate(
+    system: &mut System,
+    restoring: &mut dyn Restoring,
+    step: f64,
+    record: &mut Record,
+    monitor: &mut Monitor,
+) -> Result<()> {
     let arch = system.arch;
     let rates = || (0..system.len).map(|node| 0.5 * step * system.damping.get(node).copied().unwrap_or_default());
     let (explicit, implicit) = (Diagonal::new(rates()), Diagonal::new(rates().map(|rate| (1.0 + rate).inv())));

@@ -30,7 +30,9 @@ impl Setting {
     pub(super) fn sweep(reader: &mut Reader, boundary: &Placed<format::Boundary>) -> Result<Vec<Self>, Fault> {
         let (kind, make, thickness, z, profile): (_, fn(Layer) -> Boundary, _, _, _) = match &boundary.value {
             format::Boundary::Exact => return Ok(vec![Self::EXACT]),
-            format::Boundary::Dirichlet => return Ok(vec![Self { kind: "dirichlet", boundary: Boundary::Dirichlet, profile: None }]),
+            format::Boundary::Dirichlet => {
+                return Ok(vec![Self { kind: "dirichlet", boundary: Boundary::Dirichlet, profile: None }]);
+            }
             format::Boundary::Pml { thickness, z, profile } => ("pml", Boundary::Pml, thickness, z, profile),
             format::Boundary::Sponge { thickness, z, profile } => ("sponge", Boundary::Sponge, thickness, z, profile),
         };
@@ -44,7 +46,8 @@ impl Setting {
                 Some(formula) => Layer::with_profile(thickness, absorption, formula),
                 None => Layer::new(thickness, absorption),
             };
-            let layer = layer.map_err(|error| Fault::at(profile.as_ref().map_or(&boundary.place, |text| &text.place), error))?;
+            let layer = layer
+                .map_err(|error| Fault::at(profile.as_ref().map_or(&boundary.place, |text| &text.place), error))?;
             Ok(Self { kind, boundary: make(layer), profile: profile.as_ref().map(|text| text.value.0.clone()) })
         };
         thicknesses.iter().flat_map(|&thickness| absorptions.iter().map(move |&z| setting(thickness, z))).collect()
@@ -52,7 +55,10 @@ impl Setting {
 
     /// Such as `pml, thickness 2, z = 10`.
     pub fn label(&self) -> String {
-        let layer = self.boundary.layer().map(|layer| format!(", thickness {}, z = {}", short(layer.thickness()), complex(layer.absorption())));
+        let layer = self
+            .boundary
+            .layer()
+            .map(|layer| format!(", thickness {}, z = {}", short(layer.thickness()), complex(layer.absorption())));
         let profile = self.profile.as_ref().map(|profile| format!(", σ = {profile}"));
         format!("{}{}{}", self.kind, layer.unwrap_or_default(), profile.unwrap_or_default())
     }

@@ -48,13 +48,20 @@ pub struct Keys<'a> {
 }
 
 impl Convergence {
-    pub(super) fn new(reader: &mut Reader, refined: Refined, columns: Vec<Option<f64>>, keys: Keys) -> Result<Self, Fault> {
+    pub(super) fn new(
+        reader: &mut Reader,
+        refined: Refined,
+        columns: Vec<Option<f64>>,
+        keys: Keys,
+    ) -> Result<Self, Fault> {
         let given = reader.sizes(keys.rows)?;
         let mut order: Vec<usize> = (0..given.len()).collect();
         order.sort_by(|&a, &b| given[b].total_cmp(&given[a]));
         let sorted = |column: &Vec<f64>| order.iter().map(|&row| column[row]).collect::<Vec<_>>();
         let shape = (columns.len(), given.len());
-        let errors = |reader: &mut Reader, lists| Ok::<Grid, Fault>(grid(reader, lists, shape, Reader::positive)?.iter().map(sorted).collect());
+        let errors = |reader: &mut Reader, lists| {
+            Ok::<Grid, Fault>(grid(reader, lists, shape, Reader::positive)?.iter().map(sorted).collect())
+        };
 
         let mut study = Self {
             refined,
@@ -79,15 +86,20 @@ impl Convergence {
                 study.pins = Some((errors(reader, lists)?, reader.positive_or(expect.errors_within.as_ref(), 0.01)?));
             }
             match (&expect.order, &expect.within, &expect.errors, &expect.errors_within) {
-                (None, Some(within), ..) => return Err(Fault::at(&within.place, "this needs an `order`; pins take `errors_within`")),
+                (None, Some(within), ..) => {
+                    return Err(Fault::at(&within.place, "this needs an `order`; pins take `errors_within`"));
+                }
                 (.., None, Some(within)) => return Err(Fault::at(&within.place, "this needs `errors`")),
-                (None, _, None, _) => return Err(Fault::at(place, "this expects nothing; give an `order`, or `errors`")),
+                (None, _, None, _) => {
+                    return Err(Fault::at(place, "this expects nothing; give an `order`, or `errors`"));
+                }
                 _ => {}
             }
         }
         if let Some(published) = keys.published {
             study.published_errors = Some(errors(reader, &published.errors)?);
-            let orders = published.orders.as_ref().map(|lists| grid(reader, lists, (shape.0, shape.1 - 1), Reader::number));
+            let orders =
+                published.orders.as_ref().map(|lists| grid(reader, lists, (shape.0, shape.1 - 1), Reader::number));
             study.published_orders = orders.transpose()?;
             study.published_source = published.source.clone();
         }
@@ -96,7 +108,12 @@ impl Convergence {
 }
 
 /// Reads a list for each column. One column's may stand alone.
-fn grid(reader: &mut Reader, lists: &List<List>, (columns, rows): (usize, usize), read: fn(&mut Reader, &Text) -> Result<f64, Fault>) -> Result<Grid, Fault> {
+fn grid(
+    reader: &mut Reader,
+    lists: &List<List>,
+    (columns, rows): (usize, usize),
+    read: fn(&mut Reader, &Text) -> Result<f64, Fault>,
+) -> Result<Grid, Fault> {
     let mut column = |list: &List| list.value.0.iter().map(|text| read(reader, text)).collect();
     let mut grid: Grid = lists.value.0.iter().map(&mut column).collect::<Result<_, _>>()?;
     if columns == 1 && grid.iter().all(|column| column.len() == 1) {
@@ -105,6 +122,9 @@ fn grid(reader: &mut Reader, lists: &List<List>, (columns, rows): (usize, usize)
     if grid.len() == columns && grid.iter().all(|column| column.len() == rows) {
         Ok(grid)
     } else {
-        Err(Fault::at(&lists.place, format!("expected {columns} list(s), one for each column, of {rows} number(s) each")))
+        Err(Fault::at(
+            &lists.place,
+            format!("expected {columns} list(s), one for each column, of {rows} number(s) each"),
+        ))
     }
 }

@@ -47,7 +47,8 @@ impl Experiment {
     /// Reads the file at `path`.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, InputError> {
         let file = path.as_ref().display().to_string();
-        let text = read_text(path.as_ref()).map_err(|message| Fault { message, ..Fault::default() }.in_file(&file, ""))?;
+        let text =
+            read_text(path.as_ref()).map_err(|message| Fault { message, ..Fault::default() }.in_file(&file, ""))?;
         Self::parse(&file, &text)
     }
 
@@ -60,7 +61,9 @@ impl Experiment {
     pub fn problem(&self, horizon: f64) -> Result<Problem, nlpml_core::Error> {
         let fixed = |formula: &Formula| formula.with(Variable::Horizon, horizon);
         let kernel = FormulaKernel { formula: fixed(&self.kernel), support: self.support.as_ref().map(fixed) };
-        let problem = Problem::new(kernel, self.domain)?.with_displacement(self.displacement.clone()).with_velocity(self.velocity.clone());
+        let problem = Problem::new(kernel, self.domain)?
+            .with_displacement(self.displacement.clone())
+            .with_velocity(self.velocity.clone());
         Ok(if self.source.as_constant() == Some(0.0) { problem } else { problem.with_source(self.source.clone()) })
     }
 

@@ -34,14 +34,19 @@ impl Reader {
             };
             return Err(Fault::at(&text.place, fault));
         }
-        let index: HashMap<&str, usize> = entries.0.iter().enumerate().map(|(index, entry)| (entry.0.as_str(), index)).collect();
-        let needs = |text: &Text| names_in(&text.value.0).iter().filter_map(|name| index.get(name.as_str()).copied()).collect();
+        let index: HashMap<&str, usize> =
+            entries.0.iter().enumerate().map(|(index, entry)| (entry.0.as_str(), index)).collect();
+        let needs =
+            |text: &Text| names_in(&text.value.0).iter().filter_map(|name| index.get(name.as_str()).copied()).collect();
         let mut needs: Vec<Vec<usize>> = entries.0.iter().map(|entry| needs(&entry.1)).collect();
         let mut done = vec![false; needs.len()];
         while let Some(waiting) = done.iter().position(|done| !done) {
             needs.iter_mut().for_each(|needs| while needs.pop_if(|other| done[*other]).is_some() {});
             let Some(ready) = (0..done.len()).find(|&i| !done[i] && needs[i].is_empty()) else {
-                return Err(Fault::at(&entries.0[waiting].1.place, "this definition depends on one that refers to itself"));
+                return Err(Fault::at(
+                    &entries.0[waiting].1.place,
+                    "this definition depends on one that refers to itself",
+                ));
             };
             let (name, text) = &entries.0[ready];
             let formula = self.formula(text, variables)?;
@@ -53,7 +58,8 @@ impl Reader {
 
     pub fn formula(&mut self, text: &Text, variables: &[Variable]) -> Result<Formula, Fault> {
         let scope = Scope { variables, definitions: &self.definitions };
-        let formula = scope.parse(&text.value.0).map_err(|error| Fault::in_formula(&text.place, &text.value.0, error))?;
+        let formula =
+            scope.parse(&text.value.0).map_err(|error| Fault::in_formula(&text.place, &text.value.0, error))?;
         if let Some(value) = formula.as_constant() {
             if !value.is_finite() {
                 return Err(Fault::at(&text.place, format!("`{}` is not a finite number", text.value.0)));
@@ -79,7 +85,11 @@ impl Reader {
         } else {
             ""
         };
-        if value > 0.0 { Ok(value) } else { Err(Fault::at(&text.place, format!("must be positive, not {value}{hint}"))) }
+        if value > 0.0 {
+            Ok(value)
+        } else {
+            Err(Fault::at(&text.place, format!("must be positive, not {value}{hint}")))
+        }
     }
 
     pub fn positive_or(&mut self, text: Option<&Text>, default: f64) -> Result<f64, Fault> {
@@ -88,7 +98,11 @@ impl Reader {
 
     pub fn not_negative(&mut self, text: &Text) -> Result<f64, Fault> {
         let value = self.number(text)?;
-        if value >= 0.0 { Ok(value.abs()) } else { Err(Fault::at(&text.place, format!("must not be negative, and is {value}"))) }
+        if value >= 0.0 {
+            Ok(value.abs())
+        } else {
+            Err(Fault::at(&text.place, format!("must not be negative, and is {value}")))
+        }
     }
 
     /// An optional whole number from 2 to `most`.
@@ -113,7 +127,11 @@ impl Reader {
     }
 
     /// A list of distinct values, each read by `read`.
-    pub fn distinct<T: PartialEq>(&mut self, list: &List, read: fn(&mut Self, &Text) -> Result<T, Fault>) -> Result<Vec<T>, Fault> {
+    pub fn distinct<T: PartialEq>(
+        &mut self,
+        list: &List,
+        read: fn(&mut Self, &Text) -> Result<T, Fault>,
+    ) -> Result<Vec<T>, Fault> {
         if list.value.0.len() > MAX_ENTRIES {
             return Err(Fault::at(&list.place, format!("a list may have at most {MAX_ENTRIES} entries")));
         }

@@ -3,10 +3,10 @@
 use super::convergence::Keys;
 use super::reader::Reader;
 use super::{Convergence, Refined, Setting};
+use crate::input::Fault;
 use crate::input::format::{self, ComparisonExpect, Norm};
 use crate::input::leaves::{List, Named, Placed, Text};
 use crate::input::tree::Place;
-use crate::input::Fault;
 
 const MAX_NAME: usize = 80;
 const MAX_SAMPLES: usize = 10_000;
@@ -77,7 +77,11 @@ pub(super) struct Context {
     pub domain: [f64; 2],
 }
 
-pub(super) fn studies(reader: &mut Reader, keys: &Placed<Named<Placed<format::Study>>>, context: &Context) -> Result<Vec<Study>, Fault> {
+pub(super) fn studies(
+    reader: &mut Reader,
+    keys: &Placed<Named<Placed<format::Study>>>,
+    context: &Context,
+) -> Result<Vec<Study>, Fault> {
     let (mut studies, mut cases) = (Vec::new(), 0);
     for (name, keys) in &keys.value.0 {
         check_name(name, &studies).map_err(|message| Fault::at(&keys.place, message))?;
@@ -104,7 +108,8 @@ pub(super) fn studies(reader: &mut Reader, keys: &Placed<Named<Placed<format::St
 fn check_name(name: &str, earlier: &[Study]) -> Result<(), String> {
     const DEVICES: [&str; 8] = ["con", "prn", "aux", "nul", "com1", "com2", "lpt1", "lpt2"];
     let folded = name.to_lowercase();
-    let plain = name.starts_with(char::is_alphanumeric) && name.chars().all(|c| c.is_alphanumeric() || "-_. ".contains(c));
+    let plain =
+        name.starts_with(char::is_alphanumeric) && name.chars().all(|c| c.is_alphanumeric() || "-_. ".contains(c));
     if !plain || name.len() > MAX_NAME || name.contains("..") {
         Err(format!(
             "a study's name is used for its files, so it must start with a letter or digit, hold only those and `-`, \
@@ -136,21 +141,34 @@ impl StudyReader<'_> {
             }
             Keyed::DeltaConvergence { time, ratio, h, norm, expect, published } => {
                 if !self.context.uses_horizon {
-                    return Err(Fault::at(self.place, "the kernel does not use `delta`, so it has no local limit to converge to"));
+                    return Err(Fault::at(
+                        self.place,
+                        "the kernel does not use `delta`, so it has no local limit to converge to",
+                    ));
                 }
                 let keys = Keys { time, rows: h, norm: *norm, expect: expect.as_ref(), published: published.as_ref() };
                 (Refined::Horizon, self.reader.sizes(ratio)?.into_iter().map(Some).collect(), keys)
             }
             Keyed::TimeConvergence { time, delta, h, time_step, norm, expect, published } => {
-                let [spacing] = self.reader.sizes(h)?[..] else { return Err(Fault::at(&h.place, "give one mesh size")) };
-                let keys = Keys { time, rows: time_step, norm: *norm, expect: expect.as_ref(), published: published.as_ref() };
+                let [spacing] = self.reader.sizes(h)?[..] else {
+                    return Err(Fault::at(&h.place, "give one mesh size"));
+                };
+                let keys =
+                    Keys { time, rows: time_step, norm: *norm, expect: expect.as_ref(), published: published.as_ref() };
                 (Refined::Step(spacing), self.horizons(delta)?, keys)
             }
             Keyed::Snapshots { times, delta, h, until, norm, expect } => {
                 let times = self.reader.distinct(times, Reader::not_negative)?;
                 let until = self.reader.positive_or(until.as_ref(), times.iter().copied().fold(0.0, f64::max))?;
-                let error_below = expect.as_ref().map(|expect| self.reader.positive(&expect.error_below)).transpose()?;
-                let study = Snapshots { meshes: self.meshes(delta, h)?, times, until, norm: norm.unwrap_or_default(), error_below };
+                let error_below =
+                    expect.as_ref().map(|expect| self.reader.positive(&expect.error_below)).transpose()?;
+                let study = Snapshots {
+                    meshes: self.meshes(delta, h)?,
+                    times,
+                    until,
+                    norm: norm.unwrap_or_default(),
+                    error_below,
+                };
                 return Ok((Kind::Snapshots(study), expect.is_some()));
             }
             Keyed::BoundaryComparison { time, delta, h, boundaries, reflection, samples, expect } => {
@@ -184,18 +202,24 @@ impl StudyReader<'_> {
 
     fn horizons(&mut self, list: &Option<List>) -> Result<Vec<Option<f64>>, Fault> {
         match list {
-            Some(list) if !self.context.uses_horizon && list.value.0.len() > 1 => {
-                Err(Fault::at(&list.place, "the kernel does not use `delta`, so every one of these would give the same result"))
-            }
+            Some(list) if !self.context.uses_horizon && list.value.0.len() > 1 => Err(Fault::at(
+                &list.place,
+                "the kernel does not use `delta`, so every one of these would give the same result",
+            )),
             Some(list) => Ok(self.reader.sizes(list)?.into_iter().map(Some).collect()),
-            None if self.context.uses_horizon => Err(Fault::at(self.place, "the key `delta` is missing, and the kernel uses it")),
+            None if self.context.uses_horizon => {
+                Err(Fault::at(self.place, "the key `delta` is missing, and the kernel uses it"))
+            }
             None => Ok(vec![None]),
         }
     }
 
     fn meshes(&mut self, horizons: &Option<List>, spacings: &List) -> Result<Vec<Mesh>, Fault> {
         let (horizons, spacings) = (self.horizons(horizons)?, self.reader.sizes(spacings)?);
-        Ok(horizons.iter().flat_map(|&horizon| spacings.iter().map(move |&spacing| Mesh { horizon, spacing })).collect())
+        Ok(horizons
+            .iter()
+            .flat_map(|&horizon| spacings.iter().map(move |&spacing| Mesh { horizon, spacing }))
+            .collect())
     }
 
     fn settings(&mut self, boundaries: &List<Placed<format::Boundary>>) -> Result<Vec<Setting>, Fault> {
@@ -205,7 +229,10 @@ impl StudyReader<'_> {
         for boundary in &boundaries.value.0 {
             settings.extend(Setting::sweep(self.reader, boundary)?);
             if settings.len() > MAX_SETTINGS {
-                return Err(Fault::at(&boundaries.place, format!("a comparison may have at most {MAX_SETTINGS} settings")));
+                return Err(Fault::at(
+                    &boundaries.place,
+                    format!("a comparison may have at most {MAX_SETTINGS} settings"),
+                ));
             }
         }
         Ok(settings)
@@ -222,7 +249,10 @@ impl StudyReader<'_> {
         let (below, above) = (bounds(&expect.value.reflection_below)?, bounds(&expect.value.reflection_above)?);
         let cheapest = expect.value.cheapest.as_ref().map(|kind| listed(&kind.value, &kind.place)).transpose()?;
         if below.is_empty() && above.is_empty() && cheapest.is_none() {
-            return Err(Fault::at(&expect.place, "this expects nothing; give `reflection_below`, `reflection_above` or `cheapest`"));
+            return Err(Fault::at(
+                &expect.place,
+                "this expects nothing; give `reflection_below`, `reflection_above` or `cheapest`",
+            ));
         } else if cheapest.is_some() && study.target.is_none() {
             return Err(Fault::at(&expect.place, "`cheapest` needs the study's `reflection`"));
         }

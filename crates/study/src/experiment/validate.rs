@@ -8,8 +8,8 @@ use serde::Deserialize;
 use super::reader::Reader;
 use super::study::{self, Context};
 use super::{Experiment, Setting, resolved};
-use crate::formula::Variable::{Horizon, Length, Position, Spacing, Time};
 use crate::formula::Formula;
+use crate::formula::Variable::{Horizon, Length, Position, Spacing, Time};
 use crate::input::Fault;
 use crate::input::format::{self, FORMAT_VERSION};
 use crate::input::leaves::{List, Text};
@@ -22,7 +22,10 @@ pub fn experiment(file: &str, text: &str) -> Result<Experiment, Fault> {
     if let Some(version) = tree.get("format").map(Text::deserialize).transpose()?
         && reader.number(&version)? != f64::from(FORMAT_VERSION)
     {
-        return Err(Fault::at(&version.place, format!("this nlpml reads format {FORMAT_VERSION}; a later format needs a newer nlpml")));
+        return Err(Fault::at(
+            &version.place,
+            format!("this nlpml reads format {FORMAT_VERSION}; a later format needs a newer nlpml"),
+        ));
     }
     let keys = format::File::deserialize(&tree)?;
     reader.define(&keys.constants, &[])?;
@@ -30,7 +33,12 @@ pub fn experiment(file: &str, text: &str) -> Result<Experiment, Fault> {
     let mut kernel_reader = reader.clone();
     let coefficients = kernel_reader.define(&keys.kernel.coefficients, &[Position, Horizon])?;
     let kernel = kernel_reader.formula(&keys.kernel.formula, &[Length, Position, Horizon])?;
-    let support = keys.kernel.support.as_ref().map(|text| size_formula(&mut kernel_reader, text, &[Position, Horizon])).transpose()?;
+    let support = keys
+        .kernel
+        .support
+        .as_ref()
+        .map(|text| size_formula(&mut kernel_reader, text, &[Position, Horizon]))
+        .transpose()?;
     let displacement = reader.formula_or_zero(keys.initial.displacement.as_ref(), &[Position])?;
     let velocity = reader.formula_or_zero(keys.initial.velocity.as_ref(), &[Position])?;
     let source = reader.formula_or_zero(keys.source.as_ref(), &[Position, Time])?;
@@ -39,12 +47,15 @@ pub fn experiment(file: &str, text: &str) -> Result<Experiment, Fault> {
     let mut boundary = Setting::EXACT;
     if let Some(keys) = &keys.boundary {
         let Ok([only]) = <[Setting; 1]>::try_from(Setting::sweep(&mut reader, keys)?) else {
-            return Err(Fault::at(&keys.place, "give one thickness and one z; lists belong in a boundary-comparison study"));
+            return Err(Fault::at(
+                &keys.place,
+                "give one thickness and one z; lists belong in a boundary-comparison study",
+            ));
         };
         boundary = only;
     }
     let scheme = scheme(&mut reader, &keys.scheme)?;
-    let time_step = keys.scheme.time_step.as_ref().filter(|text| text.value.0 != "auto");
+    let time_step = keys.scheme.time_step.as_ref().filter(|text| !text.value.0.eq_ignore_ascii_case("auto"));
     let time_step = time_step.map(|text| size_formula(&mut reader, text, &[Spacing])).transpose()?;
 
     let context = Context {
@@ -54,7 +65,10 @@ pub fn experiment(file: &str, text: &str) -> Result<Experiment, Fault> {
     };
     let studies = study::studies(&mut reader, &keys.studies, &context)?;
     let stem = || Path::new(file).file_stem().map(|stem| stem.to_string_lossy().into_owned()).unwrap_or_default();
-    let title = keys.title.map(|title| title.split_whitespace().collect::<Vec<_>>().join(" ")).filter(|title| !title.is_empty());
+    let title = keys
+        .title
+        .map(|title| title.split_whitespace().collect::<Vec<_>>().join(" "))
+        .filter(|title| !title.is_empty());
     Ok(Experiment {
         file: file.to_owned(),
         text: text.to_owned(),
@@ -87,7 +101,10 @@ fn size_formula(reader: &mut Reader, text: &Text, variables: &[crate::formula::V
 
 fn domain(reader: &mut Reader, list: &List) -> Result<[f64; 2], Fault> {
     let [left, right] = &list.value.0[..] else {
-        return Err(Fault::at(&list.place, "expected two numbers, [left, right], with points and not commas for decimals"));
+        return Err(Fault::at(
+            &list.place,
+            "expected two numbers, [left, right], with points and not commas for decimals",
+        ));
     };
     let (left, right) = (reader.number(left)?, reader.number(right)?);
     if left < right && (right - left).is_finite() {
@@ -108,9 +125,11 @@ fn scheme(reader: &mut Reader, keys: &format::Scheme) -> Result<Scheme, Fault> {
     if let Some(contour) = &keys.contour
         && let Some(keys) = &contour.value.0
     {
-        let (shift, scale, aspect) = (reader.number(&keys.omega)?, reader.positive(&keys.mu)?, reader.positive_or(keys.nu.as_ref(), 1.0)?);
+        let (shift, scale, aspect) =
+            (reader.number(&keys.omega)?, reader.positive(&keys.mu)?, reader.positive_or(keys.nu.as_ref(), 1.0)?);
         let nodes = reader.count_or(keys.nodes.as_ref(), 400, TalbotContour::MAX_NODES)?;
-        scheme.contour = Some(TalbotContour::new(shift, scale, aspect, nodes).map_err(|error| Fault::at(&contour.place, error))?);
+        scheme.contour =
+            Some(TalbotContour::new(shift, scale, aspect, nodes).map_err(|error| Fault::at(&contour.place, error))?);
     }
     Ok(scheme)
 }

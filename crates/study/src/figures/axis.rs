@@ -36,7 +36,8 @@ impl Axis {
     /// The scale that holds `values`, with a share `padding` of it to spare at each end.
     pub(super) fn scale(&self, values: impl Iterator<Item = f64>, padding: f64) -> Scale {
         let placed = values.map(|value| if self.log { value.log10() } else { value }).filter(|value| value.is_finite());
-        let (mut low, mut high) = placed.map(|value| (value, value)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or((0.0, 1.0));
+        let (mut low, mut high) =
+            placed.map(|value| (value, value)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or((0.0, 1.0));
         if self.log {
             low = low.max(high - MOST_DECADES);
             if self.sizes.is_empty() && high.floor() - low.ceil() < 1.0 {
@@ -49,15 +50,24 @@ impl Axis {
         }
         let (low, high) = (low - padding * (high - low), high + padding * (high - low));
 
-        let multiples = |step: f64| ((low / step - 1e-9).ceil() as i64..=(high / step + 1e-9).floor() as i64).map(move |i| i as f64 * step);
+        let multiples = |step: f64| {
+            ((low / step - 1e-9).ceil() as i64..=(high / step + 1e-9).floor() as i64).map(move |i| i as f64 * step)
+        };
         let ticks = if !self.sizes.is_empty() {
-            self.sizes.iter().step_by(self.sizes.len().div_ceil(MOST_TICKS)).map(|&value| (value, size(value))).collect()
+            self.sizes
+                .iter()
+                .step_by(self.sizes.len().div_ceil(MOST_TICKS))
+                .map(|&value| (value, size(value)))
+                .collect()
         } else if self.log {
-            multiples(((high - low) / MOST_TICKS as f64).ceil()).map(|decade| (10_f64.powf(decade), power(10, decade as i32))).collect()
+            multiples(((high - low) / MOST_TICKS as f64).ceil())
+                .map(|decade| (10_f64.powf(decade), power(10, decade as i32)))
+                .collect()
         } else {
-            let least = (high - low) / (MOST_TICKS as f64 - 1.0);
+            let least = (high - low) / MOST_TICKS as f64;
             let decade = 10_f64.powf(least.log10().floor());
-            let step = [1.0, 2.0, 5.0].map(|digit| digit * decade).into_iter().find(|step| *step >= least * (1.0 - 1e-9));
+            let step =
+                [1.0, 2.0, 5.0].map(|digit| digit * decade).into_iter().find(|step| *step >= least * (1.0 - 1e-9));
             linear_ticks(multiples(step.unwrap_or(10.0 * decade)).collect())
         };
         Scale { log: self.log, low, high, ticks }

@@ -20,7 +20,8 @@ pub const CHARACTER: f64 = 0.52 * TEXT;
 
 /// Makes the built-in font known, so that none need be installed.
 pub fn load_font() -> Drawing {
-    static LOADED: LazyLock<bool> = LazyLock::new(|| register_font(FAMILY, FontStyle::Normal, dejavu::sans::regular()).is_ok());
+    static LOADED: LazyLock<bool> =
+        LazyLock::new(|| register_font(FAMILY, FontStyle::Normal, dejavu::sans::regular()).is_ok());
     if *LOADED { Ok(()) } else { Err("the built-in font is damaged".into()) }
 }
 
@@ -46,7 +47,12 @@ pub fn side_room(scale: &Scale) -> f64 {
 }
 
 /// Lays out a panel in `area` and writes its title.
-pub fn chart<'a, B: DrawingBackend<ErrorType: 'static>>(area: &DrawingArea<B, Shift>, zoom: Zoom, title: &str, [x, y]: [Scale; 2]) -> Drawing<Chart<'a, B>> {
+pub fn chart<'a, B: DrawingBackend<ErrorType: 'static>>(
+    area: &DrawingArea<B, Shift>,
+    zoom: Zoom,
+    title: &str,
+    [x, y]: [Scale; 2],
+) -> Drawing<Chart<'a, B>> {
     use plotters::style::text_anchor::{HPos, Pos, VPos};
     let chart = ChartBuilder::on(area)
         .margin(zoom.pixels(MARGIN))
@@ -57,14 +63,20 @@ pub fn chart<'a, B: DrawingBackend<ErrorType: 'static>>(area: &DrawingArea<B, Sh
         .build_cartesian_2d(x, y)?;
     if !title.is_empty() {
         let across = chart.plotting_area().get_pixel_range().0;
-        let place = ((across.start + across.end) / 2 - area.get_base_pixel().0, zoom.pixels(MARGIN + 0.45 * TITLE) as i32);
+        let place =
+            ((across.start + across.end) / 2 - area.get_base_pixel().0, zoom.pixels(MARGIN + 0.45 * TITLE) as i32);
         area.draw_text(title, &zoom.font().pos(Pos::new(HPos::Center, VPos::Center)), place)?;
     }
     Ok(chart)
 }
 
 /// Draws the ticks, the labels and the box, and a faint grid if asked to.
-pub fn decorate<B: DrawingBackend<ErrorType: 'static>>(chart: &mut Chart<B>, zoom: Zoom, labels: [&str; 2], grid: bool) -> Drawing {
+pub fn decorate<B: DrawingBackend<ErrorType: 'static>>(
+    chart: &mut Chart<B>,
+    zoom: Zoom,
+    labels: [&str; 2],
+    grid: bool,
+) -> Drawing {
     let line = BLACK.stroke_width(zoom.pixels(0.75));
     let mut mesh = chart.configure_mesh();
     if !grid {
@@ -79,6 +91,9 @@ pub fn decorate<B: DrawingBackend<ErrorType: 'static>>(chart: &mut Chart<B>, zoo
         .y_desc(labels[1])
         .draw()?;
     let (x, y) = (chart.x_range(), chart.y_range());
-    chart.draw_series([Rectangle::new([(x.start, y.start), (x.end, y.end)], line)])?;
+    chart.draw_series([PathElement::new(
+        [(x.start, y.start), (x.start, y.end), (x.end, y.end), (x.end, y.start), (x.start, y.start)],
+        line,
+    )])?;
     Ok(())
 }

@@ -105,6 +105,7 @@ fn paint(chart: &Chart<BitMapBackend>, palette: &Palette, level: impl Fn(f64, f6
     let share = |pixel: u32, len: u32| f64::from(pixel) / f64::from(len.max(2) - 1);
     let row = |y: u32| (0..width).map(move |x| (share(x, width), 1.0 - share(y, height)));
     let pixels = (0..height).flat_map(row).flat_map(|(across, up)| palette.colour(level(across, up))).collect();
-    let bitmap: BitMapElement<_> = BitMapElement::with_owned_buffer((0, 0), (width, height), pixels).ok_or("the panel has no room")?;
+    let bitmap: BitMapElement<_> =
+        BitMapElement::with_owned_buffer((0, 0), (width, height), pixels).ok_or("the panel has no room")?;
     Ok(area.draw(&bitmap)?)
 }

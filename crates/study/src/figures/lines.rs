@@ -50,16 +50,24 @@ pub fn draw(panels: &[Panel], columns: usize) -> Drawing<String> {
     {
         let root = SVGBackend::with_string(&mut svg, size).into_drawing_area();
         root.fill(&WHITE)?;
-        for (panel, area) in panels.iter().zip(root.split_vertically(ZOOM.pixels(plots_height)).0.split_evenly((rows, columns))) {
-            let has_markers = panel.series.iter().any(|series| matches!(series.style, Style::MarkedLine | Style::Markers | Style::HollowMarkers));
+        for (panel, area) in
+            panels.iter().zip(root.split_vertically(ZOOM.pixels(plots_height)).0.split_evenly((rows, columns)))
+        {
+            let has_markers = panel
+                .series
+                .iter()
+                .any(|series| matches!(series.style, Style::MarkedLine | Style::Markers | Style::HollowMarkers));
             let across = panels.iter().filter(|other| other.x == panel.x);
-            let across = across.flat_map(|other| other.points().map(|point| point.0).chain(other.bands.iter().flatten().copied()));
+            let across = across
+                .flat_map(|other| other.points().map(|point| point.0).chain(other.bands.iter().flatten().copied()));
             let up = panels.iter().filter(|other| other.y == panel.y).flat_map(Panel::points).map(|point| point.1);
             let scales = [panel.x.scale(across, if has_markers { 0.06 } else { 0.0 }), panel.y.scale(up, 0.05)];
 
             let mut chart = frame::chart(&area, ZOOM, &panel.title, scales)?;
             let y = chart.y_range();
-            chart.draw_series(panel.bands.iter().map(|band| Rectangle::new([(band[0], y.start), (band[1], y.end)], SHADE.filled())))?;
+            chart.draw_series(
+                panel.bands.iter().map(|band| Rectangle::new([(band[0], y.start), (band[1], y.end)], SHADE.filled())),
+            )?;
             frame::decorate(&mut chart, ZOOM, [&panel.x.label, &panel.y.label], true)?;
             for series in panel.series.iter().filter(|series| !series.points.is_empty()) {
                 let pixels: Vec<_> = series.points.iter().map(|point| chart.backend_coord(point)).collect();

@@ -46,8 +46,20 @@ impl Figure {
         Self { name: name.into(), caption, columns: columns.max(1), content: Content::Lines(panels) }
     }
 
-    pub fn images(name: &str, caption: String, columns: usize, axes: [&'static str; 2], colouring: Colouring, images: Vec<Image>) -> Self {
-        Self { name: name.into(), caption, columns: columns.max(1), content: Content::Images { axes, colouring, images } }
+    pub fn images(
+        name: &str,
+        caption: String,
+        columns: usize,
+        axes: [&'static str; 2],
+        colouring: Colouring,
+        images: Vec<Image>,
+    ) -> Self {
+        Self {
+            name: name.into(),
+            caption,
+            columns: columns.max(1),
+            content: Content::Images { axes, colouring, images },
+        }
     }
 
     /// Draws the figure, for a file whose path is `stem` and an extension.
@@ -55,7 +67,9 @@ impl Figure {
         frame::load_font()?;
         let (extension, bytes) = match &self.content {
             Content::Lines(panels) => ("svg", lines::draw(panels, self.columns)?.into_bytes()),
-            Content::Images { axes, colouring, images } => ("png", images::draw(images, self.columns, *axes, colouring)?),
+            Content::Images { axes, colouring, images } => {
+                ("png", images::draw(images, self.columns, *axes, colouring)?)
+            }
         };
         Ok(Drawn { path: format!("{stem}.{extension}"), caption: self.caption.clone(), bytes, columns: self.columns })
     }
@@ -65,8 +79,12 @@ impl Figure {
         let mut points = Vec::new();
         match &self.content {
             Content::Lines(panels) => {
-                for (panel, series) in panels.iter().flat_map(|panel| panel.series.iter().map(move |series| (panel, series))) {
-                    points.extend(series.points.iter().map(|&(x, y)| (&panel.title, &panel.y.label, &series.label, x, y)));
+                for (panel, series) in
+                    panels.iter().flat_map(|panel| panel.series.iter().map(move |series| (panel, series)))
+                {
+                    points.extend(
+                        series.points.iter().map(|&(x, y)| (&panel.title, &panel.y.label, &series.label, x, y)),
+                    );
                 }
                 table!(points, |&(panel, quantity, series, x, y)| {
                     "panel" => panel.as_str(), "quantity" => quantity.as_str(), "series" => series.as_str(), "x" => x, "y" => y,
@@ -74,7 +92,9 @@ impl Figure {
             }
             Content::Images { images, .. } => {
                 let mut cells = Vec::new();
-                for (image, (&y, row)) in images.iter().flat_map(|image| image.y.iter().zip(&image.values).map(move |row| (image, row))) {
+                for (image, (&y, row)) in
+                    images.iter().flat_map(|image| image.y.iter().zip(&image.values).map(move |row| (image, row)))
+                {
                     cells.extend(image.x.iter().zip(row).map(|(&x, &value)| (image.title.as_str(), x, y, value)));
                 }
                 table!(cells, |&(panel, x, y, value)| {"panel" => panel, "x" => x, "y" => y, "value" => value})

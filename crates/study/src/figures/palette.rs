@@ -23,7 +23,9 @@ impl Palette {
     /// The PNG of RGB `pixels`, each replaced by the nearest colour in the palette.
     pub fn encode(&self, pixels: &[u8], (width, height): (u32, u32)) -> Drawing<Vec<u8>> {
         let nearest = |pixel: [u8; 3]| {
-            let distance = |colour: &[u8; 3]| -> u32 { colour.iter().zip(pixel).map(|(a, b)| u32::from(a.abs_diff(b)).pow(2)).sum() };
+            let distance = |colour: &[u8; 3]| -> u32 {
+                colour.iter().zip(pixel).map(|(a, b)| u32::from(a.abs_diff(b)).pow(2)).sum()
+            };
             (0..=u8::MAX).zip(&self.0).min_by_key(|entry| distance(entry.1)).map_or(0, |entry| entry.0)
         };
         let (mut known, mut indices) = (HashMap::new(), Vec::with_capacity(pixels.len() / 3));

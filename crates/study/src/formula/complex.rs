@@ -38,24 +38,24 @@ impl Formula {
     /// The value with each of some variables given.
     pub fn complex_value(&self, inputs: &[(Variable, Complex64)]) -> Complex64 {
         use std::slice::{from_mut, from_ref};
-        let inputs: Vec<_> = inputs.iter().map(|(variable, z)| (*variable, [from_ref(&z.re), from_ref(&z.im)])).collect();
+        let inputs: Vec<_> =
+            inputs.iter().map(|(variable, z)| (*variable, [from_ref(&z.re), from_ref(&z.im)])).collect();
         let mut value = Complex64::ZERO;
         self.fill_split(&inputs, [from_mut(&mut value.re), from_mut(&mut value.im)]);
         value
     }
 }
 
+/// Replaces each z by exp(z). Two short loops overlap their iterations better than one long one.
 #[inline(always)]
-fn complex_exp(z: Complex64) -> Complex64 {
-    let (size, (sin, cos)) = (exp(z.re), sin_cos(z.im));
-    Complex64::new(size * cos, size * sin)
-}
-
-#[inline(always)]
-fn complex_tanh(z: Complex64) -> Complex64 {
-    let sign = 1.0_f64.copysign(z.re);
-    let decay = complex_exp(-2.0 * sign * z);
-    sign * quotient(1.0 - decay, 1.0 + decay)
+fn exponentiate<S: pulp::Simd>(re: &mut [f64], im: &mut [f64]) {
+    for re in re.iter_mut() {
+        *re = exp::<S>(*re);
+    }
+    for (re, im) in re.iter_mut().zip(im) {
+        let (sin, cos) = sin_cos::<S>(*im);
+        (*re, *im) = (*re * cos, *re * sin);
+    }
 }
 
 impl pulp::WithSimd for Step<'_, [&mut [f64]; 2]> {
@@ -64,15 +64,16 @@ impl pulp::WithSimd for Step<'_, [&mut [f64]; 2]> {
     #[inline(always)]
     fn with_simd<S: pulp::Simd>(self, _: S) {
         let [re, im] = self.out;
-        apply(self.operation, self.registers, self.stride, re, im);
+        apply::<S>(self.operation, self.registers, self.stride, re, im);
     }
 }
 
 #[inline(always)]
-fn apply(operation: Operation, registers: &[f64], stride: usize, re: &mut [f64], im: &mut [f64]) {
+fn apply<S: pulp::Simd>(operation: Operation, registers: &[f64], stride: usize, re: &mut [f64], im: &mut [f64]) {
     let len = re.len();
     let im = &mut im[..len];
-    let register = |place: usize| [&registers[2 * place * stride..][..len], &registers[(2 * place + 1) * stride..][..len]];
+    let register =
+        |place: usize| [&registers[2 * place * stride..][..len], &registers[(2 * place + 1) * stride..][..len]];
     macro_rules! map {
         ($($operand:ident),* => $value:expr) => {{
             $(let $operand = register($operand);)*
@@ -89,8 +90,19 @@ fn apply(operation: Operation, registers: &[f64], stride: usize, re: &mut [f64],
         Operation::Scale(a, factor) => map!(a => a * factor.get()),
         Operation::Offset(a, term) => map!(a => a + term.get()),
         Operation::Call(function, a) => match FUNCTIONS[function].name {
-            "exp" if are_moderate(register(a)[1]) => map!(a => complex_exp(a)),
-            "tanh" if are_moderate(register(a)[1]) => map!(a => complex_tanh(a)),
+            "exp" if are_moderate(register(a)[1]) => {
+                map!(a => a);
+                exponentiate::<S>(re, im);
+            }
+            "tanh" if are_moderate(register(a)[1]) => {
+                map!(a => a * (-2.0_f64).copysign(-a.re));
+                exponentiate::<S>(re, im);
+                for ((re, im), argument) in re.iter_mut().zip(im).zip(register(a)[0]) {
+                    let decay = Complex64::new(*re, *im);
+                    let value = 1.0_f64.copysign(*argument) * quotient(1.0 - decay, 1.0 + decay);
+                    (*re, *im) = (value.re, value.im);
+                }
+            }
             _ => map!(a => (FUNCTIONS[function].complex)(a)),
         },
         Operation::Binary(Binary::Add, a, b) => map!(a, b => a + b),

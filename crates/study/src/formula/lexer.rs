@@ -43,7 +43,8 @@ fn continues_name(character: char) -> bool {
 
 /// Whether a formula could refer to `text` as a name.
 pub fn is_name(text: &str) -> bool {
-    text.starts_with(starts_name) && text.chars().all(|character| continues_name(character) && plain(character) == character)
+    text.starts_with(starts_name)
+        && text.chars().all(|character| continues_name(character) && plain(character) == character)
 }
 
 /// The spelled-out form of δ and π; any other name as it is.
@@ -61,7 +62,8 @@ pub fn tokens(text: &str) -> Result<Vec<(usize, Token)>, FormulaError> {
     if characters.len() > MAX_LENGTH {
         return Err(FormulaError::new(MAX_LENGTH, format!("a formula may have at most {MAX_LENGTH} characters")));
     }
-    let run_of = |from: usize, belongs: fn(char) -> bool| from + characters[from..].iter().take_while(|&&c| belongs(c)).count();
+    let run_of =
+        |from: usize, belongs: fn(char) -> bool| from + characters[from..].iter().take_while(|&&c| belongs(c)).count();
     let (mut tokens, mut next) = (Vec::new(), 0);
     while let Some(&character) = characters.get(next) {
         let start = next;
@@ -82,7 +84,8 @@ pub fn tokens(text: &str) -> Result<Vec<(usize, Token)>, FormulaError> {
             }
             _ if character == '⁻' || SUPERSCRIPTS.contains(&character) => {
                 next = run_of(next, |c| SUPERSCRIPTS.contains(&c));
-                let digit = |c: &char| ('0'..='9').zip(SUPERSCRIPTS).find(|pair| pair.1 == *c).map_or('-', |pair| pair.0);
+                let digit =
+                    |c: &char| ('0'..='9').zip(SUPERSCRIPTS).find(|pair| pair.1 == *c).map_or('-', |pair| pair.0);
                 tokens.push((start, Token::Symbol('^')));
                 number(&characters[start..next].iter().map(digit).collect::<Vec<_>>(), start)?
             }

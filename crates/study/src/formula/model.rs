@@ -22,7 +22,9 @@ impl Kernel for FormulaKernel {
     }
 
     fn cutoff(&self, x: f64) -> Option<f64> {
-        self.support.as_ref().map(|support| support.as_constant().unwrap_or_else(|| support.value(&[(Variable::Position, x)])))
+        self.support
+            .as_ref()
+            .map(|support| support.as_constant().unwrap_or_else(|| support.value(&[(Variable::Position, x)])))
     }
 
     fn fill(&self, r: &[f64], x: &[f64], out: &mut [f64]) {

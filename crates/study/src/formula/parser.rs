@@ -48,7 +48,14 @@ pub fn names_in(text: &str) -> Vec<String> {
 
 impl Scope<'_> {
     pub fn parse(self, text: &str) -> Parsed<Formula> {
-        let mut parser = Parser { scope: self, tokens: tokens(text)?, next: 0, depth: 0, builder: Builder::default(), included: BTreeMap::new() };
+        let mut parser = Parser {
+            scope: self,
+            tokens: tokens(text)?,
+            next: 0,
+            depth: 0,
+            builder: Builder::default(),
+            included: BTreeMap::new(),
+        };
         let result = parser.sum()?;
         if *parser.peek() != Token::End {
             return Err(parser.stray("the end of the formula"));
@@ -187,7 +194,8 @@ impl Parser<'_> {
             "numbers must be finite".to_owned()
         } else {
             let known = allowed.iter().copied().chain(definitions.keys().map(String::as_str)).chain(["pi"]);
-            let hint = suggestion(name, known).map_or(format!("this formula may use: {allowed_text}"), |near| format!("did you mean `{near}`?"));
+            let hint = suggestion(name, known)
+                .map_or(format!("this formula may use: {allowed_text}"), |near| format!("did you mean `{near}`?"));
             format!("unknown name `{name}`; {hint}")
         })
     }
@@ -200,7 +208,10 @@ impl Parser<'_> {
             return Ok(Err(match (self.name(name), suggestion(name, function_names())) {
                 (Ok(_), _) => format!("`{name}` is not a function; a product needs its `*`, as in {name}*(…)"),
                 (_, Some(near)) => format!("unknown function `{name}`; did you mean `{near}`?"),
-                _ => format!("unknown function `{name}`; the functions are: {}", function_names().collect::<Vec<_>>().join(", ")),
+                _ => format!(
+                    "unknown function `{name}`; the functions are: {}",
+                    function_names().collect::<Vec<_>>().join(", ")
+                ),
             }));
         }
         let (mut arguments, mut doubt) = (vec![self.sum()?], None);
@@ -219,7 +230,11 @@ impl Parser<'_> {
             (_, Some(kind @ (Binary::Min | Binary::Max)), &[first, _, ..], _) => {
                 Ok(arguments[1..].iter().fold(first, |a, &b| self.builder.push(Operation::Binary(kind, a, b))))
             }
-            _ => Err(format!("`{name}` takes {}, not {}", if unary.is_some() { "1 argument" } else { "2 arguments" }, arguments.len())),
+            _ => Err(format!(
+                "`{name}` takes {}, not {}",
+                if unary.is_some() { "1 argument" } else { "2 arguments" },
+                arguments.len()
+            )),
         })
     }
 }

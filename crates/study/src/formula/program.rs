@@ -24,7 +24,8 @@ pub enum Variable {
 }
 
 impl Variable {
-    pub const ALL: [Self; 7] = [Self::Length, Self::Position, Self::Time, Self::Horizon, Self::Spacing, Self::Depth, Self::Imaginary];
+    pub const ALL: [Self; 7] =
+        [Self::Length, Self::Position, Self::Time, Self::Horizon, Self::Spacing, Self::Depth, Self::Imaginary];
 
     pub fn name(self) -> &'static str {
         ["r", "x", "t", "delta", "h", "depth", "i"][self as usize]
@@ -123,7 +124,9 @@ impl Builder {
     pub fn push(&mut self, operation: Operation) -> usize {
         let folded = match operation {
             Operation::Scale(a, factor) => match self.operations[a] {
-                Operation::Scale(b, inner) => return self.push(Operation::Scale(b, Real::new(inner.get() * factor.get()))),
+                Operation::Scale(b, inner) => {
+                    return self.push(Operation::Scale(b, Real::new(inner.get() * factor.get())));
+                }
                 _ => self.value(a).map(|a| a * factor.get()),
             },
             Operation::Offset(a, term) => self.value(a).map(|a| a + term.get()),
@@ -211,7 +214,8 @@ impl Builder {
             }
         }
         let kept: Vec<usize> = (0..=result).filter(|&place| needed[place]).collect();
-        let renumber = |&place: &usize| self.operations[place].renumbered(|operand| kept.partition_point(|&kept| kept < operand));
+        let renumber =
+            |&place: &usize| self.operations[place].renumbered(|operand| kept.partition_point(|&kept| kept < operand));
         Formula { operations: kept.iter().map(renumber).collect() }
     }
 }

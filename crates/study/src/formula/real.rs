@@ -13,26 +13,33 @@ impl Formula {
     /// an input is NaN.
     pub fn fill_real(&self, inputs: &[(Variable, &[f64])], out: &mut [f64]) {
         let stride = out.len().min(CHUNK).next_multiple_of(8);
-        let mut single = Vec::with_capacity(self.operations.len());
-        with_registers(stride * self.operations.len(), |registers| {
+        with_registers((stride + 1) * self.operations.len(), |registers| {
+            // For each operation, 1 if it has a single value for all points.
+            let (registers, flags) = registers.split_at_mut(stride * self.operations.len());
             for (chunk, out) in out.chunks_mut(CHUNK).enumerate() {
-                single.clear();
                 for (place, &operation) in self.operations.iter().enumerate() {
                     let (earlier, register) = registers.split_at_mut(place * stride);
-                    let input = |wanted| inputs.iter().find(|input| input.0 == wanted).map_or(&[f64::NAN][..], |input| input.1);
-                    single.push(match operation {
+                    let input =
+                        |wanted| inputs.iter().find(|input| input.0 == wanted).map_or(&[f64::NAN][..], |input| input.1);
+                    let single = match operation {
                         Operation::Constant(_) => true,
                         Operation::Input(variable) => input(variable).len() == 1,
-                        Operation::Scale(a, _) | Operation::Offset(a, _) | Operation::Call(_, a) => single[a],
-                        Operation::Binary(_, a, b) => single[a] && single[b],
-                    });
-                    let len = if single[place] { 1 } else { out.len() };
+                        Operation::Scale(a, _) | Operation::Offset(a, _) | Operation::Call(_, a) => flags[a] == 1.0,
+                        Operation::Binary(_, a, b) => flags[a] * flags[b] == 1.0,
+                    };
+                    flags[place] = f64::from(single);
+                    let len = if single { 1 } else { out.len() };
                     match operation {
                         Operation::Input(variable) => {
-                            let values = input(variable).iter().skip(if single[place] { 0 } else { chunk * CHUNK });
+                            let values = input(variable).iter().skip(if single { 0 } else { chunk * CHUNK });
                             register[..len].iter_mut().zip(values).for_each(|(slot, value)| *slot = *value);
                         }
-                        _ => Arch::new().dispatch(Step { operation, registers: earlier, stride, out: &mut register[..len] }),
+                        _ => Arch::new().dispatch(Step {
+                            operation,
+                            registers: earlier,
+                            stride,
+                            out: &mut register[..len],
+                        }),
                     }
                     let first = register[0];
                     register[len..out.len()].fill(first);
@@ -56,12 +63,12 @@ impl pulp::WithSimd for Step<'_, &mut [f64]> {
 
     #[inline(always)]
     fn with_simd<S: pulp::Simd>(self, _: S) {
-        apply(self.operation, self.registers, self.stride, self.out);
+        apply::<S>(self.operation, self.registers, self.stride, self.out);
     }
 }
 
 #[inline(always)]
-fn apply(operation: Operation, registers: &[f64], stride: usize, out: &mut [f64]) {
+fn apply<S: pulp::Simd>(operation: Operation, registers: &[f64], stride: usize, out: &mut [f64]) {
     let len = out.len();
     let register = |place: usize| &registers[place * stride..][..len];
     macro_rules! map {
@@ -79,9 +86,9 @@ fn apply(operation: Operation, registers: &[f64], stride: usize, out: &mut [f64]
         Operation::Scale(a, factor) => map!(a => a * factor.get()),
         Operation::Offset(a, term) => map!(a => a + term.get()),
         Operation::Call(function, a) => match FUNCTIONS[function].name {
-            "exp" => map!(a => exp(a)),
-            "sin" if are_moderate(register(a)) => map!(a => sin_cos(a).0),
-            "cos" if are_moderate(register(a)) => map!(a => sin_cos(a).1),
+            "exp" => map!(a => exp::<S>(a)),
+            "sin" if are_moderate(register(a)) => map!(a => sin_cos::<S>(a).0),
+            "cos" if are_moderate(register(a)) => map!(a => sin_cos::<S>(a).1),
             _ => map!(a => (FUNCTIONS[function].real)(a)),
         },
         Operation::Binary(Binary::Add, a, b) => map!(a, b => a + b),

@@ -22,7 +22,11 @@ pub fn read_text(path: &Path) -> Result<String, String> {
 
 fn decode(bytes: &[u8]) -> String {
     let utf_32 = |rest: &[u8], word: fn([u8; 4]) -> u32| -> String {
-        rest.as_chunks().0.iter().map(|&unit| char::from_u32(word(unit)).unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
+        rest.as_chunks()
+            .0
+            .iter()
+            .map(|&unit| char::from_u32(word(unit)).unwrap_or(char::REPLACEMENT_CHARACTER))
+            .collect()
     };
     let text = match bytes {
         [0xff, 0xfe, 0, 0, rest @ ..] => utf_32(rest, u32::from_le_bytes),
@@ -39,7 +43,19 @@ fn decode(bytes: &[u8]) -> String {
         _ if character.is_control() => Some(char::REPLACEMENT_CHARACTER),
         _ => Some(character),
     };
-    text.chars().filter_map(plain).collect()
+    tidy(&text.chars().filter_map(plain).collect::<String>())
+}
+
+/// Blanks the fences of a Markdown code block, and turns tabs into spaces if nothing but
+/// tabs indents the file. A mixture is ambiguous, and is left for YAML to refuse.
+fn tidy(text: &str) -> String {
+    let only_tabs = !text.lines().any(|line| line.trim_start_matches('\t').starts_with(' ') && !line.trim().is_empty());
+    let tidy_line = |line: &str| {
+        let content = if only_tabs { line.trim_start_matches('\t') } else { line };
+        let content_or_blank = if line.starts_with("```") { "" } else { content };
+        format!("{}{content_or_blank}\n", "  ".repeat(line.len() - content.len()))
+    };
+    text.lines().map(tidy_line).collect()
 }
 
 /// YAML starts with an ASCII character, so UTF-16 shows in a zero byte.

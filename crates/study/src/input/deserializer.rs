@@ -1,6 +1,6 @@
 //! Serde on the tree, so that every error and every value keeps its place.
 //!
-//! An enum is a word, or a map whose `type` key names the variant. Where a list is wanted,
+//! An enum is a word in either case, or a map whose `type` key names the variant. Where a list is wanted,
 //! one value stands for a list of one.
 
 use serde::de::value::{SeqDeserializer, StrDeserializer};
@@ -12,12 +12,15 @@ use super::tree::{Content, Node};
 
 impl Node {
     fn mismatch(&self, wanted: &str) -> Fault {
-        Fault::at(&self.place, match self.content {
-            Content::Empty => format!("the value is missing; expected {wanted}"),
-            Content::Scalar(_) => format!("expected {wanted}, not a single value"),
-            Content::List(_) => format!("expected {wanted}, not a list"),
-            Content::Map(_) => format!("expected {wanted}, not a map of keys"),
-        })
+        Fault::at(
+            &self.place,
+            match self.content {
+                Content::Empty => format!("the value is missing; expected {wanted}"),
+                Content::Scalar(_) => format!("expected {wanted}, not a single value"),
+                Content::List(_) => format!("expected {wanted}, not a list"),
+                Content::Map(_) => format!("expected {wanted}, not a map of keys"),
+            },
+        )
     }
 
     fn entries(&self, wanted: &str) -> Result<&[(String, Node)], Fault> {
@@ -68,7 +71,7 @@ impl<'de> Deserializer<'de> for &'de Node {
     fn deserialize_newtype_struct<V: Visitor<'de>>(self, name: &'static str, visitor: V) -> Result<V::Value, Fault> {
         match (name, &self.content) {
             (PLACED, _) => visitor.visit_map(PlaceThenValue(self)),
-            (AUTO_OR, Content::Scalar(word)) if word == "auto" => visitor.visit_none(),
+            (AUTO_OR, Content::Scalar(word)) if word.eq_ignore_ascii_case("auto") => visitor.visit_none(),
             (AUTO_OR, Content::Scalar(word)) => Err(de::Error::unknown_variant(word, &["auto", "a map of keys"])),
             _ => visitor.visit_newtype_struct(self),
         }
@@ -76,7 +79,9 @@ impl<'de> Deserializer<'de> for &'de Node {
 
     fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
         let items = match &self.content {
-            Content::List(items) if items.is_empty() => return Err(Fault::at(&self.place, "the list is empty; give at least one value")),
+            Content::List(items) if items.is_empty() => {
+                return Err(Fault::at(&self.place, "the list is empty; give at least one value"));
+            }
             Content::List(items) => items,
             _ => std::slice::from_ref(self),
         };
@@ -87,19 +92,35 @@ impl<'de> Deserializer<'de> for &'de Node {
         Entries::visit(self, self.entries("a map of `name: value`")?.iter().collect(), visitor)
     }
 
-    fn deserialize_struct<V: Visitor<'de>>(self, _: &'static str, fields: &'static [&'static str], visitor: V) -> Result<V::Value, Fault> {
+    fn deserialize_struct<V: Visitor<'de>>(
+        self,
+        _: &'static str,
+        fields: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value, Fault> {
         let entries = self.entries(&format!("a map with the keys {}", fields.join(", ")))?;
         // Top-level keys that start with `x-` hold anchors.
-        Entries::visit(self, entries.iter().filter(|entry| !(self.place.0.is_empty() && entry.0.starts_with("x-"))).collect(), visitor)
+        Entries::visit(
+            self,
+            entries.iter().filter(|entry| !(self.place.0.is_empty() && entry.0.starts_with("x-"))).collect(),
+            visitor,
+        )
     }
 
-    fn deserialize_enum<V: Visitor<'de>>(self, _: &'static str, variants: &'static [&'static str], visitor: V) -> Result<V::Value, Fault> {
+    fn deserialize_enum<V: Visitor<'de>>(
+        self,
+        _: &'static str,
+        variants: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value, Fault> {
         if let Content::Scalar(_) = self.content {
             return visitor.visit_enum(Variant { node: self, tag: self, rest: Vec::new() });
         }
         let choices = format!("one of: {}", variants.join(", "));
         let (tags, rest): (Vec<_>, Vec<_>) = self.entries(&choices)?.iter().partition(|entry| entry.0 == "type");
-        let tag = tags.first().ok_or_else(|| Fault::at(&self.place, format!("the key `type` is missing; it is {choices}")))?;
+        let tag = tags
+            .first()
+            .ok_or_else(|| Fault::at(&self.place, format!("the key `type` is missing; it is {choices}")))?;
         visitor.visit_enum(Variant { node: self, tag: &tag.1, rest })
     }
 
@@ -129,7 +150,11 @@ struct Entries<'de> {
 }
 
 impl<'de> Entries<'de> {
-    fn visit<V: Visitor<'de>>(node: &'de Node, entries: Vec<&'de (String, Node)>, visitor: V) -> Result<V::Value, Fault> {
+    fn visit<V: Visitor<'de>>(
+        node: &'de Node,
+        entries: Vec<&'de (String, Node)>,
+        visitor: V,
+    ) -> Result<V::Value, Fault> {
         visitor.visit_map(Self { entries: entries.into_iter(), value: node }).map_err(|fault| fault.or_at(&node.place))
     }
 }
@@ -159,7 +184,11 @@ impl<'de> de::EnumAccess<'de> for Variant<'de> {
     type Variant = Self;
 
     fn variant_seed<V: DeserializeSeed<'de>>(self, seed: V) -> Result<(V::Value, Self), Fault> {
-        Ok((seed.deserialize(self.tag)?, self))
+        let word = self.tag.text()?.to_lowercase();
+        Ok((
+            seed.deserialize(StrDeserializer::<Fault>::new(&word)).map_err(|fault| fault.or_at(&self.tag.place))?,
+            self,
+        ))
     }
 }
 
@@ -167,7 +196,9 @@ impl<'de> de::VariantAccess<'de> for Variant<'de> {
     type Error = Fault;
 
     fn unit_variant(self) -> Result<(), Fault> {
-        self.rest.first().map_or(Ok(()), |(key, value)| Err(<Fault as de::Error>::unknown_field(key, &[]).or_at(&value.place)))
+        self.rest
+            .first()
+            .map_or(Ok(()), |(key, value)| Err(<Fault as de::Error>::unknown_field(key, &[]).or_at(&value.place)))
     }
 
     fn newtype_variant_seed<T: DeserializeSeed<'de>>(self, _: T) -> Result<T::Value, Fault> {

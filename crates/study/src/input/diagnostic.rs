@@ -102,7 +102,8 @@ impl fmt::Display for InputError {
         write!(f, ": {}", self.message)?;
         if let Some((text, position)) = self.formula.as_deref() {
             let skipped = position.saturating_sub(CONTEXT);
-            let shown: String = text.chars().skip(skipped).take(2 * CONTEXT).map(|c| if c.is_whitespace() { ' ' } else { c }).collect();
+            let shown: String =
+                text.chars().skip(skipped).take(2 * CONTEXT).map(|c| if c.is_whitespace() { ' ' } else { c }).collect();
             write!(f, "\n    {shown}\n    {}^ character {}", " ".repeat(position - skipped), position + 1)?;
         }
         Ok(())

@@ -10,7 +10,10 @@ pub const FORMAT_VERSION: u32 = 1;
 
 /// The JSON Schema of an experiment file.
 pub fn schema() -> String {
-    format!("{:#}\n", schemars::generate::SchemaSettings::draft07().into_generator().into_root_schema_for::<File>().to_value())
+    format!(
+        "{:#}\n",
+        schemars::generate::SchemaSettings::draft07().into_generator().into_root_schema_for::<File>().to_value()
+    )
 }
 
 /// An nlpml experiment. Any number may be a constant formula, such as 2^-4.
@@ -152,7 +155,6 @@ pub enum Norm {
     #[default]
     Rms,
     /// The square root of h times the sum of squares.
-    #[serde(alias = "L2")]
     L2,
     /// The largest magnitude.
     #[serde(alias = "maximum")]

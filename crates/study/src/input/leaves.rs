@@ -130,7 +130,10 @@ macro_rules! inline_schema {
 
 inline_schema!(Placed<T>, |generator| generator.subschema_for::<T>());
 inline_schema!(Expression, |_| json_schema!({"type": ["number", "string"]}));
-inline_schema!(Named<T>, |generator| json_schema!({"type": "object", "additionalProperties": generator.subschema_for::<T>()}));
+inline_schema!(
+    Named<T>,
+    |generator| json_schema!({"type": "object", "additionalProperties": generator.subschema_for::<T>()})
+);
 inline_schema!(AutoOr<T>, |generator| json_schema!({"anyOf": [{"const": "auto"}, generator.subschema_for::<T>()]}));
 inline_schema!(OneOrMany<T>, |generator| {
     let one = generator.subschema_for::<T>();

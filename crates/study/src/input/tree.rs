@@ -66,7 +66,9 @@ impl Node {
             let node = Seed { place: Place::default(), budget: &budget }.deserialize(document);
             let node = node.map_err(|error| budget.fault.take().unwrap_or_else(|| syntax_fault(text, &error)))?;
             if !matches!(node.content, Content::Empty) && root.replace(node).is_some() {
-                return Err(de::Error::custom("the file holds several YAML documents; keep one experiment in each file"));
+                return Err(de::Error::custom(
+                    "the file holds several YAML documents; keep one experiment in each file",
+                ));
             }
         }
         root.ok_or_else(|| de::Error::custom("the file is empty; `nlpml new FILE` writes an experiment to start from"))
@@ -193,7 +195,9 @@ impl<'de> Visitor<'de> for Seed<'_> {
                 continue;
             }
             for source in if let Content::List(sources) = node.content { sources } else { vec![node] } {
-                let Content::Map(more) = source.content else { return self.refuse("`<<` must merge a map, or a list of maps") };
+                let Content::Map(more) = source.content else {
+                    return self.refuse("`<<` must merge a map, or a list of maps");
+                };
                 inherited.extend(more);
             }
         }

@@ -32,5 +32,7 @@ pub fn replace_all(folder: &Path, files: &[File]) -> Result<(), String> {
         }
         staged.push((stage(&path, bytes).map_err(|error| failure(&path, error))?, path));
     }
-    staged.into_iter().try_for_each(|(temporary, path)| temporary.persist(&path).map_err(|error| failure(&path, error.error)))
+    staged
+        .into_iter()
+        .try_for_each(|(temporary, path)| temporary.persist(&path).map_err(|error| failure(&path, error.error)))
 }

@@ -23,11 +23,15 @@ impl Folder {
     /// Makes sure that `path` can be written, and holds no record that writing would destroy.
     pub fn open(path: PathBuf) -> Result<Self, String> {
         let record = path.join(RECORD);
-        stage(&record, &[]).map_err(|error| format!("cannot write to {}: {error}; choose another folder with --out", path.display()))?;
+        stage(&record, &[]).map_err(|error| {
+            format!("cannot write to {}: {error}; choose another folder with --out", path.display())
+        })?;
         let Ok(bytes) = std::fs::read(&record) else { return Ok(Self { path, studies: Map::new() }) };
         let content: Value = serde_json::from_slice(&bytes).unwrap_or_default();
         match (content["format"].as_u64(), content["studies"].as_object()) {
-            (Some(format), Some(studies)) if format == u64::from(FORMAT_VERSION) => Ok(Self { path, studies: studies.clone() }),
+            (Some(format), Some(studies)) if format == u64::from(FORMAT_VERSION) => {
+                Ok(Self { path, studies: studies.clone() })
+            }
             _ => Err(format!(
                 "{} is not a record of format {FORMAT_VERSION}: it is damaged, from a newer nlpml, or not nlpml's. It is \
                  left as it is; move it, or choose another folder with --out",
@@ -37,11 +41,16 @@ impl Folder {
     }
 
     /// Writes the studies that finished. Those that did not keep their earlier files.
-    pub fn write(mut self, experiment: &Experiment, outcomes: &[(&str, Result<Finished, String>)]) -> Result<(), String> {
+    pub fn write(
+        mut self,
+        experiment: &Experiment,
+        outcomes: &[(&str, Result<Finished, String>)],
+    ) -> Result<(), String> {
         let (mut files, mut outdated): (Vec<File>, Vec<String>) = Default::default();
         for (name, finished) in outcomes.iter().filter_map(|(name, outcome)| Some((*name, outcome.as_ref().ok()?))) {
             let entry = entry(experiment, name, finished);
-            let names = |entry: &Value| serde_json::from_value::<Vec<String>>(entry["files"].clone()).unwrap_or_default();
+            let names =
+                |entry: &Value| serde_json::from_value::<Vec<String>>(entry["files"].clone()).unwrap_or_default();
             let (earlier, now) = (self.studies.get(name).map(names).unwrap_or_default(), names(&entry));
             outdated.extend(earlier.into_iter().filter(|file| !now.contains(file) && belongs_to(name, file)));
             self.studies.insert(name.to_owned(), entry);
@@ -52,7 +61,8 @@ impl Folder {
         }
 
         let earlier_report = std::fs::read_to_string(self.path.join(REPORT)).unwrap_or_default();
-        let is_current = |name: &str| self.studies.get(name).is_some_and(|entry| entry["experiment"] == alone(experiment, name));
+        let is_current =
+            |name: &str| self.studies.get(name).is_some_and(|entry| entry["experiment"] == alone(experiment, name));
         files.push((REPORT.into(), report::page(experiment, outcomes, &earlier_report, is_current).into_bytes()));
         self.studies.sort_keys();
         let record = json!({"format": FORMAT_VERSION, "version": env!("CARGO_PKG_VERSION"), "studies": self.studies});

@@ -2,17 +2,36 @@
 
 use nlpml_core::Complex64;
 
-pub const SUPERSCRIPTS: [(char, char); 11] =
-    [('-', '⁻'), ('0', '⁰'), ('1', '¹'), ('2', '²'), ('3', '³'), ('4', '⁴'), ('5', '⁵'), ('6', '⁶'), ('7', '⁷'), ('8', '⁸'), ('9', '⁹')];
+pub const SUPERSCRIPTS: [(char, char); 11] = [
+    ('-', '⁻'),
+    ('0', '⁰'),
+    ('1', '¹'),
+    ('2', '²'),
+    ('3', '³'),
+    ('4', '⁴'),
+    ('5', '⁵'),
+    ('6', '⁶'),
+    ('7', '⁷'),
+    ('8', '⁸'),
+    ('9', '⁹'),
+];
 
 /// At most six digits, without trailing zeros.
 pub fn short(value: f64) -> String {
     let rounded: f64 = format!("{value:.5e}").parse().unwrap_or(value);
-    if rounded == 0.0 || (1e-3..1e6).contains(&rounded.abs()) { format!("{}", rounded + 0.0) } else { format!("{rounded:e}") }
+    if rounded == 0.0 || (1e-3..1e6).contains(&rounded.abs()) {
+        format!("{}", rounded + 0.0)
+    } else {
+        format!("{rounded:e}")
+    }
 }
 
 pub fn complex(value: Complex64) -> String {
-    if value.im == 0.0 { short(value.re) } else { format!("{}{}{}i", short(value.re), if value.im < 0.0 { '-' } else { '+' }, short(value.im.abs())) }
+    if value.im == 0.0 {
+        short(value.re)
+    } else {
+        format!("{}{}{}i", short(value.re), if value.im < 0.0 { '-' } else { '+' }, short(value.im.abs()))
+    }
 }
 
 /// Three digits and a two-digit exponent, as in 6.22e-03.

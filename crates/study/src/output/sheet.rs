@@ -40,8 +40,13 @@ impl Sheet {
 
     /// A `table` environment that needs no package.
     pub fn latex(&self, title: &str) -> String {
-        let line = |row: &Vec<String>| row.iter().map(|cell| escape::latex(cell)).collect::<Vec<_>>().join(" & ") + " \\\\\n";
-        let caption = [format!("{title}."), self.caption.clone()].into_iter().chain(self.notes.clone()).collect::<Vec<_>>().join(" ");
+        let line =
+            |row: &Vec<String>| row.iter().map(|cell| escape::latex(cell)).collect::<Vec<_>>().join(" & ") + " \\\\\n";
+        let caption = [format!("{title}."), self.caption.clone()]
+            .into_iter()
+            .chain(self.notes.clone())
+            .collect::<Vec<_>>()
+            .join(" ");
         format!(
             "\\begin{{table}}\n\\centering\n\\small\n\\begin{{tabular}}{{l{}}}\n\\hline\n{}\\hline\n{}\\hline\n\\end{{tabular}}\n\
              \\caption{{{}}}\n\\end{{table}}\n",
@@ -54,7 +59,10 @@ impl Sheet {
 
     pub fn html(&self) -> String {
         let line = |tag: &str, row: &[String]| -> String {
-            format!("<tr>{}</tr>\n", row.iter().map(|cell| format!("<{tag}>{}</{tag}>", escape::html(cell))).collect::<String>())
+            format!(
+                "<tr>{}</tr>\n",
+                row.iter().map(|cell| format!("<{tag}>{}</{tag}>", escape::html(cell))).collect::<String>()
+            )
         };
         format!(
             "<p>{}</p>\n<div class=\"scroll\"><table>\n{}{}</table></div>\n{}",

@@ -21,8 +21,12 @@ impl Index {
     /// Adds an experiment whose results are in `folder`.
     pub fn add(&mut self, experiment: &Experiment, folder: &str, outcomes: &[(&str, Result<Finished, String>)]) {
         let title = markdown(&experiment.title);
-        let description = experiment.description.as_deref().map(|text| format!("{} ", markdown(text))).unwrap_or_default();
-        self.sections += &format!("\n## {title}\n\n{description}The [report]({}) plays the wave in a browser.\n", target(folder, "report.html"));
+        let description =
+            experiment.description.as_deref().map(|text| format!("{} ", markdown(text))).unwrap_or_default();
+        self.sections += &format!(
+            "\n## {title}\n\n{description}The [report]({}) plays the wave in a browser.\n",
+            target(folder, "report.html")
+        );
 
         for (name, outcome) in outcomes {
             self.sections += &format!("\n### {}\n\n", markdown(name));
@@ -37,12 +41,19 @@ impl Index {
             let findings = &finished.findings;
             self.sections += &findings.sheet.markdown();
             if !findings.verdicts.is_empty() {
-                self.summary += &format!("| {title} | [{}]({}) | {verdict} |\n", markdown(name), target(folder, &format!("{name}.csv")));
+                self.summary += &format!(
+                    "| {title} | [{}]({}) | {verdict} |\n",
+                    markdown(name),
+                    target(folder, &format!("{name}.csv"))
+                );
                 self.sections += &format!("\n**Verdict: {verdict}.**\n\n");
             } else if !findings.warnings.is_empty() {
                 self.sections += "\n";
             }
-            let verdicts = findings.verdicts.iter().map(|verdict| (if verdict.passed { "Passed" } else { "**Failed**" }, &verdict.text));
+            let verdicts = findings
+                .verdicts
+                .iter()
+                .map(|verdict| (if verdict.passed { "Passed" } else { "**Failed**" }, &verdict.text));
             for (word, text) in verdicts.chain(findings.warnings.iter().map(|warning| ("Warning", warning))) {
                 self.sections += &format!("- {word}: {}\n", markdown(text));
             }

@@ -18,7 +18,12 @@ const SCRIPT: &str = include_str!("player.js");
 
 /// The page. A study that has no new outcome keeps its section from the `earlier` page, with
 /// a notice unless it `is_current`: computed from the experiment as it is now.
-pub fn page(experiment: &Experiment, outcomes: &[(&str, Result<Finished, String>)], earlier: &str, is_current: impl Fn(&str) -> bool) -> String {
+pub fn page(
+    experiment: &Experiment,
+    outcomes: &[(&str, Result<Finished, String>)],
+    earlier: &str,
+    is_current: impl Fn(&str) -> bool,
+) -> String {
     let (mut contents, mut sections) = (String::new(), String::new());
     for (number, study) in experiment.studies.iter().enumerate() {
         let name = html(&study.name);
@@ -26,12 +31,20 @@ pub fn page(experiment: &Experiment, outcomes: &[(&str, Result<Finished, String>
         let kept = earlier.split_once(&start).and_then(|(_, rest)| rest.split_once(&end)).map(|(section, _)| section);
         let outcome = outcomes.iter().find(|outcome| outcome.0 == study.name).map(|outcome| &outcome.1);
         let (state, notice, body) = match (outcome, kept) {
-            (Some(Ok(finished)), _) => (section::state(&finished.findings), String::new(), Some(section::body(experiment, finished))),
+            (Some(Ok(finished)), _) => {
+                (section::state(&finished.findings), String::new(), Some(section::body(experiment, finished)))
+            }
             (Some(Err(error)), _) => {
                 let rest = if kept.is_some() { " What follows is from an earlier run." } else { "" };
-                (("fail", "failed"), format!("<p class=\"fail box\">This study failed: {}.{rest}</p>\n", html(error)), kept.map(String::from))
+                (
+                    ("fail", "failed"),
+                    format!("<p class=\"fail box\">This study failed: {}.{rest}</p>\n", html(error)),
+                    kept.map(String::from),
+                )
             }
-            (None, Some(kept)) if is_current(&study.name) => (("plain", "from an earlier run"), String::new(), Some(kept.to_owned())),
+            (None, Some(kept)) if is_current(&study.name) => {
+                (("plain", "from an earlier run"), String::new(), Some(kept.to_owned()))
+            }
             (None, Some(kept)) => {
                 let notice = "<p class=\"warn box\">The experiment has changed since this was computed.</p>\n";
                 (("warn", "out of date"), notice.to_owned(), Some(kept.to_owned()))
@@ -45,7 +58,8 @@ pub fn page(experiment: &Experiment, outcomes: &[(&str, Result<Finished, String>
     }
 
     let title = html(&experiment.title);
-    let description = experiment.description.as_ref().map(|text| format!("<p>{}</p>\n", html(text))).unwrap_or_default();
+    let description =
+        experiment.description.as_ref().map(|text| format!("<p>{}</p>\n", html(text))).unwrap_or_default();
     format!(
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<link rel=\"icon\" href=\"data:,\">\n\
@@ -90,7 +104,9 @@ fn inline(value: &Value) -> String {
         Value::String(text) => text.clone(),
         Value::Number(number) => number.to_string().strip_suffix(".0").map_or_else(|| number.to_string(), String::from),
         Value::Array(items) => format!("[{}]", items.iter().map(inline).collect::<Vec<_>>().join(", ")),
-        Value::Object(entries) => entries.iter().map(|(key, value)| format!("{key}: {}", inline(value))).collect::<Vec<_>>().join(", "),
+        Value::Object(entries) => {
+            entries.iter().map(|(key, value)| format!("{key}: {}", inline(value))).collect::<Vec<_>>().join(", ")
+        }
         other => other.to_string(),
     }
 }

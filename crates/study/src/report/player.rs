@@ -22,7 +22,8 @@ pub fn player(domain: [f64; 2], movies: &[(String, Fields)]) -> String {
         // Little-endian 16-bit multiples of the unit, by frame and then node.
         let packed = |frames: &[Vec<f64>]| {
             let values = frames.iter().step_by(FRAME_STRIDE).flat_map(|frame| frame.iter().step_by(stride));
-            BASE64_STANDARD.encode(values.flat_map(|value| ((value / unit).round() as i16).to_le_bytes()).collect::<Vec<_>>())
+            BASE64_STANDARD
+                .encode(values.flat_map(|value| ((value / unit).round() as i16).to_le_bytes()).collect::<Vec<_>>())
         };
         let x: Vec<f64> = movie.x.iter().copied().step_by(stride).collect();
         json!({"from": x.first(), "to": x.last(), "nodes": x.len(), "q": packed(&movie.q), "reference": packed(&movie.reference)})

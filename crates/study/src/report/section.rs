@@ -22,12 +22,14 @@ pub fn state(findings: &Findings) -> (&'static str, &'static str) {
 
 pub fn body(experiment: &Experiment, finished: &Finished) -> String {
     let findings = &finished.findings;
-    let item = |class: &str, sign: &str, text: &str| format!("<li class=\"{class}\"><b>{sign}</b> {}</li>\n", html(text));
+    let item =
+        |class: &str, sign: &str, text: &str| format!("<li class=\"{class}\"><b>{sign}</b> {}</li>\n", html(text));
     let verdicts = findings.verdicts.iter().map(|verdict| match verdict.passed {
         true => item("pass", "Passed:", &verdict.text),
         false => item("fail", "Failed:", &verdict.text),
     });
-    let items: String = verdicts.chain(findings.warnings.iter().map(|warning| item("warn", "Warning:", warning))).collect();
+    let items: String =
+        verdicts.chain(findings.warnings.iter().map(|warning| item("warn", "Warning:", warning))).collect();
 
     let mut body = findings.sheet.html();
     if !items.is_empty() {
@@ -37,7 +39,11 @@ pub fn body(experiment: &Experiment, finished: &Finished) -> String {
     body.extend(finished.drawings.iter().map(figure));
     if !findings.settings.is_empty() {
         let mut sheet = Sheet::new("How each case was run.".into(), &["case", "solver", "reference"]);
-        sheet.rows = findings.settings.iter().map(|run| vec![run.case.clone(), run.solver.clone(), run.reference.clone()]).collect();
+        sheet.rows = findings
+            .settings
+            .iter()
+            .map(|run| vec![run.case.clone(), run.solver.clone(), run.reference.clone()])
+            .collect();
         body += &format!("<details class=\"settings\"><summary>Settings used</summary>\n{}</details>\n", sheet.html());
     }
     body
@@ -50,5 +56,8 @@ fn figure(drawn: &Drawn) -> String {
     } else {
         format!("<img alt=\"{caption}\" src=\"data:image/png;base64,{}\">", BASE64_STANDARD.encode(&drawn.bytes))
     };
-    format!("<figure style=\"--columns:{}\"><div class=\"scroll\">{picture}</div><figcaption>{caption}</figcaption></figure>\n", drawn.columns)
+    format!(
+        "<figure style=\"--columns:{}\"><div class=\"scroll\">{picture}</div><figcaption>{caption}</figcaption></figure>\n",
+        drawn.columns
+    )
 }

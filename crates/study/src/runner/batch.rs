@@ -45,9 +45,11 @@ pub fn load(request: &Request) -> Result<Vec<Experiment>, Failure> {
     if !faults.is_empty() {
         return Err(Failure::Input(faults.join("\nerror: ")));
     }
-    let known: Vec<&str> = experiments.iter().flat_map(|experiment| &experiment.studies).map(|study| study.name.as_str()).collect();
+    let known: Vec<&str> =
+        experiments.iter().flat_map(|experiment| &experiment.studies).map(|study| study.name.as_str()).collect();
     if let Some(name) = request.studies.iter().find(|name| !known.contains(&name.as_str())) {
-        let hint = suggestion(name, known.clone()).map_or(format!("the studies are: {}", known.join(", ")), |near| format!("did you mean `{near}`?"));
+        let hint = suggestion(name, known.clone())
+            .map_or(format!("the studies are: {}", known.join(", ")), |near| format!("did you mean `{near}`?"));
         return Err(Failure::Input(format!("there is no study `{name}`; {hint}")));
     }
     Ok(experiments)
@@ -58,9 +60,11 @@ impl<'a> Batch<'a> {
     pub fn plan(experiments: &'a [Experiment], request: &Request, wanted: fn(&Study) -> bool) -> Result<Self, Failure> {
         let (mut tasks, mut cases) = (Vec::new(), Vec::new());
         for (number, experiment) in experiments.iter().enumerate() {
-            let requested = |study: &&Study| wanted(study) && (request.studies.is_empty() || request.studies.contains(&study.name));
+            let requested =
+                |study: &&Study| wanted(study) && (request.studies.is_empty() || request.studies.contains(&study.name));
             for study in experiment.studies.iter().filter(requested) {
-                let own = studies::cases(experiment, study).map_err(|error| refusal(experiment, study, None, &error))?;
+                let own =
+                    studies::cases(experiment, study).map_err(|error| refusal(experiment, study, None, &error))?;
                 let first = cases.len();
                 cases.extend(own.into_iter().map(|case| (tasks.len(), case.limited(request.limits))));
                 tasks.push(Task { experiment: number, study, jobs: first..cases.len() });
@@ -69,20 +73,29 @@ impl<'a> Batch<'a> {
 
         // The finest meshes go first, since they are the likeliest to be refused.
         let experiment_of = |task: usize| &experiments[tasks[task].experiment];
-        let coarseness = |task: usize, case: &Case| case.mesh.spacing / (experiment_of(task).domain[1] - experiment_of(task).domain[0]);
+        let coarseness = |task: usize, case: &Case| {
+            case.mesh.spacing / (experiment_of(task).domain[1] - experiment_of(task).domain[0])
+        };
         let refused = AtomicBool::new(false);
-        let planned = in_parallel(cases, request, |(task, case)| (0.0, -coarseness(*task, case)), |(task, case)| {
-            if refused.load(Ordering::Relaxed) {
-                return None;
-            }
-            let plan = case.plan(experiment_of(task)).map_err(StudyError::from);
-            let job = Job { task, case, plan };
-            refused.fetch_or(job.refusal().is_some(), Ordering::Relaxed);
-            Some(job)
-        });
+        let planned = in_parallel(
+            cases,
+            request,
+            |(task, case)| (0.0, -coarseness(*task, case)),
+            |(task, case)| {
+                if refused.load(Ordering::Relaxed) {
+                    return None;
+                }
+                let plan = case.plan(experiment_of(task)).map_err(StudyError::from);
+                let job = Job { task, case, plan };
+                refused.fetch_or(job.refusal().is_some(), Ordering::Relaxed);
+                Some(job)
+            },
+        );
         let jobs: Vec<Job> = planned.into_iter().flatten().collect();
         let refusals = jobs.iter().filter_map(|job| Some((job, job.refusal()?)));
-        if let Some((job, error)) = refusals.min_by(|a, b| coarseness(a.0.task, &a.0.case).total_cmp(&coarseness(b.0.task, &b.0.case))) {
+        if let Some((job, error)) =
+            refusals.min_by(|a, b| coarseness(a.0.task, &a.0.case).total_cmp(&coarseness(b.0.task, &b.0.case)))
+        {
             return Err(refusal(experiment_of(job.task), tasks[job.task].study, Some(&job.case), error));
         }
         Ok(Self { experiments, tasks, jobs })
@@ -100,14 +113,19 @@ fn refusal(experiment: &Experiment, study: &Study, case: Option<&Case>, error: &
     let (name, against) = (study.name.as_str(), case.map(|case| case.against));
     let keys: &[&str] = match error {
         StudyError::Solver(error) => match error {
-            Error::KernelValue { .. } | Error::SecondMoment { .. } | Error::NotAnalytic { .. } | Error::NotUniformOutside { .. } => &["kernel", "formula"],
+            Error::KernelValue { .. }
+            | Error::SecondMoment { .. }
+            | Error::NotAnalytic { .. }
+            | Error::NotUniformOutside { .. } => &["kernel", "formula"],
             Error::Argument { name, .. } if name.contains("support") => &["kernel", "support"],
-            Error::NotFinite { what, .. } | Error::ReachesOutside { what, .. } | Error::Unresolved { what } => match *what {
-                "kernel" => &["kernel", "formula"],
-                "source" => &["source"],
-                "initial velocity" => &["initial", "velocity"],
-                _ => &["initial", "displacement"],
-            },
+            Error::NotFinite { what, .. } | Error::ReachesOutside { what, .. } | Error::Unresolved { what } => {
+                match *what {
+                    "kernel" => &["kernel", "formula"],
+                    "source" => &["source"],
+                    "initial velocity" => &["initial", "velocity"],
+                    _ => &["initial", "displacement"],
+                }
+            }
             Error::ThinLayer { .. } | Error::LayerGrowth { .. } | Error::TooLongForLayer => &["boundary"],
             Error::UnstableStep { .. } if against == Some(Against::FreeStep) => &["studies", name, "time_step"],
             Error::UnstableStep { .. } | Error::Argument { name: "the time step", .. } => &["scheme", "time_step"],

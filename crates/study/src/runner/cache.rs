@@ -28,9 +28,15 @@ pub struct Cache {
 impl Cache {
     pub fn new(results: &Path, experiment: &Experiment) -> Self {
         // The executable's size and date tell builds of one version apart.
-        let build = std::env::current_exe().and_then(std::fs::metadata).map(|file| (file.len(), file.modified().ok())).ok();
-        let problem = ["constants", "kernel", "initial", "source", "domain"].map(|key| experiment.resolved[key].to_string());
-        Self { folder: results.join(FOLDER), context: format!("{} {build:?} {problem:?}", env!("CARGO_PKG_VERSION")), used: Mutex::default() }
+        let build =
+            std::env::current_exe().and_then(std::fs::metadata).map(|file| (file.len(), file.modified().ok())).ok();
+        let problem =
+            ["constants", "kernel", "initial", "source", "domain"].map(|key| experiment.resolved[key].to_string());
+        Self {
+            folder: results.join(FOLDER),
+            context: format!("{} {build:?} {problem:?}", env!("CARGO_PKG_VERSION")),
+            used: Mutex::default(),
+        }
     }
 
     fn file_name(&self, case: &Case) -> String {
@@ -54,7 +60,9 @@ impl Cache {
     pub fn prune(&self) {
         let used = self.used.lock().unwrap_or_else(PoisonError::into_inner);
         for entry in std::fs::read_dir(&self.folder).into_iter().flatten().flatten() {
-            if entry.path().extension().is_some_and(|extension| extension == EXTENSION) && !used.contains(&*entry.file_name().to_string_lossy()) {
+            if entry.path().extension().is_some_and(|extension| extension == EXTENSION)
+                && !used.contains(&*entry.file_name().to_string_lossy())
+            {
                 let _ = std::fs::remove_file(entry.path());
             }
         }

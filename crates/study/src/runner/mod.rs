@@ -91,26 +91,48 @@ pub fn run(request: &Request, destination: &Destination) -> Result<(), Failure> 
     let root = destination.out.clone().unwrap_or_else(|| "results".into());
     let names = folder_names(request, destination)?;
     let batch = Batch::plan(&experiments, request, |_| true)?;
-    let folders = names.iter().map(|name| Folder::open(root.join(name))).collect::<Result<Vec<_>, _>>().map_err(Failure::Input)?;
-    let caches = folders.iter().zip(&experiments).filter(|_| !destination.fresh).map(|(folder, experiment)| Cache::new(&folder.path, experiment));
+    let folders = names
+        .iter()
+        .map(|name| Folder::open(root.join(name)))
+        .collect::<Result<Vec<_>, _>>()
+        .map_err(Failure::Input)?;
+    let caches = folders
+        .iter()
+        .zip(&experiments)
+        .filter(|_| !destination.fresh)
+        .map(|(folder, experiment)| Cache::new(&folder.path, experiment));
     let caches: Vec<Cache> = caches.collect();
 
     let findings = batch.tasks.iter().zip(execution::execute(&batch, request, &caches)).collect();
-    let mut finished = in_parallel(findings, request, |(task, _)| (0.0, task.jobs.len().max(1) as f64), |(task, findings)| {
-        let title = &experiments[task.experiment].title;
-        (task, findings.and_then(|findings| findings.finish(title, &task.study.name, destination.figure_data).map_err(|error| error.to_string())))
-    });
+    let mut finished = in_parallel(
+        findings,
+        request,
+        |(task, _)| (0.0, task.jobs.len().max(1) as f64),
+        |(task, findings)| {
+            let title = &experiments[task.experiment].title;
+            (
+                task,
+                findings.and_then(|findings| {
+                    findings.finish(title, &task.study.name, destination.figure_data).map_err(|error| error.to_string())
+                }),
+            )
+        },
+    );
 
     let (mut tally, mut index) = (Tally::default(), report::Index::default());
     for (number, (experiment, folder)) in experiments.iter().zip(folders).enumerate() {
         let own = finished.extract_if(.., |(task, _)| task.experiment == number);
-        let outcomes: Vec<(&str, Result<Finished, String>)> = own.map(|(task, outcome)| (task.study.name.as_str(), outcome)).collect();
+        let outcomes: Vec<(&str, Result<Finished, String>)> =
+            own.map(|(task, outcome)| (task.study.name.as_str(), outcome)).collect();
         for (name, outcome) in &outcomes {
-            outcome.iter().for_each(|finished| print(&format!("{}: {name}\n{}\n", experiment.title, finished.findings.sheet.plain())));
+            outcome.iter().for_each(|finished| {
+                print(&format!("{}: {name}\n{}\n", experiment.title, finished.findings.sheet.plain()))
+            });
             tally.add(experiment, name, outcome.as_ref().map(|finished| &finished.findings).map_err(String::as_str));
         }
         index.add(experiment, &names[number], &outcomes);
-        let (path, done) = (folder.path.join("report.html"), outcomes.iter().filter(|outcome| outcome.1.is_ok()).count());
+        let (path, done) =
+            (folder.path.join("report.html"), outcomes.iter().filter(|outcome| outcome.1.is_ok()).count());
         match folder.write(experiment, &outcomes) {
             Ok(()) if done > 0 => say(&format!("wrote {}, with its tables and figures", path.display())),
             Ok(()) => {}
@@ -133,7 +155,10 @@ fn folder_names(request: &Request, destination: &Destination) -> Result<Vec<Stri
     for file in &request.files {
         let stem = Path::file_stem(file).unwrap_or_default().to_string_lossy();
         if stem.trim_matches('.').is_empty() || names.iter().any(|name| name.to_lowercase() == stem.to_lowercase()) {
-            return Err(Failure::Input(format!("{} has no result folder of its own; rename it, or run it alone with --out", file.display())));
+            return Err(Failure::Input(format!(
+                "{} has no result folder of its own; rename it, or run it alone with --out",
+                file.display()
+            )));
         }
         names.push(stem.into_owned());
     }
@@ -152,7 +177,11 @@ impl Tally {
         match findings {
             Ok(findings) => {
                 findings.warnings.iter().for_each(|warning| say(&format!("warning: {name}: {warning}")));
-                findings.verdicts.iter().filter(|verdict| !verdict.passed).for_each(|verdict| say(&format!("FAILED: {name}: {}", verdict.text)));
+                findings
+                    .verdicts
+                    .iter()
+                    .filter(|verdict| !verdict.passed)
+                    .for_each(|verdict| say(&format!("FAILED: {name}: {}", verdict.text)));
                 if findings.passed() && !findings.verdicts.is_empty() {
                     say(&format!("ok: {name}: every expectation is met"));
                 }
@@ -165,6 +194,10 @@ impl Tally {
     }
 
     fn result(self) -> Result<(), Failure> {
-        if self.failed.is_empty() { Ok(()) } else { Err(Failure::Untrusted(format!("failed: {}", self.failed.join("; ")))) }
+        if self.failed.is_empty() {
+            Ok(())
+        } else {
+            Err(Failure::Untrusted(format!("failed: {}", self.failed.join("; "))))
+        }
     }
 }

@@ -13,7 +13,12 @@ struct Queue<T> {
 
 /// Does `work` on each of `jobs`, and returns the results in their order. `size` gives a
 /// job's memory and work. A job that is over the limit by itself runs alone.
-pub fn in_parallel<T: Send, R: Send>(jobs: Vec<T>, request: &Request, size: impl Fn(&T) -> (f64, f64), work: impl Fn(T) -> R + Sync) -> Vec<R> {
+pub fn in_parallel<T: Send, R: Send>(
+    jobs: Vec<T>,
+    request: &Request,
+    size: impl Fn(&T) -> (f64, f64),
+    work: impl Fn(T) -> R + Sync,
+) -> Vec<R> {
     let mut sized: Vec<_> = jobs.into_iter().enumerate().rev().map(|(index, job)| (index, size(&job), job)).collect();
     sized.sort_by(|a, b| a.1.1.total_cmp(&b.1.1));
     let threads = request.threads.min(sized.len());
@@ -41,9 +46,14 @@ pub fn in_parallel<T: Send, R: Send>(jobs: Vec<T>, request: &Request, size: impl
     };
     let mut results = std::thread::scope(|scope| {
         // If the system grants fewer threads, those that there are do all the work.
-        let helpers: Vec<_> = (1..threads).filter_map(|_| std::thread::Builder::new().spawn_scoped(scope, worker).ok()).collect();
+        let helpers: Vec<_> =
+            (1..threads).filter_map(|_| std::thread::Builder::new().spawn_scoped(scope, worker).ok()).collect();
         let mut results = worker();
-        results.extend(helpers.into_iter().flat_map(|helper| helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))));
+        results.extend(
+            helpers
+                .into_iter()
+                .flat_map(|helper| helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))),
+        );
         results
     });
     results.sort_by_key(|result| result.0);
@@ -73,16 +83,22 @@ mod tests {
 
     #[test]
     fn jobs_side_by_side_stay_within_the_memory_limit() {
-        let mut request = Request { files: Vec::new(), studies: Vec::new(), threads: 8, limits: nlpml_core::Limits::default() };
+        let mut request =
+            Request { files: Vec::new(), studies: Vec::new(), threads: 8, limits: nlpml_core::Limits::default() };
         request.limits.memory = 10.0;
         let (in_use, most) = (AtomicUsize::new(0), AtomicUsize::new(0));
         let jobs: Vec<usize> = (0..40).map(|job| 1 + job * 7 % 9).collect();
-        let results = in_parallel(jobs.clone(), &request, |&job| (job as f64, 1.0), |job| {
-            most.fetch_max(in_use.fetch_add(job, SeqCst) + job, SeqCst);
-            std::thread::sleep(std::time::Duration::from_millis(1));
-            in_use.fetch_sub(job, SeqCst);
-            job
-        });
+        let results = in_parallel(
+            jobs.clone(),
+            &request,
+            |&job| (job as f64, 1.0),
+            |job| {
+                most.fetch_max(in_use.fetch_add(job, SeqCst) + job, SeqCst);
+                std::thread::sleep(std::time::Duration::from_millis(1));
+                in_use.fetch_sub(job, SeqCst);
+                job
+            },
+        );
         assert_eq!(results, jobs);
         assert!(most.into_inner() <= 10);
     }

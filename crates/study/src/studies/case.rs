@@ -1,6 +1,6 @@
 //! One run of the solver, and what it is compared with.
 
-use nlpml_core::{Error, Limits, Plan, Problem, Scheme};
+use nlpml_core::{Boundary, Error, Limits, Method, Plan, Problem, Scheme};
 
 use super::StudyError;
 use crate::Experiment;
@@ -44,7 +44,11 @@ pub struct Case {
 impl Mesh {
     /// Such as `δ = 0.2, h = 2⁻⁶`.
     pub fn label(&self) -> String {
-        format!("{}h = {}", self.horizon.map(|horizon| format!("δ = {}, ", short(horizon))).unwrap_or_default(), size(self.spacing))
+        format!(
+            "{}h = {}",
+            self.horizon.map(|horizon| format!("δ = {}, ", short(horizon))).unwrap_or_default(),
+            size(self.spacing)
+        )
     }
 }
 
@@ -83,12 +87,40 @@ impl Case {
     }
 
     pub fn plan(&self, experiment: &Experiment) -> Result<Plan, Error> {
-        Plan::new(&experiment.problem_at(self.mesh.horizon)?, &self.setting.boundary, self.mesh.spacing, &self.all_times(), &self.scheme)
+        Plan::new(
+            &experiment.problem_at(self.mesh.horizon)?,
+            &self.setting.boundary,
+            self.mesh.spacing,
+            &self.all_times(),
+            &self.scheme,
+        )
+    }
+
+    /// The frames of the `other` case's run that are this case's own, if it has them all. With
+    /// a layer and a free scheme, a run depends on its times only through the last.
+    pub fn frames_within(&self, other: &Self) -> Option<Vec<usize>> {
+        let free =
+            self.scheme.time_step.is_none() && self.scheme.contour.is_none() && self.scheme.method == Method::Auto;
+        let same =
+            self.mesh == other.mesh && self.scheme == other.scheme && self.setting.label() == other.setting.label();
+        if !(same && free && matches!(self.setting.boundary, Boundary::Pml(_)) && self.against != Against::LargeDomain)
+        {
+            return None;
+        }
+        let (ours, theirs) = (self.all_times(), other.all_times());
+        let last = |times: &[f64]| times.iter().copied().fold(0.0, f64::max);
+        ours.iter()
+            .map(|time| theirs.iter().position(|other| other == time))
+            .collect::<Option<_>>()
+            .filter(|_| last(&ours) == last(&theirs))
     }
 
     /// Whether `error` is a finding and no failure: in a comparison, a layer that does not work.
     pub fn may_fail_with(&self, error: &StudyError) -> bool {
         self.against == Against::LargeDomain
-            && matches!(error, StudyError::Solver(Error::NotAnalytic { .. } | Error::LayerGrowth { .. } | Error::TooLongForLayer))
+            && matches!(
+                error,
+                StudyError::Solver(Error::NotAnalytic { .. } | Error::LayerGrowth { .. } | Error::TooLongForLayer)
+            )
     }
 }

@@ -23,7 +23,10 @@ pub fn cases(experiment: &Experiment, study: &Comparison) -> Vec<Case> {
     let mut cases = Vec::new();
     for &mesh in &study.meshes {
         for setting in &study.settings {
-            let mut case = Case { setting: setting.clone(), ..Case::new(experiment, mesh, Against::LargeDomain, Norm::Max, &times) };
+            let mut case = Case {
+                setting: setting.clone(),
+                ..Case::new(experiment, mesh, Against::LargeDomain, Norm::Max, &times)
+            };
             case.label += &format!(", {}", setting.label());
             case.scheme.refuse_thin_layer = false;
             if !matches!(setting.boundary, Boundary::Pml(_)) {
@@ -54,7 +57,12 @@ impl Trial<'_> {
 
     /// What the numerical errors alone could make the reflection seem.
     fn floor(&self) -> f64 {
-        self.outcome.measures.iter().map(|measure| measure.solver_estimate + measure.reference_estimate).fold(0.0, f64::max) / self.amplitude
+        self.outcome
+            .measures
+            .iter()
+            .map(|measure| measure.solver_estimate + measure.reference_estimate)
+            .fold(0.0, f64::max)
+            / self.amplitude
     }
 }
 
@@ -63,7 +71,11 @@ fn trial<'a>((case, outcome): &'a Run) -> Option<Trial<'a>> {
 }
 
 fn best<'a>(trials: &[Trial<'a>], kind: &str) -> Option<Trial<'a>> {
-    trials.iter().filter(|trial| trial.case.setting.kind == kind).min_by(|a, b| a.worst().total_cmp(&b.worst())).copied()
+    trials
+        .iter()
+        .filter(|trial| trial.case.setting.kind == kind)
+        .min_by(|a, b| a.worst().total_cmp(&b.worst()))
+        .copied()
 }
 
 fn status(run: &Run) -> &'static str {
@@ -97,7 +109,8 @@ pub fn present(study: &Comparison, runs: &[Run], findings: &mut Findings) -> Res
 
     let thickness = |case: &Case| case.setting.boundary.layer().map(Layer::thickness);
     let absorption = |case: &Case| case.setting.boundary.layer().map(|layer| complex(layer.absorption()));
-    let points: Vec<(Trial, usize)> = groups.iter().flatten().flat_map(|&trial| (0..=study.samples).map(move |frame| (trial, frame))).collect();
+    let points: Vec<(Trial, usize)> =
+        groups.iter().flatten().flat_map(|&trial| (0..=study.samples).map(move |frame| (trial, frame))).collect();
     let long = table!(points, |&(trial, frame)| {
         "delta" => trial.case.mesh.horizon,
         "h" => trial.case.mesh.spacing,
@@ -136,8 +149,17 @@ pub fn present(study: &Comparison, runs: &[Run], findings: &mut Findings) -> Res
 fn row(run: &Run) -> Vec<String> {
     let cells = trial(run).map_or([status(run), "–", "–", "–"].map(String::from), |trial| {
         let last = &trial.outcome.measures[trial.case.times.len() - 1];
-        let reflection = if trial.worst() > trial.floor() { scientific(trial.worst()) } else { format!("≤ {}", scientific(trial.floor())) };
-        [reflection, scientific(last.energy), last.reference_energy.map_or("–".into(), scientific), scientific(trial.outcome.work)]
+        let reflection = if trial.worst() > trial.floor() {
+            scientific(trial.worst())
+        } else {
+            format!("≤ {}", scientific(trial.floor()))
+        };
+        [
+            reflection,
+            scientific(last.energy),
+            last.reference_energy.map_or("–".into(), scientific),
+            scientific(trial.outcome.work),
+        ]
     });
     [run.0.label.clone()].into_iter().chain(cells).collect()
 }
@@ -147,38 +169,63 @@ fn judge<'a>(study: &Comparison, mesh: &str, trials: &[Trial<'a>], findings: &mu
     for (bounds, side) in [(&study.below, "below"), (&study.above, "above")] {
         for (kind, bound) in bounds {
             let reflection = best(trials, kind).map(|trial| trial.worst());
-            let passed = reflection.is_some_and(|reflection| if side == "below" { reflection < *bound } else { reflection > *bound });
+            let passed = reflection
+                .is_some_and(|reflection| if side == "below" { reflection < *bound } else { reflection > *bound });
             let (found, verb) = (reflection.map_or("unknown".into(), scientific), if passed { "is" } else { "is not" });
-            findings.judge(passed, format!("{mesh}: the least reflection of {kind}, {found}, {verb} {side} {}", short(*bound)));
+            findings.judge(
+                passed,
+                format!("{mesh}: the least reflection of {kind}, {found}, {verb} {side} {}", short(*bound)),
+            );
         }
     }
     let target = study.target?;
     let meets = trials.iter().filter(|trial| trial.worst().max(trial.floor()) <= target);
     let cheapest = meets.min_by(|a, b| a.outcome.work.total_cmp(&b.outcome.work)).copied();
     let name = cheapest.map_or("none of these".into(), |trial| trial.case.setting.label());
-    findings.sheet.notes.push(format!("The cheapest setting that reflects at most {} at {mesh}: {name}.", short(target)));
+    findings
+        .sheet
+        .notes
+        .push(format!("The cheapest setting that reflects at most {} at {mesh}: {name}.", short(target)));
     if let Some(expected) = &study.cheapest {
         let passed = cheapest.is_some_and(|trial| trial.case.setting.kind == expected);
-        findings.judge(passed, format!("{mesh}: the cheapest setting, {name}, {} of type {expected}", if passed { "is" } else { "is not" }));
+        findings.judge(
+            passed,
+            format!(
+                "{mesh}: the cheapest setting, {name}, {} of type {expected}",
+                if passed { "is" } else { "is not" }
+            ),
+        );
     }
     cheapest
 }
 
 fn figures(study: &Comparison, groups: &[Vec<Trial>]) -> Vec<Figure> {
     let panels = |x: &Axis, y: &Axis, series: &dyn Fn(&[Trial]) -> Vec<Series>| -> Vec<Panel> {
-        groups.iter().map(|trials| Panel::new(&trials[0].case.mesh.label(), x.clone(), y.clone(), series(trials))).collect()
+        groups
+            .iter()
+            .map(|trials| Panel::new(&trials[0].case.mesh.label(), x.clone(), y.clone(), series(trials)))
+            .collect()
     };
-    let history = |trial: &Trial, value: &dyn Fn(usize) -> f64| trial.case.times.iter().enumerate().map(|(frame, &t)| (t, value(frame))).collect();
+    let history = |trial: &Trial, value: &dyn Fn(usize) -> f64| {
+        trial.case.times.iter().enumerate().map(|(frame, &t)| (t, value(frame))).collect()
+    };
     let best_of_each = |trials: &[Trial], value: fn(&Trial, usize) -> f64| -> Vec<Series> {
         let series = |(index, kind)| {
             let trial = best(trials, kind)?;
-            Some(Series::new(&trial.case.setting.label(), Ink::Numbered(index), Style::Line, history(&trial, &|frame| value(&trial, frame))))
+            Some(Series::new(
+                &trial.case.setting.label(),
+                Ink::Numbered(index),
+                Style::Line,
+                history(&trial, &|frame| value(&trial, frame)),
+            ))
         };
         KINDS.into_iter().enumerate().filter_map(series).collect()
     };
 
     let (time, reflection) = (Axis::linear("t"), Axis::log("reflection"));
-    let reflections = panels(&time, &reflection, &|trials| best_of_each(trials, |trial, frame| trial.reflection(frame).max(f64::EPSILON)));
+    let reflections = panels(&time, &reflection, &|trials| {
+        best_of_each(trials, |trial, frame| trial.reflection(frame).max(f64::EPSILON))
+    });
     let energies = panels(&time, &Axis::log("energy inside the domain"), &|trials| {
         let free = history(&trials[0], &|frame| trials[0].outcome.measures[frame].reference_energy.unwrap_or(0.0));
         let free = Series::new("without reflection", Ink::Grey, Style::Thick, free);
@@ -187,8 +234,12 @@ fn figures(study: &Comparison, groups: &[Vec<Trial>]) -> Vec<Figure> {
     let costs = panels(&Axis::log("cost, in operations"), &reflection, &|trials| {
         let point = |trial: &Trial| (trial.outcome.work, trial.worst().max(f64::EPSILON));
         let of_kind = |kind| trials.iter().filter(|trial| trial.case.setting.kind == kind).map(point).collect();
-        let series = KINDS.into_iter().enumerate().map(|(index, kind)| Series::new(kind, Ink::Numbered(index), Style::Markers, of_kind(kind)));
-        let target = study.target.map(|target| trials.iter().map(|trial| (trial.outcome.work, target)).collect::<Vec<_>>());
+        let series = KINDS
+            .into_iter()
+            .enumerate()
+            .map(|(index, kind)| Series::new(kind, Ink::Numbered(index), Style::Markers, of_kind(kind)));
+        let target =
+            study.target.map(|target| trials.iter().map(|trial| (trial.outcome.work, target)).collect::<Vec<_>>());
         let span = |mut points: Vec<(f64, f64)>| {
             points.sort_by(|a, b| a.0.total_cmp(&b.0));
             Series::new("target", Ink::Black, Style::Dashed, vec![points[0], points[points.len() - 1]])
@@ -196,8 +247,18 @@ fn figures(study: &Comparison, groups: &[Vec<Trial>]) -> Vec<Figure> {
         series.chain(target.map(span)).collect()
     });
     vec![
-        Figure::lines("reflection", "The reflection over time, for the best setting of each type of boundary.".into(), groups.len(), reflections),
+        Figure::lines(
+            "reflection",
+            "The reflection over time, for the best setting of each type of boundary.".into(),
+            groups.len(),
+            reflections,
+        ),
         Figure::lines("energy", "The energy inside the domain, for the same settings.".into(), groups.len(), energies),
-        Figure::lines("cost", "The largest reflection against the cost, for every setting.".into(), groups.len(), costs),
+        Figure::lines(
+            "cost",
+            "The largest reflection against the cost, for every setting.".into(),
+            groups.len(),
+            costs,
+        ),
     ]
 }

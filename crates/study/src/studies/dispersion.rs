@@ -55,7 +55,11 @@ fn waves(experiment: &Experiment, study: &Dispersion, mesh: Mesh) -> Result<[Vec
         Wave { mesh, wavenumber, relations, backward: relations.map(|(_, velocity)| velocity < -BACKWARD * speed) }
     };
     let step = 2.0 * PI / (SEARCHES_A_RIPPLE * Profile::new(problem.kernel(), study.x, problem.width())?.reach());
-    let searched = evenly(0.0, largest.min(step * MOST_SEARCHES as f64), ((largest / step) as usize).clamp(study.samples, MOST_SEARCHES.max(study.samples)));
+    let searched = evenly(
+        0.0,
+        largest.min(step * MOST_SEARCHES as f64),
+        ((largest / step) as usize).clamp(study.samples, MOST_SEARCHES.max(study.samples)),
+    );
     Ok([evenly(0.0, largest, study.samples), searched].map(|wavenumbers| wavenumbers.into_iter().map(wave).collect()))
 }
 
@@ -66,20 +70,32 @@ pub fn present(experiment: &Experiment, study: &Dispersion, findings: &mut Findi
     let (mut all, mut panels) = (Vec::new(), Vec::new());
     for &mesh in &study.meshes {
         let [samples, searched] = waves(experiment, study, mesh)?;
-        let first_backward = |which: usize| searched.iter().chain(&samples).find(|wave| wave.backward[which]).map(|wave| wave.wavenumber);
+        let first_backward = |which: usize| {
+            searched.iter().chain(&samples).find(|wave| wave.backward[which]).map(|wave| wave.wavenumber)
+        };
         let least = searched.iter().chain(&samples).map(|wave| wave.relations[0].1).fold(f64::INFINITY, f64::min);
         let onsets = [0, 1].map(|which| first_backward(which).map_or("none".into(), scientific));
-        findings.sheet.rows.push([mesh.label(), short(samples[0].relations[0].1), scientific(least)].into_iter().chain(onsets).collect());
+        findings.sheet.rows.push(
+            [mesh.label(), short(samples[0].relations[0].1), scientific(least)].into_iter().chain(onsets).collect(),
+        );
         if first_backward(0).or(first_backward(1)).is_some() {
             findings.warn("this medium carries backward waves, which a perfectly matched layer amplifies; use `boundary: {type: exact}`".into());
         }
         if let Some(expected) = study.backward_waves {
             let found = first_backward(0).is_some();
-            let text = format!("{}: there are {}backward waves, {}as expected", mesh.label(), if found { "" } else { "no " }, if found == expected { "" } else { "not " });
+            let text = format!(
+                "{}: there are {}backward waves, {}as expected",
+                mesh.label(),
+                if found { "" } else { "no " },
+                if found == expected { "" } else { "not " }
+            );
             findings.judge(found == expected, text);
         }
         if panels.len() < 2 * MOST_ROWS {
-            panels.extend([panel(&samples, "frequency ω", |wave| wave.0), panel(&samples, "group velocity dω/dk", |wave| wave.1)]);
+            panels.extend([
+                panel(&samples, "frequency ω", |wave| wave.0),
+                panel(&samples, "group velocity dω/dk", |wave| wave.1),
+            ]);
         }
         all.extend(samples);
     }
@@ -95,14 +111,23 @@ pub fn present(experiment: &Experiment, study: &Dispersion, findings: &mut Findi
         "discrete_backward" => wave.backward[1],
     })?;
     findings.tables.push(("", long));
-    findings.figures.push(Figure::lines("dispersion", "The dispersion relation of the model and of the scheme.".into(), 2, panels));
+    findings.figures.push(Figure::lines(
+        "dispersion",
+        "The dispersion relation of the model and of the scheme.".into(),
+        2,
+        panels,
+    ));
     Ok(())
 }
 
 fn panel(waves: &[Wave], quantity: &str, value: fn((f64, f64)) -> f64) -> Panel {
     let points = |which: usize| waves.iter().map(|wave| (wave.wavenumber, value(wave.relations[which]))).collect();
-    let series = vec![Series::new("exact", Ink::Numbered(1), Style::Thick, points(0)), Series::new("discrete", Ink::Numbered(0), Style::Line, points(1))];
+    let series = vec![
+        Series::new("exact", Ink::Numbered(1), Style::Thick, points(0)),
+        Series::new("discrete", Ink::Numbered(0), Style::Line, points(1)),
+    ];
     let runs = waves.chunk_by(|a, b| a.backward[0] == b.backward[0]).filter(|run| run[0].backward[0]);
     let bands = runs.map(|run| [run[0].wavenumber, run[run.len() - 1].wavenumber]).collect();
-    Panel::new(&waves[0].mesh.label(), Axis::linear("wavenumber k"), Axis::linear(quantity), series).shaded("backward waves", bands)
+    Panel::new(&waves[0].mesh.label(), Axis::linear("wavenumber k"), Axis::linear(quantity), series)
+        .shaded("backward waves", bands)
 }

@@ -62,7 +62,11 @@ impl Findings {
     }
 
     pub(super) fn note_run(&mut self, case: &Case, outcome: &Outcome) {
-        self.settings.push(Settings { case: case.label.clone(), solver: outcome.plan.clone(), reference: outcome.reference.clone() });
+        self.settings.push(Settings {
+            case: case.label.clone(),
+            solver: outcome.plan.clone(),
+            reference: outcome.reference.clone(),
+        });
         outcome.warnings.iter().for_each(|warning| self.warn(warning.clone()));
         self.movies.extend(outcome.movie.clone().map(|movie| (case.label.clone(), movie)));
     }
@@ -73,14 +77,16 @@ impl Findings {
         for (suffix, table) in std::mem::take(&mut self.tables) {
             files.push((format!("{name}{suffix}.csv"), csv(table)?));
         }
-        let markdown = format!("# {}: {}\n\n{}", escape::markdown(title), escape::markdown(name), self.sheet.markdown());
+        let markdown =
+            format!("# {}: {}\n\n{}", escape::markdown(title), escape::markdown(name), self.sheet.markdown());
         files.push((format!("{name}.md"), markdown.into_bytes()));
         files.push((format!("{name}.tex"), self.sheet.latex(title).into_bytes()));
 
         let mut drawings = Vec::new();
         for figure in std::mem::take(&mut self.figures) {
             let stem = format!("figures/{name}.{}", figure.name);
-            let drawn = figure.draw(&stem).map_err(|error| StudyError::Other(format!("cannot draw {stem}: {error}")))?;
+            let drawn =
+                figure.draw(&stem).map_err(|error| StudyError::Other(format!("cannot draw {stem}: {error}")))?;
             files.push((drawn.path.clone(), drawn.bytes.clone()));
             if figure_data {
                 files.push((format!("{stem}.csv"), csv(figure.data()?)?));

@@ -1,4 +1,4 @@
-//! Running a case, measuring its error, and judging whether that error is the mesh's.
+//! Measuring a case's error, and judging whether that error is the mesh's.
 
 use nlpml_core::{Boundary, Method, Plan, Solution};
 
@@ -15,36 +15,52 @@ const SOLVER_GOAL: f64 = 0.005;
 const REFERENCE_LIMIT: f64 = 0.01;
 /// An error of which more than this share may be something else is marked.
 pub const DOMINANT: f64 = 0.1;
-/// The references' first tolerance, and the one that they take if that was not enough.
-const REFERENCE_TOLERANCES: [f64; 2] = [1e-8, 1e-12];
+/// The tolerances that a reference takes in turn, until its error is small enough.
+const REFERENCE_TOLERANCES: [f64; 3] = [1e-6, 1e-9, 1e-12];
 const TIGHTEST_TOLERANCE: f64 = 1e-13;
 /// A movie keeps at most this many nodes.
 const MOVIE_NODES: usize = 512;
 
-/// Runs `plan`, again with a tighter tolerance if the error proves too small for it.
-pub fn execute(experiment: &Experiment, case: &Case, plan: &Plan, references: &References, progress: &dyn Fn(f64)) -> Result<Outcome, StudyError> {
+/// Measures the `solution` of a case's `plan`. If its error proves too small for the plan's
+/// tolerance, the case is run again with a tighter one.
+pub fn outcome(
+    experiment: &Experiment,
+    case: &Case,
+    plan: &Plan,
+    mut solution: Solution,
+    references: &References,
+) -> Result<Outcome, StudyError> {
     let mut summary = plan.summary();
-    let mut solution = plan.run_with_progress(progress)?;
     let mut truth = references.get(experiment, case, REFERENCE_TOLERANCES[0])?;
     let mut measures = measure_all(case, &solution, &truth);
 
-    // Only a convergence table divides one error by another; the others report their estimates.
-    if let ([measure], false) = (&measures[..], case.keeps_profiles || case.against == Against::LargeDomain) {
-        let goal = SOLVER_GOAL * if matches!(case.norm, Norm::Max | Norm::RelativeMax) { measure.max } else { measure.rms };
+    // Only a convergence table divides one error by another. The other studies report their
+    // estimates, and may well look at a time when there is nothing left to measure.
+    let in_table = !case.keeps_profiles && case.against != Against::LargeDomain;
+    if in_table && case.scheme.method == Method::Auto && case.scheme.contour.is_none() {
+        let goal = SOLVER_GOAL * measures[0].absolute(case.norm);
         let adjustable = solution.estimate.time + solution.estimate.contour;
-        if measure.reference_estimate > 0.5 * REFERENCE_LIMIT * measure.error.unwrap_or(0.0) {
-            truth = references.get(experiment, case, REFERENCE_TOLERANCES[1])?;
-        }
-        if adjustable > goal && case.scheme.method == Method::Auto && case.scheme.contour.is_none() {
+        if adjustable > goal {
             let mut tighter = case.clone();
             tighter.scheme.tolerance = (case.scheme.tolerance * 0.1 * goal / adjustable).max(TIGHTEST_TOLERANCE);
             let plan = tighter.plan(experiment)?;
             (summary, solution) = (plan.summary(), plan.run()?);
+            measures = measure_all(case, &solution, &truth);
         }
-        measures = measure_all(case, &solution, &truth);
+    }
+    for &tolerance in &REFERENCE_TOLERANCES[1..if in_table { 3 } else { 2 }] {
+        let doubtful =
+            |measure: &Measure| measure.reference_estimate > 0.5 * REFERENCE_LIMIT * measure.error.unwrap_or(0.0);
+        if matches!(&*truth, Truth::Continuous(reference) if reference.met_tolerance()) && measures.iter().any(doubtful)
+        {
+            truth = references.get(experiment, case, tolerance)?;
+            measures = measure_all(case, &solution, &truth);
+        }
     }
     if !measures.iter().all(|measure| (measure.l2 + measure.solver_estimate + measure.reference_estimate).is_finite()) {
-        return Err(StudyError::Other("the error is not a finite number; check the sizes of the data and the source".into()));
+        return Err(StudyError::Other(
+            "the error is not a finite number; check the sizes of the data and the source".into(),
+        ));
     }
 
     let fields = |frames: std::ops::Range<usize>, stride: usize| {
@@ -52,8 +68,13 @@ pub fn execute(experiment: &Experiment, case: &Case, plan: &Plan, references: &R
         Fields {
             x: nodes.iter().map(|&node| solution.x[node]).collect(),
             times: frames.clone().map(|frame| solution.frames[frame].time).collect(),
-            q: frames.clone().map(|frame| nodes.iter().map(|&node| solution.frames[frame].displacement[node].re).collect()).collect(),
-            reference: frames.map(|frame| truth.sample(&solution, frame, &nodes).0.iter().map(|value| value.re).collect()).collect(),
+            q: frames
+                .clone()
+                .map(|frame| nodes.iter().map(|&node| solution.frames[frame].displacement[node].re).collect())
+                .collect(),
+            reference: frames
+                .map(|frame| truth.sample(&solution, frame, &nodes).0.iter().map(|value| value.re).collect())
+                .collect(),
         }
     };
     Ok(Outcome {
@@ -64,7 +85,9 @@ pub fn execute(experiment: &Experiment, case: &Case, plan: &Plan, references: &R
         amplitude: if let Truth::Discrete(large) = &*truth { large.amplitude } else { solution.amplitude },
         measures,
         profiles: case.keeps_profiles.then(|| fields(0..case.times.len(), 1)),
-        movie: case.movie.map(|_| fields(case.times.len()..solution.frames.len(), solution.x.len().div_ceil(MOVIE_NODES))),
+        movie: case
+            .movie
+            .map(|_| fields(case.times.len()..solution.frames.len(), solution.x.len().div_ceil(MOVIE_NODES))),
     })
 }
 
@@ -85,7 +108,8 @@ fn measure_all(case: &Case, solution: &Solution, truth: &Truth) -> Vec<Measure> 
 fn measure(case: &Case, solution: &Solution, truth: &Truth, index: usize, nodes: &[usize]) -> Measure {
     let (frame, estimate) = (&solution.frames[index], &solution.estimate);
     let (reference, reference_errors) = truth.sample(solution, index, nodes);
-    let scheme_errors: Vec<f64> = nodes.iter().map(|&node| frame.scheme_error.get(node).copied().unwrap_or(0.0)).collect();
+    let scheme_errors: Vec<f64> =
+        nodes.iter().map(|&node| frame.scheme_error.get(node).copied().unwrap_or(0.0)).collect();
     let errors: Vec<f64> = match truth {
         Truth::BuiltIn => scheme_errors.clone(),
         _ => nodes.iter().zip(&reference).map(|(&node, value)| (frame.displacement[node] - value).norm()).collect(),
@@ -134,6 +158,14 @@ fn measure(case: &Case, solution: &Solution, truth: &Truth, index: usize, nodes:
         mark,
         energy: frame.energy,
         reference_energy: if let Truth::Discrete(large) = truth { Some(large.frames[index].energy) } else { None },
+    }
+}
+
+impl Measure {
+    /// The error in the units of the displacement: its largest value if the `norm` takes that,
+    /// and otherwise its root mean square.
+    pub fn absolute(&self, norm: Norm) -> f64 {
+        if matches!(norm, Norm::Max | Norm::RelativeMax) { self.max } else { self.rms }
     }
 }
 

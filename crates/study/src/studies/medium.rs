@@ -25,17 +25,23 @@ pub fn check(experiment: &Experiment, horizons: &[Option<f64>]) -> Result<(), St
 
 pub fn present(experiment: &Experiment, horizons: &[Option<f64>], findings: &mut Findings) -> Result<(), StudyError> {
     let x = evenly(experiment.domain[0], experiment.domain[1], PLACES);
-    let caption = "The medium along the domain. The modulus is the kernel's second moment, the square of the long-wave speed.";
+    let caption =
+        "The medium along the domain. The modulus is the kernel's second moment, the square of the long-wave speed.";
     findings.sheet = Sheet::new(caption.into(), &["δ", "quantity", "least", "largest"]);
     let (mut rows, mut panels, mut images) = (Vec::new(), Vec::new(), Vec::new());
 
     for &horizon in horizons {
         let problem = experiment.problem_at(horizon)?;
-        let profiles = x.iter().map(|&x| Profile::new(problem.kernel(), x, problem.width())).collect::<Result<Vec<_>, _>>()?;
+        let profiles =
+            x.iter().map(|&x| Profile::new(problem.kernel(), x, problem.width())).collect::<Result<Vec<_>, _>>()?;
         let mut quantities: Vec<(&str, Vec<f64>)> = Vec::new();
         for (name, formula) in &experiment.coefficients {
-            let value = |&x: &f64| formula.value(&[(Variable::Position, x), (Variable::Horizon, horizon.unwrap_or(f64::NAN))]);
-            quantities.extend(Some((name.as_str(), x.iter().map(value).collect::<Vec<_>>())).filter(|(_, values)| values.iter().all(|v| v.is_finite())));
+            let value =
+                |&x: &f64| formula.value(&[(Variable::Position, x), (Variable::Horizon, horizon.unwrap_or(f64::NAN))]);
+            quantities.extend(
+                Some((name.as_str(), x.iter().map(value).collect::<Vec<_>>()))
+                    .filter(|(_, values)| values.iter().all(|v| v.is_finite())),
+            );
         }
         let drawn = quantities.len().max(1);
         quantities.push(("modulus", profiles.iter().map(Profile::second_moment).collect()));
@@ -43,22 +49,42 @@ pub fn present(experiment: &Experiment, horizons: &[Option<f64>], findings: &mut
 
         for (name, values) in &quantities {
             let extremes = [f64::min, f64::max].map(|pick| short(values.iter().copied().fold(values[0], pick)));
-            findings.sheet.rows.push([horizon.map_or("–".into(), short), (*name).to_owned()].into_iter().chain(extremes).collect());
+            findings
+                .sheet
+                .rows
+                .push([horizon.map_or("–".into(), short), (*name).to_owned()].into_iter().chain(extremes).collect());
             rows.extend(x.iter().zip(values).map(|(&x, &value)| (horizon, *name, x, value)));
         }
         if panels.len() < MOST_PANELS {
             let title = horizon.map(|horizon| format!("δ = {}", short(horizon))).unwrap_or_default();
             let series = |(index, (name, values)): (usize, &(&str, Vec<f64>))| {
-                Series::new(name, Ink::Numbered(index), Style::Line, x.iter().copied().zip(values.iter().copied()).collect())
+                Series::new(
+                    name,
+                    Ink::Numbered(index),
+                    Style::Line,
+                    x.iter().copied().zip(values.iter().copied()).collect(),
+                )
             };
-            panels.push(Panel::new(&title, Axis::linear("midpoint x"), Axis::linear("value"), quantities[..drawn].iter().enumerate().map(series).collect()));
+            panels.push(Panel::new(
+                &title,
+                Axis::linear("midpoint x"),
+                Axis::linear("value"),
+                quantities[..drawn].iter().enumerate().map(series).collect(),
+            ));
             images.push(kernel_image(title, problem.kernel(), &x, &profiles));
         }
     }
     findings.tables.push(("", table!(rows, |&(horizon, name, x, value)| {"delta" => horizon, "quantity" => name, "x" => x, "value" => value})?));
     findings.figures.push(Figure::lines("coefficients", "The kernel's coefficients.".into(), panels.len(), panels));
     let axes = ["bond y − x", "midpoint (x + y)/2"];
-    findings.figures.push(Figure::images("kernel", "The kernel.".into(), images.len(), axes, Colouring::linear("γ"), images));
+    findings.figures.push(Figure::images(
+        "kernel",
+        "The kernel.".into(),
+        images.len(),
+        axes,
+        Colouring::linear("γ"),
+        images,
+    ));
     Ok(())
 }
 
@@ -71,7 +97,13 @@ fn kernel_image(title: String, kernel: &dyn nlpml_core::Kernel, x: &[f64], profi
             kernel.fill(&lengths, &[x], &mut values);
             values.iter().zip(&lengths).map(|(&value, &r)| if r <= profile.reach() { value } else { 0.0 }).collect()
         };
-        Image { title: title.clone(), values: x.iter().zip(profiles).map(row).collect(), x: bonds, y: x.to_vec(), rules: Vec::new() }
+        Image {
+            title: title.clone(),
+            values: x.iter().zip(profiles).map(row).collect(),
+            x: bonds,
+            y: x.to_vec(),
+            rules: Vec::new(),
+        }
     };
     let whole = sample(profiles.iter().map(Profile::reach).fold(0.0, f64::max));
     let peak = whole.values.iter().flatten().copied().fold(0.0, f64::max);

@@ -56,14 +56,22 @@ impl Mark {
     /// The cause and its remedy.
     pub fn explanation(self) -> &'static str {
         match self {
-            Self::Rounding => "it is at rounding level; measure at a time when the wave is in the domain, or use coarser sizes",
+            Self::Rounding => {
+                "it is at rounding level; measure at a time when the wave is in the domain, or use coarser sizes"
+            }
             Self::Reference => {
                 "the reference solution is not 100 times as accurate, which happens with kinks or jumps in the data, \
                  the source or the medium; smooth them, or use coarser sizes"
             }
-            Self::Scheme => "the fixed time step or contour makes up too much of it; refine them, or set them to `auto`",
-            Self::Solver => "the time and contour errors could not be brought far enough below it; stop earlier, or smooth the source",
-            Self::Truncation => "cutting the data off at the ends of the domain makes up too much of it; widen the domain",
+            Self::Scheme => {
+                "the fixed time step or contour makes up too much of it; refine them, or set them to `auto`"
+            }
+            Self::Solver => {
+                "the time and contour errors could not be brought far enough below it; stop earlier, or smooth the source"
+            }
+            Self::Truncation => {
+                "cutting the data off at the ends of the domain makes up too much of it; widen the domain"
+            }
             Self::Echo => "the echo from the wall behind the layer makes up too much of it; raise z or the thickness",
         }
     }

@@ -40,13 +40,21 @@ impl References {
             }
             Against::Local(horizon) => self.once(format!("local {:?}", (horizon, &times, tolerance)), || {
                 let layer = boundary.layer().filter(|_| matches!(boundary, Boundary::Pml(_)));
-                Ok(Truth::Continuous(nlpml_localpml::solve(&experiment.problem(horizon)?, layer, &times, tolerance, limits)?))
+                Ok(Truth::Continuous(nlpml_localpml::solve(
+                    &experiment.problem(horizon)?,
+                    layer,
+                    &times,
+                    tolerance,
+                    limits,
+                )?))
             }),
             Against::LargeDomain => {
                 let mut scheme = case.scheme.clone();
                 (scheme.method, scheme.contour) = Default::default();
                 let large = Case { setting: Setting::LARGE_DOMAIN, scheme, ..case.clone() };
-                self.once(format!("large {:?}", (case.mesh, &times)), || Ok(Truth::Discrete(large.plan(experiment)?.run()?)))
+                self.once(format!("large {:?}", (case.mesh, &times)), || {
+                    Ok(Truth::Discrete(large.plan(experiment)?.run()?))
+                })
             }
             Against::FreeStep => Ok(Arc::new(Truth::BuiltIn)),
         }
@@ -68,9 +76,14 @@ impl Truth {
             }
             Self::Discrete(large) => {
                 let values = nodes.iter().map(|node| large.frames[frame].displacement[node - solution.interior.start]);
-                (values.collect(), vec![large.estimate.total() - large.estimate.scheme - large.estimate.truncation; nodes.len()])
+                (
+                    values.collect(),
+                    vec![large.estimate.total() - large.estimate.scheme - large.estimate.truncation; nodes.len()],
+                )
             }
-            Self::BuiltIn => (nodes.iter().map(|&node| solution.frames[frame].displacement[node]).collect(), vec![0.0; nodes.len()]),
+            Self::BuiltIn => {
+                (nodes.iter().map(|&node| solution.frames[frame].displacement[node]).collect(), vec![0.0; nodes.len()])
+            }
         }
     }
 

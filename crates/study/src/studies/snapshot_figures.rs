@@ -47,7 +47,8 @@ fn space_time(domain: [f64; 2], movies: &[(&Case, &Fields)]) -> Figure {
     };
     let numerical = movies.iter().map(|&movie| image("numerical", movie, &movie.1.q));
     let images = numerical.chain(movies.iter().map(|&movie| image("reference", movie, &movie.1.reference))).collect();
-    let layers = if movies[0].0.setting.boundary.layer().is_some() { " The layers lie outside the white lines." } else { "" };
+    let layers =
+        if movies[0].0.setting.boundary.layer().is_some() { " The layers lie outside the white lines." } else { "" };
     let caption = format!("The numerical solution and the whole-line reference in space and time.{layers}");
     Figure::images("space-time", caption, movies.len().max(2), ["x", "t"], Colouring::linear("displacement q"), images)
 }
@@ -56,12 +57,27 @@ fn error([left, right]: [f64; 2], movies: &[(&Case, &Fields)]) -> Figure {
     const DECADES: f64 = 6.0;
     let image = |&(case, movie): &(&Case, &Fields)| {
         let inside = movie.x.partition_point(|&x| x <= left)..movie.x.partition_point(|&x| x < right);
-        let difference = |(q, reference): (&Vec<f64>, &Vec<f64>)| inside.clone().map(|node| (q[node] - reference[node]).abs()).collect();
+        let difference = |(q, reference): (&Vec<f64>, &Vec<f64>)| {
+            inside.clone().map(|node| (q[node] - reference[node]).abs()).collect()
+        };
         let values = movie.q.iter().zip(&movie.reference).map(difference).collect();
-        Image { title: case.label.clone(), x: movie.x[inside].to_vec(), y: movie.times.clone(), values, rules: Vec::new() }
+        Image {
+            title: case.label.clone(),
+            x: movie.x[inside].to_vec(),
+            y: movie.times.clone(),
+            values,
+            rules: Vec::new(),
+        }
     };
     let caption = "The error inside the domain, in space and time.".to_owned();
-    Figure::images("error", caption, movies.len(), ["x", "t"], Colouring::log("|q − reference|", DECADES), movies.iter().map(image).collect())
+    Figure::images(
+        "error",
+        caption,
+        movies.len(),
+        ["x", "t"],
+        Colouring::log("|q − reference|", DECADES),
+        movies.iter().map(image).collect(),
+    )
 }
 
 /// A panel of the solution over its reference, with the layers shaded.
@@ -80,7 +96,13 @@ fn profiles(domain: [f64; 2], profiles: &[(&Case, &Fields)]) -> Figure {
     for frame in (0..frames).step_by(frames.div_ceil(MOST_TIMES).max(1)) {
         panels.extend(profiles.iter().map(|&(case, fields)| {
             let title = format!("{}, t = {}", case.label, short(fields.times[frame]));
-            comparison(&title, layers(domain, case), Axis::linear("displacement q"), &fields.x, [&fields.q[frame], &fields.reference[frame]])
+            comparison(
+                &title,
+                layers(domain, case),
+                Axis::linear("displacement q"),
+                &fields.x,
+                [&fields.q[frame], &fields.reference[frame]],
+            )
         }));
     }
     let columns = if profiles.len() == 1 { panels.len().min(COLUMNS) } else { profiles.len() };
@@ -92,7 +114,13 @@ fn decay(domain: [f64; 2], movies: &[(&Case, &Fields)]) -> Figure {
         let peaks = |frames: &[Vec<f64>]| -> Vec<f64> {
             (0..movie.x.len()).map(|node| frames.iter().map(|frame| frame[node].abs()).fold(0.0, f64::max)).collect()
         };
-        comparison(&case.label, layers(domain, case), Axis::log("largest |q| over time"), &movie.x, [&peaks(&movie.q), &peaks(&movie.reference)])
+        comparison(
+            &case.label,
+            layers(domain, case),
+            Axis::log("largest |q| over time"),
+            &movie.x,
+            [&peaks(&movie.q), &peaks(&movie.reference)],
+        )
     };
     let caption = "The decay in the layers: the largest displacement that each point sees.".to_owned();
     Figure::lines("decay", caption, movies.len(), movies.iter().map(panel).collect())

@@ -5,7 +5,6 @@ use super::outcome::{Mark, Outcome};
 use super::{Findings, StudyError, snapshot_figures};
 use crate::Experiment;
 use crate::experiment::study::Snapshots;
-use crate::input::format::Norm;
 use crate::output::numbers::{scientific, short};
 use crate::output::sheet::Sheet;
 use crate::output::table;
@@ -26,7 +25,12 @@ pub fn cases(experiment: &Experiment, study: &Snapshots) -> Vec<Case> {
     study.meshes.iter().enumerate().map(case).collect()
 }
 
-pub fn present(experiment: &Experiment, study: &Snapshots, outcomes: &[(&Case, &Outcome)], findings: &mut Findings) -> Result<(), StudyError> {
+pub fn present(
+    experiment: &Experiment,
+    study: &Snapshots,
+    outcomes: &[(&Case, &Outcome)],
+    findings: &mut Findings,
+) -> Result<(), StudyError> {
     let (mut points, mut errors) = (Vec::new(), Vec::new());
     for &(case, outcome) in outcomes {
         let Some(profiles) = &outcome.profiles else { continue };
@@ -51,16 +55,20 @@ pub fn present(experiment: &Experiment, study: &Snapshots, outcomes: &[(&Case, &
     })?;
     findings.tables.extend([("", long), (".summary", summary)]);
 
-    let caption = format!("The {} inside the domain, against the whole-line nonlocal solution.", study.norm.error_name());
+    let caption =
+        format!("The {} inside the domain, against the whole-line nonlocal solution.", study.norm.error_name());
     findings.sheet = Sheet::new(caption, &["case", "t", "error", "not from the mesh"]);
     for &(case, time, measure, amplitude) in &errors {
-        let (name, doubt) = (format!("{}, t = {}", case.label, short(time)), measure.solver_estimate + measure.reference_estimate);
+        let (name, doubt) =
+            (format!("{}, t = {}", case.label, short(time)), measure.solver_estimate + measure.reference_estimate);
         let error = measure.error.map_or("–".into(), scientific) + if measure.mark.is_some() { " †" } else { "" };
         findings.sheet.rows.push(vec![case.label.clone(), short(time), error, scientific(doubt)]);
 
         // Back from the study's norm to the displacement's own units.
-        let size = if matches!(study.norm, Norm::Max | Norm::RelativeMax) { measure.max } else { measure.rms };
-        let absolute_doubt = measure.error.filter(|error| *error > 0.0).map_or(0.0, |error| doubt * size / error);
+        let absolute_doubt = measure
+            .error
+            .filter(|error| *error > 0.0)
+            .map_or(0.0, |error| doubt * measure.absolute(study.norm) / error);
         if absolute_doubt > VISIBLE * amplitude {
             let cause = measure.mark.unwrap_or(Mark::Scheme).explanation();
             findings.judge(false, format!("{name}: the snapshot's error cannot be trusted, since {cause}"));
@@ -70,7 +78,8 @@ pub fn present(experiment: &Experiment, study: &Snapshots, outcomes: &[(&Case, &
         }
         if let Some(bound) = study.error_below {
             let passed = measure.error.is_some_and(|error| error < bound);
-            let (error, verb) = (measure.error.map_or("undefined".into(), scientific), if passed { "is" } else { "is not" });
+            let (error, verb) =
+                (measure.error.map_or("undefined".into(), scientific), if passed { "is" } else { "is not" });
             findings.judge(passed, format!("{name}: the error {error} {verb} below {}", short(bound)));
         }
     }

@@ -32,6 +32,7 @@ struct Level {
 pub struct Filters {
     channels: usize,
     steps: usize,
+    longest_block: usize,
     /// By channel, from lag `HEAD` (left zero) down to lag 1.
     head: Vec<Complex64>,
     levels: Vec<Level>,
@@ -41,10 +42,11 @@ impl Filters {
     /// `filters` are all as long as the number of steps that will be taken.
     pub fn new(filters: &[Vec<Complex64>], planner: &mut FftPlanner<f64>) -> Self {
         let steps = filters.first().map_or(0, Vec::len);
-        let term = |filter: &[Complex64], lag: usize| filter.get(lag).copied().filter(|_| lag < HEAD).unwrap_or_default();
+        let term =
+            |filter: &[Complex64], lag: usize| filter.get(lag).copied().filter(|_| lag < HEAD).unwrap_or_default();
         let head = filters.iter().flat_map(|filter| (1..=HEAD).rev().map(|lag| term(filter, lag))).collect();
         let blocks = std::iter::successors(Some(HEAD), |block| Some(block * GROWTH)).take_while(|&block| block < steps);
-        let levels = blocks
+        let levels: Vec<Level> = blocks
             .map(|block| {
                 let parts = steps.div_ceil(block).min(GROWTH) - 1;
                 let (forward, inverse) = (planner.plan_fft_forward(2 * block), planner.plan_fft_inverse(2 * block));
@@ -57,7 +59,13 @@ impl Filters {
                 Level { block, parts, forward, inverse, spectra }
             })
             .collect();
-        Self { channels: filters.len(), steps, head, levels }
+        Self {
+            channels: filters.len(),
+            steps,
+            longest_block: levels.last().map_or(1, |level| level.block),
+            head,
+            levels,
+        }
     }
 }
 
@@ -66,9 +74,11 @@ impl Filters {
 pub struct Convolution {
     filters: Rc<Filters>,
     now: usize,
-    /// By channel: `HEAD` zeros, then the inputs.
+    /// By channel: a ring of the latest `HEAD` inputs, twice over so that it never wraps.
+    recent: Vec<Complex64>,
+    /// By channel: a ring of inputs as long as two of the longest blocks.
     history: Vec<Complex64>,
-    /// By channel: what the levels have already added to each output.
+    /// By channel: a ring as long as one, of what the levels have added to the coming outputs.
     pending: Vec<Complex64>,
     /// For each level, the spectra of the latest inputs, in a ring laid out like its filters'.
     inputs: Vec<Vec<Complex64>>,
@@ -83,10 +93,11 @@ impl Convolution {
         let transforms = filters.levels.iter().flat_map(|level| [&level.forward, &level.inverse]);
         Self {
             now: 0,
-            history: zeros(filters.channels * (HEAD + filters.steps)),
-            pending: zeros(filters.channels * filters.steps),
+            recent: zeros(filters.channels * 2 * HEAD),
+            history: zeros(filters.channels * 2 * filters.longest_block),
+            pending: zeros(filters.channels * filters.longest_block),
             inputs: filters.levels.iter().map(|level| zeros(level.spectra.len())).collect(),
-            sum: zeros(filters.levels.last().map_or(0, |level| 2 * level.block)),
+            sum: zeros(2 * filters.longest_block),
             scratch: zeros(transforms.map(|transform| transform.get_inplace_scratch_len()).max().unwrap_or(0)),
             filters,
             arch,
@@ -100,9 +111,13 @@ impl Convolution {
 
     /// Takes the present input of each channel, and moves on one step.
     pub fn push(&mut self, input: &[Complex64]) {
-        let steps = self.filters.steps;
-        for (history, value) in self.history.chunks_exact_mut(HEAD + steps).zip(input) {
-            history[HEAD + self.now] = *value;
+        let (steps, longest) = (self.filters.steps, self.filters.longest_block);
+        let (in_head, in_pending, in_history) = (self.now % HEAD, self.now % longest, self.now % (2 * longest));
+        for (channel, &value) in input.iter().enumerate() {
+            self.recent[channel * 2 * HEAD + in_head] = value;
+            self.recent[channel * 2 * HEAD + in_head + HEAD] = value;
+            self.history[channel * 2 * longest + in_history] = value;
+            self.pending[channel * longest + in_pending] = Complex64::ZERO;
         }
         self.now += 1;
         let now = self.now;
@@ -113,10 +128,11 @@ impl Convolution {
             let (size, blocks) = (2 * level.block, now / level.block);
             let sum = &mut self.sum[..size];
             for (channel, ring) in inputs.chunks_exact_mut(level.parts * size).enumerate() {
-                let known = size.min(now);
                 let newest = &mut ring[blocks % level.parts * size..][..size];
-                newest[..size - known].fill(Complex64::ZERO);
-                newest[size - known..].copy_from_slice(&self.history[channel * (HEAD + steps) + HEAD + now - known..][..known]);
+                for (half, age) in newest.chunks_exact_mut(level.block).zip([size, level.block]) {
+                    let start = (now + 2 * longest - age) % (2 * longest);
+                    half.copy_from_slice(&self.history[channel * 2 * longest + start..][..level.block]);
+                }
                 level.forward.process_with_scratch(newest, &mut self.scratch);
 
                 sum.fill(Complex64::ZERO);
@@ -125,7 +141,7 @@ impl Convolution {
                     add_products(self.arch, sum, filter, &ring[(blocks - part) % level.parts * size..][..size]);
                 }
                 level.inverse.process_with_scratch(sum, &mut self.scratch);
-                let pending = &mut self.pending[channel * steps..][now..steps];
+                let pending = &mut self.pending[channel * longest + now % longest..];
                 pending.iter_mut().zip(&sum[level.block..]).for_each(|(pending, value)| *pending += value);
             }
         }
@@ -134,10 +150,10 @@ impl Convolution {
 
 vectorised! {
     fn sum_head<'a, S>(simd, convolution: &'a Convolution, out: &'a mut [Complex64]) -> () {
-        let (now, steps) = (convolution.now, convolution.filters.steps);
-        for (channel, (out, head)) in out.iter_mut().zip(convolution.filters.head.chunks_exact(HEAD)).enumerate() {
-            let recent = &convolution.history[channel * (HEAD + steps) + now..][..HEAD];
-            *out = convolution.pending[channel * steps + now] + dot(simd, head, recent);
+        let (Convolution { now, filters, .. }, in_pending) = (convolution, convolution.now % convolution.filters.longest_block);
+        for (channel, (out, head)) in out.iter_mut().zip(filters.head.chunks_exact(HEAD)).enumerate() {
+            let recent = &convolution.recent[channel * 2 * HEAD + now % HEAD..][..HEAD];
+            *out = convolution.pending[channel * filters.longest_block + in_pending] + dot(simd, head, recent);
         }
     }
 }
@@ -150,17 +166,21 @@ mod tests {
     fn it_equals_the_plain_sum_at_any_length() {
         let mut random = fastrand::Rng::with_seed(5);
         for steps in [1, 31, 32, 33, 64, 257, 2100] {
-            let mut series = || -> Vec<_> { (0..steps).map(|_| Complex64::new(random.f64() - 0.5, random.f64() - 0.5)).collect() };
+            let mut series =
+                || -> Vec<_> { (0..steps).map(|_| Complex64::new(random.f64() - 0.5, random.f64() - 0.5)).collect() };
             let (filters, inputs) = ([series(), series()], [series(), series()]);
-            let mut convolution = Convolution::new(Rc::new(Filters::new(&filters, &mut FftPlanner::new())), Arch::new());
+            let mut convolution =
+                Convolution::new(Rc::new(Filters::new(&filters, &mut FftPlanner::new())), Arch::new());
             let mut out = [Complex64::ZERO; 2];
             for now in 0..steps {
                 convolution.output(&mut out);
                 for channel in 0..2 {
-                    let plain: Complex64 = (1..=now).map(|lag| filters[channel][lag] * inputs[channel][now - lag]).sum();
+                    let plain: Complex64 =
+                        (1..=now).map(|lag| filters[channel][lag] * inputs[channel][now - lag]).sum();
                     assert!((out[channel] - plain).norm() < 1e-12, "step {now} of {steps}");
                 }
-                convolution.push(&[inputs[0][now], inputs[1][now]]);
+                let allocations = allocation_counter::measure(|| convolution.push(&[inputs[0][now], inputs[1][now]]));
+                assert_eq!(allocations.count_total, 0);
             }
         }
     }

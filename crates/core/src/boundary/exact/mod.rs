@@ -55,7 +55,8 @@ impl End {
         let size = fft_size(2 * span);
         let mut planner = FftPlanner::new();
         let (forward, inverse) = (planner.plan_fft_forward(size), planner.plan_fft_inverse(size));
-        let mut scratch = vec![Complex64::ZERO; forward.get_inplace_scratch_len().max(inverse.get_inplace_scratch_len())];
+        let mut scratch =
+            vec![Complex64::ZERO; forward.get_inplace_scratch_len().max(inverse.get_inplace_scratch_len())];
 
         let recurrence = response::recurrence(stencil, iterates.step, steps, &mut planner, arch);
         let mut window = vec![Complex64::ZERO; size];

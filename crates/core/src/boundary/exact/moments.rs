@@ -32,8 +32,10 @@ fn angle_count(stencil: &[f64], step: f64, steps: usize) -> usize {
     let span = stencil.len();
     let mut cosines = vec![0.0; span];
     let samples = 64 * span;
-    let phases: Vec<f64> = (0..=samples).map(|j| phase(stencil, step, PI * j as f64 / samples as f64, &mut cosines)).collect();
-    let nodes_a_step = phases.windows(2).map(|pair| (pair[1] - pair[0]).abs()).fold(0.0, f64::max) * samples as f64 / PI;
+    let phases: Vec<f64> =
+        (0..=samples).map(|j| phase(stencil, step, PI * j as f64 / samples as f64, &mut cosines)).collect();
+    let nodes_a_step =
+        phases.windows(2).map(|pair| (pair[1] - pair[0]).abs()).fold(0.0, f64::max) * samples as f64 / PI;
     // cos(kφ) is an impulse after k steps. Its front spreads like the cube root of k.
     let extent = 1.05 * nodes_a_step * steps as f64 + 10.0 * span as f64 * (steps as f64).cbrt();
     (extent as usize).min(span * steps) / 2 + span + 1
@@ -49,7 +51,8 @@ pub fn moments(stencil: &[f64], step: f64, steps: usize, planner: &mut FftPlanne
     let angles = angle_count(stencil, step, steps);
     let (mut grid, mut cosines) = (vec![0.0; size * span], vec![0.0; span]);
     for j in 0..angles {
-        let place = phase(stencil, step, PI * (j as f64 + 0.5) / angles as f64, &mut cosines) * size as f64 / (2.0 * PI);
+        let place =
+            phase(stencil, step, PI * (j as f64 + 0.5) / angles as f64, &mut cosines) * size as f64 / (2.0 * PI);
         for offset in 1..=2 * SPREAD {
             let distance = offset as f64 - SPREAD as f64 - place.fract();
             let point = (place as usize + size + offset - SPREAD) % size;

@@ -25,7 +25,13 @@ const ALIASING: f64 = 1e-11;
 const CHUNK: usize = 64;
 
 /// For j = 1, …, b, the first `steps` terms of l_j as a series in y.
-pub fn recurrence(stencil: &[f64], step: f64, steps: usize, planner: &mut FftPlanner<f64>, arch: Arch) -> Vec<Vec<f64>> {
+pub fn recurrence(
+    stencil: &[f64],
+    step: f64,
+    steps: usize,
+    planner: &mut FftPlanner<f64>,
+    arch: Arch,
+) -> Vec<Vec<f64>> {
     let size = fft_size(OVERSAMPLING * steps.max(16));
     let (forward, inverse) = (planner.plan_fft_forward(size), planner.plan_fft_inverse(size));
     let powers: Vec<f64> = (0..steps).map(|k| ALIASING.powf(k as f64 / size as f64)).collect();

@@ -17,12 +17,18 @@ pub fn settling_distance(problem: &Problem) -> Result<f64> {
     if kernel.is_uniform() {
         return Ok(0.0);
     }
-    let depth = |place: usize| WIDTHS * width * (place as f64 / PLACES as f64).powi(2);
     let mut distance = 0.0_f64;
     for (end, direction) in problem.domain().into_iter().zip([-1.0, 1.0]) {
-        let far_away = end + direction * depth(PLACES);
+        // A formula such as exp(x)/(1 + exp(x)) overflows far away, long after it has settled.
+        let mut furthest = WIDTHS * width;
+        while furthest > width && Profile::new(kernel, end + direction * furthest, width).is_err() {
+            furthest /= 2.0;
+        }
+        let depth = |place: usize| furthest * (place as f64 / PLACES as f64).powi(2);
+        let far_away = end + direction * furthest;
         let far = Profile::new(kernel, far_away, width)?;
-        let r: [f64; BOND_LENGTHS] = std::array::from_fn(|i| far.reach() * ((i as f64 + 0.5) / BOND_LENGTHS as f64).powi(2));
+        let r: [f64; BOND_LENGTHS] =
+            std::array::from_fn(|i| far.reach() * ((i as f64 + 0.5) / BOND_LENGTHS as f64).powi(2));
         let masses = |x: f64| -> [f64; BOND_LENGTHS] {
             let mut values = [0.0; BOND_LENGTHS];
             kernel.fill(&r, &[x], &mut values);
@@ -39,7 +45,7 @@ pub fn settling_distance(problem: &Problem) -> Result<f64> {
                 settled = same(Profile::new(kernel, x, width)?.second_moment() / far.second_moment(), 1.0);
             }
             if !settled {
-                if depth(place) > 0.5 * WIDTHS * width {
+                if depth(place) > 0.5 * furthest {
                     return Err(Error::NotUniformOutside { x });
                 }
                 distance = distance.max(depth(place + MOMENT_STRIDE));

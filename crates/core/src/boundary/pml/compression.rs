@@ -54,9 +54,12 @@ impl Compression {
                 widths[row % count] * field[lag_index(elapsed, designer.final_time)]
             };
             let weights: Vec<f64> = (0..rows).map(weight).collect();
-            let weighted = |matrix: &Mat<f64>| {
-                Mat::from_fn(rows + unknowns, matrix.ncols(), |i, j| if i < rows { weights[i] * matrix[(i, j)] } else { 0.0 })
-            };
+            let weighted =
+                |matrix: &Mat<f64>| {
+                    Mat::from_fn(rows + unknowns, matrix.ncols(), |i, j| {
+                        if i < rows { weights[i] * matrix[(i, j)] } else { 0.0 }
+                    })
+                };
             let mut system = weighted(&basis);
             for column in 0..unknowns {
                 system[(rows + column, column)] = RIDGE * system.col(column).norm_l2();
@@ -94,8 +97,8 @@ pub fn compress(designer: &Designer, mut design: Design) -> Design {
     let original = Forces::new(&stiffnesses, &design.contour, |pole| designer.strains.memory(pole));
     let (arch, on_contour) = (Arch::new(), design.contour.poles.len());
 
-    // Fewer exponentials than this cannot follow the oscillation of the ellipse's own.
-    let fewest = (design.ellipse.size() * designer.final_time / PI) as usize;
+    // It takes about three exponentials to follow each period of the fastest oscillation.
+    let fewest = (3.0 * design.ellipse.size() * designer.final_time / (2.0 * PI)) as usize;
     let mut nodes = fewest.max(1).next_multiple_of(2 * POLES);
     let mut last_error = f64::INFINITY;
     while 3 * nodes <= 2 * design.nodes {
@@ -106,7 +109,8 @@ pub fn compress(designer: &Designer, mut design: Design) -> Design {
             residues
         };
         let bonds = stiffnesses.0.iter().enumerate();
-        let table = Table(bonds.map(|(probe, bonds)| bonds.iter().map(|values| residues(probe, values)).collect()).collect());
+        let table =
+            Table(bonds.map(|(probe, bonds)| bonds.iter().map(|values| residues(probe, values)).collect()).collect());
         let forces = Forces::new(&table, &compression.poles, |pole| designer.strains.memory(pole));
         let (errors, good) = designer.compare(&forces, &original);
         if good {

@@ -101,7 +101,8 @@ mod tests {
         let error = |t: f64| {
             let terms = contour.poles.iter().zip(&contour.weights);
             let sum = terms.map(|(s, weight)| weight * ((-s.inv()).exp() / s + (s + 2.0).inv()) * (s * t).exp()).sum();
-            let bessel: f64 = (1..40).scan(1.0, |term, k| Some(std::mem::replace(term, *term * -t / f64::from(k * k)))).sum();
+            let bessel: f64 =
+                (1..40).scan(1.0, |term, k| Some(std::mem::replace(term, *term * -t / f64::from(k * k)))).sum();
             (contour.value(sum) - bessel - (-2.0 * t).exp()).norm()
         };
         [0.5, 1.0, 3.0].map(error).into_iter().fold(0.0, f64::max)

@@ -100,14 +100,15 @@ impl<'a> Designer<'a> {
             let cause = "it is cut off, has a kink or a jump, or grows off the real axis, so the layer would reflect";
             return Err(Error::NotAnalytic { cause: cause.into() });
         }
-        let mut resolution = Resolution { oscillation: 1.0, tolerance: self.tolerance };
+        let mut resolution = Resolution { oscillation: 2.0, tolerance: 0.1 * self.tolerance };
         let mut sample = self.sample(resolution);
         let ellipse = enclosure(&sample, self.stretch.layer, self.final_time)?;
 
         // Each quadrature is itself a kernel, so a contour can be judged before it is final.
         let (mut nodes, mut forces, mut errors) = self.fewest_nodes(&sample, &ellipse)?;
         loop {
-            let sharper = Resolution { oscillation: 2.0 * resolution.oscillation, tolerance: 0.1 * resolution.tolerance };
+            let sharper =
+                Resolution { oscillation: 2.0 * resolution.oscillation, tolerance: 0.1 * resolution.tolerance };
             sample = self.sample(sharper);
             let (change, good) = self.compare(&forces, &self.forces(&sample, &ellipse.contour(nodes)));
             if good || sharper.oscillation > FASTEST_OSCILLATION {
@@ -122,10 +123,22 @@ impl<'a> Designer<'a> {
             let evidence = format!("this kernel's memory grows too fast to be followed to t = {}", self.final_time);
             return Err(Error::LayerGrowth { evidence });
         } else if errors.effect(&self.field) > USELESS {
-            return Err(Error::NotAnalytic { cause: "no contour and quadrature converge on its stretched form".into() });
+            return Err(Error::NotAnalytic {
+                cause: "no contour and quadrature converge on its stretched form".into(),
+            });
         }
         let zones = self.probes.iter().map(|probe| (probe.side, probe.from_depth)).collect();
-        Ok(Design { ellipse, nodes, contour: ellipse.contour(nodes), compression: None, resolution, zones, errors, rounding: forces.rounding, mismatch })
+        Ok(Design {
+            ellipse,
+            nodes,
+            contour: ellipse.contour(nodes),
+            compression: None,
+            resolution,
+            zones,
+            errors,
+            rounding: forces.rounding,
+            mismatch,
+        })
     }
 
     /// About the fewest nodes that are enough, with their test forces and errors.

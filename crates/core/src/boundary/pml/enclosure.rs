@@ -42,9 +42,13 @@ fn obeys_cauchy(ellipse: &Ellipse, sample: &Sample) -> bool {
     let (mut nodes, mut last_error) = (*NODES.start(), f64::INFINITY);
     while NODES.contains(&nodes) {
         let contour = ellipse.contour(nodes);
-        let factors: Vec<_> = contour.poles.iter().zip(&contour.weights).map(|(pole, w)| w / (outside - pole)).collect();
+        let factors: Vec<_> =
+            contour.poles.iter().zip(&contour.weights).map(|(pole, w)| w / (outside - pole)).collect();
         let defects = sample.stiffnesses(&[&contour.poles[..], &[outside]].concat()).map(|entries| {
-            vec![contour.value(entries.iter().zip(&factors).map(|(m, factor)| m * factor).sum()) - entries[factors.len()]]
+            vec![
+                contour.value(entries.iter().zip(&factors).map(|(m, factor)| m * factor).sum())
+                    - entries[factors.len()],
+            ]
         });
         let error = peak(&defects.sizes());
         // An error that more nodes do not change is a singularity's residue.

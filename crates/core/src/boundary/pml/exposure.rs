@@ -5,8 +5,8 @@
 //! act on almost nothing. Both are therefore tabulated by probe and by lag.
 
 use super::probe::Probe;
-use crate::model::spill::Footprint;
 use crate::Layer;
+use crate::model::spill::Footprint;
 
 /// The lags are the final time T times 1, 1 − 1/`LAGS`, …, 1/`LAGS`.
 pub const LAGS: usize = 16;
@@ -39,7 +39,8 @@ impl Sizes {
     /// the fastest `speed`, and attenuated.
     pub fn expected_field(probes: &[Probe], footprint: &Footprint, layer: &Layer, speed: f64, final_time: f64) -> Self {
         let field = |probe: &Probe| {
-            let attenuation = layer.attenuation(probe.from_depth, probe.profile.second_moment().sqrt()).max(FAINTEST_FIELD);
+            let attenuation =
+                layer.attenuation(probe.from_depth, probe.profile.second_moment().sqrt()).max(FAINTEST_FIELD);
             std::array::from_fn(|index| {
                 let travelled = speed * final_time * (index as f64 + 0.5) / LAGS as f64 + 0.5 * probe.profile.reach();
                 attenuation * footprint.within(travelled - probe.from_depth).max(PRECURSOR)
@@ -56,7 +57,8 @@ impl Sizes {
 
     /// The error in the solution that these relative errors cause in the given `field`.
     pub fn effect(&self, field: &Self) -> f64 {
-        let products: Vec<f64> = self.0.iter().flatten().zip(field.0.iter().flatten()).map(|(error, field)| error * field).collect();
+        let products: Vec<f64> =
+            self.0.iter().flatten().zip(field.0.iter().flatten()).map(|(error, field)| error * field).collect();
         let largest = crate::peak(&products);
         if largest.is_nan() { f64::INFINITY } else { largest }
     }

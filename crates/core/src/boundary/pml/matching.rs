@@ -23,7 +23,8 @@ pub fn mismatch(kernel: &dyn Kernel, x: f64, profile: &Profile) -> f64 {
     }
     for piece in breaks.windows(2) {
         let width = piece[1] - piece[0];
-        let mean: Complex64 = gauss(POINTS).iter().map(|(s, w)| w * density(TRIAL_STRETCH * (piece[0] + s * width))).sum();
+        let mean: Complex64 =
+            gauss(POINTS).iter().map(|(s, w)| w * density(TRIAL_STRETCH * (piece[0] + s * width))).sum();
         moment += TRIAL_STRETCH * width * mean;
     }
     (moment / profile.second_moment() - 1.0).norm()

@@ -4,7 +4,8 @@ use num_complex::Complex64;
 use pulp::Arch;
 
 use super::design::Design;
-use super::stretch::{Evaluator, Side, Stretch};
+use super::evaluator::Evaluator;
+use super::stretch::{Side, Stretch};
 use crate::boundary::{Treatment, Update};
 use crate::discretization::stiffness::Medium;
 use crate::simd::memory::{MemoryMatrix, POLES, advance};
@@ -28,7 +29,14 @@ fn midpoints(stretch: &Stretch, medium: &Medium) -> std::ops::Range<isize> {
 }
 
 /// Visits every bond of a `side` that touches the layer.
-pub fn for_each_bond(stretch: &Stretch, medium: &Medium, side: Side, design: &Design, arch: Arch, mut visit: impl FnMut(Bond)) {
+pub fn for_each_bond(
+    stretch: &Stretch,
+    medium: &Medium,
+    side: Side,
+    design: &Design,
+    arch: Arch,
+    mut visit: impl FnMut(Bond),
+) {
     let (grid, poles) = (stretch.grid, &design.contour.poles);
     let mut evaluator = Evaluator::new(stretch, poles, arch);
     for midpoint in midpoints(stretch, medium) {
@@ -67,7 +75,11 @@ impl Memory {
         let block = |side: &Side| {
             let users = if distinct.len() == 1 { &[Side::Left, Side::Right] } else { std::slice::from_ref(side) };
             let (matrix, rows) = assemble(stretch, medium, *side, design, arch);
-            Block { matrix, rows, sets: users.iter().flat_map(|&side| (0..parts).map(move |part| (side, part))).collect() }
+            Block {
+                matrix,
+                rows,
+                sets: users.iter().flat_map(|&side| (0..parts).map(move |part| (side, part))).collect(),
+            }
         };
         let blocks: Vec<Block> = distinct.iter().map(block).collect();
         let nodes = blocks.iter().map(|block| block.matrix.nodes()).max().unwrap_or(0);
@@ -152,7 +164,13 @@ impl Treatment for Memory {
                 }
                 for (decay, gain) in update.decay.chunks(POLES).zip(update.gain.chunks(POLES)) {
                     let group = offset..offset + group_len;
-                    advance(self.arch, (update.keep, decay, gain), &self.drive[..block.rows], &current[group.clone()], &mut next[group]);
+                    advance(
+                        self.arch,
+                        (update.keep, decay, gain),
+                        &self.drive[..block.rows],
+                        &current[group.clone()],
+                        &mut next[group],
+                    );
                     offset += group_len;
                 }
             }

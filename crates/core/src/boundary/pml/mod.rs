@@ -10,6 +10,7 @@ pub mod compression;
 pub mod contour;
 pub mod design;
 mod enclosure;
+mod evaluator;
 pub mod exposure;
 mod matching;
 pub mod memory;

@@ -6,8 +6,9 @@ use num_complex::Complex64;
 use pulp::Arch;
 
 use super::contour::Contour;
+use super::evaluator::Evaluator;
 use super::exposure::{LAGS, Sizes, lag};
-use super::stretch::{Bonds, Evaluator, Side, Stretch};
+use super::stretch::{Bonds, Side, Stretch};
 use crate::discretization::bonds::Resolution;
 use crate::simd::vector::combine;
 use crate::{Problem, Profile, Result};
@@ -18,6 +19,9 @@ const DEPTHS: [f64; 5] = [0.15, 0.35, 0.55, 0.78, 1.0];
 const BONDS: usize = 12;
 /// The test frequencies, in units of the layer's strength or of 1/T if that is more.
 const FREQUENCIES: [f64; 2] = [0.3, 1.3];
+/// Slow strains are the hardest on a long memory, so the lower turns through at most so many
+/// radians in the run.
+const SLOW_STRAIN: f64 = 12.0;
 /// Every frequency is tested at every lag.
 const TESTS: usize = FREQUENCIES.len() * LAGS;
 
@@ -103,7 +107,9 @@ impl Table {
     pub fn distances(&self, other: &Self) -> Sizes {
         let probe = |(ours, theirs): (&Vec<Vec<Complex64>>, &Vec<Vec<Complex64>>)| {
             let mut sums = [0.0; LAGS];
-            for (test, difference) in ours.iter().zip(theirs).flat_map(|(a, b)| a.iter().zip(b).map(|(a, b)| a - b).enumerate()) {
+            for (test, difference) in
+                ours.iter().zip(theirs).flat_map(|(a, b)| a.iter().zip(b).map(|(a, b)| a - b).enumerate())
+            {
                 sums[test % LAGS] += difference.l1_norm() / FREQUENCIES.len() as f64;
             }
             sums
@@ -122,9 +128,14 @@ pub struct Strains {
 
 impl Strains {
     pub fn new(strength: f64, final_time: f64) -> Self {
-        let frequencies = FREQUENCIES.map(|share| share * strength.max(1.0 / final_time));
+        let mut frequencies = FREQUENCIES.map(|share| share * strength.max(1.0 / final_time));
+        frequencies[0] = frequencies[0].min(SLOW_STRAIN / final_time);
         let lags: [f64; LAGS] = std::array::from_fn(|index| lag(index, final_time));
-        Self { frequencies, lags, phases: std::array::from_fn(|test| Complex64::cis(frequencies[test / LAGS] * lags[test % LAGS])) }
+        Self {
+            frequencies,
+            lags,
+            phases: std::array::from_fn(|test| Complex64::cis(frequencies[test / LAGS] * lags[test % LAGS])),
+        }
     }
 
     /// sin ωt for each test.
@@ -138,7 +149,8 @@ impl Strains {
         let resonances = self.frequencies.map(|frequency| (pole * pole + frequency * frequency).inv());
         std::array::from_fn(|test| {
             let phase = self.phases[test];
-            (self.frequencies[test / LAGS] * (growth[test % LAGS] - phase.re) - pole * phase.im) * resonances[test / LAGS]
+            (self.frequencies[test / LAGS] * (growth[test % LAGS] - phase.re) - pole * phase.im)
+                * resonances[test / LAGS]
         })
     }
 }
@@ -153,7 +165,8 @@ impl Forces {
     /// Sums `stiffnesses`, taken on `contour`, against each node's `response` to the strains.
     pub fn new(stiffnesses: &Table, contour: &Contour, response: impl Fn(Complex64) -> [Complex64; TESTS]) -> Self {
         let arch = Arch::new();
-        let responses: Vec<_> = contour.poles.iter().zip(&contour.weights).map(|(&pole, w)| response(pole).map(|r| r * w)).collect();
+        let responses: Vec<_> =
+            contour.poles.iter().zip(&contour.weights).map(|(&pole, w)| response(pole).map(|r| r * w)).collect();
         let table = stiffnesses.map(|entries| {
             let mut sums = [Complex64::ZERO; TESTS];
             combine(arch, entries, responses.as_flattened(), &mut sums);

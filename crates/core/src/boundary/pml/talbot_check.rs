@@ -46,7 +46,8 @@ pub fn design(designer: &Designer, closed: Design, given: Option<TalbotContour>)
     let (errors, rounding) = try_out(&talbot);
     if effect(&errors).max(effect(&rounding)) > GROSS {
         let (edge, needed) = (talbot.shift + talbot.scale, closed.contour.edge());
-        let finer = TalbotContour { nodes: (16 * talbot.nodes).clamp(chosen.nodes, TalbotContour::MAX_NODES), ..talbot };
+        let finer =
+            TalbotContour { nodes: (16 * talbot.nodes).clamp(chosen.nodes, TalbotContour::MAX_NODES), ..talbot };
         let cause = if edge > needed && f64::EPSILON * (edge * designer.final_time).exp() > 1e-4 * GROSS {
             format!(
                 "cancels: its right edge is omega + mu = {edge:.4}, so its terms grow to exp({:.1}) by t = {} and \
@@ -62,7 +63,8 @@ pub fn design(designer: &Designer, closed: Design, given: Option<TalbotContour>)
                  {edge:.4}, and {needed:.4} clears that region"
             )
         };
-        let remedy = format!("{{omega: {:.5e}, mu: {:.5e}, nu: 1, nodes: {}}}", chosen.shift, chosen.scale, chosen.nodes);
+        let remedy =
+            format!("{{omega: {:.5e}, mu: {:.5e}, nu: 1, nodes: {}}}", chosen.shift, chosen.scale, chosen.nodes);
         return Err(Error::Contour { cause, remedy });
     }
     Ok((Design { contour: Contour::talbot(&talbot, folded), ..closed }, talbot))

@@ -13,9 +13,13 @@ const NO_VALUE: &str = "–";
 fn caption(study: &Convergence, first: &Entry) -> String {
     let against = match (study.refined, &first.case.setting.boundary) {
         (Refined::Spacing, _) => "inside the domain, against the whole-line nonlocal solution".to_owned(),
-        (Refined::Horizon, Boundary::Pml(_)) => "in the domain and the layers, against the local solution with the same layers".to_owned(),
+        (Refined::Horizon, Boundary::Pml(_)) => {
+            "in the domain and the layers, against the local solution with the same layers".to_owned()
+        }
         (Refined::Horizon, _) => "inside the domain, against the whole-line local solution".to_owned(),
-        (Refined::Step(spacing), _) => format!("inside the domain, against the semi-discrete solution with h = {}", size(spacing)),
+        (Refined::Step(spacing), _) => {
+            format!("inside the domain, against the semi-discrete solution with h = {}", size(spacing))
+        }
     };
     format!("The {} at t = {}, {against}.", study.norm.error_name(), short(study.time))
 }
@@ -42,12 +46,22 @@ pub(super) fn sheet(study: &Convergence, columns: &[&[Entry]]) -> Sheet {
             sheet.notes.push(note);
         }
     }
-    let ratios: Vec<f64> = entries().filter_map(|entry| Some(entry.published_error? / entry.measure.error.filter(|error| *error > 0.0)?)).collect();
+    let ratios: Vec<f64> = entries()
+        .filter_map(|entry| Some(entry.published_error? / entry.measure.error.filter(|error| *error > 0.0)?))
+        .collect();
     if let Some((least, most)) = ratios.iter().copied().reduce(f64::min).zip(ratios.iter().copied().reduce(f64::max)) {
         let source = study.published_source.as_ref().map(|source| format!(" ({source})")).unwrap_or_default();
-        let gaps = columns.iter().filter_map(|column| column.last()).filter_map(|entry| Some((entry.order? - entry.published_order?).abs()));
-        let orders = gaps.reduce(f64::max).map(|gap| format!(" Their finest orders, in brackets, differ from ours by at most {gap:.2}."));
-        sheet.notes.push(format!("The published errors{source} are {least:.2} to {most:.2} times ours.{}", orders.unwrap_or_default()));
+        let gaps = columns
+            .iter()
+            .filter_map(|column| column.last())
+            .filter_map(|entry| Some((entry.order? - entry.published_order?).abs()));
+        let orders = gaps
+            .reduce(f64::max)
+            .map(|gap| format!(" Their finest orders, in brackets, differ from ours by at most {gap:.2}."));
+        sheet.notes.push(format!(
+            "The published errors{source} are {least:.2} to {most:.2} times ours.{}",
+            orders.unwrap_or_default()
+        ));
     }
     sheet
 }
@@ -55,16 +69,29 @@ pub(super) fn sheet(study: &Convergence, columns: &[&[Entry]]) -> Sheet {
 pub(super) fn figure(study: &Convergence, columns: &[&[Entry]]) -> Figure {
     let mut series = Vec::new();
     for (index, column) in columns.iter().enumerate() {
-        let points = |value: fn(&Entry) -> Option<f64>| column.iter().filter_map(|entry| Some((entry.row, value(entry)?))).collect();
+        let points = |value: fn(&Entry) -> Option<f64>| {
+            column.iter().filter_map(|entry| Some((entry.row, value(entry)?))).collect()
+        };
         let (label, ink) = (study.column_label(column[0].column), Ink::Numbered(index));
-        series.push(Series::new(&label, ink, Style::MarkedLine, points(|entry| entry.measure.error.filter(|_| entry.measure.mark.is_none()))));
-        series.push(Series::new(&format!("{label}, published"), ink, Style::HollowMarkers, points(|entry| entry.published_error)));
+        series.push(Series::new(
+            &label,
+            ink,
+            Style::MarkedLine,
+            points(|entry| entry.measure.error.filter(|_| entry.measure.mark.is_none())),
+        ));
+        series.push(Series::new(
+            &format!("{label}, published"),
+            ink,
+            Style::HollowMarkers,
+            points(|entry| entry.published_error),
+        ));
     }
 
     // The guide runs under every point, so that it hides none.
     let slope = study.order.map_or(2.0, |order| order.0);
     let (coarsest, finest) = (study.rows[0], study.rows[study.rows.len() - 1]);
-    let heights = series.iter().flat_map(|series| &series.points).map(|(size, error)| error * (finest / size).powf(slope));
+    let heights =
+        series.iter().flat_map(|series| &series.points).map(|(size, error)| error * (finest / size).powf(slope));
     if let Some(lowest) = heights.reduce(f64::min).filter(|_| finest < coarsest) {
         let guide = [finest, coarsest].map(|size| (size, 0.5 * lowest * (size / finest).powf(slope)));
         series.push(Series::new(&format!("slope {}", short(slope)), Ink::Black, Style::Dashed, guide.to_vec()));

@@ -38,10 +38,12 @@ pub fn cases(experiment: &Experiment, name: &str, study: &Convergence) -> Result
         }
         case
     };
-    let mut cases: Vec<Case> = study.columns.iter().flat_map(|&column| study.rows.iter().map(move |&row| case(column, row))).collect();
+    let mut cases: Vec<Case> =
+        study.columns.iter().flat_map(|&column| study.rows.iter().map(move |&row| case(column, row))).collect();
 
     // If no study takes snapshots, the first that can lends the report a wave to play.
-    let has_wave = |study: &&Study| matches!(&study.kind, Kind::Convergence(table) if table.refined == Refined::Spacing);
+    let has_wave =
+        |study: &&Study| matches!(&study.kind, Kind::Convergence(table) if table.refined == Refined::Spacing);
     let takes_snapshots = experiment.studies.iter().any(|study| matches!(study.kind, Kind::Snapshots(_)));
     if !takes_snapshots && experiment.studies.iter().find(has_wave).is_some_and(|study| study.name == name) {
         cases[study.rows.len() - 1].movie = Some(study.time);
@@ -113,7 +115,11 @@ pub fn present(study: &Convergence, outcomes: &[(&Case, &Outcome)], findings: &m
             order,
             pin: study.pins.as_ref().map(|pins| pins.0[column][row]),
             published_error: study.published_errors.as_ref().map(|errors| errors[column][row]),
-            published_order: study.published_orders.as_ref().zip(row.checked_sub(1)).map(|(orders, pair)| orders[column][pair]),
+            published_order: study
+                .published_orders
+                .as_ref()
+                .zip(row.checked_sub(1))
+                .map(|(orders, pair)| orders[column][pair]),
         });
     }
 
@@ -149,7 +155,8 @@ pub fn present(study: &Convergence, outcomes: &[(&Case, &Outcome)], findings: &m
     if study.refined == Refined::Spacing || study.refined == Refined::Horizon {
         let reflects = |entry: &Entry| matches!(entry.case.setting.boundary, Boundary::Sponge(_) | Boundary::Dirichlet);
         if entries.iter().any(reflects) {
-            findings.warn("this boundary reflects, so the error stops falling once a wave has come back from it".into());
+            findings
+                .warn("this boundary reflects, so the error stops falling once a wave has come back from it".into());
         }
     }
     Ok(())

@@ -9,11 +9,21 @@ use crate::studies::Findings;
 const NOTICEABLE: f64 = 0.02;
 
 pub(super) fn judge(study: &Convergence, columns: &[&[Entry]], findings: &mut Findings) {
-    let name = |entry: &Entry| format!("column {}, {} = {}", study.column_label(entry.column), study.row_symbol(), size(entry.row));
+    let name = |entry: &Entry| {
+        format!("column {}, {} = {}", study.column_label(entry.column), study.row_symbol(), size(entry.row))
+    };
     for entry in columns.iter().copied().flatten() {
         let (measure, error) = (entry.measure, entry.measure.error.unwrap_or(0.0));
         if let Some(mark) = measure.mark {
-            findings.judge(false, format!("{}: the error {} cannot be trusted, since {}", name(entry), scientific(error), mark.explanation()));
+            findings.judge(
+                false,
+                format!(
+                    "{}: the error {} cannot be trusted, since {}",
+                    name(entry),
+                    scientific(error),
+                    mark.explanation()
+                ),
+            );
         } else if measure.solver_estimate > NOTICEABLE * error {
             let share = 100.0 * measure.solver_estimate / error;
             findings.warn(format!("{}: up to {share:.0}% of the error is not the mesh's", name(entry)));
@@ -26,7 +36,10 @@ pub(super) fn judge(study: &Convergence, columns: &[&[Entry]], findings: &mut Fi
             let found = finest.order.map_or("there is no order, so it".into(), |order| format!("the order {order:.3}"));
             let verb = if passed { "is" } else { "is not" };
             let column = study.column_label(finest.column);
-            findings.judge(passed, format!("column {column}: {found} {verb} within {} of {}", short(within), short(expected)));
+            findings.judge(
+                passed,
+                format!("column {column}: {found} {verb} within {} of {}", short(within), short(expected)),
+            );
         }
     }
 
@@ -36,11 +49,17 @@ pub(super) fn judge(study: &Convergence, columns: &[&[Entry]], findings: &mut Fi
             let (error, pin) = (entry.measure.error.unwrap_or(0.0), entry.pin.unwrap_or(0.0));
             if (error - pin).abs() > within * pin {
                 all_hold = false;
-                findings.judge(false, format!("{}: the error {error:.4e} is not within {percent}% of its pin {pin:.4e}", name(entry)));
+                findings.judge(
+                    false,
+                    format!("{}: the error {error:.4e} is not within {percent}% of its pin {pin:.4e}", name(entry)),
+                );
             }
         }
         if all_hold {
-            findings.judge(true, format!("all {} errors are within {percent}% of their pins", columns.len() * study.rows.len()));
+            findings.judge(
+                true,
+                format!("all {} errors are within {percent}% of their pins", columns.len() * study.rows.len()),
+            );
         }
     }
 }

@@ -1,0 +1,7 @@
+//! The solver through its public interface.
+
+mod exact;
+mod layer;
+mod models;
+mod refusals;
+mod time;

@@ -1,0 +1,69 @@
+//! The layer and the exact boundary, against a domain too large to reflect.
+
+use nlpml_core::{Boundary, Scheme};
+
+use crate::{Result, example, fastest, solve};
+
+pub fn layer_against_large_domain() -> Result {
+    println!("One thread, set-up included. A ratio above 1 means that the large domain is the faster.\n");
+    println!(
+        "| example | δ | h | t | large domain, ms | layer ÷ large | exact ÷ large |\n| --- | --- | --- | --- | --- | --- | --- |"
+    );
+    let cases = [
+        (2, 0.2, -6, 4.0),
+        (2, 0.2, -8, 4.0),
+        (3, 0.2, -7, 4.0),
+        (1, 0.2, -6, 2.0),
+        (1, 0.2, -6, 20.0),
+        (1, 0.2, -6, 60.0),
+    ];
+    for (number, horizon, exponent, time) in cases {
+        let (experiment, spacing) = (example(number)?, 2_f64.powi(exponent));
+        let seconds = |boundary| {
+            fastest(3, || solve(&experiment, boundary, (horizon, spacing, time), &Scheme::default())).map(|run| run.0)
+        };
+        let (large, layer, exact) =
+            (seconds(&Boundary::LargeDomain)?, seconds(experiment.boundary())?, seconds(&Boundary::Exact)?);
+        println!(
+            "| 5.{number} | {horizon} | 2^{exponent} | {time} | {:.1} | {:.1} | {:.2} |",
+            1e3 * large,
+            layer / large,
+            exact / large
+        );
+    }
+    Ok(())
+}
+
+pub fn exact_against_large_domain() -> Result {
+    let experiment = example(2)?;
+    let run =
+        |boundary: &Boundary, time: f64| solve(&experiment, boundary, (0.2, 1.0 / 64.0, time), &Scheme::default());
+    println!("Example 5.2's data, δ = 0.2, h = 2^-6, one thread, set-up included.");
+    let ((exact, ours), (large, theirs)) =
+        (fastest(9, || run(&Boundary::Exact, 200.0))?, fastest(5, || run(&Boundary::LargeDomain, 200.0))?);
+    let differences =
+        ours.frames[0].displacement.iter().zip(&theirs.frames[0].displacement).map(|(a, b)| (a - b).norm());
+    println!(
+        "t = 200: exact {:.1} ms, large domain {:.1} ms, ratio {:.1} (target 5); they differ by {:.1e}",
+        1e3 * exact,
+        1e3 * large,
+        large / exact,
+        differences.fold(0.0, f64::max)
+    );
+
+    let cost = |time: f64| -> Result<(f64, f64)> {
+        let memory = allocation_counter::measure(|| drop(run(&Boundary::Exact, time))).bytes_max;
+        Ok((fastest(7, || run(&Boundary::Exact, time))?.0, memory as f64))
+    };
+    for time in [20.0, 100.0] {
+        let (short, long) = (cost(time)?, cost(10.0 * time)?);
+        println!(
+            "t = {} over t = {time}: {:.1} times the time (target 15), {:.1} times the memory (target 10), which is {:.0} MB",
+            10.0 * time,
+            long.0 / short.0,
+            long.1 / short.1,
+            long.1 / 1e6
+        );
+    }
+    Ok(())
+}

@@ -1,0 +1,70 @@
+//! Every speed figure in `docs/performance.md`, from one run. Arguments pick parts by name.
+
+mod boundaries;
+mod command;
+mod loops;
+mod method;
+
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use nlpml::Experiment;
+use nlpml_core::{Boundary, Plan, Scheme, Solution};
+
+type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
+type Part = (&'static str, fn() -> Result);
+
+const PARTS: [Part; 7] = [
+    ("baseline", method::against_the_baseline),
+    ("reproduce", command::reproduce),
+    ("threads", command::threads),
+    ("loops", loops::hot_loops),
+    ("scaling", method::scaling),
+    ("large-domain", boundaries::layer_against_large_domain),
+    ("exact", boundaries::exact_against_large_domain),
+];
+
+fn main() -> Result {
+    let wanted: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    if let Some(unknown) = wanted.iter().find(|name| PARTS.iter().all(|part| part.0 != *name)) {
+        return Err(format!("there is no part {unknown}; the parts are {}", PARTS.map(|part| part.0).join(", ")).into());
+    }
+    for (name, part) in PARTS.into_iter().filter(|part| wanted.is_empty() || wanted.iter().any(|name| name == part.0)) {
+        println!("\n## {name}\n");
+        part()?;
+    }
+    Ok(())
+}
+
+/// The file of the paper's example 5.`number`.
+fn example_file(number: u8) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("../../experiments/example-5-{number}.yaml"))
+}
+
+fn example(number: u8) -> Result<Experiment> {
+    Ok(Experiment::load(example_file(number))?)
+}
+
+/// The shortest of `repeats` timings, in seconds, with the last result. Noise only adds time.
+fn fastest<T>(repeats: usize, mut work: impl FnMut() -> Result<T>) -> Result<(f64, T)> {
+    let mut shortest = f64::INFINITY;
+    let mut timed = || {
+        let start = Instant::now();
+        let result = work();
+        shortest = shortest.min(start.elapsed().as_secs_f64());
+        result
+    };
+    (1..repeats).try_for_each(|_| timed().map(drop))?;
+    let result = timed()?;
+    Ok((shortest, result))
+}
+
+/// Plans and runs one case from its formulas.
+fn solve(
+    experiment: &Experiment,
+    boundary: &Boundary,
+    (horizon, spacing, time): (f64, f64, f64),
+    scheme: &Scheme,
+) -> Result<Solution> {
+    Ok(Plan::new(&experiment.problem(horizon)?, boundary, spacing, &[time], scheme)?.run()?)
+}

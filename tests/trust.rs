@@ -1,0 +1,68 @@
+//! A number that cannot be trusted is refused, or marked.
+
+use crate::support::*;
+
+const KERNEL: &str = "1/(2*(delta/20)^3) * exp(-20*r/delta)";
+
+fn with_scheme(scheme: &str) -> String {
+    format!("{SMALL}scheme: {scheme}\n")
+}
+
+#[test]
+fn what_can_be_foreseen_is_refused_before_any_work() {
+    let folder = Folder::new();
+    for (text, words) in [
+        (with_scheme("{time_step: 0.1}"), &["e.yaml:14: scheme.time_step", "stability limit 5.29", "auto"][..]),
+        (with_scheme("{contour: {omega: 20, mu: 10}}"), &["e.yaml:14: scheme.contour", "cancels", "omega:"]),
+        (small_with(&[(KERNEL, "1 - r/delta")]), &["e.yaml:3: kernel.formula", "negative", "support"]),
+        (small_with(&[(KERNEL, "1/(delta^2 + r^2)")]), &["e.yaml:3", "second moment"]),
+        (small_with(&[(KERNEL, "3/delta^3*step(delta - r)")]), &["e.yaml:3", "analytically", "type: exact"]),
+        (small_with(&[("-30*x^2", "-3*x^2")]), &["e.yaml:5: initial.displacement", "into the layer", "widen"]),
+        (small_with(&[("exp(-30*x^2)", "log(x)")]), &["e.yaml:5", "not a finite number at x ="]),
+        (small_with(&[("exp(-30*x^2)", "sin(x)/x*exp(-30*x^2)")]), &["e.yaml:5", "not a finite number at x = 0"]),
+        (small_with(&[("title: Small", "source: sin(t)")]), &["e.yaml:1: source", "into the layer"]),
+        (small_with(&[("z: 20", "z: 2")]), &["e.yaml:7: boundary", "too thin", "raise z to 18.4"]),
+        (small_with(&[("2^-4", "0.3")]), &["e.yaml:13: studies.table.h", "does not fit", "2/7"]),
+        (
+            small_with(&[("h-convergence", "delta-convergence"), ("delta: [0.5]", "ratio: 2"), ("1/(2*", "delta/(2*")]),
+            &["no local limit", "delta^1.00"],
+        ),
+    ] {
+        folder.run(text, &[]).expect(2, words);
+        assert!(!folder.path("out").exists());
+    }
+}
+
+#[test]
+fn an_entry_that_is_not_the_meshs_is_marked_and_gets_no_order() {
+    let folder = Folder::new();
+    for (text, mark) in [
+        (with_scheme("{time_step: 0.008}"), "time-step-or-contour"),
+        (small_with(&[("z: 20", "z: 7.5"), ("1.5", "4")]), "echo"),
+        (small_with(&[("1.5", "1e-9")]), "rounding"),
+        (small_with(&[("exp(-30*x^2)", "step(0.3 - abs(x))"), ("1.5", "0.5")]), "reference"),
+    ] {
+        let run = folder.run(text, &[]).expect(1, &["cannot be trusted"]);
+        let table = folder.table("table");
+        assert_eq!((table.words("mark")[2], table.words("order")[2]), (mark, ""));
+        assert!(run.stdout.contains('†') && !folder.read("out/table.csv").to_lowercase().contains("nan"));
+    }
+}
+
+#[test]
+fn a_failing_study_discards_neither_the_others_nor_its_earlier_results() {
+    let example = std::fs::read_to_string(root().join("experiments/example-5-2.yaml")).unwrap();
+    let problem = example.split("studies:").next().unwrap();
+    let studies = |late: f64| {
+        format!(
+            "{problem}studies:\n  late: {{type: snapshots, times: {late}, delta: 0.2, h: 2^-4}}\n  other: {{type: snapshots, times: {late}/10, delta: 0.2, h: 2^-4}}\n"
+        )
+    };
+    let folder = Folder::new();
+    folder.run(studies(4.0), &[]).expect(0, &[]);
+    let earlier = folder.read("out/late.csv");
+    folder.run(studies(10.0), &[]).expect(1, &["late", "growth in the layer", "type: exact"]);
+    assert!(folder.read("out/late.csv") == earlier);
+    assert_eq!(folder.table("other").numbers("t")[0], 1.0);
+    assert!(folder.read("out/report.html").contains("What follows is from an earlier run"));
+}
