@@ -120,3 +120,17 @@ fn a_title_stays_text() {
     }
     assert!(!folder.read("out/table.csv").contains('='));
 }
+
+#[test]
+fn a_text_of_the_users_own_is_never_replaced() {
+    for file in ["table.md", "table.tex", "report.html", "README.md"] {
+        let (folder, path) = (Folder::new(), format!("out/{file}"));
+        folder.write(&path, "my own work");
+        folder.run(SMALL, &["--index"]).expect(2, &[file, "not written by nlpml"]);
+        assert_eq!(folder.read(&path), "my own work");
+    }
+    let folder = Folder::new();
+    folder.run(SMALL, &["--index"]).expect(0, &[]);
+    std::fs::remove_file(folder.path("out/run.json")).unwrap();
+    folder.run(SMALL, &["--index"]).expect(0, &[]);
+}

@@ -66,3 +66,43 @@ fn a_failing_study_discards_neither_the_others_nor_its_earlier_results() {
     assert_eq!(folder.table("other").numbers("t")[0], 1.0);
     assert!(folder.read("out/report.html").contains("What follows is from an earlier run"));
 }
+
+#[test]
+fn a_comparison_claims_no_more_than_it_can_resolve() {
+    let experiment = |expect: &str| {
+        let study = format!("boundary-comparison\n    boundaries: [exact, dirichlet]\n    expect: {expect}");
+        let source = "source: exp(-40*x^2)*step(t - 0.3)*step(0.4 - t)";
+        small_with(&[
+            ("h-convergence", &study),
+            ("[2^-4, 2^-5, 2^-6]", "2^-4"),
+            ("exp(-30*x^2)", "0"),
+            ("title: Small", source),
+        ])
+    };
+    let folder = Folder::new();
+    folder.run(experiment("{reflection_below: {exact: 1e-6}, reflection_above: {dirichlet: 0.5}}"), &[]).expect(0, &[]);
+    folder.run(experiment("{reflection_above: {exact: 1e-30}}"), &[]).expect(1, &["not known to be above"]);
+    let limited = folder.run(
+        experiment("{reflection_below: {exact: 1}}")
+            .replace("exact, ", "")
+            .replace("exact", "dirichlet")
+            .replace("1.5", "300"),
+        &["--max-work", "1e9"],
+    );
+    limited.expect(2, &["on the large domain", "--max-work"]);
+}
+
+#[test]
+fn a_snapshot_of_rough_data_stands_with_a_warning_about_its_reference() {
+    let changes = [
+        ("exp(-30*x^2)", "step(0.3 - abs(x))"),
+        ("h-convergence", "snapshots"),
+        ("time: 1.5", "times: 0.2"),
+        ("[2^-4, 2^-5, 2^-6]", "2^-5"),
+    ];
+    let experiment = small_with(
+        &[&changes[..], &[(KERNEL, "3/delta^3\n  support: delta"), ("pml, thickness: 1, z: 20", "exact")]].concat(),
+    )
+    .replace("0.3 - ", "0.25 - ");
+    Folder::new().run(experiment, &[]).expect(0, &["the solution stands"]);
+}

@@ -28,11 +28,11 @@ pub enum Error {
     KernelValue { fault: &'static str, r: f64, x: f64 },
 
     /// The kernel gives no positive, finite wave speed.
-    #[error("the kernel has no finite, positive second moment at x = {x:.4}: {cause}")]
+    #[error("no finite, positive second moment can be found for the kernel at x = {x:.4}: {cause}")]
     SecondMoment { x: f64, cause: &'static str },
 
     /// A function oscillates or jumps too often to be integrated.
-    #[error("the {what} oscillates or jumps too often to be resolved; smooth it")]
+    #[error("the {what} oscillates or jumps too often to be resolved; smooth it, and check its units")]
     Unresolved { what: &'static str },
 
     /// The perfectly matched layer cannot take this kernel.
@@ -44,8 +44,8 @@ pub enum Error {
 
     /// The data or the source are not confined to the domain.
     #[error(
-        "the {what} reaches into the layer, beyond the domain: at x = {x:.4} it is still \
-         {fraction:.1e} of its peak, and the limit is {limit:.0e}; widen the domain"
+        "the {what} reaches outside the domain, into the layer or the boundary: at x = {x:.4} it is still \
+         {fraction:.1e} of its peak, and the limit is {limit:.0e}; widen the domain, or cut the formula off at its ends"
     )]
     ReachesOutside { what: &'static str, x: f64, fraction: f64, limit: f64 },
 
@@ -70,21 +70,22 @@ pub enum Error {
     /// The layer amplifies instead of absorbing.
     #[error(
         "growth in the layer: {evidence}. The perfectly matched layer is unstable for some kernels, \
-         such as the Gaussian, at late times. Stop earlier, lower z, or use \
+         such as the Gaussian, at late times, and for a medium that varies inside it. Stop earlier, lower z, or use \
          `boundary: {{type: exact}}`, which is stable at all times"
     )]
     LayerGrowth { evidence: String },
 
     /// The layer's memory would need too many poles.
     #[error(
-        "the final time is too long for the layer's memory, whose size grows with z·t; use `boundary: {{type: exact}}`"
+        "the final time is too long for the layer's memory, whose size grows with z·t times the largest value of the `profile`; lower those, or use `boundary: {{type: exact}}`"
     )]
     TooLongForLayer,
 
     /// The exact boundary needs a medium that becomes uniform.
     #[error(
         "the kernel still varies with x at x = {x:.4}; the exact boundary needs a medium that \
-         becomes uniform beyond each end of the domain"
+         becomes uniform beyond each end of the domain. To hold it fixed outside [a, b], write \
+         min(max(x, a), b) for x"
     )]
     NotUniformOutside { x: f64 },
 

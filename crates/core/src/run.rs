@@ -14,8 +14,10 @@ use crate::discretization::dispersion::highest_frequency;
 use crate::discretization::stiffness::Medium;
 use crate::model::spill;
 use crate::plan::Stepping;
+use crate::time_solvers::chebyshev::Accuracy;
 use crate::time_solvers::monitor::Monitor;
 use crate::time_solvers::record::Record;
+use crate::time_solvers::source_moments::SourceMoments;
 use crate::time_solvers::system::System;
 use crate::time_solvers::talbot::{Matrices, Talbot};
 use crate::time_solvers::verlet::{self, Split};
@@ -56,6 +58,7 @@ pub fn run(plan: &Plan, arch: Arch, progress: &dyn Fn(f64)) -> Result<Solution> 
     if let Some(yardstick) = yardstick {
         solution.estimate = yardstick.estimate;
         for (ours, theirs) in solution.frames.iter_mut().zip(&yardstick.frames) {
+            ours.time_error = theirs.time_error;
             ours.scheme_error =
                 ours.displacement.iter().zip(&theirs.displacement).map(|(a, b)| (a - b).norm()).collect();
             solution.estimate.scheme = solution.estimate.scheme.max(peak(&ours.scheme_error));
@@ -120,7 +123,7 @@ impl<'a> Run<'a> {
         Ok(Self {
             plan,
             exterior,
-            monitor: Monitor::new(grid, matched, plan.horizon, progress),
+            monitor: Monitor::new(grid, matched, plan.duration, progress),
             blank: Record::new(&times, recorded(plan), grid.len(), system.parts, arch),
             system,
             ghosts: medium.span,
@@ -130,12 +133,18 @@ impl<'a> Run<'a> {
 
     /// One pass of Verlet steps.
     pub fn verlet(&mut self, step: f64) -> Result<Record> {
-        let Self { system, monitor, .. } = self;
+        let Self { plan, system, monitor, .. } = self;
         let mut record = self.blank.clone();
         let mut transparent;
         let treatment: &mut dyn Treatment = match &mut self.exterior {
             Exterior::Talbot(matrices) => {
-                verlet::integrate(system, &mut Talbot::new(system, matrices, step), step, &mut record, monitor)?;
+                verlet::integrate(
+                    system,
+                    &mut Talbot::new(system, matrices, step),
+                    (step, None),
+                    &mut record,
+                    monitor,
+                )?;
                 return Ok(record);
             }
             Exterior::Lasting(treatment) => &mut **treatment,
@@ -145,7 +154,9 @@ impl<'a> Run<'a> {
                 &mut transparent
             }
         };
-        verlet::integrate(system, &mut Split::new(system, treatment, step), step, &mut record, monitor)?;
+        let averaged = plan.stepping == Stepping::Extrapolated && plan.problem.has_source();
+        let moments = averaged.then(|| SourceMoments::new(system.forced.1.len(), plan.footprint.source_peak));
+        verlet::integrate(system, &mut Split::new(system, treatment, step), (step, moments), &mut record, monitor)?;
         Ok(record)
     }
 
@@ -161,7 +172,11 @@ impl<'a> Run<'a> {
             Exterior::Talbot(_) => return Err(Error::Unsupported("Talbot's contour takes Verlet steps only")),
         };
         let share = if self.plan.design.is_some() { SERIES_SHARE } else { BARE_SERIES_SHARE };
-        let accuracy = (share * self.plan.scheme.tolerance, self.plan.footprint.source_peak);
+        let accuracy = Accuracy {
+            tolerance: share * self.plan.scheme.tolerance,
+            source_peak: self.plan.footprint.source_peak,
+            source_gap: self.plan.crossing_time(),
+        };
         let mut record = self.blank.clone();
         let estimate =
             chebyshev::propagate(&mut self.system, treatment, series, accuracy, &mut record, &mut self.monitor)?;
@@ -177,11 +192,11 @@ impl<'a> Run<'a> {
         }
         let mut steps = 0.0;
         let mut pass = |step: f64| {
-            steps += plan.horizon / step;
+            steps += plan.duration / step;
             Ok((self.verlet(step)?, self.monitor.amplitude))
         };
-        let (record, time) = richardson::extrapolated(&mut pass, plan.coarsest_step(frequency), plan.scheme.tolerance)?;
-        Ok((record, Estimate { time, rounding: f64::EPSILON * steps * self.monitor.amplitude, ..Estimate::default() }))
+        let record = richardson::extrapolated(&mut pass, plan.coarsest_step(frequency), plan.scheme.tolerance)?;
+        Ok((record, Estimate { rounding: f64::EPSILON * steps * self.monitor.amplitude, ..Estimate::default() }))
     }
 
     /// Adds to the time solver's `estimate` what the data and the layer contribute.
@@ -189,13 +204,13 @@ impl<'a> Run<'a> {
         let (plan, monitor) = (self.plan, &self.monitor);
         estimate.truncation = plan.footprint.spill * monitor.amplitude;
         // A force rounded to ε times the stiffness acts for the whole run, with random signs.
-        estimate.rounding += 4.0 * f64::EPSILON * self.frequency * plan.horizon * monitor.amplitude;
+        estimate.rounding += 4.0 * f64::EPSILON * self.frequency * plan.duration * monitor.amplitude;
         if let Some((layer, design)) = plan.boundary.layer().zip(plan.design.as_ref()) {
             let field = Sizes(design.zones.iter().map(|zone| monitor.field_from(zone.1)).collect());
-            if plan.outer_speed * plan.horizon > 2.0 * layer.thickness() {
+            if plan.outer_speed * plan.duration > 2.0 * layer.thickness() {
                 estimate.echo = plan.echo(layer) * peak(&field.0[0]);
             }
-            let field = field.times_sensitivity(layer, plan.horizon);
+            let field = field.times_sensitivity(layer, plan.duration);
             estimate.contour = design.errors.effect(&field);
             estimate.rounding += design.rounding.effect(&field);
         }
@@ -215,7 +230,8 @@ impl<'a> Run<'a> {
 
         let mut frames = Vec::with_capacity(self.plan.times.len());
         for &time in &self.plan.times {
-            let (q, w) = record.frame(record.times.partition_point(|&recorded| recorded < time));
+            let index = record.times.partition_point(|&recorded| recorded < time);
+            let (q, w) = record.frame(index);
             let mut twice_energy = 0.0;
             for (q, w) in q.chunks_exact(nodes.len()).zip(w.chunks_exact(nodes.len())) {
                 let (q, w) = (on_grid(q), on_grid(w));
@@ -231,6 +247,7 @@ impl<'a> Run<'a> {
             frames.push(Frame {
                 time,
                 displacement: (0..nodes.len()).map(value).collect(),
+                time_error: estimate.time + record.errors[index],
                 scheme_error: Vec::new(),
                 energy,
             });
@@ -240,7 +257,7 @@ impl<'a> Run<'a> {
             interior,
             frames,
             amplitude: self.monitor.amplitude,
-            estimate: self.complete(estimate),
+            estimate: self.complete(Estimate { time: estimate.time + peak(&record.errors), ..estimate }),
         })
     }
 }

@@ -28,6 +28,8 @@ pub struct Frame {
     pub time: f64,
     /// The displacement q at each node. It is real unless the absorption z is complex.
     pub displacement: Vec<Complex64>,
+    /// An estimate of the time solver's error at this time, at any node.
+    pub time_error: f64,
     /// If the scheme fixed the step or the method: the distance, at each node, from a run that
     /// was free to choose. Otherwise empty.
     pub scheme_error: Vec<f64>,
@@ -39,7 +41,7 @@ pub struct Frame {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Estimate {
-    /// From the time solver.
+    /// From the time solver: the largest [`Frame::time_error`].
     pub time: f64,
     /// From the contour and the quadrature of the layer's memory.
     pub contour: f64,

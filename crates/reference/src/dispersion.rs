@@ -46,11 +46,30 @@ pub struct Dispersion {
 
 impl Dispersion {
     /// The relation of the medium frozen at `x`, for wavenumbers up to `largest_wavenumber`.
-    pub fn new(problem: &Problem, x: f64, largest_wavenumber: f64) -> Result<Self> {
+    pub fn new(problem: &Problem, x: f64, largest_wavenumber: f64, limits: &Limits) -> Result<Self> {
         const BYTES_A_RADIAN: f64 = 64.0;
         let profile = Profile::new(problem.kernel(), x, problem.width())?;
-        Limits::default().admit(BYTES_A_RADIAN * (largest_wavenumber * profile.reach()).abs(), 0.0)?;
+        limits.admit(BYTES_A_RADIAN * (largest_wavenumber * profile.reach()).abs(), 0.0)?;
         Ok(Self { rule: moment_rule(problem.kernel(), x, &profile, |a, b| largest_wavenumber * (b - a)) })
+    }
+
+    /// The frequencies at `count` wavenumbers, from 0 and a `step` apart.
+    pub(crate) fn frequencies(&self, step: f64, count: usize) -> Vec<f64> {
+        /// Sines are found a row at a time, from the addition theorem.
+        const ROW: usize = 64;
+        let mut squares = vec![0.0; count];
+        for (r, weight) in &self.rule {
+            let angle = 0.5 * step * r;
+            let (sines, cosines): (Vec<f64>, Vec<f64>) = (0..ROW).map(|j| (j as f64 * angle).sin_cos()).unzip();
+            for (row, squares) in squares.chunks_mut(ROW).enumerate() {
+                let (sin, cos) = ((row * ROW) as f64 * angle).sin_cos();
+                let scale = 4.0 * weight / (r * r);
+                for ((square, row_sin), row_cos) in squares.iter_mut().zip(&sines).zip(&cosines) {
+                    *square += scale * (sin * row_cos + cos * row_sin).powi(2);
+                }
+            }
+        }
+        squares.into_iter().map(f64::sqrt).collect()
     }
 
     /// The frequency ω and the group velocity dω/dk at the `wavenumber` k ≥ 0.

@@ -7,7 +7,8 @@ use crate::{Error, Result};
 const LONGEST_STEP: f64 = 1.0 / 128.0;
 /// A step this short, relative to the final time, is taken whatever its error: it holds a jump.
 const SHORTEST_STEP: f64 = 1e-12;
-const MOST_FORCED_STEPS: usize = 10_000;
+/// A rough source may take this many steps for each of the longest, and so many besides.
+const STEP_ALLOWANCE: [f64; 2] = [30.0, 2e4];
 
 /// The right-hand side of y′ = F(t, y): the time, the state, and where to write F.
 pub type Rate<'a> = &'a mut dyn FnMut(f64, &[f64], &mut [f64]) -> Result<()>;
@@ -40,7 +41,8 @@ impl Extrapolation {
         let longest = self.stable_step.min(LONGEST_STEP * final_time);
         let mut table = vec![state.clone(); self.columns];
         let mut work = [(); 4].map(|()| state.clone());
-        let (mut time, mut step, mut forced, mut frames) = (0.0, longest, 0, Vec::new());
+        let (mut time, mut step, mut frames) = (0.0, longest, Vec::new());
+        let mut steps_left = STEP_ALLOWANCE[0] * final_time / longest + STEP_ALLOWANCE[1] + times.len() as f64;
 
         for frame in order {
             while time < times[frame] {
@@ -49,8 +51,8 @@ impl Extrapolation {
                 let scale = table[0].iter().fold(self.scale, |most, value| most.max(value.abs()));
                 let allowed = self.tolerance * scale;
                 let too_short = length <= SHORTEST_STEP * final_time;
-                forced += usize::from(too_short && error > allowed);
-                if !error.is_finite() || forced > MOST_FORCED_STEPS {
+                steps_left -= 1.0;
+                if !error.is_finite() || steps_left < 0.0 {
                     return Err(Error::BrokeDown);
                 }
                 if error <= allowed || too_short {

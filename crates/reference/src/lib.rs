@@ -42,7 +42,9 @@ pub enum Error {
     #[error("{0}")]
     Argument(&'static str),
     /// The solution stopped being finite, or the time steps shrank to nothing.
-    #[error("the reference solution broke down; check that the source is bounded and the data of moderate size")]
+    #[error(
+        "the reference solution broke down; check that the source is bounded, and does not oscillate or jump too often"
+    )]
     BrokeDown,
 }
 

@@ -8,7 +8,7 @@
 
 use std::f64::consts::PI;
 
-use nlpml_core::{Complex64, Problem, Profile};
+use nlpml_core::{Complex64, Limits, Problem, Profile};
 
 use crate::Result;
 use crate::dispersion::{Dispersion, moment_rule};
@@ -32,11 +32,11 @@ pub enum Operator {
 }
 
 impl Operator {
-    pub fn new(problem: &Problem, period: &Period) -> Result<Self> {
+    pub fn new(problem: &Problem, period: &Period, limits: &Limits) -> Result<Self> {
         let (kernel, points) = (problem.kernel(), period.x.len());
         if kernel.is_uniform() {
-            let dispersion = Dispersion::new(problem, period.x[0], period.largest_wavenumber())?;
-            let half: Vec<f64> = period.wavenumbers[..=points / 2].iter().map(|&k| dispersion.at(k).0).collect();
+            let dispersion = Dispersion::new(problem, period.x[0], period.largest_wavenumber(), limits)?;
+            let half = dispersion.frequencies(period.wavenumbers[1], points / 2 + 1);
             return Ok(Self::Uniform((0..points).map(|j| half[j.min(points - j)]).collect()));
         }
 

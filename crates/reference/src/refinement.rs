@@ -7,7 +7,7 @@ use crate::{Error, Result};
 /// Each approximation is this many times as fine as the last.
 const RATIO: f64 = 1.5;
 /// Past the first two approximations, none is made that would take more operations than this.
-const PATIENCE: f64 = 4e10;
+const PATIENCE: f64 = 1.5e10;
 const MOST_LEVELS: i32 = 24;
 /// Two approximations are compared at this many points, and at about so many of the times.
 const POINTS: usize = 1001;

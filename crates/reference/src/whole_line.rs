@@ -40,7 +40,7 @@ pub fn solve(problem: &Problem, margin: f64, times: &[f64], tolerance: f64, limi
         let products = (fineness * wavenumber).min(20.0 / reach) * speed * final_time + 20.0;
         let frames = times.len() as f64;
         let (setup, product, stored) = if problem.kernel().is_uniform() {
-            (30.0 * points * (radians + 100.0), 0.0, 0.0)
+            (4.0 * points * (radians + 500.0), 0.0, 0.0)
         } else {
             let bonds = bond_count(radians);
             (points * (1e5 + 10.0 * bonds * bonds), 2.0 * bonds * transform, bonds)
@@ -51,7 +51,7 @@ pub fn solve(problem: &Problem, margin: f64, times: &[f64], tolerance: f64, limi
     let window = [left - margin, right + margin];
     let approximate = |fineness: f64| {
         let period = Period::new([left - padding(fineness), right + padding(fineness)], points(fineness) as usize);
-        let operator = Operator::new(problem, &period)?;
+        let operator = Operator::new(problem, &period, limits)?;
         let mut frames = evolution::free(problem, &period, &operator, times)?;
         if problem.has_source() {
             // The steps tighten too, so that their error shows in the comparison.

@@ -62,7 +62,7 @@ fn fourier(x: f64, response: impl Fn(f64) -> f64) -> f64 {
 #[test]
 fn the_dispersion_relations_match_their_closed_forms() {
     for (problem, relation) in media(true) {
-        let dispersion = Dispersion::new(&problem, 0.0, 400.0).unwrap();
+        let dispersion = Dispersion::new(&problem, 0.0, 400.0, &Limits::default()).unwrap();
         for k in [1.0, 17.0, 400.0] {
             let (frequency, velocity) = dispersion.at(k);
             assert!((frequency / relation(k) - 1.0).abs() < 1e-9, "k = {k}");

@@ -16,11 +16,11 @@ pub struct DiscreteDispersion {
 
 impl DiscreteDispersion {
     /// The relation on a mesh of size `spacing` (h), for the medium frozen at `x`.
-    pub fn new(problem: &Problem, x: f64, spacing: f64) -> Result<Self> {
+    pub fn new(problem: &Problem, x: f64, spacing: f64, limits: &Limits) -> Result<Self> {
         /// A generous size for one bond's quadrature.
         const BYTES_PER_BOND: f64 = 1e3;
         let profile = Profile::new(problem.kernel(), x, problem.width())?;
-        Limits::default().admit(BYTES_PER_BOND * profile.reach() / positive("h", spacing)?, 0.0)?;
+        limits.admit(BYTES_PER_BOND * profile.reach() / positive("h", spacing)?, 0.0)?;
         Ok(Self { stencil: stencil(problem.kernel(), x, &profile, spacing), spacing })
     }
 

@@ -49,6 +49,7 @@ pub struct Layer {
     table: Arc<[[f64; 5]]>,
 }
 
+/// It leaves the profile out, so two layers may print alike and differ.
 impl std::fmt::Debug for Layer {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let mut fields = f.debug_struct("Layer");

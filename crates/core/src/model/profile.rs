@@ -15,8 +15,6 @@ const NEGLIGIBLE: f64 = 1e-15;
 /// The scan covers these powers of two times the problem's length.
 const OCTAVES: std::ops::Range<i32> = -48..16;
 const SAMPLES_PER_OCTAVE: usize = 8;
-/// The scan ends after this many octaves of nothing.
-const QUIET_OCTAVES: usize = 4;
 /// A singular kernel is followed through this many halvings of r, then taken as a power law.
 const ORIGIN_HALVINGS: usize = 32;
 /// r³γ must fall towards r = 0 at least as fast as this power of r.
@@ -103,7 +101,7 @@ impl Profile {
 struct Scan {
     peak: f64,
     second_moment: f64,
-    /// Where r³γ first nears its peak.
+    /// Where r³γ nears its first peak.
     bulk_start: f64,
     /// Where it has ended.
     top: f64,
@@ -117,7 +115,6 @@ impl Scan {
         let mut next = length.min(end) * f64::from(OCTAVES.start).exp2() * ratio.sqrt();
         let mut samples: Vec<(f64, f64)> = Vec::with_capacity(OCTAVES.len() * SAMPLES_PER_OCTAVE);
         let (mut peak, mut last_heard) = (0.0_f64, 0);
-        let mut top = None;
 
         'scan: while samples.len() < OCTAVES.len() * SAMPLES_PER_OCTAVE {
             let r: [f64; BATCH] = std::array::from_fn(|_| {
@@ -128,11 +125,9 @@ impl Scan {
             kernel.fill(&r, &[x], &mut values);
             for (r, value) in r.into_iter().zip(values) {
                 let mass = value * r.powi(3);
-                let quiet = samples.len() - last_heard;
-                // A formula may overflow to NaN far out in a tail that has long since died.
-                let overflowed = mass.is_nan() && quiet > 1;
-                if r >= end || peak > 0.0 && (overflowed || quiet > QUIET_OCTAVES * SAMPLES_PER_OCTAVE) {
-                    top = Some(samples.get(last_heard + 1).map_or(end, |sample| sample.0));
+                // A formula may overflow far out in a tail that has died.
+                let overflowed = !mass.is_finite() && peak > 0.0 && samples.len() > last_heard + 1;
+                if r >= end || overflowed {
                     break 'scan;
                 }
                 check_value(mass, peak, r, x)?;
@@ -145,12 +140,23 @@ impl Scan {
         }
 
         let failure = |cause| Error::SecondMoment { x, cause };
-        let bulk = samples.iter().position(|sample| sample.1 > 0.1 * peak);
-        let bulk = bulk.ok_or(failure("it is zero wherever it was sampled"))?;
-        let faded = samples.last().filter(|sample| sample.1 < TAIL * peak).map(|sample| sample.0);
-        let top = top
-            .or(faded)
-            .ok_or(failure("r³γ does not die away at large r, or too slowly to be cut; give the kernel a `support`"))?;
+        let is_peak = |i: &usize| {
+            samples[*i].1 > SMOOTHNESS * peak && samples.get(i + 1).is_none_or(|next| next.1 < samples[*i].1)
+        };
+        let first_peak = (0..samples.len()).find(is_peak).ok_or(failure(
+            "it is zero at every r that was sampled. The medium must fill the line, so a free end cannot be modelled",
+        ))?;
+        let bulk = samples.iter().position(|sample| sample.1 > 0.1 * samples[first_peak].1).unwrap_or(first_peak);
+        let top = match (samples.get(last_heard + 1), samples[last_heard]) {
+            (Some(silence), _) => silence.0,
+            (None, (r, _)) if r * ratio * ratio >= end => end,
+            (None, (r, mass)) if mass < TAIL * peak => r,
+            _ => {
+                return Err(failure(
+                    "r³γ does not die away at large r, or too slowly to be cut; give the kernel a `support`",
+                ));
+            }
+        };
         let second_moment = samples.iter().map(|sample| sample.1).sum::<f64>() * ratio.ln();
         Ok(Self { peak, second_moment, bulk_start: samples[bulk].0, top })
     }

@@ -1,13 +1,20 @@
 //! Where the data and the source lie, and how much is outside the domain, where it is dropped.
 
 use super::problem::Problem;
+use super::survey::Survey;
 use crate::{Error, Result, peak};
 
 /// The largest share of its peak that a function may keep outside the domain.
 pub const SPILL_LIMIT: f64 = 1e-6;
 /// Samples across the domain, and across as much again on each side.
 const PLACES: usize = 1024;
-const INSTANTS: usize = 128;
+/// Further out, as far as a wave could come from, samples are this many times as sparse, and
+/// at most so many on each side.
+const FAR_STRIDE: f64 = 4.0;
+const FAR_PLACES: f64 = 4096.0;
+/// The source is sampled about once for each cell that a wave crosses, within these limits;
+/// and far out, only the fewest times.
+const INSTANTS: (usize, usize) = (64, 2048);
 
 /// What probing the data and the source found.
 #[derive(Clone, Debug)]
@@ -23,12 +30,16 @@ pub struct Footprint {
 
 impl Footprint {
     /// Probes the problem up to `final_time`, and refuses it if too much lies outside.
-    pub fn new(problem: &Problem, final_time: f64) -> Result<Self> {
+    pub fn new(problem: &Problem, final_time: f64, survey: &Survey, spacing: f64) -> Result<Self> {
         let [left, right] = problem.domain();
         let step = problem.width() / PLACES as f64;
         let inside: Vec<f64> = (0..PLACES).map(|i| left + (i as f64 + 0.5) * step).collect();
         // A hair's breadth outside, so that data may end with a jump on the domain's end.
-        let offsets = (0..PLACES).map(|i| (i as f64 + 1e-6) * step);
+        let near = (0..PLACES).map(|i| (i as f64 + 1e-6) * step);
+        let beyond = (survey.speed() * final_time + survey.reach() - problem.width()).max(0.0);
+        let far_step = (FAR_STRIDE * step).max(beyond / FAR_PLACES);
+        let offsets =
+            near.chain((0..(beyond / far_step).ceil() as usize).map(|i| problem.width() + i as f64 * far_step));
         let outside: Vec<f64> = offsets.flat_map(|offset| [left - offset, right + offset]).collect();
         let mut footprint = Self { spill: 0.0, source_peak: 0.0, shares: vec![0.0; PLACES / 2], step };
         let mut values = vec![0.0; outside.len()];
@@ -43,13 +54,15 @@ impl Footprint {
             let raise = |largest: &mut [f64], values: &[f64]| {
                 largest.iter_mut().zip(values).for_each(|(most, value)| *most = most.max(value.abs()));
             };
-            for instant in 0..=INSTANTS {
+            let instants = ((survey.speed() * final_time / spacing) as usize).clamp(INSTANTS.0, INSTANTS.1);
+            for instant in 0..=instants {
                 // Uneven instants, which no periodic source can hide between.
-                let time = final_time * (instant as f64 / INSTANTS as f64).powf(1.3);
+                let time = final_time * (instant as f64 / instants as f64).powf(1.1);
                 problem.source(&inside, time, &mut values[..PLACES])?;
                 raise(&mut inner, &values);
-                source.fill(&outside, time, &mut values);
-                raise(&mut outer, &values);
+                let count = if instant % (instants / INSTANTS.0) == 0 { outside.len() } else { 2 * PLACES };
+                source.fill(&outside[..count], time, &mut values[..count]);
+                raise(&mut outer, &values[..count]);
             }
             footprint.source_peak = peak(&inner);
             footprint.include(&inner, judge("source", peak(&inner), &outside, &outer)?);

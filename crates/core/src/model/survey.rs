@@ -1,5 +1,6 @@
 //! The extremes of a medium over a stretch of the line.
 
+use super::kernel::Kernel;
 use super::problem::Problem;
 use super::profile::Profile;
 use crate::Result;
@@ -34,6 +35,17 @@ impl Survey {
     /// The longest bond that matters anywhere.
     pub fn reach(&self) -> f64 {
         self.samples.iter().map(|(_, profile)| profile.reach()).fold(0.0, f64::max)
+    }
+
+    /// Whether the `kernel` ends with a jump, at a bond length that depends on x.
+    pub(crate) fn has_moving_jump(&self, kernel: &dyn Kernel) -> bool {
+        /// A jump of r³γ, and a change in its place, count from these relative sizes.
+        const NOTICEABLE: f64 = 1e-2;
+        let jumps = |(x, profile): &&(f64, Profile)| {
+            let r = profile.reach() * (1.0 - 1e-6);
+            r.powi(3) * kernel.value(r.into(), x.into()).re > NOTICEABLE * profile.second_moment()
+        };
+        self.samples.iter().filter(jumps).any(|(_, profile)| profile.reach() < (1.0 - NOTICEABLE) * self.reach())
     }
 
     /// The largest long-wave speed on and beyond the ends of the `domain`.

@@ -45,12 +45,12 @@ impl Plan {
         let frames = self.times.len() as f64;
         let (steps, longest_run, records) = match self.stepping {
             Stepping::Chebyshev => {
-                let terms = self.series(self.frequency).terms(self.horizon);
+                let terms = self.series(self.frequency).terms(self.duration);
                 (terms, terms, 2.0)
             }
-            Stepping::Fixed(step) => (self.horizon / step, self.horizon / step, 3.0),
+            Stepping::Fixed(step) => (self.duration / step, self.duration / step, 3.0),
             Stepping::Extrapolated => {
-                let first = self.horizon / self.coarsest_step(self.frequency);
+                let first = self.duration / self.coarsest_step(self.frequency);
                 (EXTRAPOLATION * first, (crate::time_solvers::richardson::HALVINGS as f64).exp2() * first, 12.0)
             }
         };

@@ -13,9 +13,10 @@ use crate::boundary::pml::talbot_check;
 use crate::discretization::bonds::{span, stencil};
 use crate::discretization::dispersion::highest_frequency;
 use crate::discretization::grid::{Grid, cells_in};
+use crate::discretization::initial::sampled_data;
 use crate::error::positive;
 use crate::model::spill::Footprint;
-use crate::time_solvers::chebyshev::Series;
+use crate::time_solvers::series::Series;
 use crate::{Boundary, Error, Layer, Method, Problem, Result, Scheme, Solution, Survey, TalbotContour};
 
 /// A layer that returns more than this share of a wave is too thin.
@@ -42,12 +43,14 @@ pub struct Plan {
     pub(crate) grid: Grid,
     pub(crate) times: Vec<f64>,
     /// The last of the times, or a short time if that is zero.
-    pub(crate) horizon: f64,
+    pub(crate) duration: f64,
     pub(crate) footprint: Footprint,
     pub(crate) reach: f64,
     /// The fastest wave speed anywhere, and outside the domain.
     pub(crate) speed: f64,
     pub(crate) outer_speed: f64,
+    /// Whether the kernel ends with a jump at a length that depends on x.
+    pub(crate) has_moving_jump: bool,
     /// The highest frequency of the media that were sampled.
     pub(crate) frequency: f64,
     pub(crate) design: Option<Design>,
@@ -74,9 +77,9 @@ impl Plan {
 
         let inside = Survey::new(problem, 0.0)?;
         cost::admit_mesh(extent / spacing, inside.reach() / spacing, scheme)?;
-        let horizon = if final_time > 0.0 { final_time } else { spacing / inside.speed() };
-        let footprint = Footprint::new(problem, horizon)?;
-        let (padding, survey) = padding(problem, boundary, inside, spacing, horizon)?;
+        let duration = if final_time > 0.0 { final_time } else { spacing / inside.speed() };
+        let footprint = Footprint::new(problem, duration, &inside, spacing)?;
+        let (padding, survey) = padding(problem, boundary, inside, spacing, duration)?;
         cost::admit_mesh(cells as f64 + 2.0 * padding, survey.reach() / spacing, scheme)?;
 
         let stencils = survey.samples.iter().map(|(x, profile)| stencil(problem.kernel(), *x, profile, spacing));
@@ -88,11 +91,12 @@ impl Plan {
             scheme: scheme.clone(),
             grid: Grid::new(problem.domain()[0], spacing, cells, padding as usize),
             times: times.to_vec(),
-            horizon,
+            duration,
             footprint,
             reach: survey.reach(),
             speed: survey.speed(),
             outer_speed: survey.speed_outside(problem.domain()),
+            has_moving_jump: survey.has_moving_jump(problem.kernel()),
             frequency: highest_frequency(stencils),
             design: None,
             talbot: None,
@@ -105,6 +109,7 @@ impl Plan {
         };
         plan.check_step(plan.frequency)?;
         plan.admit()?;
+        sampled_data(problem, &plan.grid)?;
         match boundary {
             Boundary::Pml(layer) => plan.design_layer(layer, literal)?,
             _ if literal => {
@@ -181,18 +186,27 @@ impl Plan {
     /// The Chebyshev series for a system with this highest `frequency`.
     pub(crate) fn series(&self, frequency: f64) -> Series {
         if matches!(self.boundary, Boundary::Exact) {
-            return Series::unbroken(frequency, self.horizon);
+            return Series::unbroken(frequency, self.duration);
         }
         let strength = self.boundary.layer().map_or(0.0, Layer::strength);
         let poles = self.design.as_ref().map_or(&[][..], Design::poles);
-        Series::in_windows(frequency, strength, poles, self.problem.has_source(), self.horizon)
+        Series::in_windows(frequency, strength, poles, self.problem.has_source(), self.duration)
+    }
+
+    /// The time that the fastest wave takes to cross a cell. The source is looked at that often.
+    pub(crate) fn crossing_time(&self) -> f64 {
+        self.grid.spacing / self.speed
     }
 
     /// The longest of the steps that are extrapolated.
     pub(crate) fn coarsest_step(&self, frequency: f64) -> f64 {
         const FEWEST_STEPS: f64 = 64.0;
-        let rate = frequency + self.boundary.layer().map_or(0.0, Layer::strength);
-        self.horizon / (self.horizon * rate).ceil().max(FEWEST_STEPS)
+        let mut rate = frequency + self.boundary.layer().map_or(0.0, Layer::strength);
+        if self.problem.has_source() {
+            // The third run has steps a quarter as long, and sees the source five times in each.
+            rate = rate.max(1.0 / (16.0 * self.crossing_time()));
+        }
+        self.duration / (self.duration * rate).ceil().max(FEWEST_STEPS)
     }
 }
 
@@ -210,7 +224,7 @@ fn padding(
     boundary: &Boundary,
     inside: Survey,
     spacing: f64,
-    horizon: f64,
+    duration: f64,
 ) -> Result<(f64, Survey)> {
     let reach = inside.reach();
     Ok(match boundary {
@@ -226,7 +240,7 @@ fn padding(
             ((settled / spacing).ceil() + span(survey.reach(), spacing) as f64 + 2.0, survey)
         }
         Boundary::LargeDomain => {
-            let (margin, survey) = large_domain::margin(problem, inside, spacing, horizon)?;
+            let (margin, survey) = large_domain::margin(problem, inside, spacing, duration)?;
             ((margin / spacing).ceil(), survey)
         }
     })

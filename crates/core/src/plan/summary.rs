@@ -8,6 +8,8 @@ use crate::discretization::bonds::span;
 
 /// A kernel whose second moment the layer changes by more than this earns a warning.
 const NOTICEABLE_MISMATCH: f64 = 1e-6;
+/// So does a kernel that reaches this many times as far as the domain is long.
+const LONG_TAIL: f64 = 4.0;
 
 /// The sizes and settings of a run.
 #[derive(Clone, Debug, PartialEq)]
@@ -88,6 +90,19 @@ impl Plan {
                 "the kernel is cut off before it has died away, so the layer is matched only to about {:.0e} and \
                  errors may level off; drop `support`, or use `boundary: {{type: exact}}`",
                 design.mismatch
+            ));
+        }
+        if self.has_moving_jump {
+            warnings.push(
+                "the kernel jumps at a cut-off that varies with x, so on fine meshes the order in h falls to 1; a kernel \
+                 that falls to zero at its cut-off keeps the order 2"
+                    .into(),
+            );
+        }
+        if self.reach > LONG_TAIL * self.problem.width() {
+            warnings.push(format!(
+                "the kernel's tail matters over more than {LONG_TAIL} times the domain, which makes runs slow; a `support` \
+                 would cut it"
             ));
         }
         Summary {

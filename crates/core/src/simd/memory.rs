@@ -14,9 +14,6 @@ use super::{Aligned, LINE, prefetch, zeros};
 pub const POLES: usize = LINE / 2;
 /// Rows are taken this many at a time, so that a column's variables are loaded once for all.
 const BLOCK: usize = 4;
-/// Entries are asked for this many cache lines before their turn. The processor's own
-/// prefetching stops at every page.
-const LOOK_AHEAD: usize = 256;
 
 /// The upper triangles of the matrices. The diagonals are stored halved, as each entry is
 /// applied twice.
@@ -126,7 +123,7 @@ fn multiply_block<S: Simd, const N: usize>(
     let mut row_sums = [[simd.splat_f64s(0.0); BLOCK]; N];
     for (column, entries) in columns.iter().enumerate() {
         for entry in entries {
-            prefetch(std::ptr::from_ref(entry).wrapping_add(LOOK_AHEAD));
+            prefetch(entry);
         }
         let entries: [S::f64s; BLOCK] = std::array::from_fn(|row| load(&entries[row]));
         for set in 0..N {

@@ -46,14 +46,17 @@ fn summable(stiffness: f64, total: f64) -> f64 {
     (stiffness + 2.0 * total) - 2.0 * total
 }
 
-/// Asks for the line at `address`, which need not be valid, to be brought to the second cache.
+/// For a loop that streams through memory and has reached `place`: asks for what it will need
+/// a few pages on, which need not exist. The processor's own prefetching stops at every page.
 #[inline(always)]
-fn prefetch<T>(address: *const T) {
+pub fn prefetch<T>(place: &T) {
+    const BYTES_AHEAD: usize = 16_384;
+    let ahead = std::ptr::from_ref(place).cast::<i8>().wrapping_add(BYTES_AHEAD);
     #[cfg(target_arch = "x86_64")]
     if let Some(sse) = pulp::core_arch::x86::Sse::try_new() {
-        sse._mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(address.cast());
+        sse._mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(ahead);
     }
-    let _ = address;
+    let _ = ahead;
 }
 
 /// Copies the leading lanes of `vectors` into `out`, as many as fit.

@@ -9,72 +9,35 @@
 //! system grow, so the series is restarted in windows. A source joins the state as a
 //! polynomial on each window.
 
-use super::bessel::{bessel_sequence, negligible_order};
+use super::bessel::bessel_sequence;
 use super::monitor::Monitor;
 use super::record::Record;
+use super::series::Series;
 use super::source_window::{Clock, SourceWindow, TERMS, clock_at_start, clock_rate};
 use super::system::{Diagonal, System};
-use crate::boundary::exact::Iterates;
 use crate::boundary::{Treatment, Update};
 use crate::simd::vector::{add_pair, add_scaled};
 use crate::simd::{Aligned, zeros};
-use crate::{Complex64, Error, Estimate, Result, peak};
+use crate::{Error, Estimate, Result, peak};
 
-/// ρ is this many times the highest frequency, which is known to 0.1%.
-const MARGIN: f64 = 1.02;
-/// The longest window, in radians of ρ; with a source, which must be sampled, it is shorter.
-const WINDOW: f64 = 400.0;
-const DRIVEN_WINDOW: f64 = 32.0;
-/// The longest window, in units of 1/(zσ).
-const DAMPED_WINDOW: f64 = 8.0;
-/// A layer is looked at this often in each window.
+/// A damped or driven system is looked at this often in each window.
 const GLANCES: usize = 8;
 /// The series ends after this many negligible terms in a row.
 const QUIET_TERMS: usize = 3;
 
-/// The rate, the shift and the windows of the series.
-#[derive(Clone, Copy, Debug)]
-pub struct Series {
-    /// ρ.
-    rate: f64,
-    /// The series is that of G + shift, which centres the damping rates on zero.
-    shift: f64,
-    window: f64,
-    /// Whether one series runs from start to end, as the exact boundary needs.
-    unbroken: bool,
-}
+/// A rough source may take this many windows for each that was planned, for each node that a
+/// moving jump might cross, and besides.
+const WINDOW_ALLOWANCE: [f64; 3] = [100.0, 60.0, 1e4];
 
-impl Series {
-    /// For a system with the given highest `frequency`, layer `strength` and `poles`.
-    pub fn in_windows(frequency: f64, strength: f64, poles: &[Complex64], driven: bool, final_time: f64) -> Self {
-        let shift = 0.5 * strength;
-        let fastest_pole = poles.iter().map(|pole| (pole + shift).norm()).fold(0.0, f64::max);
-        let rate = (MARGIN * frequency + strength).max(fastest_pole + shift);
-        let longest = (if driven { DRIVEN_WINDOW } else { WINDOW } / rate).min(DAMPED_WINDOW / strength);
-        Self { rate, shift, window: final_time / (final_time / longest * (1.0 - 1e-9)).ceil(), unbroken: false }
-    }
-
-    /// For an undamped system without a source. Its even and its odd iterates are then two
-    /// leapfrog sequences with the step 2/ρ.
-    pub fn unbroken(frequency: f64, final_time: f64) -> Self {
-        Self { rate: MARGIN * frequency, shift: 0.0, window: final_time, unbroken: true }
-    }
-
-    /// The most terms that a window may take.
-    pub fn most_terms(&self) -> usize {
-        let x = (self.rate * self.window).min(1e15);
-        if self.unbroken { negligible_order(x) } else { negligible_order(2.0 * x) + 2 * TERMS }
-    }
-
-    /// About how many terms a run to `final_time` takes.
-    pub fn terms(&self, final_time: f64) -> f64 {
-        let x = self.rate * self.window;
-        final_time / self.window * (x + 8.0 * x.cbrt() + 8.0)
-    }
-
-    pub fn iterates(&self) -> Iterates {
-        Iterates { step: 2.0 / self.rate, sequences: 2, count: self.most_terms() }
-    }
+/// How well a run is to be resolved.
+#[derive(Clone, Copy)]
+pub struct Accuracy {
+    /// The time error to leave, relative to the amplitude.
+    pub tolerance: f64,
+    /// The size of the source, as far as it is known.
+    pub source_peak: f64,
+    /// The longest time for which the source may go unseen.
+    pub source_gap: f64,
 }
 
 /// The displacement, the velocity, the auxiliary variables and the source's clock.
@@ -114,17 +77,16 @@ struct Propagator<'a, 'p> {
     estimate: Estimate,
 }
 
-/// Fills in `record`, leaving a time error of about `tolerance` times the amplitude.
-/// `source_peak` is the size of the source, as far as it is known.
+/// Fills in `record`.
 pub fn propagate(
     system: &mut System,
     treatment: &mut dyn Treatment,
     series: Series,
-    (tolerance, source_peak): (f64, f64),
+    accuracy: Accuracy,
     record: &mut Record,
     monitor: &mut Monitor,
 ) -> Result<Estimate> {
-    let final_time = record.final_time();
+    let (final_time, Accuracy { tolerance, source_peak, .. }) = (record.final_time(), accuracy);
     let state = |q: &[f64], w: &[f64]| State {
         q: system.field(q),
         w: system.field(w),
@@ -133,7 +95,7 @@ pub fn propagate(
     };
     let update =
         |factor: f64| Update::new(treatment.poles(), 1.0, |pole| (factor * (pole + series.shift), factor.into()));
-    let glances = if monitor.is_watchful() { GLANCES - 1 } else { 0 };
+    let glances = if series.shift > 0.0 || system.problem.has_source() { GLANCES - 1 } else { 0 };
     let frames_in_window = |(first, start): (usize, &f64)| {
         record.times[first..].partition_point(|time| *time <= start + 1.01 * series.window)
     };
@@ -156,14 +118,26 @@ pub fn propagate(
     };
 
     monitor.observe(0.0, &propagator.sum.q)?;
+    if final_time == 0.0 {
+        (0..record.times.len()).for_each(|frame| record.add(frame, 1.0, [&propagator.sum.q, &propagator.sum.w]));
+        return Ok(propagator.estimate);
+    }
+    let [for_each_planned, for_each_node, besides] = WINDOW_ALLOWANCE;
+    let mut windows_left = for_each_planned * final_time / series.window
+        + for_each_node * propagator.system.forced.1.len() as f64
+        + besides;
     let cutoff = (tolerance * series.window / final_time.max(series.window)).max(f64::EPSILON);
     let (mut start, mut length, mut first_frame) = (0.0, series.window, 0);
     while first_frame < record.times.len() {
+        windows_left -= 1.0;
+        if windows_left < 0.0 {
+            return Err(Error::Unresolved { what: "source" });
+        }
         length = (2.0 * length).min(series.window);
         if start + length * (1.0 + 1e-6) > final_time {
             length = final_time - start;
         }
-        length = propagator.fit_source(start, length, tolerance)?;
+        length = propagator.fit_source(start, length, accuracy)?;
         let end = if length == final_time - start { final_time } else { start + length };
         let frames = first_frame..record.times.partition_point(|&time| time <= end);
         first_frame = frames.end;
@@ -175,14 +149,15 @@ pub fn propagate(
 
 impl Propagator<'_, '_> {
     /// Fits the source from `start` on, and returns the part of `length` on which that works.
-    fn fit_source(&mut self, start: f64, mut length: f64, tolerance: f64) -> Result<f64> {
+    fn fit_source(&mut self, start: f64, mut length: f64, accuracy: Accuracy) -> Result<f64> {
         /// Halving stops at this share of the time so far, where rounding takes over.
         const SHORTEST: f64 = 1e-13;
         let Some(source) = &mut self.source else { return Ok(length) };
         loop {
             // What counts is the impulse missed, so a short window may hold a jump.
-            let missed = length * source.fit(self.system.problem, &self.system.forced.1, start, length)?;
-            let allowed = tolerance.max(64.0 * f64::EPSILON) * source.peak * self.series.window;
+            let missed = length
+                * source.fit(self.system.problem, &self.system.forced.1, (start, length), accuracy.source_gap)?;
+            let allowed = accuracy.tolerance.max(64.0 * f64::EPSILON) * source.peak * self.series.window;
             if missed <= allowed || length <= SHORTEST * (start + self.series.window) {
                 self.estimate.time += missed * self.series.window;
                 return Ok(length);
@@ -242,8 +217,8 @@ impl Propagator<'_, '_> {
                 if !size.is_finite() {
                     break;
                 }
-                if shift == 0.0 && term < least_terms {
-                    // Without damping, the iterates are close to the solution at the time k/ρ.
+                if self.glances.is_empty() && term < least_terms {
+                    // Without damping or a source, the iterates are close to the solution at the time k/ρ.
                     monitor.observe(start + term as f64 / rate, q)?;
                 }
                 self.scale = self.scale.max(size).max(monitor.amplitude);

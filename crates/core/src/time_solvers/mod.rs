@@ -5,6 +5,8 @@ pub mod chebyshev;
 pub mod monitor;
 pub mod record;
 pub mod richardson;
+pub mod series;
+pub mod source_moments;
 mod source_window;
 pub mod system;
 pub mod talbot;

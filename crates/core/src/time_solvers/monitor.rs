@@ -31,11 +31,6 @@ impl<'a> Monitor<'a> {
         Self { amplitude: 0.0, grid: *grid, peaks: vec![[0.0; LAGS]; envelope.len()], envelope, progress, final_time }
     }
 
-    /// Whether there is a layer whose field must be looked at often.
-    pub fn is_watchful(&self) -> bool {
-        !self.envelope.is_empty()
-    }
-
     /// Takes in the displacement `q` at `time`.
     pub fn observe(&mut self, time: f64, q: &[f64]) -> Result<()> {
         if !peak(q).is_finite() {

@@ -18,6 +18,8 @@ pub struct Record {
     pub times: Vec<f64>,
     /// By time, then displacement or velocity, then part, then node.
     pub values: Vec<f64>,
+    /// For each time, the error that extrapolation left.
+    pub errors: Vec<f64>,
     nodes: Range<usize>,
     len: usize,
     parts: usize,
@@ -29,6 +31,7 @@ impl Record {
     pub fn new(times: &[f64], nodes: Range<usize>, len: usize, parts: usize, arch: Arch) -> Self {
         Self {
             times: times.to_vec(),
+            errors: vec![0.0; times.len()],
             values: vec![0.0; times.len() * 2 * parts * nodes.len()],
             nodes,
             len,
@@ -55,10 +58,10 @@ impl Record {
         self.values[frame * 2 * field_len..][..2 * field_len].split_at(field_len)
     }
 
-    /// The largest difference in displacement from `other`.
-    pub fn distance(&self, other: &Self) -> f64 {
-        let pairs = (0..self.times.len()).flat_map(|frame| self.frame(frame).0.iter().zip(other.frame(frame).0));
-        pairs.map(|(a, b)| (a - b).abs()).fold(0.0, f64::max)
+    /// For each time, the largest difference in displacement from `other`.
+    pub fn distances(&self, other: &Self) -> Vec<f64> {
+        let pairs = |frame| self.frame(frame).0.iter().zip(other.frame(frame).0);
+        (0..self.times.len()).map(|frame| pairs(frame).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max)).collect()
     }
 
     /// The last iterate that fixed steps of size `step` need.

@@ -12,12 +12,11 @@ const TERMS: usize = 4;
 pub type Run<'a> = &'a mut dyn FnMut(f64) -> Result<(Record, f64)>;
 
 /// Halves `step` and extrapolates until the result changes by at most `tolerance` times the
-/// amplitude. Returns the last change as the error.
-pub fn extrapolated(run: Run, mut step: f64, tolerance: f64) -> Result<(Record, f64)> {
+/// amplitude. The record's errors are the last changes.
+pub fn extrapolated(run: Run, mut step: f64, tolerance: f64) -> Result<Record> {
     let (mut best, _) = run(step)?;
     let mut row = vec![best.clone()];
-    let mut error = f64::INFINITY;
-    for _ in 0..HALVINGS {
+    for halving in 1..=HALVINGS {
         step /= 2.0;
         let (mut record, amplitude) = run(step)?;
         let mut next_row = Vec::new();
@@ -26,12 +25,16 @@ pub fn extrapolated(run: Run, mut step: f64, tolerance: f64) -> Result<(Record, 
             let weight = 1.0 / (4.0_f64.powi(order) - 1.0);
             record.values.iter_mut().zip(&coarser.values).for_each(|(fine, coarse)| *fine += weight * (*fine - coarse));
         }
-        error = record.distance(&best);
+        record.errors = record.distances(&best);
+        // The first two runs may agree by chance.
+        if crate::peak(&record.errors) <= tolerance * amplitude && halving > 1 {
+            return Ok(record);
+        } else if halving == HALVINGS {
+            // Near a jump in the source the changes are erratic, and fall only by about 4.
+            record.errors.iter_mut().zip(&best.errors).for_each(|(last, before)| *last = 2.0 * last.max(before / 4.0));
+        }
         next_row.push(record.clone());
         (best, row) = (record, next_row);
-        if error <= tolerance * amplitude {
-            break;
-        }
     }
-    Ok((best, error))
+    Ok(best)
 }

@@ -44,7 +44,8 @@ impl SourceWindow {
     }
 
     /// Interpolates the source at `x` from `start` for a time `length`, and returns the error.
-    pub fn fit(&mut self, problem: &Problem, x: &[f64], start: f64, length: f64) -> Result<f64> {
+    /// The source is looked at at least once in every time `gap`.
+    pub fn fit(&mut self, problem: &Problem, x: &[f64], (start, length): (f64, f64), gap: f64) -> Result<f64> {
         const DEGREE: usize = TERMS - 1;
         let halved = |i: usize| if i.is_multiple_of(DEGREE) { 0.5 } else { 1.0 };
         self.coefficients.fill(0.0);
@@ -57,7 +58,21 @@ impl SourceWindow {
                 add_scaled(self.arch, row, weight, &self.sample);
             }
         }
-        Ok(peak(&self.coefficients[(TERMS - 3) * x.len()..]))
+        let mut error = peak(&self.coefficients[(TERMS - 3) * x.len()..]);
+
+        // The widest gap between the points above is π/2 times their mean gap.
+        let checks = if 0.5 * PI * length / DEGREE as f64 > gap { (length / gap) as usize + 1 } else { 0 };
+        for check in 0..checks {
+            let share = (check as f64 + 0.5) / checks as f64;
+            problem.source(x, start + length * share, &mut self.sample)?;
+            self.peak = self.peak.max(peak(&self.sample));
+            let angle = (2.0 * share - 1.0).acos();
+            for (k, row) in self.coefficients.chunks_exact(x.len()).enumerate() {
+                add_scaled(self.arch, &mut self.sample, -(k as f64 * angle).cos(), row);
+            }
+            error = error.max(peak(&self.sample));
+        }
+        Ok(error)
     }
 
     /// Adds `scale` times the source that the `clock` selects.

@@ -15,8 +15,7 @@ use crate::boundary::pml::design::Design;
 use crate::boundary::pml::memory::for_each_bond;
 use crate::boundary::pml::stretch::{Side, Stretch};
 use crate::discretization::stiffness::{Medium, for_each_static_bond};
-use crate::simd::vector::dot;
-use crate::simd::vectorised;
+use crate::simd::{prefetch, vectorised};
 
 /// The matrices Ã_j, which share one pattern.
 pub struct Matrices {
@@ -116,12 +115,33 @@ vectorised! {
         let variables = |node: usize| &auxiliary[node * poles..][..poles];
         for (row, entries) in matrices.pattern.outer_iterator().enumerate() {
             for (column, entry) in entries.iter() {
-                let values = &matrices.values[entry * poles..][..poles];
-                sums[row] += dot(simd, values, variables(column));
+                let [for_row, for_column] = two_dots(simd, &matrices.values[entry * poles..][..poles], [variables(column), variables(row)]);
+                sums[row] += for_row;
                 if column != row {
-                    sums[column] += dot(simd, values, variables(row));
+                    sums[column] += for_column;
                 }
             }
         }
     }
+}
+
+/// The products of `values` with two sets of `variables`, in one pass over the values.
+#[inline(always)]
+fn two_dots<S: pulp::Simd>(simd: S, values: &[Complex64], variables: [&[Complex64]; 2]) -> [Complex64; 2] {
+    let (vectors, rest) = S::as_simd_c64s(values);
+    let [first, second] = variables.map(|variables| S::as_simd_c64s(variables).0);
+    let mut sums = [[simd.splat_c64s(Complex64::ZERO); 2]; 2];
+    for ((value, first), second) in vectors.iter().zip(first).zip(second) {
+        prefetch(value);
+        sums = [
+            sums[1],
+            [simd.mul_add_e_c64s(*value, *first, sums[0][0]), simd.mul_add_e_c64s(*value, *second, sums[0][1])],
+        ];
+    }
+    let mut dots = [Complex64::ZERO; 2];
+    for (set, dot) in dots.iter_mut().enumerate() {
+        let tail = rest.iter().zip(&variables[set][values.len() - rest.len()..]).map(|(a, b)| a * b);
+        *dot = simd.reduce_sum_c64s(simd.add_c64s(sums[0][set], sums[1][set])) + tail.sum::<Complex64>();
+    }
+    dots
 }

@@ -9,6 +9,7 @@
 
 use super::monitor::Monitor;
 use super::record::Record;
+use super::source_moments::SourceMoments;
 use super::system::{Diagonal, System};
 use crate::boundary::{Treatment, Update};
 use crate::simd::vector::{add_pair, add_scaled};
@@ -68,11 +69,12 @@ impl Restoring for Split<'_> {
     }
 }
 
-/// Fills in `record` with steps of size `step`.
+/// Fills in `record` with steps of size `step`. The source is taken at each step, as in the
+/// paper, unless there are `moments` to take its means with.
 pub fn integrate(
     system: &mut System,
     restoring: &mut dyn Restoring,
-    step: f64,
+    (step, mut moments): (f64, Option<SourceMoments>),
     record: &mut Record,
     monitor: &mut Monitor,
 ) -> Result<()> {
@@ -91,9 +93,17 @@ pub fn integrate(
         if index > 0 {
             add_scaled(arch, &mut q, step, &w);
             restoring.advance(&q, &w);
-            if system.problem.has_source() {
-                system.load(time, &mut load)?;
-            }
+        }
+        if let Some(moments) = &mut moments {
+            let (nodes, x) = &system.forced;
+            load.fill(0.0);
+            add_scaled(arch, &mut load, 1.0, &system.residue);
+            add_scaled(arch, &mut load[nodes.clone()], 1.0, &moments.halves[1]);
+            moments.integrate(system.problem, x, time, step)?;
+            // The first step has only half a hat, and only half a kick.
+            add_scaled(arch, &mut load[nodes.clone()], if index == 0 { 2.0 } else { 1.0 }, &moments.halves[0]);
+        } else if index > 0 && system.problem.has_source() {
+            system.load(time, &mut load)?;
         }
         restoring.force(system, &q, &mut force);
 

@@ -1,6 +1,7 @@
 //! The solver through its public interface.
 
 mod exact;
+mod kernels;
 mod layer;
 mod models;
 mod refusals;

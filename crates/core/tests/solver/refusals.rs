@@ -119,3 +119,14 @@ fn no_argument_makes_it_panic() {
     }
     assert!(solved > 200, "only {solved} runs were accepted");
 }
+
+#[test]
+fn data_far_away_and_a_frantic_source() {
+    let problem = pulse(exponential(0.2));
+    let far = problem.clone().with_displacement(|x: f64| (-30.0 * x * x).exp() + (-30.0 * (x - 9.0).powi(2)).exp());
+    assert!(matches!(failure(&far, &Boundary::Exact, 8.0, &Scheme::default()), Error::ReachesOutside { .. }));
+    let frantic = problem.with_source(|x: f64, t: f64| (-30.0 * x * x).exp() * (1e9 * t).sin());
+    for boundary in [Boundary::Exact, Boundary::Dirichlet] {
+        assert_eq!(failure(&frantic, &boundary, 1.0, &Scheme::default()), Error::Unresolved { what: "source" });
+    }
+}

@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use nlpml_core::{Boundary, DiscreteDispersion, Layer, Plan, Problem, Scheme};
+use nlpml_core::{Boundary, DiscreteDispersion, Layer, Limits, Plan, Problem, Scheme};
 
 use crate::models::*;
 
@@ -20,7 +20,7 @@ fn verlet_steps_converge_at_second_order_between_steps_too() {
 
 /// The scheme's own solution at `x` for a Gaussian's `response` to each frequency, as a Fourier integral.
 fn fourier(problem: &Problem, spacing: f64, x: f64, response: impl Fn(f64) -> f64) -> f64 {
-    let dispersion = DiscreteDispersion::new(problem, 0.0, spacing).unwrap();
+    let dispersion = DiscreteDispersion::new(problem, 0.0, spacing, &Limits::default()).unwrap();
     let mode = |k: f64| (-k * k / 100.0).exp() * (k * x).cos() * response(dispersion.at(k).0);
     (0..4000).map(|i| mode(0.02 * (f64::from(i) + 0.5))).sum::<f64>() * 0.02 / (25.0 * PI).sqrt()
 }
@@ -62,4 +62,31 @@ fn stepping_allocates_nothing() {
     let (layer, sponge) = (pml(2.0, 10.0), Boundary::Sponge(Layer::new(1.0, 5.0).unwrap()));
     assert_eq!(allocations(&layer, 1.0, Some(0.02)), allocations(&layer, 1.0, Some(0.002)));
     assert_eq!(allocations(&sponge, 5.0, None), allocations(&sponge, 50.0, None));
+}
+
+#[test]
+fn a_brief_pulse_is_not_missed_and_does_not_inflate_the_amplitude() {
+    let (spacing, bump) = (1.0 / 64.0, |x: f64| (-25.0 * x * x).exp());
+    let (on, off, end) = (0.3, 0.32, 10.0);
+    let problem = Problem::new(power_law(0.0, 0.25), [-1.0, 1.0]).unwrap();
+    let problem = problem.with_source(move |x: f64, t: f64| if on < t && t < off { bump(x) } else { 0.0 });
+    let response =
+        |frequency: f64| ((frequency * (end - off)).cos() - (frequency * (end - on)).cos()) / frequency.powi(2);
+    for boundary in [Boundary::LargeDomain, Boundary::Exact] {
+        let solution = solve(&problem, &boundary, spacing, &[end], &Scheme::default());
+        let error =
+            (solution.frames[0].displacement[50].re - fourier(&problem, spacing, solution.x[50], response)).abs();
+        assert!(error < 1e-9 && solution.estimate.total() < 1e-8, "{boundary:?}: {error:e}, {:?}", solution.estimate);
+        // The impulse, 0.02·√π/5, leaves a plateau of half that.
+        assert!((3e-3..6e-3).contains(&solution.amplitude), "{boundary:?}: {}", solution.amplitude);
+    }
+}
+
+#[test]
+fn a_driven_run_may_end_at_its_start() {
+    let problem = pulse(exponential(0.2)).with_source(|x: f64, _: f64| (-30.0 * x * x).exp());
+    for boundary in [pml(1.0, 20.0), Boundary::Exact, Boundary::Dirichlet] {
+        let solution = solve(&problem, &boundary, 0.125, &[0.0], &Scheme::default());
+        assert_eq!(solution.frames[0].displacement[solution.x.len() / 2].re, problem.displacement(&[0.0]).unwrap()[0]);
+    }
 }

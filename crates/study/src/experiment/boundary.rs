@@ -18,7 +18,8 @@ pub struct Setting {
     /// The `type` in the file.
     pub kind: &'static str,
     pub boundary: Boundary,
-    /// The layer's profile as it was typed, unless it is the default.
+    /// The layer's profile as it was typed, unless it is the default. The resume cache
+    /// relies on it to tell layers apart.
     pub profile: Option<String>,
 }
 

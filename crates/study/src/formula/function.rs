@@ -35,6 +35,9 @@ const fn function(name: &'static str, real: fn(f64) -> f64, complex: fn(Complex6
     Function { name, real, complex }
 }
 
+/// The place of `exp` among the [`FUNCTIONS`].
+pub const EXP: usize = 0;
+
 pub const FUNCTIONS: [Function; 23] = [
     function("exp", f64::exp, Complex64::exp),
     function("log", f64::ln, Complex64::ln),

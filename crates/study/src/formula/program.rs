@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::function::{Binary, FUNCTIONS};
+use super::function::{Binary, EXP, FUNCTIONS};
 
 /// What a formula may depend on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -166,7 +166,7 @@ impl Builder {
                 return self.whole_power(a, power as i32);
             }
             (Binary::Power, Some(base), None) if base > 0.0 => {
-                Operation::Call(0, self.push(Operation::Scale(b, Real::new(base.ln()))))
+                Operation::Call(EXP, self.push(Operation::Scale(b, Real::new(base.ln()))))
             }
             _ => return self.place(Operation::Binary(kind, a, b)),
         };

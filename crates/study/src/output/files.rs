@@ -8,6 +8,20 @@ use tempfile::{Builder, TempPath};
 /// A path, relative to some folder, and the bytes to put there.
 pub type File = (String, Vec<u8>);
 
+/// Every text file that people might also have written themselves carries these words.
+pub const SIGNATURE: &str = "Written by nlpml";
+
+/// Refuses a `path` that holds a text file of someone else's.
+pub fn check_replaceable(path: &Path) -> Result<(), String> {
+    match std::fs::read(path) {
+        Ok(bytes) if !String::from_utf8_lossy(&bytes).contains(SIGNATURE) => Err(format!(
+            "{} was not written by nlpml, and would be replaced; move it, or choose another folder with --out",
+            path.display()
+        )),
+        _ => Ok(()),
+    }
+}
+
 /// Writes `bytes` to a temporary file beside `path`. It is removed again if it is dropped.
 pub fn stage(path: &Path, bytes: &[u8]) -> io::Result<TempPath> {
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));

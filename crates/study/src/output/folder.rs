@@ -4,7 +4,7 @@ use std::path::{Component, Path, PathBuf};
 
 use serde_json::{Map, Value, json};
 
-use super::files::{File, replace_all, stage};
+use super::files::{File, check_replaceable, replace_all, stage};
 use crate::Experiment;
 use crate::input::format::FORMAT_VERSION;
 use crate::report;
@@ -20,14 +20,24 @@ pub struct Folder {
 }
 
 impl Folder {
-    /// Makes sure that `path` can be written, and holds no record that writing would destroy.
-    pub fn open(path: PathBuf) -> Result<Self, String> {
+    /// Makes sure that `path` can be written, and holds nothing that writing these `studies`
+    /// would destroy.
+    pub fn open<'a>(path: PathBuf, studies: impl Iterator<Item = &'a str>) -> Result<Self, String> {
         let record = path.join(RECORD);
         stage(&record, &[]).map_err(|error| {
             format!("cannot write to {}: {error}; choose another folder with --out", path.display())
         })?;
-        let Ok(bytes) = std::fs::read(&record) else { return Ok(Self { path, studies: Map::new() }) };
+        let bytes = match std::fs::read(&record) {
+            Err(error) if error.kind() == std::io::ErrorKind::NotFound => {
+                json!({"format": FORMAT_VERSION, "studies": {}}).to_string().into()
+            }
+            read => read.map_err(|error| format!("cannot read {}: {error}", record.display()))?,
+        };
         let content: Value = serde_json::from_slice(&bytes).unwrap_or_default();
+        let unrecorded = studies.filter(|name| content["studies"][name].is_null());
+        let texts = unrecorded.flat_map(|name| [format!("{name}.md"), format!("{name}.tex")]);
+        let report = content["studies"].as_object().is_some_and(Map::is_empty).then(|| REPORT.to_owned());
+        texts.chain(report).try_for_each(|name| check_replaceable(&path.join(name)))?;
         match (content["format"].as_u64(), content["studies"].as_object()) {
             (Some(format), Some(studies)) if format == u64::from(FORMAT_VERSION) => {
                 Ok(Self { path, studies: studies.clone() })

@@ -11,6 +11,7 @@ use serde_json::Value;
 pub use self::index::Index;
 use crate::Experiment;
 use crate::output::escape::{html, shell};
+use crate::output::files::SIGNATURE;
 use crate::studies::Finished;
 
 const STYLE: &str = include_str!("report.css");
@@ -68,7 +69,7 @@ pub fn page(
          <p class=\"equation\">∂<sub>t</sub>²q(x, t) + ∫ (q(x, t) − q(y, t)) γ(|y − x|, (x + y)/2) dy = f(x, t)</p>\n\
          <dl>\n{}</dl>\n</section>\n{sections}<section>\n<h2>To repeat this</h2>\n<pre>nlpml run {}</pre>\n\
          <details><summary>The experiment file</summary><pre>{}</pre></details>\n\
-         <p class=\"note\">Written by nlpml {}.</p>\n</section>\n<script>\n{SCRIPT}</script>\n</body>\n</html>\n",
+         <p class=\"note\">{SIGNATURE} {}.</p>\n</section>\n<script>\n{SCRIPT}</script>\n</body>\n</html>\n",
         problem(&experiment.resolved),
         html(&shell(&portable_path(&experiment.file))),
         html(&experiment.text),

@@ -25,6 +25,8 @@ pub struct Job {
     pub task: usize,
     pub case: Case,
     pub plan: Result<Plan, StudyError>,
+    /// The bytes that it needs, or that the large domain it is compared with does.
+    pub memory: f64,
 }
 
 pub struct Batch<'a> {
@@ -63,10 +65,10 @@ impl<'a> Batch<'a> {
             let requested =
                 |study: &&Study| wanted(study) && (request.studies.is_empty() || request.studies.contains(&study.name));
             for study in experiment.studies.iter().filter(requested) {
-                let own =
-                    studies::cases(experiment, study).map_err(|error| refusal(experiment, study, None, &error))?;
+                let own = studies::cases(experiment, study, &request.limits)
+                    .map_err(|error| refusal(experiment, study, None, &error))?;
                 let first = cases.len();
-                cases.extend(own.into_iter().map(|case| (tasks.len(), case.limited(request.limits))));
+                cases.extend(own.into_iter().map(|case| (tasks.len(), case)));
                 tasks.push(Task { experiment: number, study, jobs: first..cases.len() });
             }
         }
@@ -85,8 +87,7 @@ impl<'a> Batch<'a> {
                 if refused.load(Ordering::Relaxed) {
                     return None;
                 }
-                let plan = case.plan(experiment_of(task)).map_err(StudyError::from);
-                let job = Job { task, case, plan };
+                let job = Job::new(experiment_of(task), task, case);
                 refused.fetch_or(job.refusal().is_some(), Ordering::Relaxed);
                 Some(job)
             },
@@ -103,6 +104,19 @@ impl<'a> Batch<'a> {
 }
 
 impl Job {
+    fn new(experiment: &Experiment, task: usize, case: Case) -> Self {
+        let (mut plan, mut memory) = (case.plan(experiment).map_err(StudyError::from), 0.0_f64);
+        match case.on_large_domain().filter(|_| plan.is_ok()).map(|large| large.plan(experiment)) {
+            Some(Err(error)) => {
+                plan = Err(StudyError::Other(format!("on the large domain that it is compared with, {error}")))
+            }
+            Some(Ok(large)) => memory = large.summary().memory,
+            None => {}
+        }
+        memory = plan.iter().map(|plan| plan.summary().memory).fold(memory, f64::max);
+        Self { task, case, plan, memory }
+    }
+
     fn refusal(&self) -> Option<&StudyError> {
         self.plan.as_ref().err().filter(|error| !self.case.may_fail_with(error))
     }

@@ -3,7 +3,6 @@
 use std::cell::Cell;
 
 use indicatif::{ProgressBar, ProgressStyle};
-use nlpml_core::Plan;
 
 use super::Request;
 use super::batch::{Batch, Job};
@@ -33,7 +32,8 @@ pub fn execute(batch: &Batch, request: &Request, caches: &[Cache]) -> Vec<Result
 
     let groups = groups(batch, waiting);
     let size = |group: &Group| {
-        batch.jobs[group.leader].plan.as_ref().map(Plan::summary).map_or((0.0, 0.0), |plan| (plan.memory, plan.work))
+        let leader = &batch.jobs[group.leader];
+        (leader.memory, leader.plan.as_ref().map_or(0.0, |plan| plan.summary().work))
     };
     let total_work: f64 = groups.iter().map(|group| size(group).1).sum();
     // Off a terminal the bar draws nothing.
@@ -78,8 +78,13 @@ pub fn execute(batch: &Batch, request: &Request, caches: &[Cache]) -> Vec<Result
         request,
         |_| (0.0, 1.0),
         |task| {
-            studies::findings(&batch.experiments[task.experiment], task.study, &runs[task.jobs.clone()])
-                .map_err(|error| error.to_string())
+            studies::findings(
+                &batch.experiments[task.experiment],
+                task.study,
+                &runs[task.jobs.clone()],
+                &request.limits,
+            )
+            .map_err(|error| error.to_string())
         },
     )
 }

@@ -12,11 +12,13 @@ use nlpml_core::Limits;
 use self::batch::Batch;
 use self::cache::Cache;
 use self::schedule::in_parallel;
-use crate::output::files::replace_all;
+use crate::output::files::{check_replaceable, replace_all};
 use crate::output::folder::Folder;
 use crate::output::terminal::{print, say};
 use crate::studies::{Findings, Finished};
 use crate::{Experiment, report};
+
+const INDEX: &str = "README.md";
 
 /// Why a command did not succeed.
 #[derive(Debug)]
@@ -63,7 +65,8 @@ pub fn check(request: &Request) -> Result<(), Failure> {
         }
     }
     print(&format!(
-        "Valid. {} cases, estimated time {seconds:.1} s on one core and memory {:.1} MB for the largest, apart from the references.\n",
+        "Valid. {} cases, estimated time {seconds:.1} s on one core and memory {:.1} MB for the largest, \
+         without the reference solutions. Those usually take less, but seconds more for a rough problem.\n",
         batch.jobs.len(),
         memory / 1e6
     ));
@@ -91,11 +94,14 @@ pub fn run(request: &Request, destination: &Destination) -> Result<(), Failure> 
     let root = destination.out.clone().unwrap_or_else(|| "results".into());
     let names = folder_names(request, destination)?;
     let batch = Batch::plan(&experiments, request, |_| true)?;
-    let folders = names
-        .iter()
-        .map(|name| Folder::open(root.join(name)))
-        .collect::<Result<Vec<_>, _>>()
-        .map_err(Failure::Input)?;
+    if destination.index {
+        check_replaceable(&root.join(INDEX)).map_err(Failure::Input)?;
+    }
+    let open = |(number, name): (usize, &String)| {
+        let studies = batch.tasks.iter().filter(|task| task.experiment == number).map(|task| task.study.name.as_str());
+        Folder::open(root.join(name), studies).map_err(Failure::Input)
+    };
+    let folders = names.iter().enumerate().map(open).collect::<Result<Vec<_>, _>>()?;
     let caches = folders
         .iter()
         .zip(&experiments)
@@ -141,7 +147,7 @@ pub fn run(request: &Request, destination: &Destination) -> Result<(), Failure> 
         caches.get(number).filter(|_| done == experiment.studies.len()).into_iter().for_each(Cache::prune);
     }
     if destination.index {
-        replace_all(&root, &[("README.md".into(), index.markdown().into_bytes())]).map_err(Failure::Untrusted)?;
+        replace_all(&root, &[(INDEX.into(), index.markdown().into_bytes())]).map_err(Failure::Untrusted)?;
     }
     tally.result()
 }

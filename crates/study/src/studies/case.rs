@@ -1,6 +1,6 @@
 //! One run of the solver, and what it is compared with.
 
-use nlpml_core::{Boundary, Error, Limits, Method, Plan, Problem, Scheme};
+use nlpml_core::{Boundary, Error, Method, Plan, Problem, Scheme};
 
 use super::StudyError;
 use crate::Experiment;
@@ -75,9 +75,11 @@ impl Case {
         }
     }
 
-    pub fn limited(mut self, limits: Limits) -> Self {
-        self.scheme.limits = limits;
-        self
+    /// The same case on a domain too large to reflect, if that is what it is compared with.
+    pub fn on_large_domain(&self) -> Option<Self> {
+        let mut large = Self { setting: Setting::LARGE_DOMAIN, ..self.clone() };
+        (large.scheme.method, large.scheme.contour) = Default::default();
+        (self.against == Against::LargeDomain).then_some(large)
     }
 
     /// The measured times, then the movie's.

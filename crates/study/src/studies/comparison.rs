@@ -43,16 +43,20 @@ pub fn cases(experiment: &Experiment, study: &Comparison) -> Vec<Case> {
 struct Trial<'a> {
     case: &'a Case,
     outcome: &'a Outcome,
-    amplitude: f64,
 }
 
 impl Trial<'_> {
     fn reflection(&self, frame: usize) -> f64 {
-        self.outcome.measures[frame].max / self.amplitude
+        self.outcome.measures[frame].max / self.outcome.amplitude
     }
 
     fn worst(&self) -> f64 {
         (0..self.case.times.len()).map(|frame| self.reflection(frame)).fold(0.0, f64::max)
+    }
+
+    /// The reflection in words, as a bound where it is lost in the numerical errors.
+    fn shown(&self) -> String {
+        if self.worst() > self.floor() { scientific(self.worst()) } else { format!("≤ {}", scientific(self.floor())) }
     }
 
     /// What the numerical errors alone could make the reflection seem.
@@ -62,12 +66,12 @@ impl Trial<'_> {
             .iter()
             .map(|measure| measure.solver_estimate + measure.reference_estimate)
             .fold(0.0, f64::max)
-            / self.amplitude
+            / self.outcome.amplitude
     }
 }
 
 fn trial<'a>((case, outcome): &'a Run) -> Option<Trial<'a>> {
-    outcome.as_ref().ok().map(|outcome| Trial { case, outcome, amplitude: outcome.amplitude.max(f64::MIN_POSITIVE) })
+    outcome.as_ref().ok().map(|outcome| Trial { case, outcome })
 }
 
 fn best<'a>(trials: &[Trial<'a>], kind: &str) -> Option<Trial<'a>> {
@@ -99,10 +103,16 @@ pub fn present(study: &Comparison, runs: &[Run], findings: &mut Findings) -> Res
         for run in runs {
             findings.sheet.rows.push(row(run));
             if let (case, Err(error)) = run {
-                findings.warn(format!("{}, {}: {error}", case.mesh.label(), case.setting.kind));
+                findings.warn(format!("{}: {error}", case.label));
             }
         }
         let trials: Vec<Trial> = runs.iter().filter_map(trial).collect();
+        if trials.iter().any(|trial| trial.outcome.amplitude == 0.0) {
+            return Err(StudyError::Other(format!(
+                "{}: nothing moves, since the data and the source fall between the nodes",
+                runs[0].0.mesh.label()
+            )));
+        }
         cheapest_labels.extend(judge(study, &runs[0].0.mesh.label(), &trials, findings).map(|trial| &trial.case.label));
         groups.push(trials);
     }
@@ -149,13 +159,8 @@ pub fn present(study: &Comparison, runs: &[Run], findings: &mut Findings) -> Res
 fn row(run: &Run) -> Vec<String> {
     let cells = trial(run).map_or([status(run), "–", "–", "–"].map(String::from), |trial| {
         let last = &trial.outcome.measures[trial.case.times.len() - 1];
-        let reflection = if trial.worst() > trial.floor() {
-            scientific(trial.worst())
-        } else {
-            format!("≤ {}", scientific(trial.floor()))
-        };
         [
-            reflection,
+            trial.shown(),
             scientific(last.energy),
             last.reference_energy.map_or("–".into(), scientific),
             scientific(trial.outcome.work),
@@ -168,10 +173,15 @@ fn row(run: &Run) -> Vec<String> {
 fn judge<'a>(study: &Comparison, mesh: &str, trials: &[Trial<'a>], findings: &mut Findings) -> Option<Trial<'a>> {
     for (bounds, side) in [(&study.below, "below"), (&study.above, "above")] {
         for (kind, bound) in bounds {
-            let reflection = best(trials, kind).map(|trial| trial.worst());
-            let passed = reflection
-                .is_some_and(|reflection| if side == "below" { reflection < *bound } else { reflection > *bound });
-            let (found, verb) = (reflection.map_or("unknown".into(), scientific), if passed { "is" } else { "is not" });
+            let trial = best(trials, kind);
+            let passed = trial.is_some_and(|trial| match side {
+                "below" => trial.worst().max(trial.floor()) < *bound,
+                _ => trial.worst() - trial.floor() > *bound,
+            });
+            let (found, verb) = (
+                trial.map_or("unknown".into(), |trial| trial.shown()),
+                if passed { "is" } else { "is not known to be" },
+            );
             findings.judge(
                 passed,
                 format!("{mesh}: the least reflection of {kind}, {found}, {verb} {side} {}", short(*bound)),

@@ -32,23 +32,28 @@ struct Wave {
 }
 
 /// Refuses a kernel that is at fault, or a mesh that is too fine.
-pub fn check(experiment: &Experiment, study: &Dispersion) -> Result<(), StudyError> {
+pub fn check(experiment: &Experiment, study: &Dispersion, limits: &Limits) -> Result<(), StudyError> {
     /// Bytes and operations for each bond and wavenumber.
     const BYTES: f64 = 1e3;
     const OPERATIONS: f64 = 1e3;
     for mesh in &study.meshes {
         let problem = experiment.problem_at(mesh.horizon)?;
         let span = Profile::new(problem.kernel(), study.x, problem.width())?.reach() / mesh.spacing;
-        Limits::default().admit(BYTES * span, OPERATIONS * span * (study.samples + MOST_SEARCHES) as f64)?;
+        limits.admit(BYTES * span, OPERATIONS * span * (study.samples + MOST_SEARCHES) as f64)?;
     }
     Ok(())
 }
 
 /// The samples, and a finer set of them from the start of the range.
-fn waves(experiment: &Experiment, study: &Dispersion, mesh: Mesh) -> Result<[Vec<Wave>; 2], StudyError> {
+fn waves(
+    experiment: &Experiment,
+    study: &Dispersion,
+    mesh: Mesh,
+    limits: &Limits,
+) -> Result<[Vec<Wave>; 2], StudyError> {
     let (problem, largest) = (experiment.problem_at(mesh.horizon)?, PI / mesh.spacing);
-    let exact = nlpml_reference::Dispersion::new(&problem, study.x, largest)?;
-    let discrete = DiscreteDispersion::new(&problem, study.x, mesh.spacing)?;
+    let exact = nlpml_reference::Dispersion::new(&problem, study.x, largest, limits)?;
+    let discrete = DiscreteDispersion::new(&problem, study.x, mesh.spacing, limits)?;
     let speed = exact.at(0.0).1;
     let wave = |wavenumber: f64| {
         let relations = [exact.at(wavenumber), discrete.at(wavenumber)];
@@ -63,13 +68,18 @@ fn waves(experiment: &Experiment, study: &Dispersion, mesh: Mesh) -> Result<[Vec
     Ok([evenly(0.0, largest, study.samples), searched].map(|wavenumbers| wavenumbers.into_iter().map(wave).collect()))
 }
 
-pub fn present(experiment: &Experiment, study: &Dispersion, findings: &mut Findings) -> Result<(), StudyError> {
+pub fn present(
+    experiment: &Experiment,
+    study: &Dispersion,
+    limits: &Limits,
+    findings: &mut Findings,
+) -> Result<(), StudyError> {
     let caption = format!("Plane waves up to the wavenumber π/h, in the medium as it is at x = {}.", short(study.x));
     let header = ["case", "long-wave speed", "least group velocity", "backward waves from k", "in the scheme, from k"];
     findings.sheet = Sheet::new(caption, &header);
     let (mut all, mut panels) = (Vec::new(), Vec::new());
     for &mesh in &study.meshes {
-        let [samples, searched] = waves(experiment, study, mesh)?;
+        let [samples, searched] = waves(experiment, study, mesh, limits)?;
         let first_backward = |which: usize| {
             searched.iter().chain(&samples).find(|wave| wave.backward[which]).map(|wave| wave.wavenumber)
         };

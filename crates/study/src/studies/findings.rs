@@ -7,7 +7,7 @@ use super::StudyError;
 use super::case::Case;
 use super::outcome::{Fields, Outcome};
 use crate::figures::{Drawn, Figure};
-use crate::output::files::File;
+use crate::output::files::{File, SIGNATURE};
 use crate::output::sheet::Sheet;
 use crate::output::{csv, escape};
 
@@ -77,10 +77,14 @@ impl Findings {
         for (suffix, table) in std::mem::take(&mut self.tables) {
             files.push((format!("{name}{suffix}.csv"), csv(table)?));
         }
-        let markdown =
-            format!("# {}: {}\n\n{}", escape::markdown(title), escape::markdown(name), self.sheet.markdown());
+        let markdown = format!(
+            "<!-- {SIGNATURE}. -->\n# {}: {}\n\n{}",
+            escape::markdown(title),
+            escape::markdown(name),
+            self.sheet.markdown()
+        );
         files.push((format!("{name}.md"), markdown.into_bytes()));
-        files.push((format!("{name}.tex"), self.sheet.latex(title).into_bytes()));
+        files.push((format!("{name}.tex"), format!("% {SIGNATURE}.\n{}", self.sheet.latex(title)).into_bytes()));
 
         let mut drawings = Vec::new();
         for figure in std::mem::take(&mut self.figures) {

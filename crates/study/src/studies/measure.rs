@@ -39,21 +39,25 @@ pub fn outcome(
     let in_table = !case.keeps_profiles && case.against != Against::LargeDomain;
     if in_table && case.scheme.method == Method::Auto && case.scheme.contour.is_none() {
         let goal = SOLVER_GOAL * measures[0].absolute(case.norm);
-        let adjustable = solution.estimate.time + solution.estimate.contour;
+        let adjustable = solution.frames[0].time_error + solution.estimate.contour;
         if adjustable > goal {
             let mut tighter = case.clone();
             tighter.scheme.tolerance = (case.scheme.tolerance * 0.1 * goal / adjustable).max(TIGHTEST_TOLERANCE);
-            let plan = tighter.plan(experiment)?;
-            (summary, solution) = (plan.summary(), plan.run()?);
-            measures = measure_all(case, &solution, &truth);
+            // If the tighter run is refused, the first stands, and is marked if it must be.
+            if let Ok(better) = tighter.plan(experiment).and_then(|plan| Ok((plan.summary(), plan.run()?))) {
+                (summary, solution) = better;
+                measures = measure_all(case, &solution, &truth);
+            }
         }
     }
     for &tolerance in &REFERENCE_TOLERANCES[1..if in_table { 3 } else { 2 }] {
         let doubtful =
             |measure: &Measure| measure.reference_estimate > 0.5 * REFERENCE_LIMIT * measure.error.unwrap_or(0.0);
-        if matches!(&*truth, Truth::Continuous(reference) if reference.met_tolerance()) && measures.iter().any(doubtful)
+        if matches!(&*truth, Truth::Continuous(reference) if reference.met_tolerance())
+            && measures.iter().any(doubtful)
+            && let Ok(better) = references.get(experiment, case, tolerance)
         {
-            truth = references.get(experiment, case, tolerance)?;
+            truth = better;
             measures = measure_all(case, &solution, &truth);
         }
     }
@@ -131,7 +135,7 @@ fn measure(case: &Case, solution: &Solution, truth: &Truth, index: usize, nodes:
     let continuous = matches!(truth, Truth::Continuous(_));
     let doubts = [
         (Mark::Rounding, estimate.rounding),
-        (Mark::Solver, estimate.time + estimate.contour),
+        (Mark::Solver, frame.time_error + estimate.contour),
         (Mark::Scheme, if continuous { size(&scheme_errors) } else { 0.0 }),
         (Mark::Truncation, if continuous { estimate.truncation } else { 0.0 }),
         (Mark::Echo, if case.against == Against::WholeLine { estimate.echo } else { 0.0 }),
@@ -155,6 +159,7 @@ fn measure(case: &Case, solution: &Solution, truth: &Truth, index: usize, nodes:
         max,
         solver_estimate: finite_scale * solver_doubt,
         reference_estimate: finite_scale * reference_doubt,
+        doubts: [solver_doubt, reference_doubt],
         mark,
         energy: frame.energy,
         reference_energy: if let Truth::Discrete(large) = truth { Some(large.frames[index].energy) } else { None },

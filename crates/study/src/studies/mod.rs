@@ -12,6 +12,8 @@ pub mod references;
 mod snapshot_figures;
 mod snapshots;
 
+use nlpml_core::Limits;
+
 use self::case::Case;
 pub use self::findings::{Findings, Finished};
 use self::outcome::Outcome;
@@ -39,18 +41,20 @@ impl From<polars::error::PolarsError> for StudyError {
 pub type Run<'a> = (&'a Case, Result<Outcome, StudyError>);
 
 /// The solver runs that a study needs, after checking what can be checked without them.
-pub fn cases(experiment: &Experiment, study: &Study) -> Result<Vec<Case>, StudyError> {
-    Ok(match &study.kind {
+pub fn cases(experiment: &Experiment, study: &Study, limits: &Limits) -> Result<Vec<Case>, StudyError> {
+    let mut cases = match &study.kind {
         Kind::Convergence(table) => convergence::cases(experiment, &study.name, table)?,
         Kind::Snapshots(study) => snapshots::cases(experiment, study),
         Kind::Comparison(study) => comparison::cases(experiment, study),
-        Kind::Dispersion(study) => dispersion::check(experiment, study).map(|()| Vec::new())?,
+        Kind::Dispersion(study) => dispersion::check(experiment, study, limits).map(|()| Vec::new())?,
         Kind::Medium(horizons) => medium::check(experiment, horizons).map(|()| Vec::new())?,
-    })
+    };
+    cases.iter_mut().for_each(|case| case.scheme.limits = *limits);
+    Ok(cases)
 }
 
 /// The tables, figures and verdicts of a study whose cases have run.
-pub fn findings(experiment: &Experiment, study: &Study, runs: &[Run]) -> Result<Findings, StudyError> {
+pub fn findings(experiment: &Experiment, study: &Study, runs: &[Run], limits: &Limits) -> Result<Findings, StudyError> {
     let mut findings = Findings::default();
     let mut outcomes = Vec::new();
     for (case, outcome) in runs {
@@ -67,7 +71,7 @@ pub fn findings(experiment: &Experiment, study: &Study, runs: &[Run]) -> Result<
         Kind::Convergence(study) => convergence::present(study, &outcomes, &mut findings)?,
         Kind::Snapshots(study) => snapshots::present(experiment, study, &outcomes, &mut findings)?,
         Kind::Comparison(study) => comparison::present(study, runs, &mut findings)?,
-        Kind::Dispersion(study) => dispersion::present(experiment, study, &mut findings)?,
+        Kind::Dispersion(study) => dispersion::present(experiment, study, limits, &mut findings)?,
         Kind::Medium(horizons) => medium::present(experiment, horizons, &mut findings)?,
     }
     Ok(findings)

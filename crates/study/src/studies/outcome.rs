@@ -30,6 +30,8 @@ pub struct Measure {
     /// the reference's.
     pub solver_estimate: f64,
     pub reference_estimate: f64,
+    /// The same two, in the units of the displacement.
+    pub doubts: [f64; 2],
     /// Why the error is not the mesh's, if it is not.
     pub mark: Option<Mark>,
     pub energy: f64,
@@ -61,7 +63,7 @@ impl Mark {
             }
             Self::Reference => {
                 "the reference solution is not 100 times as accurate, which happens with kinks or jumps in the data, \
-                 the source or the medium; smooth them, or use coarser sizes"
+                 the source or the medium; smooth them, as with tanh in place of step"
             }
             Self::Scheme => {
                 "the fixed time step or contour makes up too much of it; refine them, or set them to `auto`"

@@ -9,7 +9,6 @@ use nlpml_reference::Reference;
 use super::StudyError;
 use super::case::{Against, Case};
 use crate::Experiment;
-use crate::experiment::Setting;
 
 /// What a case is compared with.
 pub enum Truth {
@@ -48,15 +47,12 @@ impl References {
                     limits,
                 )?))
             }),
-            Against::LargeDomain => {
-                let mut scheme = case.scheme.clone();
-                (scheme.method, scheme.contour) = Default::default();
-                let large = Case { setting: Setting::LARGE_DOMAIN, scheme, ..case.clone() };
-                self.once(format!("large {:?}", (case.mesh, &times)), || {
+            Against::LargeDomain | Against::FreeStep => match case.on_large_domain() {
+                Some(large) => self.once(format!("large {:?}", (case.mesh, &times)), || {
                     Ok(Truth::Discrete(large.plan(experiment)?.run()?))
-                })
-            }
-            Against::FreeStep => Ok(Arc::new(Truth::BuiltIn)),
+                }),
+                None => Ok(Arc::new(Truth::BuiltIn)),
+            },
         }
     }
 

@@ -9,7 +9,7 @@ use crate::output::numbers::{scientific, short};
 use crate::output::sheet::Sheet;
 use crate::output::table;
 
-/// A snapshot whose other errors are above this share of the amplitude cannot be trusted.
+/// A solution or a reference whose own error is above this share of the amplitude cannot be trusted.
 const VISIBLE: f64 = 0.01;
 /// A snapshot whose error is above this share of the amplitude earns a warning.
 const COARSE: f64 = 0.1;
@@ -64,23 +64,30 @@ pub fn present(
         let error = measure.error.map_or("–".into(), scientific) + if measure.mark.is_some() { " †" } else { "" };
         findings.sheet.rows.push(vec![case.label.clone(), short(time), error, scientific(doubt)]);
 
-        // Back from the study's norm to the displacement's own units.
-        let absolute_doubt = measure
-            .error
-            .filter(|error| *error > 0.0)
-            .map_or(0.0, |error| doubt * measure.absolute(study.norm) / error);
-        if absolute_doubt > VISIBLE * amplitude {
-            let cause = measure.mark.unwrap_or(Mark::Scheme).explanation();
-            findings.judge(false, format!("{name}: the snapshot's error cannot be trusted, since {cause}"));
+        let [solver_doubt, reference_doubt] = measure.doubts;
+        if solver_doubt > VISIBLE * amplitude && amplitude > 0.0 {
+            let cause = measure.mark.filter(|mark| *mark != Mark::Reference).unwrap_or(Mark::Scheme).explanation();
+            findings.judge(false, format!("{name}: the solution and its error cannot be trusted, since {cause}"));
+        } else if reference_doubt > VISIBLE * amplitude && measure.mark == Some(Mark::Reference) {
+            findings.warn(format!(
+                "{name}: the solution stands, but its reference and its error do not, since {}",
+                Mark::Reference.explanation()
+            ));
         } else if measure.max > COARSE * amplitude {
-            let share = 100.0 * measure.max / amplitude;
-            findings.warn(format!("{name}: the error reaches {share:.0}% of the amplitude; the mesh is too coarse, or the boundary reflects"));
+            findings.warn(format!(
+                "{name}: the error reaches {}, on an amplitude of {}; the mesh is too coarse, or the boundary reflects",
+                scientific(measure.max),
+                scientific(amplitude)
+            ));
         }
         if let Some(bound) = study.error_below {
-            let passed = measure.error.is_some_and(|error| error < bound);
+            let passed = measure.error.is_some_and(|error| error + doubt < bound);
             let (error, verb) =
                 (measure.error.map_or("undefined".into(), scientific), if passed { "is" } else { "is not" });
-            findings.judge(passed, format!("{name}: the error {error} {verb} below {}", short(bound)));
+            findings.judge(
+                passed,
+                format!("{name}: the error {error} ± {} {verb} below {}", scientific(doubt), short(bound)),
+            );
         }
     }
     if errors.iter().any(|entry| entry.2.mark.is_some()) {

@@ -67,10 +67,10 @@ impl<'a> Designer<'a> {
         let probes = probes(&plan.problem, &stretch)?;
         Ok(Self {
             stretch,
-            strains: Strains::new(stretch.layer.strength(), plan.horizon),
-            field: Sizes::expected_field(&probes, &plan.footprint, stretch.layer, plan.speed, plan.horizon),
+            strains: Strains::new(stretch.layer.strength(), plan.duration),
+            field: Sizes::expected_field(&probes, &plan.footprint, stretch.layer, plan.speed, plan.duration),
             probes,
-            final_time: plan.horizon,
+            final_time: plan.duration,
             tolerance: plan.scheme.tolerance,
         })
     }

@@ -3,7 +3,7 @@
 mod display;
 mod verdicts;
 
-use nlpml_core::{Boundary, Survey};
+use nlpml_core::Survey;
 
 use super::case::{Against, Case};
 use super::outcome::{Measure, Outcome};
@@ -152,12 +152,5 @@ pub fn present(study: &Convergence, outcomes: &[(&Case, &Outcome)], findings: &m
     findings.sheet = display::sheet(study, &columns);
     findings.figures.push(display::figure(study, &columns));
     verdicts::judge(study, &columns, findings);
-    if study.refined == Refined::Spacing || study.refined == Refined::Horizon {
-        let reflects = |entry: &Entry| matches!(entry.case.setting.boundary, Boundary::Sponge(_) | Boundary::Dirichlet);
-        if entries.iter().any(reflects) {
-            findings
-                .warn("this boundary reflects, so the error stops falling once a wave has come back from it".into());
-        }
-    }
     Ok(())
 }

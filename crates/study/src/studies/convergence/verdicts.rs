@@ -7,6 +7,8 @@ use crate::studies::Findings;
 
 /// An entry that is not marked earns a warning if this share of it may not be the mesh's.
 const NOTICEABLE: f64 = 0.02;
+/// So does a column whose finest order is under this.
+const STALLED: f64 = 0.5;
 
 pub(super) fn judge(study: &Convergence, columns: &[&[Entry]], findings: &mut Findings) {
     let name = |entry: &Entry| {
@@ -28,6 +30,17 @@ pub(super) fn judge(study: &Convergence, columns: &[&[Entry]], findings: &mut Fi
             let share = 100.0 * measure.solver_estimate / error;
             findings.warn(format!("{}: up to {share:.0}% of the error is not the mesh's", name(entry)));
         }
+    }
+
+    for finest in columns
+        .iter()
+        .filter_map(|column| column.last())
+        .filter(|finest| finest.order.is_some_and(|order| order < STALLED))
+    {
+        findings.warn(format!(
+            "{}: the error hardly falls. The sizes may not resolve the data or the source yet, or the boundary reflects",
+            name(finest)
+        ));
     }
 
     if let Some((expected, within)) = study.order {

@@ -1,0 +1,59 @@
+//! The rate and the windows of the [Chebyshev series](super::chebyshev).
+
+use super::bessel::negligible_order;
+use super::source_window::TERMS;
+use crate::Complex64;
+use crate::boundary::exact::Iterates;
+
+/// ρ is this many times the highest frequency, which is known to 0.1%.
+const MARGIN: f64 = 1.02;
+/// The longest window, in radians of ρ; with a source, which must be sampled, it is shorter.
+const WINDOW: f64 = 400.0;
+const DRIVEN_WINDOW: f64 = 32.0;
+/// The longest window, in units of 1/(zσ).
+const DAMPED_WINDOW: f64 = 8.0;
+
+/// The rate, the shift and the windows of the series.
+#[derive(Clone, Copy, Debug)]
+pub struct Series {
+    /// ρ.
+    pub rate: f64,
+    /// The series is that of G + shift, which centres the damping rates on zero.
+    pub shift: f64,
+    pub window: f64,
+    /// Whether one series runs from start to end, as the exact boundary needs.
+    unbroken: bool,
+}
+
+impl Series {
+    /// For a system with the given highest `frequency`, layer `strength` and `poles`.
+    pub fn in_windows(frequency: f64, strength: f64, poles: &[Complex64], driven: bool, final_time: f64) -> Self {
+        let shift = 0.5 * strength;
+        let fastest_pole = poles.iter().map(|pole| (pole + shift).norm()).fold(0.0, f64::max);
+        let rate = (MARGIN * frequency + strength).max(fastest_pole + shift);
+        let longest = (if driven { DRIVEN_WINDOW } else { WINDOW } / rate).min(DAMPED_WINDOW / strength);
+        Self { rate, shift, window: final_time / (final_time / longest * (1.0 - 1e-9)).ceil(), unbroken: false }
+    }
+
+    /// For an undamped system without a source. Its even and its odd iterates are then two
+    /// leapfrog sequences with the step 2/ρ.
+    pub fn unbroken(frequency: f64, final_time: f64) -> Self {
+        Self { rate: MARGIN * frequency, shift: 0.0, window: final_time, unbroken: true }
+    }
+
+    /// The most terms that a window may take.
+    pub fn most_terms(&self) -> usize {
+        let x = (self.rate * self.window).min(1e15);
+        if self.unbroken { negligible_order(x) } else { negligible_order(2.0 * x) + 2 * TERMS }
+    }
+
+    /// About how many terms a run to `final_time` takes.
+    pub fn terms(&self, final_time: f64) -> f64 {
+        let x = self.rate * self.window;
+        final_time / self.window * (x + 8.0 * x.cbrt() + 8.0)
+    }
+
+    pub fn iterates(&self) -> Iterates {
+        Iterates { step: 2.0 / self.rate, sequences: 2, count: self.most_terms() }
+    }
+}

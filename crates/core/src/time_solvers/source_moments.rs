@@ -1,0 +1,77 @@
+//! The source as Verlet steps see it, when they are to be extrapolated.
+//!
+//! Its values at the steps would miss a jump by up to a step, which extrapolation cannot mend.
+//! Its mean under a hat function around each step is exact for a free particle. What a jump
+//! then leaves is of third order, and small.
+
+use crate::{Error, Problem, Result, peak};
+
+/// Lobatto's rule of 4 points on [−1, 1] and its Kronrod extension to 7: the point, and its
+/// weight in the finer and the coarser rule.
+const RULE: [(f64, f64, f64); 7] = {
+    let (outer, inner) = (0.816_496_580_927_726, 0.447_213_595_499_958);
+    [
+        (-1.0, 11.0 / 210.0, 1.0 / 6.0),
+        (-outer, 72.0 / 245.0, 0.0),
+        (-inner, 125.0 / 294.0, 5.0 / 6.0),
+        (0.0, 16.0 / 35.0, 0.0),
+        (inner, 125.0 / 294.0, 5.0 / 6.0),
+        (outer, 72.0 / 245.0, 0.0),
+        (1.0, 11.0 / 210.0, 1.0 / 6.0),
+    ]
+};
+/// The coarser rule's error allowed in a mean, relative to the source's peak.
+const TOLERANCE: f64 = 1e-10;
+const DEEPEST: usize = 48;
+/// A step is split into at most this many parts; a jump takes about 70.
+const MOST_PARTS: usize = 2000;
+
+/// The means under the two halves of the hats that meet in one step.
+pub struct SourceMoments {
+    /// For the step's start, and for its end.
+    pub halves: [Vec<f64>; 2],
+    /// The present part's contributions to both, and the difference between its two rules.
+    part: [Vec<f64>; 3],
+    sample: Vec<f64>,
+    pending: Vec<(f64, f64)>,
+    peak: f64,
+}
+
+impl SourceMoments {
+    pub fn new(nodes: usize, peak: f64) -> Self {
+        let zeros = || vec![0.0; nodes];
+        Self {
+            halves: [zeros(), zeros()],
+            part: [zeros(), zeros(), zeros()],
+            sample: zeros(),
+            pending: Vec::with_capacity(DEEPEST + 2),
+            peak,
+        }
+    }
+
+    /// Integrates the source at `x` over the `step` that begins at `start`.
+    pub fn integrate(&mut self, problem: &Problem, x: &[f64], start: f64, step: f64) -> Result<()> {
+        self.halves.iter_mut().for_each(|half| half.fill(0.0));
+        self.pending.push((0.0, 1.0));
+        for _ in 0..MOST_PARTS {
+            let Some((from, width)) = self.pending.pop() else { return Ok(()) };
+            self.part.iter_mut().for_each(|sum| sum.fill(0.0));
+            for (point, fine, coarse) in RULE {
+                let share = from + 0.5 * width * (1.0 + point);
+                problem.source(x, start + share * step, &mut self.sample)?;
+                self.peak = self.peak.max(peak(&self.sample));
+                for (sum, weight) in self.part.iter_mut().zip([fine * (1.0 - share), fine * share, fine - coarse]) {
+                    sum.iter_mut().zip(&self.sample).for_each(|(sum, value)| *sum += 0.5 * width * weight * value);
+                }
+            }
+            if peak(&self.part[2]) <= TOLERANCE * self.peak || width < 0.5_f64.powi(DEEPEST as i32) {
+                for (half, part) in self.halves.iter_mut().zip(&self.part) {
+                    half.iter_mut().zip(part).for_each(|(sum, value)| *sum += value);
+                }
+            } else {
+                self.pending.extend([(from + 0.5 * width, 0.5 * width), (from, 0.5 * width)]);
+            }
+        }
+        Err(Error::Unresolved { what: "source" })
+    }
+}
