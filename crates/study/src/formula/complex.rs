@@ -12,18 +12,22 @@ impl Formula {
     /// Writes the formula's values into `out`. Each input is as long as `out`. A variable
     /// without an input is NaN.
     pub fn fill_split(&self, inputs: &[(Variable, [&[f64]; 2])], [out_re, out_im]: [&mut [f64]; 2]) {
-        let stride = out_re.len().min(CHUNK).next_multiple_of(8);
+        // Loops run fastest over whole groups of vectors, so the last point is repeated to fill one.
+        let whole = |len: usize| if len > 1 { len.next_multiple_of(32) } else { len };
+        let stride = whole(out_re.len().min(CHUNK));
         with_registers(2 * stride * self.operations.len(), |registers| {
             for (chunk, (out_re, out_im)) in out_re.chunks_mut(CHUNK).zip(out_im.chunks_mut(CHUNK)).enumerate() {
                 let len = out_re.len();
                 for (place, &operation) in self.operations.iter().enumerate() {
                     let (earlier, register) = registers.split_at_mut(2 * place * stride);
                     let (re, im) = register.split_at_mut(stride);
-                    let (re, im) = (&mut re[..len], &mut im[..len]);
+                    let (re, im) = (&mut re[..whole(len)], &mut im[..whole(len)]);
                     match inputs.iter().find(|input| operation == Operation::Input(input.0)) {
                         Some((_, parts)) => {
-                            re.copy_from_slice(&parts[0][chunk * CHUNK..][..len]);
-                            im.copy_from_slice(&parts[1][chunk * CHUNK..][..len]);
+                            for (register, part) in [re, im].into_iter().zip(parts) {
+                                register[..len].copy_from_slice(&part[chunk * CHUNK..][..len]);
+                                register[len..].fill(part[chunk * CHUNK + len - 1]);
+                            }
                         }
                         None => Arch::new().dispatch(Step { operation, registers: earlier, stride, out: [re, im] }),
                     }
@@ -46,14 +50,14 @@ impl Formula {
     }
 }
 
-/// Replaces each z by exp(z). Two short loops overlap their iterations better than one long one.
+/// Writes exp(factor·z), where the `factor` depends on the real part. Two short loops overlap their iterations better than one long one.
 #[inline(always)]
-fn exponentiate<S: pulp::Simd>(re: &mut [f64], im: &mut [f64]) {
-    for re in re.iter_mut() {
-        *re = exp::<S>(*re);
+fn exponentiate<S: pulp::Simd>(z: [&[f64]; 2], factor: impl Fn(f64) -> f64, re: &mut [f64], im: &mut [f64]) {
+    for (re, &x) in re.iter_mut().zip(z[0]) {
+        *re = exp::<S>(factor(x) * x);
     }
-    for (re, im) in re.iter_mut().zip(im) {
-        let (sin, cos) = sin_cos::<S>(*im);
+    for ((re, im), (&x, y)) in re.iter_mut().zip(im).zip(z[0].iter().zip(z[1])) {
+        let (sin, cos) = sin_cos::<S>(factor(x) * y);
         (*re, *im) = (*re * cos, *re * sin);
     }
 }
@@ -90,13 +94,9 @@ fn apply<S: pulp::Simd>(operation: Operation, registers: &[f64], stride: usize, 
         Operation::Scale(a, factor) => map!(a => a * factor.get()),
         Operation::Offset(a, term) => map!(a => a + term.get()),
         Operation::Call(function, a) => match FUNCTIONS[function].name {
-            "exp" if are_moderate(register(a)[1]) => {
-                map!(a => a);
-                exponentiate::<S>(re, im);
-            }
+            "exp" if are_moderate(register(a)[1]) => exponentiate::<S>(register(a), |_| 1.0, re, im),
             "tanh" if are_moderate(register(a)[1]) => {
-                map!(a => a * (-2.0_f64).copysign(-a.re));
-                exponentiate::<S>(re, im);
+                exponentiate::<S>(register(a), |x| 2.0_f64.copysign(-x), re, im);
                 for ((re, im), argument) in re.iter_mut().zip(im).zip(register(a)[0]) {
                     let decay = Complex64::new(*re, *im);
                     let value = 1.0_f64.copysign(*argument) * quotient(1.0 - decay, 1.0 + decay);

@@ -36,7 +36,7 @@ impl FormulaError {
 }
 
 /// Formulas are evaluated this many points at a time, so that their registers stay in the cache.
-const CHUNK: usize = 256;
+const CHUNK: usize = 128;
 
 /// One operation on a chunk. Its loops are compiled once for each set of vector instructions.
 struct Step<'a, Out> {

@@ -6,26 +6,29 @@ use pulp::Arch;
 use super::stretch::{Bonds, Node, Stretch};
 use crate::Kernel;
 use crate::simd::vector::combine_real;
-use crate::simd::{LINE, vectorised};
+use crate::simd::{Aligned, LINE, vectorised, zeros};
 
 /// Kernel values computed in one call, at most.
 const BATCH: usize = 256;
 
 /// Real and imaginary parts.
-type Split = [Vec<f64>; 2];
+type Split = [Aligned; 2];
 
 /// Evaluates M(s), the stretched stiffness less the unstretched one, at fixed values of s.
 pub struct Evaluator<'a> {
     kernel: &'a dyn Kernel,
+    /// A uniform kernel is given 0 for every midpoint.
+    uniform: bool,
     points: usize,
     /// w = z/s, with the last repeated to fill whole vectors.
     factors: Split,
     lengths: Split,
     midpoints: Split,
     values: Split,
-    /// γ·α(x)·α(y), by node and then s.
-    integrand: Vec<Complex64>,
-    sums: Vec<Complex64>,
+    /// γ·α(x)·α(y), by node, then part, then s.
+    integrand: Aligned,
+    /// One bond's integral, by part and then s.
+    sums: Aligned,
     entries: Vec<Complex64>,
     arch: Arch,
 }
@@ -34,17 +37,19 @@ impl<'a> Evaluator<'a> {
     pub fn new(stretch: &Stretch<'a>, points: &[Complex64], arch: Arch) -> Self {
         let padded = points.len().next_multiple_of(LINE);
         let factor = |point: usize| stretch.layer.absorption() / points[point.min(points.len() - 1)];
-        let factors: (Vec<f64>, Vec<f64>) = (0..padded).map(factor).map(|w| (w.re, w.im)).unzip();
-        let batch = || [(); 2].map(|()| vec![0.0; BATCH.max(padded)]);
+        let mut factors = [zeros(padded), zeros(padded)];
+        (0..padded).for_each(|point| (factors[0][point], factors[1][point]) = (factor(point).re, factor(point).im));
+        let batch = || [(); 2].map(|()| zeros(BATCH.max(padded)));
         Self {
             kernel: stretch.kernel,
+            uniform: stretch.kernel.is_uniform(),
             points: points.len(),
-            factors: factors.into(),
+            factors,
             lengths: batch(),
             midpoints: batch(),
             values: batch(),
-            integrand: Vec::new(),
-            sums: vec![Complex64::ZERO; padded],
+            integrand: zeros(0),
+            sums: zeros(2 * padded),
             entries: Vec::new(),
             arch,
         }
@@ -60,24 +65,25 @@ impl<'a> Evaluator<'a> {
                 self.evaluate(&bonds.nodes[bond.nodes.clone()], bonds.midpoint);
             }
             let weights = &bonds.rule.weight[bond.weights.clone()];
-            combine_real(
-                self.arch,
-                weights,
-                bytemuck::cast_slice(&self.integrand),
-                bytemuck::cast_slice_mut(&mut self.sums),
-            );
-            self.entries.extend(self.sums[..self.points].iter().map(|sum| sum - unstretched));
+            combine_real(self.arch, weights, &self.integrand, &mut self.sums);
+            let (re, im) = self.sums.split_at(self.sums.len() / 2);
+            self.entries.extend(re[..self.points].iter().zip(im).map(|(re, &im)| Complex64::new(re - unstretched, im)));
         }
         &self.entries
     }
 
     fn evaluate(&mut self, nodes: &[Node], midpoint: f64) {
-        let padded = self.sums.len();
+        let padded = self.factors[0].len();
         let at_once = self.values[0].len() / padded;
-        self.integrand.resize(self.integrand.len().max(nodes.len() * padded), Complex64::ZERO);
-        for (nodes, integrand) in nodes.chunks(at_once).zip(self.integrand.chunks_mut(at_once * padded)) {
+        if self.integrand.len() < 2 * nodes.len() * padded {
+ self.integrand = zeros(2 * nodes.len() * padded);
+}
+        for (nodes, integrand) in nodes.chunks(at_once).zip(self.integrand.chunks_mut(2 * at_once * padded)) {
             let len = nodes.len() * padded;
-            place(self.arch, nodes, midpoint, &self.factors, &mut self.lengths, &mut self.midpoints);
+            place(self.arch, nodes, None, &self.factors, &mut self.lengths);
+            if !self.uniform {
+                place(self.arch, nodes, Some(midpoint), &self.factors, &mut self.midpoints);
+            }
             let [re, im] = &mut self.values;
             let [lengths, midpoints] =
                 [&self.lengths, &self.midpoints].map(|split| [&split[0][..len], &split[1][..len]]);
@@ -88,16 +94,14 @@ impl<'a> Evaluator<'a> {
 }
 
 vectorised! {
-    /// The stretched length and midpoint of each node's bond.
-    fn place<'a, S>(simd, nodes: &'a [Node], x: f64, factors: &'a Split, lengths: &'a mut Split, midpoints: &'a mut Split) -> () {
+    /// The stretched length of each node's bond; or given a `midpoint`, its stretched midpoint.
+    fn place<'a, S>(simd, nodes: &'a [Node], midpoint: Option<f64>, factors: &'a Split, out: &'a mut Split) -> () {
         for (part, real) in [1.0, 0.0].into_iter().enumerate() {
             let factors = S::as_simd_f64s(&factors[part]).0;
-            let lengths = S::as_mut_simd_f64s(&mut lengths[part]).0.chunks_exact_mut(factors.len());
-            let midpoints = S::as_mut_simd_f64s(&mut midpoints[part]).0.chunks_exact_mut(factors.len());
-            for (node, (lengths, midpoints)) in nodes.iter().zip(lengths.zip(midpoints)) {
-                for ((length, midpoint), &w) in lengths.iter_mut().zip(midpoints).zip(factors) {
-                    *length = simd.mul_add_e_f64s(w, simd.splat_f64s(node.lengthening), simd.splat_f64s(real * node.r));
-                    *midpoint = simd.mul_add_e_f64s(w, simd.splat_f64s(node.displacement), simd.splat_f64s(real * x));
+            for (node, out) in nodes.iter().zip(S::as_mut_simd_f64s(&mut out[part]).0.chunks_exact_mut(factors.len())) {
+                let (start, slope) = midpoint.map_or((node.r, node.lengthening), |x| (x, node.displacement));
+                for (out, &w) in out.iter_mut().zip(factors) {
+                    *out = simd.mul_add_e_f64s(w, simd.splat_f64s(slope), simd.splat_f64s(real * start));
                 }
             }
         }
@@ -106,15 +110,21 @@ vectorised! {
 
 vectorised! {
     /// γ · α(x) α(y), where α = 1 + wσ.
-    fn times_jacobian<'a, S>(_, nodes: &'a [Node], factors: &'a Split, values: &'a Split, out: &'a mut [Complex64]) -> () {
-        let points = factors[0].len();
-        let (w_re, w_im) = (&factors[0][..], &factors[1][..points]);
-        for (index, (node, out)) in nodes.iter().zip(out.chunks_exact_mut(points)).enumerate() {
-            let (re, im) = (&values[0][index * points..][..points], &values[1][index * points..][..points]);
-            let [first, second] = node.damping;
-            for j in 0..points {
-                let w = Complex64::new(w_re[j], w_im[j]);
-                out[j] = (1.0 + w * first) * (1.0 + w * second) * Complex64::new(re[j], im[j]);
+    fn times_jacobian<'a, S>(simd, nodes: &'a [Node], factors: &'a Split, values: &'a Split, out: &'a mut [f64]) -> () {
+        let [w_re, w_im, re, im] = [&factors[0], &factors[1], &values[0], &values[1]].map(|part| S::as_simd_f64s(part).0);
+        let vectors = w_re.len();
+        for (index, (node, out)) in nodes.iter().zip(S::as_mut_simd_f64s(out).0.chunks_exact_mut(2 * vectors)).enumerate() {
+            for j in 0..vectors {
+                let mut value = (re[index * vectors + j], im[index * vectors + j]);
+                for damping in node.damping {
+                    let damping = simd.splat_f64s(damping);
+                    let alpha = (simd.mul_add_e_f64s(w_re[j], damping, simd.splat_f64s(1.0)), simd.mul_f64s(w_im[j], damping));
+                    value = (
+                        simd.negate_mul_add_e_f64s(value.1, alpha.1, simd.mul_f64s(value.0, alpha.0)),
+                        simd.mul_add_e_f64s(value.1, alpha.0, simd.mul_f64s(value.0, alpha.1)),
+                    );
+                }
+                (out[j], out[vectors + j]) = value;
             }
         }
     }
