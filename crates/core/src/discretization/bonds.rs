@@ -34,7 +34,7 @@ impl Resolution {
         // Chebyshev coefficients fall like phaseᵏ/k! for an oscillation, and geometrically
         // for a singularity nearby.
         let phase = PHASE * self.oscillation * share;
-        let ratio = share.max(1.0 / (1.0 + clearance)) / 4.0;
+        let ratio = share.max(1.0 / (1.0 + clearance)).min(1.0) / 4.0;
         let (mut degree, mut wave, mut pole) = (0, phase, ratio);
         while wave.max(pole) > self.tolerance && degree < 128 * MAX_POINTS {
             degree += 1;

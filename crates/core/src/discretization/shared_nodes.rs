@@ -11,7 +11,10 @@ use crate::Profile;
 
 /// A block spans at most this many cells, and has at most so many nodes.
 const BLOCK: usize = 48;
-const MOST_NODES: usize = 40;
+const MOST_NODES: usize = 72;
+/// A block may run across those of the kernel's smooth pieces that are at least this share of
+/// its reach. Shorter ones lie by a singularity.
+const LONG_PIECE: f64 = 0.1;
 
 /// An interval on which the integrand is smooth, with the nodes that interpolate it.
 #[derive(Clone, Copy, PartialEq)]
@@ -29,11 +32,12 @@ impl Block {
         const SLACK: f64 = 1e-6;
         let cells = |count: usize| count as f64 * spacing;
         let (near, far) = (cells(bond.span - 1), cells(bond.span + 1).min(profile.reach()));
-        let piece =
-            profile.breaks().windows(2).find(|piece| piece[0] <= near && far <= piece[1]).filter(|_| bond.span > 1)?;
+        let pieces = || profile.breaks().windows(2);
+        let is_long = |piece: &[f64]| piece[1] - piece[0] >= LONG_PIECE * profile.reach();
         let first = bond.span / BLOCK * BLOCK;
-        let (mut start, mut end) = (piece[0].max(cells(first.saturating_sub(1))), piece[1].min(cells(first + BLOCK)));
-        for &kink in kinks {
+        let (mut start, mut end) = (cells(first.saturating_sub(1)), cells(first + BLOCK).min(profile.reach()));
+        let short_ends = pieces().filter(|piece| !is_long(piece)).flatten();
+        for &kink in kinks.iter().chain(short_ends) {
             if kink <= near + SLACK * spacing {
                 start = start.max(kink);
             } else if kink >= far - SLACK * spacing {
@@ -42,9 +46,12 @@ impl Block {
                 return None;
             }
         }
-        let length = piece[1] - piece[0];
-        let nodes = resolution.degree((end - start) / length, f64::INFINITY) + 1;
-        let unshared = (end - start) / spacing * (resolution.degree(spacing / length, end / spacing) / 2 + 1) as f64;
+        let overlapping = pieces().filter(|piece| piece[0] < end && piece[1] > start);
+        let shortest = overlapping.map(|piece| piece[1] - piece[0]).reduce(f64::min).filter(|_| bond.span > 1)?;
+        let share: f64 =
+            pieces().map(|piece| (piece[1].min(end) - piece[0].max(start)).max(0.0) / (piece[1] - piece[0])).sum();
+        let nodes = resolution.degree(share, f64::INFINITY) + 1;
+        let unshared = (end - start) / spacing * (resolution.degree(spacing / shortest, end / spacing) / 2 + 1) as f64;
         (nodes <= MOST_NODES && (nodes as f64) < unshared).then_some(Self { start, end, nodes })
     }
 }

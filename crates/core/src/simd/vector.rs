@@ -30,15 +30,21 @@ vectorised! {
 }
 
 vectorised! {
-    /// sum ← sum + a·b, entry by entry.
-    pub fn add_products<'a, S>(simd, sum: &'a mut [Complex64], a: &'a [Complex64], b: &'a [Complex64]) -> () {
-        let (sum, sum_rest) = S::as_mut_simd_c64s(sum);
-        let ((a, a_rest), (b, b_rest)) = (S::as_simd_c64s(a), S::as_simd_c64s(b));
-        for ((sum, a), b) in sum.iter_mut().zip(a).zip(b) {
-            *sum = simd.mul_add_e_c64s(*a, *b, *sum);
-        }
-        for ((sum, a), b) in sum_rest.iter_mut().zip(a_rest).zip(b_rest) {
-            *sum += a * b;
+    /// sum ← sum + Σ a[p]·b[newest − p], entry by entry, for each row p of `a`. Rows are as long
+    /// as the sum, a multiple of 16; those of `b` form a ring.
+    pub fn add_convolution<'a, S>(simd, sum: &'a mut [Complex64], a: &'a [Complex64], b: &'a [Complex64], newest: usize) -> () {
+        let [a, b] = [a, b].map(|rows| S::as_simd_c64s(rows).0.as_chunks::<4>().0);
+        let sum = S::as_mut_simd_c64s(sum).0.as_chunks_mut::<4>().0;
+        let (row_len, ring_len) = (sum.len(), b.len());
+        for (column, sum) in sum.iter_mut().enumerate() {
+            let (mut partial, mut place) = (*sum, newest * row_len + column);
+            for a in a.iter().skip(column).step_by(row_len) {
+                for ((partial, a), b) in partial.iter_mut().zip(a).zip(&b[place]) {
+                    *partial = simd.mul_add_e_c64s(*a, *b, *partial);
+                }
+                place = if place < row_len { place + ring_len } else { place } - row_len;
+            }
+            *sum = partial;
         }
     }
 }

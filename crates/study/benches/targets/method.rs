@@ -67,7 +67,7 @@ fn step_cost(cells_a_unit: f64, steps: f64) -> Result<(f64, f64)> {
 pub fn scaling() -> Result {
     println!("Example 5.2 with δ = 8h, fixed Verlet steps. Ten times the nodes may cost twelve times as much.");
     let mut coarser: Option<(f64, f64)> = None;
-    for cells_a_unit in [64.0, 640.0, 6400.0] {
+    for cells_a_unit in [64.0, 640.0, 6400.0, 64000.0] {
         let (time, memory) = step_cost(cells_a_unit, 1000.0)?;
         let growth =
             coarser.map(|(a, b)| format!(": {:.1} times the time, {:.1} times the memory", time / a, memory / b));

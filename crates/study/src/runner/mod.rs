@@ -113,7 +113,7 @@ pub fn run(request: &Request, destination: &Destination) -> Result<(), Failure> 
     let mut finished = in_parallel(
         findings,
         request,
-        |(task, _)| (0.0, task.jobs.len().max(1) as f64),
+        |(_, findings)| (0.0, findings.as_ref().map_or(0, |findings| findings.figures.len()) as f64),
         |(task, findings)| {
             let title = &experiments[task.experiment].title;
             (

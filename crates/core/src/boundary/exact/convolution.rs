@@ -10,7 +10,7 @@ use num_complex::Complex64;
 use pulp::Arch;
 use rustfft::{Fft, FftPlanner};
 
-use crate::simd::vector::{add_products, dot};
+use crate::simd::vector::{add_convolution, dot};
 use crate::simd::vectorised;
 
 /// Lags below this are summed directly.
@@ -45,10 +45,13 @@ impl Filters {
         let term =
             |filter: &[Complex64], lag: usize| filter.get(lag).copied().filter(|_| lag < HEAD).unwrap_or_default();
         let head = filters.iter().flat_map(|filter| (1..=HEAD).rev().map(|lag| term(filter, lag))).collect();
-        let blocks = std::iter::successors(Some(HEAD), |block| Some(block * GROWTH)).take_while(|&block| block < steps);
+        // The last level takes up to twice its share of the lags, to spare one that would be little used.
+        let is_last = |block: usize| steps <= 2 * GROWTH * block;
+        let blocks =
+            std::iter::successors((HEAD < steps).then_some(HEAD), |&block| (!is_last(block)).then_some(block * GROWTH));
         let levels: Vec<Level> = blocks
             .map(|block| {
-                let parts = steps.div_ceil(block).min(GROWTH) - 1;
+                let parts = if is_last(block) { steps.div_ceil(block) } else { GROWTH } - 1;
                 let (forward, inverse) = (planner.plan_fft_forward(2 * block), planner.plan_fft_inverse(2 * block));
                 let mut spectra = vec![Complex64::ZERO; filters.len() * parts * 2 * block];
                 let pieces = filters.iter().flat_map(|filter| filter.chunks(block).skip(1).take(parts));
@@ -136,10 +139,8 @@ impl Convolution {
                 level.forward.process_with_scratch(newest, &mut self.scratch);
 
                 sum.fill(Complex64::ZERO);
-                for part in 0..level.parts.min(blocks) {
-                    let filter = &level.spectra[(channel * level.parts + part) * size..][..size];
-                    add_products(self.arch, sum, filter, &ring[(blocks - part) % level.parts * size..][..size]);
-                }
+                let filters = &level.spectra[channel * level.parts * size..][..level.parts.min(blocks) * size];
+                add_convolution(self.arch, sum, filters, ring, blocks % level.parts);
                 level.inverse.process_with_scratch(sum, &mut self.scratch);
                 let pending = &mut self.pending[channel * longest + now % longest..];
                 pending.iter_mut().zip(&sum[level.block..]).for_each(|(pending, value)| *pending += value);
@@ -165,7 +166,7 @@ mod tests {
     #[test]
     fn it_equals_the_plain_sum_at_any_length() {
         let mut random = fastrand::Rng::with_seed(5);
-        for steps in [1, 31, 32, 33, 64, 257, 2100] {
+        for steps in [1, 31, 32, 33, 64, 512, 513, 4200] {
             let mut series =
                 || -> Vec<_> { (0..steps).map(|_| Complex64::new(random.f64() - 0.5, random.f64() - 0.5)).collect() };
             let (filters, inputs) = ([series(), series()], [series(), series()]);

@@ -22,7 +22,10 @@ use super::Treatment;
 
 /// The smallest fast transform size that is at least `least`.
 fn fft_size(least: usize) -> usize {
-    [1, 3, 5].map(|odd| odd * least.div_ceil(odd).next_power_of_two()).into_iter().fold(usize::MAX, usize::min)
+    [1, 3, 5, 7, 9, 15, 21]
+        .map(|odd| odd * least.div_ceil(odd).next_power_of_two())
+        .into_iter()
+        .fold(usize::MAX, usize::min)
 }
 
 /// The iterates that a time solver will produce.

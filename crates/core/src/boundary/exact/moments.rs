@@ -6,11 +6,9 @@
 use std::f64::consts::PI;
 
 use num_complex::Complex64;
-use pulp::Arch;
 use rustfft::FftPlanner;
 
 use super::fft_size;
-use crate::simd::vector::add_scaled;
 
 /// Grid points on each side of a term's place; the error falls by e² with each.
 const SPREAD: usize = 17;
@@ -42,21 +40,31 @@ fn angle_count(stencil: &[f64], step: f64, steps: usize) -> usize {
 }
 
 /// For d = 1, …, b and k below `steps`: the mean over θ of cos(kφ) cos(dθ).
-pub fn moments(stencil: &[f64], step: f64, steps: usize, planner: &mut FftPlanner<f64>, arch: Arch) -> Vec<Vec<f64>> {
+pub fn moments(stencil: &[f64], step: f64, steps: usize, planner: &mut FftPlanner<f64>) -> Vec<Vec<f64>> {
     let (span, modes) = (stencil.len(), 2 * steps.max(SPREAD));
     let size = fft_size(2 * modes);
     let oversampling = size as f64 / modes as f64;
     let sharpness = PI * (oversampling - 0.5) / (oversampling * SPREAD as f64);
 
+    let centred: [f64; 2 * SPREAD] =
+        std::array::from_fn(|i| (-sharpness * ((i + 1) as f64 - SPREAD as f64).powi(2)).exp());
     let angles = angle_count(stencil, step, steps);
     let (mut grid, mut cosines) = (vec![0.0; size * span], vec![0.0; span]);
     for j in 0..angles {
         let place =
             phase(stencil, step, PI * (j as f64 + 0.5) / angles as f64, &mut cosines) * size as f64 / (2.0 * PI);
-        for offset in 1..=2 * SPREAD {
-            let distance = offset as f64 - SPREAD as f64 - place.fract();
-            let point = (place as usize + size + offset - SPREAD) % size;
-            add_scaled(arch, &mut grid[point * span..][..span], (-sharpness * distance * distance).exp(), &cosines);
+        // The Gaussian at each point is a fixed one times a geometric sequence.
+        let ratio = (2.0 * sharpness * place.fract()).exp();
+        let mut tilt = (sharpness * place.fract() * (2.0 * (1.0 - SPREAD as f64) - place.fract())).exp();
+        let mut point = (place as usize + size + 1 - SPREAD) % size;
+        let weights = centred.map(|centred| {
+            let weight = centred * tilt;
+            tilt *= ratio;
+            weight
+        });
+        for weight in weights {
+            grid[point * span..][..span].iter_mut().zip(&cosines).for_each(|(sum, cosine)| *sum += weight * cosine);
+            point = if point + 1 == size { 0 } else { point + 1 };
         }
     }
 

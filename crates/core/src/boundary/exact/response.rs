@@ -14,7 +14,7 @@ use pulp::Arch;
 use rustfft::FftPlanner;
 
 use super::{fft_size, moments::moments};
-use crate::simd::vector::add_products;
+use crate::simd::vector::add_convolution;
 
 /// Series in y are multiplied on a circle of this many times as many points as they have terms.
 const OVERSAMPLING: usize = 4;
@@ -22,7 +22,7 @@ const OVERSAMPLING: usize = 4;
 /// which are themselves small; rounding grows by its fourth root.
 const ALIASING: f64 = 1e-11;
 /// Points of the circle handled at once, so that they stay in the cache.
-const CHUNK: usize = 64;
+const CHUNK: usize = 32;
 
 /// For j = 1, …, b, the first `steps` terms of l_j as a series in y.
 pub fn recurrence(
@@ -40,7 +40,7 @@ pub fn recurrence(
 
     // d times the coefficient of ζᵈ in log l, on the upper half of the circle.
     let mut values = Vec::with_capacity(stencil.len());
-    for (d, moments) in (1_u32..).zip(moments(stencil, step, steps, planner, arch)) {
+    for (d, moments) in (1_u32..).zip(moments(stencil, step, steps, planner)) {
         circle.fill(Complex64::ZERO);
         (1..steps).for_each(|k| circle[k].re = -2.0 * f64::from(d) * moments[k] * powers[k] / k as f64);
         forward.process_with_scratch(&mut circle, &mut scratch);
@@ -60,17 +60,18 @@ pub fn recurrence(
 /// Replaces the d·c_d of log l = Σ c_d ζᵈ by the l_j, from j·l_j = Σ d·c_d·l_{j−d}.
 fn exponentiate(values: &mut [Vec<Complex64>], arch: Arch) {
     let points = values.first().map_or(0, Vec::len);
-    let mut logarithm = vec![[Complex64::ZERO; CHUNK]; values.len()];
+    let [mut logarithm, mut factor] = [(); 2].map(|()| vec![Complex64::ZERO; CHUNK * values.len()]);
     for start in (0..points).step_by(CHUNK) {
         let chunk = start..points.min(start + CHUNK);
-        for j in 0..values.len() {
-            let (done, rest) = values.split_at_mut(j);
-            let sum = &mut rest[0][chunk.clone()];
-            logarithm[j][..sum.len()].copy_from_slice(sum);
-            for (term, factor) in logarithm.iter().zip(done.iter().rev()) {
-                add_products(arch, sum, &term[..chunk.len()], &factor[chunk.clone()]);
-            }
-            sum.iter_mut().for_each(|value| *value /= (j + 1) as f64);
+        for (j, values) in values.iter_mut().enumerate() {
+            let (done, rest) = factor.split_at_mut(j * CHUNK);
+            let sum = &mut rest[..CHUNK];
+            sum.fill(Complex64::ZERO);
+            sum[..chunk.len()].copy_from_slice(&values[chunk.clone()]);
+            logarithm[j * CHUNK..][..CHUNK].copy_from_slice(sum);
+            add_convolution(arch, sum, &logarithm[..j * CHUNK], done, j.saturating_sub(1));
+            sum.iter_mut().for_each(|value| *value *= 1.0 / (j + 1) as f64);
+            values[chunk.clone()].copy_from_slice(&sum[..chunk.len()]);
         }
     }
 }

@@ -76,8 +76,8 @@ impl<'a> Evaluator<'a> {
         let padded = self.factors[0].len();
         let at_once = self.values[0].len() / padded;
         if self.integrand.len() < 2 * nodes.len() * padded {
- self.integrand = zeros(2 * nodes.len() * padded);
-}
+            self.integrand = zeros(2 * nodes.len() * padded);
+        }
         for (nodes, integrand) in nodes.chunks(at_once).zip(self.integrand.chunks_mut(2 * at_once * padded)) {
             let len = nodes.len() * padded;
             place(self.arch, nodes, None, &self.factors, &mut self.lengths);
