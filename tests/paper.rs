@@ -43,13 +43,8 @@ fn example_5_1_converges_far_below_its_distance_from_the_independent_values() {
     let studies = "studies:
   nonlocal: {type: h-convergence, time: 2, delta: 0.1, h: [2^-9, 2^-10], expect: {order: 2, within: 0.01}}
   local: {type: delta-convergence, time: 2, ratio: 1, h: [2^-10, 2^-11], expect: {order: 2, within: 0.01}}";
-    folder.run(problem("example-5-1.yaml") + studies, &[]).expect(0, &[]);
+    folder.run(problem_of("example-5-1.yaml") + studies, &[]).expect(0, &[]);
     assert!(["nonlocal", "local"].iter().all(|study| folder.table(study).numbers("error")[1] < 1e-6));
-}
-
-fn problem(file: &str) -> String {
-    let text = std::fs::read_to_string(root().join("experiments").join(file)).unwrap();
-    text.split("studies:").next().unwrap().to_owned()
 }
 
 #[test]
@@ -92,7 +87,7 @@ fn the_papers_algorithm_agrees_with_auto_on_example_5_2() {
     let printed = "  method: talbot-verlet\n  time_step: 1/800\n  contour: {omega: -7, mu: 10, nu: 1, nodes: 400}\n";
     let folder = Folder::new();
     let [auto, baseline] = ["", printed].map(|scheme| {
-        folder.run(problem("example-5-2.yaml") + scheme + study, &[]).expect(0, &[]);
+        folder.run(problem_of("example-5-2.yaml") + scheme + study, &[]).expect(0, &[]);
         folder.table("table").numbers("error")
     });
     assert!(folder.read("out/run.json").contains("talbot-verlet on omega -7"));

@@ -33,6 +33,12 @@ pub fn root() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../..")
 }
 
+/// A shipped experiment, up to its studies.
+pub fn problem_of(file: &str) -> String {
+    let text = std::fs::read_to_string(root().join("experiments").join(file)).unwrap();
+    text.split("studies:").next().unwrap().to_owned()
+}
+
 pub struct Finish {
     pub status: i32,
     pub stdout: String,

@@ -51,8 +51,7 @@ fn an_entry_that_is_not_the_meshs_is_marked_and_gets_no_order() {
 
 #[test]
 fn a_failing_study_discards_neither_the_others_nor_its_earlier_results() {
-    let example = std::fs::read_to_string(root().join("experiments/example-5-2.yaml")).unwrap();
-    let problem = example.split("studies:").next().unwrap();
+    let problem = problem_of("example-5-2.yaml");
     let studies = |late: f64| {
         format!(
             "{problem}studies:\n  late: {{type: snapshots, times: {late}, delta: 0.2, h: 2^-4}}\n  other: {{type: snapshots, times: {late}/10, delta: 0.2, h: 2^-4}}\n"
@@ -105,4 +104,12 @@ fn a_snapshot_of_rough_data_stands_with_a_warning_about_its_reference() {
     )
     .replace("0.3 - ", "0.25 - ");
     Folder::new().run(experiment, &[]).expect(0, &["the solution stands"]);
+}
+
+#[test]
+fn early_growth_in_the_layer_marks_the_errors_that_it_could_spoil() {
+    let folder = Folder::new();
+    let study = "studies: {table: {type: h-convergence, time: 7, delta: 0.1, h: [2^-5, 2^-6]}}";
+    folder.run(problem_of("example-5-2.yaml") + study, &[]).expect(1, &["growth in the layer"]);
+    assert_eq!(folder.table("table").words("mark"), ["growth", "growth"]);
 }

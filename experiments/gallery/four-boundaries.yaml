@@ -27,6 +27,17 @@ studies:
       reflection_below: {exact: 1e-9, pml: 1e-3}
       reflection_above: {sponge: 1e-3, dirichlet: 0.1}
       cheapest: exact
+  refined:
+    type: boundary-comparison
+    time: 4
+    delta: 0.2
+    h: [2^-4, 2^-5, 2^-6]
+    boundaries:
+      - {type: pml, thickness: 2, z: 10}
+      - {type: sponge, thickness: 2, z: 5}
+    expect:
+      reflection_below: {pml: 3e-3}
+      reflection_above: {sponge: 0.1}
   late:
     type: boundary-comparison
     time: 40

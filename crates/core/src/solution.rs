@@ -51,13 +51,17 @@ pub struct Estimate {
     pub rounding: f64,
     /// From cutting the data and the source off at the ends of the domain.
     pub truncation: f64,
+    /// From growth in a perfectly matched layer that is still too small to end the run. It
+    /// belongs to the semi-discrete system, but not to the problem that this stands for.
+    pub growth: f64,
     /// The wave that returns from the wall behind a perfectly matched layer. It belongs to
     /// the layer's equations, so it counts only against a whole-line solution.
     pub echo: f64,
 }
 
 impl Estimate {
-    /// The distance from the exact solution of the semi-discrete system: all but the echo.
+    /// The distance from the exact solution of the semi-discrete system: all but the growth
+    /// and the echo.
     pub fn total(&self) -> f64 {
         self.time + self.contour + self.scheme + self.rounding + self.truncation
     }

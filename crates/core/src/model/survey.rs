@@ -48,11 +48,12 @@ impl Survey {
         self.samples.iter().filter(jumps).any(|(_, profile)| profile.reach() < (1.0 - NOTICEABLE) * self.reach())
     }
 
-    /// The largest long-wave speed on and beyond the ends of the `domain`.
-    pub(crate) fn speed_outside(&self, [left, right]: [f64; 2]) -> f64 {
+    /// The least and the largest long-wave speed on and beyond the ends of the `domain`.
+    pub(crate) fn speeds_outside(&self, [left, right]: [f64; 2]) -> [f64; 2] {
         let slack = 0.5 * (right - left) / INTERVALS as f64;
         let outside = self.samples.iter().filter(|(x, _)| *x < left + slack || *x > right - slack);
-        outside.map(|(_, profile)| profile.second_moment()).fold(0.0, f64::max).sqrt()
+        let speeds = outside.map(|(_, profile)| profile.second_moment().sqrt());
+        [speeds.clone().fold(f64::INFINITY, f64::min), speeds.fold(0.0, f64::max)]
     }
 
     /// The largest long-wave speed, which no group velocity exceeds.

@@ -46,9 +46,10 @@ pub struct Plan {
     pub(crate) duration: f64,
     pub(crate) footprint: Footprint,
     pub(crate) reach: f64,
-    /// The fastest wave speed anywhere, and outside the domain.
+    /// The fastest wave speed anywhere.
     pub(crate) speed: f64,
-    pub(crate) outer_speed: f64,
+    /// The least and the largest long-wave speed outside the domain.
+    pub(crate) outer_speeds: [f64; 2],
     /// Whether the kernel ends with a jump at a length that depends on x.
     pub(crate) has_moving_jump: bool,
     /// The highest frequency of the media that were sampled.
@@ -95,7 +96,7 @@ impl Plan {
             footprint,
             reach: survey.reach(),
             speed: survey.speed(),
-            outer_speed: survey.speed_outside(problem.domain()),
+            outer_speeds: survey.speeds_outside(problem.domain()),
             has_moving_jump: survey.has_moving_jump(problem.kernel()),
             frequency: highest_frequency(stencils),
             design: None,
@@ -158,7 +159,7 @@ impl Plan {
 
     /// The share of a wave that comes back from the wall of a perfectly matched layer.
     pub(crate) fn echo(&self, layer: &Layer) -> f64 {
-        layer.attenuation(layer.thickness(), self.outer_speed).powi(2)
+        layer.attenuation(layer.thickness(), self.outer_speeds[1]).powi(2)
     }
 
     fn design_layer(&mut self, layer: &Layer, literal: bool) -> Result<()> {

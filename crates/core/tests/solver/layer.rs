@@ -89,3 +89,10 @@ fn the_papers_algorithm_agrees_with_auto() {
         assert!((theirs.estimate.scheme / distance - 1.0).abs() < 1e-6);
     }
 }
+
+#[test]
+fn a_kernel_wider_than_the_layer_is_not_taken_for_growth() {
+    let problem =
+        Problem::new(exponential(10.0), [-1.0, 1.0]).unwrap().with_displacement(|x: f64| (-30.0 * x * x).exp());
+    assert_eq!(solve(&problem, &pml(1.0, 20.0), 1.0 / 16.0, &[3.0], &Scheme::default()).estimate.growth, 0.0);
+}

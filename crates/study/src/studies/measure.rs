@@ -138,6 +138,7 @@ fn measure(case: &Case, solution: &Solution, truth: &Truth, index: usize, nodes:
         (Mark::Solver, frame.time_error + estimate.contour),
         (Mark::Scheme, if continuous { size(&scheme_errors) } else { 0.0 }),
         (Mark::Truncation, if continuous { estimate.truncation } else { 0.0 }),
+        (Mark::Growth, if continuous { estimate.growth } else { 0.0 }),
         (Mark::Echo, if case.against == Against::WholeLine { estimate.echo } else { 0.0 }),
     ];
     let (error, reference_doubt) = (size(&errors), size(&reference_errors));

@@ -47,12 +47,13 @@ pub enum Mark {
     Solver,
     Truncation,
     Echo,
+    Growth,
 }
 
 impl Mark {
     /// The word in CSV files.
     pub fn word(self) -> &'static str {
-        ["rounding", "reference", "time-step-or-contour", "solver", "truncation", "echo"][self as usize]
+        ["rounding", "reference", "time-step-or-contour", "solver", "truncation", "echo", "growth"][self as usize]
     }
 
     /// The cause and its remedy.
@@ -73,6 +74,10 @@ impl Mark {
             }
             Self::Truncation => {
                 "cutting the data off at the ends of the domain makes up too much of it; widen the domain"
+            }
+            Self::Growth => {
+                "growth in the layer may make up too much of it: the field there stays or rises after the wave has passed. \
+                 Stop earlier, or use `boundary: {type: exact}`"
             }
             Self::Echo => "the echo from the wall behind the layer makes up too much of it; raise z or the thickness",
         }

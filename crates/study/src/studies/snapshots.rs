@@ -73,6 +73,8 @@ pub fn present(
                 "{name}: the solution stands, but its reference and its error do not, since {}",
                 Mark::Reference.explanation()
             ));
+        } else if measure.mark == Some(Mark::Growth) {
+            findings.warn(format!("{name}: the error cannot be trusted, since {}", Mark::Growth.explanation()));
         } else if measure.max > COARSE * amplitude {
             findings.warn(format!(
                 "{name}: the error reaches {}, on an amplitude of {}; the mesh is too coarse, or the boundary reflects",

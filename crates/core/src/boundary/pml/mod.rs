@@ -17,3 +17,4 @@ pub mod memory;
 pub mod probe;
 pub mod stretch;
 pub mod talbot_check;
+pub mod watch;

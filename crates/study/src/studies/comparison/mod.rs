@@ -1,5 +1,7 @@
 //! Boundaries side by side: what each reflects, the energy it leaves inside, and its cost.
 
+mod figures;
+
 use nlpml_core::{Boundary, Error, Layer};
 
 use super::case::{Against, Case};
@@ -7,14 +9,11 @@ use super::outcome::Outcome;
 use super::{Findings, Run, StudyError, evenly};
 use crate::Experiment;
 use crate::experiment::study::Comparison;
-use crate::figures::{Axis, Figure, Ink, Panel, Series, Style};
 use crate::input::format::Norm;
 use crate::output::numbers::{complex, scientific, short};
 use crate::output::sheet::Sheet;
 use crate::output::table;
 
-/// The types of boundary, in the order of their colours.
-const KINDS: [&str; 4] = ["pml", "sponge", "exact", "dirichlet"];
 /// Only so many meshes are pictured.
 const MOST_PANELS: usize = 3;
 
@@ -151,7 +150,7 @@ pub fn present(study: &Comparison, runs: &[Run], findings: &mut Findings) -> Res
     if groups.is_empty() {
         findings.judge(false, "none of the boundaries could be run".into());
     } else {
-        findings.figures = figures(study, &groups[..groups.len().min(MOST_PANELS)]);
+        findings.figures = figures::figures(study, &groups[..groups.len().min(MOST_PANELS)]);
     }
     Ok(())
 }
@@ -207,68 +206,4 @@ fn judge<'a>(study: &Comparison, mesh: &str, trials: &[Trial<'a>], findings: &mu
         );
     }
     cheapest
-}
-
-fn figures(study: &Comparison, groups: &[Vec<Trial>]) -> Vec<Figure> {
-    let panels = |x: &Axis, y: &Axis, series: &dyn Fn(&[Trial]) -> Vec<Series>| -> Vec<Panel> {
-        groups
-            .iter()
-            .map(|trials| Panel::new(&trials[0].case.mesh.label(), x.clone(), y.clone(), series(trials)))
-            .collect()
-    };
-    let history = |trial: &Trial, value: &dyn Fn(usize) -> f64| {
-        trial.case.times.iter().enumerate().map(|(frame, &t)| (t, value(frame))).collect()
-    };
-    let best_of_each = |trials: &[Trial], value: fn(&Trial, usize) -> f64| -> Vec<Series> {
-        let series = |(index, kind)| {
-            let trial = best(trials, kind)?;
-            Some(Series::new(
-                &trial.case.setting.label(),
-                Ink::Numbered(index),
-                Style::Line,
-                history(&trial, &|frame| value(&trial, frame)),
-            ))
-        };
-        KINDS.into_iter().enumerate().filter_map(series).collect()
-    };
-
-    let (time, reflection) = (Axis::linear("t"), Axis::log("reflection"));
-    let reflections = panels(&time, &reflection, &|trials| {
-        best_of_each(trials, |trial, frame| trial.reflection(frame).max(f64::EPSILON))
-    });
-    let energies = panels(&time, &Axis::log("energy inside the domain"), &|trials| {
-        let free = history(&trials[0], &|frame| trials[0].outcome.measures[frame].reference_energy.unwrap_or(0.0));
-        let free = Series::new("without reflection", Ink::Grey, Style::Thick, free);
-        [free].into_iter().chain(best_of_each(trials, |trial, frame| trial.outcome.measures[frame].energy)).collect()
-    });
-    let costs = panels(&Axis::log("cost, in operations"), &reflection, &|trials| {
-        let point = |trial: &Trial| (trial.outcome.work, trial.worst().max(f64::EPSILON));
-        let of_kind = |kind| trials.iter().filter(|trial| trial.case.setting.kind == kind).map(point).collect();
-        let series = KINDS
-            .into_iter()
-            .enumerate()
-            .map(|(index, kind)| Series::new(kind, Ink::Numbered(index), Style::Markers, of_kind(kind)));
-        let target =
-            study.target.map(|target| trials.iter().map(|trial| (trial.outcome.work, target)).collect::<Vec<_>>());
-        let span = |mut points: Vec<(f64, f64)>| {
-            points.sort_by(|a, b| a.0.total_cmp(&b.0));
-            Series::new("target", Ink::Black, Style::Dashed, vec![points[0], points[points.len() - 1]])
-        };
-        series.chain(target.map(span)).collect()
-    });
-    vec![
-        Figure::lines(
-            "reflection",
-            "The reflection over time, for the best setting of each type of boundary.".into(),
-            groups.len(),
-            reflections,
-        ),
-        Figure::lines("energy", "The energy inside the domain, for the same settings.".into(), groups.len(), energies),
-        Figure::lines(
-            "cost",
-            "The largest reflection against the cost, for every setting.".into(),
-            groups.len(),
-            costs,
-        ),
-    ]
 }

@@ -1,13 +1,15 @@
-//! Carrying out a plan: assembly, time stepping, and the estimate of the error.
+//! Carrying out a plan: assembly and time stepping.
+
+mod finish;
 
 use std::ops::Range;
 
 use pulp::Arch;
 
 use crate::boundary::exact::{Iterates, Transparent};
-use crate::boundary::pml::exposure::Sizes;
 use crate::boundary::pml::memory::Memory;
 use crate::boundary::pml::stretch::Stretch;
+use crate::boundary::pml::watch::Watch;
 use crate::boundary::{Treatment, Wall};
 use crate::discretization::bonds::stencil;
 use crate::discretization::dispersion::highest_frequency;
@@ -22,7 +24,7 @@ use crate::time_solvers::system::System;
 use crate::time_solvers::talbot::{Matrices, Talbot};
 use crate::time_solvers::verlet::{self, Split};
 use crate::time_solvers::{chebyshev, richardson};
-use crate::{Boundary, Complex64, Error, Estimate, Frame, Plan, Result, Solution, peak};
+use crate::{Boundary, Error, Estimate, Plan, Result, Solution, peak};
 
 /// The Chebyshev series converges so fast that it is cheap to take it this far below the
 /// scheme's tolerance; and without a contour's error to hide behind, this far.
@@ -39,7 +41,7 @@ enum Exterior {
 }
 
 /// A plan, assembled and ready to step.
-pub struct Run<'a> {
+struct Run<'a> {
     plan: &'a Plan,
     system: System<'a>,
     exterior: Exterior,
@@ -73,7 +75,7 @@ fn recorded(plan: &Plan) -> Range<usize> {
 }
 
 impl<'a> Run<'a> {
-    pub fn new(plan: &'a Plan, arch: Arch, progress: &'a dyn Fn(f64)) -> Result<Self> {
+    fn new(plan: &'a Plan, arch: Arch, progress: &'a dyn Fn(f64)) -> Result<Self> {
         let (problem, grid, layer) = (&plan.problem, &plan.grid, plan.boundary.layer());
         let medium = Medium::new(problem, grid)?;
         let mut system = System::new(problem, grid, &medium, layer, plan.scheme.initial_force, arch)?;
@@ -119,11 +121,13 @@ impl<'a> Run<'a> {
 
         let mut times = plan.times.clone();
         times.sort_by(f64::total_cmp);
-        let matched = layer.filter(|_| plan.design.is_some()).map(|layer| (layer, plan.outer_speed));
+        let watch = layer
+            .filter(|_| plan.design.is_some())
+            .map(|layer| Watch::new(grid, layer, plan.outer_speeds, plan.duration));
         Ok(Self {
             plan,
             exterior,
-            monitor: Monitor::new(grid, matched, plan.duration, progress),
+            monitor: Monitor::new(grid, watch, plan.duration, progress),
             blank: Record::new(&times, recorded(plan), grid.len(), system.parts, arch),
             system,
             ghosts: medium.span,
@@ -132,7 +136,7 @@ impl<'a> Run<'a> {
     }
 
     /// One pass of Verlet steps.
-    pub fn verlet(&mut self, step: f64) -> Result<Record> {
+    fn verlet(&mut self, step: f64) -> Result<Record> {
         let Self { plan, system, monitor, .. } = self;
         let mut record = self.blank.clone();
         let mut transparent;
@@ -197,67 +201,5 @@ impl<'a> Run<'a> {
         };
         let record = richardson::extrapolated(&mut pass, plan.coarsest_step(frequency), plan.scheme.tolerance)?;
         Ok((record, Estimate { rounding: f64::EPSILON * steps * self.monitor.amplitude, ..Estimate::default() }))
-    }
-
-    /// Adds to the time solver's `estimate` what the data and the layer contribute.
-    fn complete(&self, mut estimate: Estimate) -> Estimate {
-        let (plan, monitor) = (self.plan, &self.monitor);
-        estimate.truncation = plan.footprint.spill * monitor.amplitude;
-        // A force rounded to ε times the stiffness acts for the whole run, with random signs.
-        estimate.rounding += 4.0 * f64::EPSILON * self.frequency * plan.duration * monitor.amplitude;
-        if let Some((layer, design)) = plan.boundary.layer().zip(plan.design.as_ref()) {
-            let field = Sizes(design.zones.iter().map(|zone| monitor.field_from(zone.1)).collect());
-            if plan.outer_speed * plan.duration > 2.0 * layer.thickness() {
-                estimate.echo = plan.echo(layer) * peak(&field.0[0]);
-            }
-            let field = field.times_sensitivity(layer, plan.duration);
-            estimate.contour = design.errors.effect(&field);
-            estimate.rounding += design.rounding.effect(&field);
-        }
-        estimate
-    }
-
-    fn solution(&mut self, record: &Record, estimate: Estimate) -> Result<Solution> {
-        let (grid, nodes) = (self.plan.grid, recorded(self.plan));
-        let interior = grid.interior().start - nodes.start..grid.interior().end - nodes.start;
-        let on_grid = |part: &[f64]| {
-            let mut field = vec![0.0; grid.len()];
-            field[grid.interior()].copy_from_slice(&part[interior.clone()]);
-            field
-        };
-        // The stiffness of the bonds that leave the interior, which L_h counts and the energy must not.
-        let tethers = self.system.stiffness.times(&on_grid(&vec![1.0; nodes.len()]));
-
-        let mut frames = Vec::with_capacity(self.plan.times.len());
-        for &time in &self.plan.times {
-            let index = record.times.partition_point(|&recorded| recorded < time);
-            let (q, w) = record.frame(index);
-            let mut twice_energy = 0.0;
-            for (q, w) in q.chunks_exact(nodes.len()).zip(w.chunks_exact(nodes.len())) {
-                let (q, w) = (on_grid(q), on_grid(w));
-                let force = self.system.stiffness.times(&q);
-                twice_energy +=
-                    grid.interior().map(|i| w[i] * w[i] + q[i] * (force[i] - tethers[i] * q[i])).sum::<f64>();
-            }
-            if !(peak(q).is_finite() && twice_energy.is_finite()) {
-                return Err(Error::BlewUp { time });
-            }
-            let value = |node: usize| Complex64::new(q[node], q.get(nodes.len() + node).copied().unwrap_or(0.0));
-            let energy = 0.5 * grid.spacing * twice_energy.max(0.0);
-            frames.push(Frame {
-                time,
-                displacement: (0..nodes.len()).map(value).collect(),
-                time_error: estimate.time + record.errors[index],
-                scheme_error: Vec::new(),
-                energy,
-            });
-        }
-        Ok(Solution {
-            x: grid.positions(nodes),
-            interior,
-            frames,
-            amplitude: self.monitor.amplitude,
-            estimate: self.complete(Estimate { time: estimate.time + peak(&record.errors), ..estimate }),
-        })
     }
 }

@@ -1,0 +1,110 @@
+//! Watching the field in the layer during a run.
+//!
+//! A sound layer holds only what has lately entered it, attenuated to each depth, and the
+//! echo of that from the wall. Anything more has grown there.
+
+use super::exposure::{LAGS, lag_index};
+use crate::discretization::grid::Grid;
+use crate::{Error, Layer, Result};
+
+/// A sound field stays under this many times its expected size.
+const HEADROOM: f64 = 2.0;
+/// A field this far above what the whole wave could leave, relative to it, ends the run.
+const GROWTH: f64 = 1e-3;
+/// Smaller growth is looked for where the layer lets at most this share of a wave through.
+const DEEP: f64 = 1e-2;
+/// The entrance is the part of the grid within this share of the thickness of the domain's end.
+const ENTRANCE: f64 = 0.1;
+/// What entered is remembered for so many spans of time, each a quarter of a wave's passage.
+const SPANS: usize = 6;
+/// The wave has passed once what enters is under this share of the most that ever did.
+const PASSED: f64 = 0.25;
+/// Growth radiates back into the domain at up to about this many times its size.
+const RADIATION: f64 = 3.0;
+
+pub struct Watch {
+    grid: Grid,
+    /// The share of a wave that the layer lets through to each node, and to the wall.
+    envelope: Vec<f64>,
+    at_wall: f64,
+    /// The share that each node really saw while the wave was passing. Long bonds carry more
+    /// than the envelope deep into the layer.
+    seen: Vec<f64>,
+    entrance: Vec<usize>,
+    most_entered: f64,
+    /// The time that the slower of the two media's long waves takes to cross the layer.
+    passage: f64,
+    /// A ring of spans of time: each one's number, and the largest field at the entrance in it.
+    entered: [(usize, f64); SPANS],
+    /// The largest field at each node, in each of [`LAGS`] parts of the run.
+    peaks: Vec<[f64; LAGS]>,
+    final_time: f64,
+    /// How much growth too small to end the run may have changed the field in the domain.
+    pub growth: f64,
+}
+
+impl Watch {
+    /// `speeds` are the least and the largest long-wave speed in the layers.
+    pub fn new(grid: &Grid, layer: &Layer, speeds: [f64; 2], final_time: f64) -> Self {
+        let near = (ENTRANCE * layer.thickness()).max(grid.spacing);
+        Self {
+            grid: *grid,
+            envelope: (0..grid.len()).map(|node| layer.attenuation(grid.depth(node), speeds[1])).collect(),
+            at_wall: layer.attenuation(layer.thickness(), speeds[1]),
+            entrance: (0..grid.len()).filter(|&node| grid.depth(node).abs() <= near).collect(),
+            seen: vec![0.0; grid.len()],
+            most_entered: 0.0,
+            passage: layer.thickness() / speeds[0],
+            entered: [(0, 0.0); SPANS],
+            peaks: vec![[0.0; LAGS]; grid.len()],
+            final_time,
+            growth: 0.0,
+        }
+    }
+
+    /// The largest field at the entrance, now or in the last few spans of time.
+    fn lately_entered(&mut self, time: f64, q: &[f64]) -> f64 {
+        let span = (4.0 * time / self.passage) as usize;
+        let slot = &mut self.entered[span % SPANS];
+        let earlier = if slot.0 == span { slot.1 } else { 0.0 };
+        *slot = (span, self.entrance.iter().fold(earlier, |most, &node| most.max(q[node].abs())));
+        self.entered.iter().filter(|slot| slot.0.abs_diff(span) < SPANS).map(|slot| slot.1).fold(0.0, f64::max)
+    }
+
+    /// Takes in one part `q` of the displacement, whose `amplitude` in the domain is known.
+    pub fn observe(&mut self, time: f64, q: &[f64], amplitude: f64) -> Result<()> {
+        let (part, entered) = (lag_index(time, self.final_time), self.lately_entered(time, q));
+        self.most_entered = self.most_entered.max(entered);
+        let passed = entered < PASSED * self.most_entered;
+        for (node, ((value, &share), peaks)) in
+            q.iter().map(|q| q.abs()).zip(&self.envelope).zip(&mut self.peaks).enumerate()
+        {
+            peaks[part] = peaks[part].max(value);
+            if value > (HEADROOM * share + GROWTH) * amplitude && amplitude > 0.0 {
+                let evidence = format!(
+                    "at t = {time:.4} the field at x = {:.4} is {:.1e} of the wave, where the layer should have cut it to {share:.1e}",
+                    self.grid.position(node as f64),
+                    value / amplitude
+                );
+                return Err(Error::LayerGrowth { evidence });
+            } else if !passed && entered > 0.0 {
+                self.seen[node] = self.seen[node].max(value / entered.max(PASSED * amplitude));
+            } else if share < DEEP {
+                let echo = amplitude * self.at_wall * (self.at_wall / share.max(f64::MIN_POSITIVE));
+                self.growth =
+                    self.growth.max(RADIATION * (value - HEADROOM * (entered * share.max(self.seen[node]) + echo)));
+            }
+        }
+        Ok(())
+    }
+
+    /// The largest displacement from `depth` on, up to the end of each part of the run.
+    pub fn field_from(&self, depth: f64) -> [f64; LAGS] {
+        let mut field = [0.0_f64; LAGS];
+        let deeper =
+            self.peaks.iter().enumerate().filter(|(node, _)| self.grid.depth(*node) >= depth - self.grid.spacing);
+        deeper.for_each(|(_, peaks)| field = std::array::from_fn(|part| field[part].max(peaks[part])));
+        (1..LAGS).for_each(|part| field[part] = field[part].max(field[part - 1]));
+        field
+    }
+}
