@@ -52,6 +52,13 @@ impl Record {
         }
     }
 
+    /// Adds `weight` times `values`, which start at the node `first`, to a `frame`'s real displacement.
+    pub fn add_displacement(&mut self, frame: usize, weight: f64, first: usize, values: &[f64]) {
+        let row = &mut self.values[frame * 2 * self.parts * self.nodes.len()..][..self.nodes.len()];
+        let values = &values[self.nodes.start.saturating_sub(first)..];
+        add_scaled(self.arch, &mut row[first.saturating_sub(self.nodes.start)..], weight, values);
+    }
+
     /// The recorded displacement and velocity of a `frame`, each with all its parts.
     pub fn frame(&self, frame: usize) -> (&[f64], &[f64]) {
         let field_len = self.parts * self.nodes.len();
@@ -69,27 +76,31 @@ impl Record {
         self.times.iter().map(|&time| iterates(time / step).end - 1).max().unwrap_or(0)
     }
 
+    /// The frames that may be interpolated from the iterate at the time `index`·`step`.
+    pub fn frames_near(&self, index: usize, step: f64) -> Range<usize> {
+        let before = |place: f64| self.times.partition_point(|time| time / step < place);
+        before(index as f64 - INTERPOLATION as f64)..before((index + INTERPOLATION) as f64)
+    }
+
     /// Adds the iterate at the time `index`·`step` to every frame that is interpolated from it.
     pub fn add_iterate(&mut self, index: usize, step: f64, fields: [&[f64]; 2]) {
-        let first = self.times.partition_point(|time| time / step + (INTERPOLATION as f64) < index as f64);
-        for frame in first..self.times.len() {
+        for frame in self.frames_near(index, step) {
             let place = self.times[frame] / step;
-            if place > (index + INTERPOLATION) as f64 {
-                break;
-            }
-            let iterates = iterates(place);
-            if iterates.contains(&index) {
-                let factors = iterates
-                    .filter(|&other| other != index)
-                    .map(|other| (place - other as f64) / (index as f64 - other as f64));
-                self.add(frame, factors.product(), fields);
+            if iterates(place).contains(&index) {
+                self.add(frame, weight(place, index), fields);
             }
         }
     }
 }
 
+/// The weight of the iterate `index`, one of its [`iterates`], in the value at `place`.
+pub fn weight(place: f64, index: usize) -> f64 {
+    let others = iterates(place).filter(|&other| other != index);
+    others.map(|other| (place - other as f64) / (index as f64 - other as f64)).product()
+}
+
 /// The iterates from which the value at `place`, counted in steps, is interpolated.
-fn iterates(place: f64) -> Range<usize> {
+pub fn iterates(place: f64) -> Range<usize> {
     if (place - place.round()).abs() < ON_STEP {
         return place.round() as usize..place.round() as usize + 1;
     }

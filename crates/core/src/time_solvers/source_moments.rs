@@ -2,8 +2,11 @@
 //!
 //! Its values at the steps would miss a jump by up to a step, which extrapolation cannot mend.
 //! Its mean under a hat function around each step is exact for a free particle. What a jump
-//! then leaves is of third order, and small.
+//! then leaves is of third order, and small. Frames between the steps are made exact for a free
+//! particle too, since no polynomial follows the displacement across a jump.
 
+use super::record::{self, Record};
+use super::system::System;
 use crate::{Error, Problem, Result, peak};
 
 /// Lobatto's rule of 4 points on [−1, 1] and its Kronrod extension to 7: the point, and its
@@ -49,8 +52,41 @@ impl SourceMoments {
         }
     }
 
+    /// Integrates the source over the step from the iterate `index`, and adds to the frames
+    /// around it what their interpolation would miss of a free particle's response.
+    ///
+    /// An impulse at s moves the particle by (t − s)₊, so the source is weighed by that less
+    /// its interpolant in t. The weight is linear in s, but for kinks at the steps and at t.
+    pub fn advance(&mut self, system: &System, index: usize, step: f64, record: &mut Record) -> Result<()> {
+        let ((nodes, x), start) = (&system.forced, index as f64 * step);
+        let frames = record.frames_near(index, step);
+        let spanning = |record: &Record, frame: usize| {
+            let place = record.times[frame] / step;
+            (record::iterates(place).contains(&index) && record::iterates(place).contains(&(index + 1)))
+                .then_some(place)
+        };
+        for frame in frames.clone() {
+            if spanning(record, frame).is_some_and(|place| place as usize == index) {
+                let length = record.times[frame] - start;
+                self.integrate(system.problem, x, start, length)?;
+                record.add_displacement(frame, length * length, nodes.start, &self.halves[0]);
+            }
+        }
+        self.integrate(system.problem, x, start, step)?;
+        for frame in frames {
+            let Some(place) = spanning(record, frame) else { continue };
+            for (knot, half) in (index..).zip(&self.halves) {
+                let true_move = if place as usize > index { place - knot as f64 } else { 0.0 };
+                let later = knot + 1..record::iterates(place).end;
+                let interpolated: f64 = later.map(|other| record::weight(place, other) * (other - knot) as f64).sum();
+                record.add_displacement(frame, step * step * (true_move - interpolated), nodes.start, half);
+            }
+        }
+        Ok(())
+    }
+
     /// Integrates the source at `x` over the `step` that begins at `start`.
-    pub fn integrate(&mut self, problem: &Problem, x: &[f64], start: f64, step: f64) -> Result<()> {
+    fn integrate(&mut self, problem: &Problem, x: &[f64], start: f64, step: f64) -> Result<()> {
         self.halves.iter_mut().for_each(|half| half.fill(0.0));
         self.pending.push((0.0, 1.0));
         for _ in 0..MOST_PARTS {

@@ -95,11 +95,11 @@ pub fn integrate(
             restoring.advance(&q, &w);
         }
         if let Some(moments) = &mut moments {
-            let (nodes, x) = &system.forced;
+            let nodes = &system.forced.0;
             load.fill(0.0);
             add_scaled(arch, &mut load, 1.0, &system.residue);
             add_scaled(arch, &mut load[nodes.clone()], 1.0, &moments.halves[1]);
-            moments.integrate(system.problem, x, time, step)?;
+            moments.advance(system, index, step, record)?;
             // The first step has only half a hat, and only half a kick.
             add_scaled(arch, &mut load[nodes.clone()], if index == 0 { 2.0 } else { 1.0 }, &moments.halves[0]);
         } else if index > 0 && system.problem.has_source() {

@@ -83,6 +83,19 @@ fn a_brief_pulse_is_not_missed_and_does_not_inflate_the_amplitude() {
 }
 
 #[test]
+fn frames_at_a_jump_in_the_source_are_as_good_as_the_others() {
+    let (spacing, bump, on) = (1.0 / 16.0, |x: f64| (-25.0 * x * x).exp(), 0.3);
+    let problem = Problem::new(power_law(0.0, 0.25), [-1.0, 1.0]).unwrap();
+    let problem = problem.with_source(move |x: f64, t: f64| if t > on { bump(x) } else { 0.0 });
+    let solution = solve(&problem, &Boundary::Exact, spacing, &[0.2999, on, 0.3001, 0.301, 1.0], &Scheme::default());
+    for frame in &solution.frames {
+        let response = |frequency: f64| (1.0 - (frequency * (frame.time - on).max(0.0)).cos()) / frequency.powi(2);
+        let error = (frame.displacement[15].re - fourier(&problem, spacing, solution.x[15], response)).abs();
+        assert!(error < 1e-10, "t = {}: {error:e}", frame.time);
+    }
+}
+
+#[test]
 fn a_driven_run_may_end_at_its_start() {
     let problem = pulse(exponential(0.2)).with_source(|x: f64, _: f64| (-30.0 * x * x).exp());
     for boundary in [pml(1.0, 20.0), Boundary::Exact, Boundary::Dirichlet] {
