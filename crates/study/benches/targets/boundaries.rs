@@ -2,7 +2,7 @@
 
 use nlpml_core::{Boundary, Scheme};
 
-use crate::{Result, example, fastest, solve};
+use crate::{Result, example, fastest, in_turns, solve};
 
 pub fn layer_against_large_domain() -> Result {
     println!("One thread, set-up included. A ratio above 1 means that the large domain is the faster.\n");
@@ -39,8 +39,8 @@ pub fn exact_against_large_domain() -> Result {
     let run =
         |boundary: &Boundary, time: f64| solve(&experiment, boundary, (0.2, 1.0 / 64.0, time), &Scheme::default());
     println!("Example 5.2's data, δ = 0.2, h = 2^-6, one thread, set-up included.");
-    let ((exact, ours), (large, theirs)) =
-        (fastest(9, || run(&Boundary::Exact, 200.0))?, fastest(5, || run(&Boundary::LargeDomain, 200.0))?);
+    let (ours, theirs) = (run(&Boundary::Exact, 200.0)?, run(&Boundary::LargeDomain, 200.0)?);
+    let (exact, large) = in_turns(11, || run(&Boundary::Exact, 200.0), || run(&Boundary::LargeDomain, 200.0))?;
     let differences =
         ours.frames[0].displacement.iter().zip(&theirs.frames[0].displacement).map(|(a, b)| (a - b).norm());
     println!(
@@ -51,18 +51,15 @@ pub fn exact_against_large_domain() -> Result {
         differences.fold(0.0, f64::max)
     );
 
-    let cost = |time: f64| -> Result<(f64, f64)> {
-        let memory = allocation_counter::measure(|| drop(run(&Boundary::Exact, time))).bytes_max;
-        Ok((fastest(7, || run(&Boundary::Exact, time))?.0, memory as f64))
-    };
+    let memory = |time: f64| allocation_counter::measure(|| drop(run(&Boundary::Exact, time))).bytes_max as f64;
     for time in [20.0, 100.0] {
-        let (short, long) = (cost(time)?, cost(10.0 * time)?);
+        let (short, long) = in_turns(11, || run(&Boundary::Exact, time), || run(&Boundary::Exact, 10.0 * time))?;
         println!(
             "t = {} over t = {time}: {:.1} times the time (target 15), {:.1} times the memory (target 10), which is {:.0} MB",
             10.0 * time,
-            long.0 / short.0,
-            long.1 / short.1,
-            long.1 / 1e6
+            long / short,
+            memory(10.0 * time) / memory(time),
+            memory(10.0 * time) / 1e6
         );
     }
     Ok(())

@@ -3,7 +3,7 @@
 use std::process::{Command, Stdio};
 use std::time::Duration;
 
-use crate::{Result, example_file, fastest};
+use crate::{Result, example_file, fastest, in_turns};
 
 /// Runs the program on the paper's `examples`, and returns its peak memory in bytes where
 /// the system tells it.
@@ -47,11 +47,8 @@ pub fn threads() -> Result {
         ("Example 5.3's h-convergence", &[3_u8][..], &["--study", "h-convergence"][..]),
         ("the whole paper", &[1, 2, 3], everything),
     ] {
-        let seconds = |threads| {
-            fastest(3, || nlpml(examples, &[&["run", "--fresh", "--threads", threads], selection].concat()))
-                .map(|run| run.0)
-        };
-        let (one, two) = (seconds("1")?, seconds("2")?);
+        let run = |threads| nlpml(examples, &[&["run", "--fresh", "--threads", threads], selection].concat());
+        let (one, two) = in_turns(5, || run("1"), || run("2"))?;
         println!("{name}: {one:.2} s / {two:.2} s = {:.2}", one / two);
     }
     Ok(())

@@ -59,6 +59,19 @@ fn fastest<T>(repeats: usize, mut work: impl FnMut() -> Result<T>) -> Result<(f6
     Ok((shortest, result))
 }
 
+/// The timings of `first` and `second`, in seconds, from the round with the median ratio. They
+/// take turns, so that a slow spell of the machine falls on both.
+fn in_turns<A, B>(
+    rounds: usize,
+    mut first: impl FnMut() -> Result<A>,
+    mut second: impl FnMut() -> Result<B>,
+) -> Result<(f64, f64)> {
+    let round = |_| Ok((fastest(1, &mut first)?.0, fastest(1, &mut second)?.0));
+    let mut timings = (0..rounds).map(round).collect::<Result<Vec<_>>>()?;
+    timings.sort_by(|a, b| (a.0 / a.1).total_cmp(&(b.0 / b.1)));
+    Ok(timings[rounds / 2])
+}
+
 /// Plans and runs one case from its formulas.
 fn solve(
     experiment: &Experiment,

@@ -1,6 +1,6 @@
 //! `method: auto` against the paper's algorithm, and its growth with the size of a run.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::time::Instant;
 
 use nlpml_core::{Boundary, Layer, Limits, Method, Plan, Solution, TalbotContour};
@@ -23,11 +23,20 @@ pub fn against_the_baseline() -> Result {
             .map(|(a, b)| (a - b).norm_sqr());
         (squares.sum::<f64>() / exact.len() as f64).sqrt()
     };
-    let (fast, ours) = fastest(20, || solve(&experiment, experiment.boundary(), case, &auto))?;
-    let (slow, theirs) = fastest(1, || solve(&experiment, experiment.boundary(), case, &printed))?;
+    // `auto` runs whenever the baseline reports progress, so that both meet the same noise.
+    let run_auto = || solve(&experiment, experiment.boundary(), case, &auto);
+    let (ours, turns) = (run_auto()?, RefCell::new(Vec::new()));
+    let take_turn = |_| turns.borrow_mut().push(fastest(1, run_auto).map(|run| run.0));
+    let (both, theirs) = fastest(1, || {
+        let plan = Plan::new(&experiment.problem(case.0)?, experiment.boundary(), case.1, &[case.2], &printed)?;
+        Ok(plan.run_with_progress(&take_turn)?)
+    })?;
+    let count = turns.borrow().len();
+    let all_turns = turns.into_inner().into_iter().sum::<Result<f64>>()?;
+    let (slow, fast) = (both - all_turns, all_turns / count as f64);
     println!("Example 5.2, δ = 0.2, h = 2^-6, t = 4, one thread, set-up included. The baseline runs all 48,000 steps.");
     println!("talbot-verlet: {slow:.1} s, error {:.5e}", error(&theirs));
-    println!("auto:          {:.1} ms, error {:.5e}", 1e3 * fast, error(&ours));
+    println!("auto:          {:.1} ms, the mean of {count} runs, error {:.5e}", 1e3 * fast, error(&ours));
     println!(
         "ratio {:.0} (target 2000); the errors differ by {:.3}% (target 0.5%)",
         slow / fast,
