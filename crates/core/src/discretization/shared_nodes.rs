@@ -6,8 +6,11 @@
 
 use std::f64::consts::PI;
 
+use pulp::Arch;
+
 use super::bonds::{Bond, BondRule, Resolution};
 use crate::Profile;
+use crate::simd::{LINE, vectorised};
 
 /// A block spans at most this many cells, and has at most so many nodes.
 const BLOCK: usize = 48;
@@ -56,47 +59,81 @@ impl Block {
     }
 }
 
+/// A value for each node of a block, in whole vectors.
+type Lanes = [f64; MOST_NODES.next_multiple_of(LINE)];
+
+/// A block's Chebyshev nodes and their barycentric factors. The spare lanes have no weight.
+struct Interpolant {
+    count: usize,
+    nodes: Lanes,
+    factors: Lanes,
+}
+
+impl Interpolant {
+    fn new(Block { start, end, nodes: count }: Block) -> Self {
+        let mut interpolant = Self { count, nodes: [-end; _], factors: [0.0; _] };
+        for node in 0..count {
+            let (sin, cos) = (PI * (node as f64 + 0.5) / count as f64).sin_cos();
+            interpolant.nodes[node] = start + 0.5 * (end - start) * (1.0 - cos);
+            interpolant.factors[node] = if node % 2 == 0 { sin } else { -sin };
+        }
+        interpolant
+    }
+}
+
+vectorised! {
+    /// The weights at the interpolant's nodes that stand for the `weights` at `r`.
+    fn transfer<'a, S>(simd, interpolant: &'a Interpolant, r: &'a [f64], weights: &'a [f64]) -> Lanes {
+        let used = interpolant.count.next_multiple_of(LINE);
+        let [mut shared, mut terms]: [Lanes; 2] = [[0.0; _]; 2];
+        for (&r, weight) in r.iter().zip(weights) {
+            let (place, mut total) = (simd.splat_f64s(r), simd.splat_f64s(0.0));
+            let [nodes, factors] = [&interpolant.nodes, &interpolant.factors].map(|all| S::as_simd_f64s(&all[..used]).0);
+            for ((term, &node), &factor) in S::as_mut_simd_f64s(&mut terms).0.iter_mut().zip(nodes).zip(factors) {
+                // Landing on a node is a matter of chance, and a rounding error's nudge mends it.
+                let nudge = simd.splat_f64s(f64::EPSILON * r);
+                let distance = simd.select_f64s(simd.equal_f64s(place, node), nudge, simd.sub_f64s(place, node));
+                *term = simd.div_f64s(factor, distance);
+                total = simd.add_f64s(total, *term);
+            }
+            let scale = simd.splat_f64s(weight / (simd.reduce_sum_f64s(total) * r * r));
+            for (sum, &term) in S::as_mut_simd_f64s(&mut shared[..used]).0.iter_mut().zip(S::as_simd_f64s(&terms).0) {
+                *sum = simd.mul_add_e_f64s(scale, term, *sum);
+            }
+        }
+        shared.iter_mut().zip(&interpolant.nodes).for_each(|(weight, node)| *weight *= node * node);
+        shared
+    }
+}
+
 impl BondRule {
     /// The same rule with fewer nodes, for an integrand that is as smooth as the kernel apart
     /// from `kinks`.
-    pub fn with_shared_nodes(&self, profile: &Profile, kinks: &[f64], spacing: f64, resolution: Resolution) -> Self {
+    pub fn with_shared_nodes(
+        &self,
+        profile: &Profile,
+        kinks: &[f64],
+        spacing: f64,
+        resolution: Resolution,
+        arch: Arch,
+    ) -> Self {
         let mut rule = Self::default();
-        let (mut current, mut barycentric, mut terms) = (None, Vec::new(), Vec::new());
+        let mut current: Option<(Block, Interpolant)> = None;
         for bond in &self.bonds {
             let (r, weights) = (&self.r[bond.nodes.clone()], &self.weight[bond.weights.clone()]);
             let (block, first_weight) = (Block::of(bond, profile, kinks, spacing, resolution), rule.weight.len());
-            let mut count = r.len();
-            if let Some(Block { start, end, nodes }) = block {
-                if block != current {
-                    barycentric.clear();
-                    for node in 0..nodes {
-                        let (sin, cos) = (PI * (node as f64 + 0.5) / nodes as f64).sin_cos();
-                        rule.r.push(start + 0.5 * (end - start) * (1.0 - cos));
-                        barycentric.push(if node % 2 == 0 { sin } else { -sin });
-                    }
-                }
-                count = nodes;
-                rule.weight.resize(first_weight + nodes, 0.0);
-                let (shared, shared_weights) = (&rule.r[rule.r.len() - nodes..], &mut rule.weight[first_weight..]);
-                for (&r, weight) in r.iter().zip(weights) {
-                    // Landing on a node is a matter of chance, and a rounding error's nudge mends it.
-                    let distance = |node: f64| if node == r { f64::EPSILON * r } else { r - node };
-                    terms.clear();
-                    terms.extend(shared.iter().zip(&barycentric).map(|(&node, factor)| factor / distance(node)));
-                    let scale = weight / (terms.iter().sum::<f64>() * r * r);
-                    shared_weights.iter_mut().zip(&terms).for_each(|(sum, term)| *sum += scale * term);
-                }
-                shared_weights.iter_mut().zip(shared).for_each(|(weight, node)| *weight *= node * node);
+            if block != current.as_ref().map(|current| current.0) {
+                current = block.map(|block| (block, Interpolant::new(block)));
+                rule.r.extend(current.iter().flat_map(|(block, interpolant)| &interpolant.nodes[..block.nodes]));
+            }
+            if let Some((block, interpolant)) = &current {
+                rule.weight.extend(&transfer(arch, interpolant, r, weights)[..block.nodes]);
             } else {
                 rule.r.extend(r);
                 rule.weight.extend(weights);
             }
-            current = block;
-            rule.bonds.push(Bond {
-                span: bond.span,
-                nodes: rule.r.len() - count..rule.r.len(),
-                weights: first_weight..rule.weight.len(),
-            });
+            let weights = first_weight..rule.weight.len();
+            rule.bonds.push(Bond { span: bond.span, nodes: rule.r.len() - weights.len()..rule.r.len(), weights });
         }
         rule
     }

@@ -41,7 +41,7 @@ pub fn for_each_bond(
     let mut evaluator = Evaluator::new(stretch, poles, arch);
     for midpoint in midpoints(stretch, medium) {
         let profile = medium.profile(side.midpoint(midpoint, grid));
-        let bonds = stretch.bonds((side, midpoint), profile, stretch.spans(midpoint, profile), design.resolution);
+        let bonds = stretch.bonds((side, midpoint), profile, stretch.spans(midpoint, profile), design.resolution, arch);
         let share = if midpoint == grid.len() as isize - 1 { 0.5 } else { 1.0 };
         for (&(span, _), values) in bonds.unstretched.iter().zip(evaluator.entries(&bonds).chunks(poles.len())) {
             visit(Bond { ends: grid.ends(midpoint, span), share, depth: stretch.depth(midpoint), values });

@@ -69,7 +69,7 @@ impl<'a> Sample<'a> {
             let spans = stretch.spans(probe.midpoint, &probe.profile);
             let stride = spans.len().div_ceil(BONDS).max(1);
             let spans = spans.skip(stride / 2).step_by(stride);
-            let bonds = stretch.bonds((probe.side, probe.midpoint), &probe.profile, spans, resolution);
+            let bonds = stretch.bonds((probe.side, probe.midpoint), &probe.profile, spans, resolution, Arch::new());
             // A node has bonds of both parities, and a midpoint of one only.
             (bonds, 2.0 * stride as f64 * stretch.grid.spacing.powi(2) / probe.profile.second_moment())
         };

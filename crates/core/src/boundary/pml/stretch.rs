@@ -1,5 +1,7 @@
 //! The geometry of bonds under the complex stretch.
 
+use pulp::Arch;
+
 use crate::discretization::bonds::{BondRule, Resolution, span};
 use crate::discretization::grid::Grid;
 use crate::{Kernel, Layer, Profile};
@@ -81,6 +83,7 @@ impl Stretch<'_> {
         profile: &Profile,
         spans: impl Iterator<Item = usize>,
         resolution: Resolution,
+        arch: Arch,
     ) -> Bonds {
         let (grid, layer) = (self.grid, self.layer);
         let x = grid.position(side.midpoint(midpoint, grid) as f64 / 2.0);
@@ -95,7 +98,7 @@ impl Stretch<'_> {
         // σ has a kink where an end of the bond meets an end of either layer.
         let kinks = [0.0, layer.thickness(), -width, -width - layer.thickness()].map(|end| 2.0 * (depth - end).abs());
         let rule = BondRule::new(self.kernel, (x, profile), grid.spacing, spans, resolution);
-        let rule = rule.with_shared_nodes(profile, &kinks, grid.spacing, resolution);
+        let rule = rule.with_shared_nodes(profile, &kinks, grid.spacing, resolution, arch);
         let node = |&r: &f64| {
             let (outer, inner) = (at(depth + 0.5 * r), at(depth - 0.5 * r));
             let lengthening = if r < SHORT_BOND * layer.thickness() {
