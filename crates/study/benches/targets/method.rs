@@ -3,8 +3,9 @@
 use std::cell::{Cell, RefCell};
 use std::time::Instant;
 
-use nlpml_core::{Boundary, Layer, Limits, Method, Plan, Solution, TalbotContour};
+use nlpml_core::{Boundary, Layer, Limits, Method, Plan, Solution, TalbotContour, hot_loops};
 
+use crate::loops::seconds;
 use crate::{Result, example, fastest, solve};
 
 pub fn against_the_baseline() -> Result {
@@ -75,22 +76,18 @@ fn step_cost(cells_a_unit: f64, steps: f64) -> Result<(f64, f64)> {
 
 pub fn scaling() -> Result {
     println!("Example 5.2 with δ = 8h, fixed Verlet steps. Ten times the nodes may cost twelve times as much.");
-    let mut coarser: Option<(f64, f64)> = None;
+    println!("The last column is the same growth for just reading the run's memory once.\n");
+    println!("| nodes | µs a step | MB | growth in time | in memory | in reading |\n|{}", " --- |".repeat(6));
+    let mut coarser: Option<[f64; 3]> = None;
     for cells_a_unit in [64.0, 640.0, 6400.0, 64000.0] {
         let (time, memory) = step_cost(cells_a_unit, 1000.0)?;
-        let growth =
-            coarser.map(|(a, b)| format!(": {:.1} times the time, {:.1} times the memory", time / a, memory / b));
-        println!(
-            "{:6} nodes, {:7.1} µs a step, {:6.2} MB{}",
-            8.0 * cells_a_unit - 1.0,
-            1e6 * time,
-            memory / 1e6,
-            growth.unwrap_or_default()
-        );
-        coarser = Some((time, memory));
+        let costs = [time, memory, seconds(&mut hot_loops::stream(memory as usize))?];
+        let growth = [0, 1, 2].map(|i| coarser.map_or("–".into(), |coarser| format!("{:.1}", costs[i] / coarser[i])));
+        println!("| {} | {:.1} | {:.2} | {} |", 8.0 * cells_a_unit - 1.0, 1e6 * time, memory / 1e6, growth.join(" | "));
+        coarser = Some(costs);
     }
     println!(
-        "Ten times the steps take {:.3} times the memory.",
+        "\nTen times the steps take {:.3} times the memory.",
         step_cost(64.0, 10_000.0)?.1 / step_cost(64.0, 1000.0)?.1
     );
     Ok(())

@@ -36,8 +36,8 @@ pub struct Watch {
     passage: f64,
     /// A ring of spans of time: each one's number, and the largest field at the entrance in it.
     entered: [(usize, f64); SPANS],
-    /// The largest field at each node, in each of [`LAGS`] parts of the run.
-    peaks: Vec<[f64; LAGS]>,
+    /// For each of [`LAGS`] parts of the run, the largest field at each node.
+    peaks: [Vec<f64>; LAGS],
     final_time: f64,
     /// How much growth too small to end the run may have changed the field in the domain.
     pub growth: f64,
@@ -56,7 +56,7 @@ impl Watch {
             most_entered: 0.0,
             passage: layer.thickness() / speeds[0],
             entered: [(0, 0.0); SPANS],
-            peaks: vec![[0.0; LAGS]; grid.len()],
+            peaks: std::array::from_fn(|_| vec![0.0; grid.len()]),
             final_time,
             growth: 0.0,
         }
@@ -76,10 +76,10 @@ impl Watch {
         let (part, entered) = (lag_index(time, self.final_time), self.lately_entered(time, q));
         self.most_entered = self.most_entered.max(entered);
         let passed = entered < PASSED * self.most_entered;
-        for (node, ((value, &share), peaks)) in
-            q.iter().map(|q| q.abs()).zip(&self.envelope).zip(&mut self.peaks).enumerate()
+        for (node, ((value, &share), peak)) in
+            q.iter().map(|q| q.abs()).zip(&self.envelope).zip(&mut self.peaks[part]).enumerate()
         {
-            peaks[part] = peaks[part].max(value);
+            *peak = peak.max(value);
             if value > (HEADROOM * share + GROWTH) * amplitude && amplitude > 0.0 {
                 let evidence = format!(
                     "at t = {time:.4} the field at x = {:.4} is {:.1e} of the wave, where the layer should have cut it to {share:.1e}",
@@ -100,11 +100,11 @@ impl Watch {
 
     /// The largest displacement from `depth` on, up to the end of each part of the run.
     pub fn field_from(&self, depth: f64) -> [f64; LAGS] {
-        let mut field = [0.0_f64; LAGS];
-        let deeper =
-            self.peaks.iter().enumerate().filter(|(node, _)| self.grid.depth(*node) >= depth - self.grid.spacing);
-        deeper.for_each(|(_, peaks)| field = std::array::from_fn(|part| field[part].max(peaks[part])));
-        (1..LAGS).for_each(|part| field[part] = field[part].max(field[part - 1]));
-        field
+        let deeper = (0..self.grid.len()).filter(|&node| self.grid.depth(node) >= depth - self.grid.spacing);
+        let mut largest = 0.0_f64;
+        self.peaks.each_ref().map(|peaks| {
+            largest = deeper.clone().fold(largest, |largest, node| largest.max(peaks[node]));
+            largest
+        })
     }
 }
