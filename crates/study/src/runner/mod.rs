@@ -65,9 +65,10 @@ pub fn check(request: &Request) -> Result<(), Failure> {
         }
     }
     print(&format!(
-        "Valid. {} cases, estimated time {seconds:.1} s on one core and memory {:.1} MB for the largest, \
+        "Valid. {} case{}, estimated time {seconds:.2} s on one core and memory {:.1} MB for the largest, \
          without the reference solutions. Those usually take less, but seconds more for a rough problem.\n",
         batch.jobs.len(),
+        if batch.jobs.len() == 1 { "" } else { "s" },
         memory / 1e6
     ));
     Ok(())
