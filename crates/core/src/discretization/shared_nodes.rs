@@ -64,14 +64,15 @@ type Lanes = [f64; MOST_NODES.next_multiple_of(LINE)];
 
 /// A block's Chebyshev nodes and their barycentric factors. The spare lanes have no weight.
 struct Interpolant {
-    count: usize,
+    block: Block,
     nodes: Lanes,
     factors: Lanes,
 }
 
 impl Interpolant {
-    fn new(Block { start, end, nodes: count }: Block) -> Self {
-        let mut interpolant = Self { count, nodes: [-end; _], factors: [0.0; _] };
+    fn new(block: Block) -> Self {
+        let Block { start, end, nodes: count } = block;
+        let mut interpolant = Self { block, nodes: [-end; _], factors: [0.0; _] };
         for node in 0..count {
             let (sin, cos) = (PI * (node as f64 + 0.5) / count as f64).sin_cos();
             interpolant.nodes[node] = start + 0.5 * (end - start) * (1.0 - cos);
@@ -84,7 +85,7 @@ impl Interpolant {
 vectorised! {
     /// The weights at the interpolant's nodes that stand for the `weights` at `r`.
     fn transfer<'a, S>(simd, interpolant: &'a Interpolant, r: &'a [f64], weights: &'a [f64]) -> Lanes {
-        let used = interpolant.count.next_multiple_of(LINE);
+        let used = interpolant.block.nodes.next_multiple_of(LINE);
         let [mut shared, mut terms]: [Lanes; 2] = [[0.0; _]; 2];
         for (&r, weight) in r.iter().zip(weights) {
             let (place, mut total) = (simd.splat_f64s(r), simd.splat_f64s(0.0));
@@ -118,16 +119,16 @@ impl BondRule {
         arch: Arch,
     ) -> Self {
         let mut rule = Self::default();
-        let mut current: Option<(Block, Interpolant)> = None;
+        let mut current: Option<Interpolant> = None;
         for bond in &self.bonds {
             let (r, weights) = (&self.r[bond.nodes.clone()], &self.weight[bond.weights.clone()]);
             let (block, first_weight) = (Block::of(bond, profile, kinks, spacing, resolution), rule.weight.len());
-            if block != current.as_ref().map(|current| current.0) {
-                current = block.map(|block| (block, Interpolant::new(block)));
-                rule.r.extend(current.iter().flat_map(|(block, interpolant)| &interpolant.nodes[..block.nodes]));
+            if block != current.as_ref().map(|current| current.block) {
+                current = block.map(Interpolant::new);
+                rule.r.extend(current.iter().flat_map(|current| &current.nodes[..current.block.nodes]));
             }
-            if let Some((block, interpolant)) = &current {
-                rule.weight.extend(&transfer(arch, interpolant, r, weights)[..block.nodes]);
+            if let Some(interpolant) = &current {
+                rule.weight.extend(&transfer(arch, interpolant, r, weights)[..interpolant.block.nodes]);
             } else {
                 rule.r.extend(r);
                 rule.weight.extend(weights);

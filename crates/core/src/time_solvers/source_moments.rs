@@ -62,11 +62,11 @@ impl SourceMoments {
         let frames = record.frames_near(index, step);
         let spanning = |record: &Record, frame: usize| {
             let place = record.times[frame] / step;
-            (record::iterates(place).contains(&index) && record::iterates(place).contains(&(index + 1)))
-                .then_some(place)
+            let iterates = record::iterates(place);
+            (iterates.contains(&index) && iterates.contains(&(index + 1))).then_some((place, iterates.end))
         };
         for frame in frames.clone() {
-            if spanning(record, frame).is_some_and(|place| place as usize == index) {
+            if spanning(record, frame).is_some_and(|(place, _)| place as usize == index) {
                 let length = record.times[frame] - start;
                 self.integrate(system.problem, x, start, length)?;
                 record.add_displacement(frame, length * length, nodes.start, &self.halves[0]);
@@ -74,10 +74,10 @@ impl SourceMoments {
         }
         self.integrate(system.problem, x, start, step)?;
         for frame in frames {
-            let Some(place) = spanning(record, frame) else { continue };
+            let Some((place, end)) = spanning(record, frame) else { continue };
             for (knot, half) in (index..).zip(&self.halves) {
                 let true_move = if place as usize > index { place - knot as f64 } else { 0.0 };
-                let later = knot + 1..record::iterates(place).end;
+                let later = knot + 1..end;
                 let interpolated: f64 = later.map(|other| record::weight(place, other) * (other - knot) as f64).sum();
                 record.add_displacement(frame, step * step * (true_move - interpolated), nodes.start, half);
             }

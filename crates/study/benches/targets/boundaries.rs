@@ -54,12 +54,13 @@ pub fn exact_against_large_domain() -> Result {
     let memory = |time: f64| allocation_counter::measure(|| drop(run(&Boundary::Exact, time))).bytes_max as f64;
     for time in [20.0, 100.0] {
         let (short, long) = in_turns(11, || run(&Boundary::Exact, time), || run(&Boundary::Exact, 10.0 * time))?;
+        let long_memory = memory(10.0 * time);
         println!(
             "t = {} over t = {time}: {:.1} times the time (target 15), {:.1} times the memory (target 10), which is {:.0} MB",
             10.0 * time,
             long / short,
-            memory(10.0 * time) / memory(time),
-            memory(10.0 * time) / 1e6
+            long_memory / memory(time),
+            long_memory / 1e6
         );
     }
     Ok(())

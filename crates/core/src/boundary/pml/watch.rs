@@ -100,10 +100,11 @@ impl Watch {
 
     /// The largest displacement from `depth` on, up to the end of each part of the run.
     pub fn field_from(&self, depth: f64) -> [f64; LAGS] {
-        let deeper = (0..self.grid.len()).filter(|&node| self.grid.depth(node) >= depth - self.grid.spacing);
+        let deeper: Vec<usize> =
+            (0..self.grid.len()).filter(|&node| self.grid.depth(node) >= depth - self.grid.spacing).collect();
         let mut largest = 0.0_f64;
         self.peaks.each_ref().map(|peaks| {
-            largest = deeper.clone().fold(largest, |largest, node| largest.max(peaks[node]));
+            largest = deeper.iter().fold(largest, |largest, &node| largest.max(peaks[node]));
             largest
         })
     }
