@@ -71,7 +71,7 @@ pub fn band(nodes: usize, span: usize) -> Loop {
     (0..nodes).for_each(|row| (-(span as isize)..=span as isize).for_each(|offset| band.set(row, offset, 1.0)));
     let (padded, mut out) = (vec![1.0; nodes + 2 * span + SLACK], vec![0.0; nodes]);
     let entries = nodes * (2 * span + 1);
-    let pass = Box::new(move || band.apply(black_box(&padded), black_box(&mut out)));
+    let pass = Box::new(move || band.apply(0..nodes, black_box(&padded), black_box(&mut out)));
     Loop { operations: 2.0 * entries as f64, bytes: (REAL * entries) as f64, footprint: REAL * entries, pass }
 }
 
@@ -84,7 +84,7 @@ pub fn memory(rows: usize, span: usize, poles: usize, sets: usize) -> Loop {
     let (mut variables, mut sums) = (zeros(sets * matrix.variables()), zeros(sets * matrix.nodes() * LINE));
     variables.fill(1.0);
     let reals = 2 * poles * rows * (span + 1);
-    let pass = Box::new(move || matrix.apply(black_box(&variables), black_box(&mut sums)));
+    let pass = Box::new(move || matrix.apply(0..spans.len(), black_box(&variables), black_box(&mut sums)));
     Loop { operations: (4 * sets * reals) as f64, bytes: (REAL * reals) as f64, footprint: REAL * reals, pass }
 }
 

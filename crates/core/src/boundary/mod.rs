@@ -2,6 +2,8 @@
 
 use num_complex::Complex64;
 
+use crate::discretization::tile::Tile;
+
 pub mod exact;
 pub mod large_domain;
 pub mod pml;
@@ -22,11 +24,14 @@ pub trait Treatment {
         0
     }
 
-    /// Adds the force of the `auxiliary` variables.
-    fn add_force(&mut self, _auxiliary: &[f64], _force: &mut [f64]) {}
+    /// Adds the force of the `auxiliary` variables, on a `tile`.
+    fn add_force(&mut self, _tile: Tile, _auxiliary: &[f64], _force: &mut [f64]) {}
 
-    /// Applies `update` to the auxiliary variables, with the field `drive`.
-    fn advance(&mut self, _update: &Update, _drive: &[f64], _current: &[f64], _next: &mut [f64]) {}
+    /// Applies `update` to a `tile`'s auxiliary variables, with the field `drive`.
+    fn advance(&mut self, _tile: Tile, _update: &Update, _drive: &[f64], _current: &[f64], _next: &mut [f64]) {}
+
+    /// Adds `scale` times a `tile`'s `auxiliary` variables to their `sum`.
+    fn add_auxiliary(&self, _tile: Tile, _sum: &mut [f64], _scale: f64, _auxiliary: &[f64]) {}
 }
 
 /// next ← keep·next + decay·current + gain·drive, with a decay and a gain for each pole.

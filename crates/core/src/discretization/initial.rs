@@ -2,6 +2,7 @@
 
 use super::grid::Grid;
 use super::stiffness::{Medium, Stiffness};
+use super::tile::Tile;
 use crate::model::quadrature::{Integrand, smooth_panels};
 use crate::{Problem, Result, peak};
 
@@ -43,7 +44,8 @@ pub fn residue(problem: &Problem, grid: &Grid, medium: &Medium, stiffness: &mut 
     let mut residue = vec![0.0; grid.len()];
     if amplitude > 0.0 {
         let discrete = &mut vec![0.0; grid.len()];
-        stiffness.apply_with(displacement, discrete, |operand| operand.copy_from_slice(&padded));
+        stiffness
+            .apply_with(Tile::whole(grid.len()), displacement, discrete, |operand| operand.copy_from_slice(&padded));
         let first_in_reach = grid.closed_domain().start.saturating_sub(medium.span);
         for node in first_in_reach..grid.len() - first_in_reach {
             let bonds = Bonds {

@@ -6,3 +6,4 @@ pub mod grid;
 pub mod initial;
 mod shared_nodes;
 pub mod stiffness;
+pub mod tile;

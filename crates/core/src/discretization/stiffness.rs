@@ -6,6 +6,7 @@ use pulp::Arch;
 use super::bonds::{BondRule, Resolution, span, stencil};
 use super::dispersion::highest_frequency;
 use super::grid::Grid;
+use super::tile::Tile;
 use crate::simd::band::Band;
 use crate::simd::stencil::Stencil;
 use crate::{Error, Kernel, Problem, Profile, Result};
@@ -103,24 +104,38 @@ impl Stiffness {
         Self { matrix, len, span, padded: vec![0.0; len + 2 * span + crate::simd::SLACK], frequency_bound }
     }
 
-    /// Writes L_h q into `force`. `ghosts` sees q between `span` ghost nodes on each side,
-    /// and may fill those in; otherwise they are zero.
-    pub fn apply_with(&mut self, q: &[f64], force: &mut [f64], ghosts: impl FnOnce(&mut [f64])) {
+    /// Writes L_h q on a `tile` into `force`, which is spoilt elsewhere. If the tile holds the ends,
+    /// `ghosts` sees q between `span` ghost nodes on each side, and may fill those in; otherwise
+    /// they are zero.
+    pub fn apply_with(&mut self, tile: Tile, q: &[f64], force: &mut [f64], ghosts: impl FnOnce(&mut [f64])) {
         let (span, len) = (self.span, self.len);
-        self.padded[..span].fill(0.0);
-        self.padded[span..span + len].copy_from_slice(q);
-        self.padded[span + len..len + 2 * span].fill(0.0);
-        ghosts(&mut self.padded[..len + 2 * span]);
-        match &mut self.matrix {
-            Matrix::Uniform(stencil) => stencil.apply(&self.padded, force),
-            Matrix::Varying(band) => band.apply(&self.padded, force),
+        for nodes in tile.nodes() {
+            let reached = nodes.start.saturating_sub(span)..len.min(nodes.end + span);
+            self.padded[span..][reached.clone()].copy_from_slice(&q[reached]);
         }
+        if tile.holds_the_ends() {
+            self.padded[..span].fill(0.0);
+            self.padded[span + len..len + 2 * span].fill(0.0);
+            ghosts(&mut self.padded[..len + 2 * span]);
+        }
+        // Last run first, as a band spoils the rows before its own.
+        for nodes in tile.nodes().rev() {
+            match &mut self.matrix {
+                Matrix::Uniform(stencil) => stencil.apply(&self.padded[nodes.start..], &mut force[nodes]),
+                Matrix::Varying(band) => band.apply(nodes, &self.padded, force),
+            }
+        }
+    }
+
+    /// Whether a tile costs no more than its share. An FFT would waste most of its blocks.
+    pub fn suits_tiles(&self) -> bool {
+        !matches!(self.matrix, Matrix::Uniform(Stencil::Fourier(_)))
     }
 
     /// L_h q.
     pub fn times(&mut self, q: &[f64]) -> Vec<f64> {
         let mut force = vec![0.0; self.len];
-        self.apply_with(q, &mut force, |_| {});
+        self.apply_with(Tile::whole(self.len), q, &mut force, |_| {});
         force
     }
 

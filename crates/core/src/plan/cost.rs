@@ -38,11 +38,23 @@ pub fn admit_mesh(nodes: f64, span: f64, scheme: &Scheme) -> Result<()> {
 }
 
 impl Plan {
+    /// About how many bytes a step works on for two nodes, one in each layer.
+    pub(crate) fn bytes_a_row(&self) -> usize {
+        let (span, uniform) = (span(self.reach, self.grid.spacing) as f64, self.problem.kernel().is_uniform());
+        let poles = self.design.as_ref().map_or(0.0, |design| design.poles().len() as f64);
+        let matrices = if uniform { 2.0 * poles * (span + 5.0) } else { 4.0 * (poles * (span + 5.0) + span) };
+        (REAL * (matrices + 2.0 * self.parts() * (FIELDS + 8.0 * poles))) as usize
+    }
+
+    /// 1 if fields are real, and 2 if they are complex.
+    fn parts(&self) -> f64 {
+        if self.boundary.layer().is_some_and(|layer| layer.absorption().im != 0.0) { 2.0 } else { 1.0 }
+    }
+
     pub(crate) fn cost(&self) -> Cost {
         let (nodes, span) = (self.grid.len() as f64, span(self.reach, self.grid.spacing) as f64);
         let uniform = self.problem.kernel().is_uniform();
-        let parts = if self.boundary.layer().is_some_and(|layer| layer.absorption().im != 0.0) { 2.0 } else { 1.0 };
-        let frames = self.times.len() as f64;
+        let (parts, frames) = (self.parts(), self.times.len() as f64);
         let (steps, longest_run, records) = match self.stepping {
             Stepping::Chebyshev => {
                 let terms = self.series(self.frequency).terms(self.duration);

@@ -20,6 +20,7 @@ use crate::time_solvers::chebyshev::Accuracy;
 use crate::time_solvers::monitor::Monitor;
 use crate::time_solvers::record::Record;
 use crate::time_solvers::source_moments::SourceMoments;
+use crate::time_solvers::sweep::Sweep;
 use crate::time_solvers::system::System;
 use crate::time_solvers::talbot::{Matrices, Talbot};
 use crate::time_solvers::verlet::{self, Split};
@@ -52,9 +53,10 @@ struct Run<'a> {
     frequency: f64,
 }
 
-pub fn run(plan: &Plan, arch: Arch, progress: &dyn Fn(f64)) -> Result<Solution> {
-    let yardstick = plan.yardstick.as_ref().map(|plan| run(plan, arch, &|_| {})).transpose()?;
-    let mut run = Run::new(plan, arch, progress)?;
+/// Runs a `plan` in passes that keep `cache` bytes in use.
+pub fn run(plan: &Plan, arch: Arch, cache: usize, progress: &dyn Fn(f64)) -> Result<Solution> {
+    let yardstick = plan.yardstick.as_ref().map(|plan| run(plan, arch, cache, &|_| {})).transpose()?;
+    let mut run = Run::new(plan, arch, cache, progress)?;
     let (record, estimate) = run.step_through()?;
     let mut solution = run.solution(&record, estimate)?;
     if let Some(yardstick) = yardstick {
@@ -75,10 +77,13 @@ fn recorded(plan: &Plan) -> Range<usize> {
 }
 
 impl<'a> Run<'a> {
-    fn new(plan: &'a Plan, arch: Arch, progress: &'a dyn Fn(f64)) -> Result<Self> {
+    fn new(plan: &'a Plan, arch: Arch, cache: usize, progress: &'a dyn Fn(f64)) -> Result<Self> {
         let (problem, grid, layer) = (&plan.problem, &plan.grid, plan.boundary.layer());
         let medium = Medium::new(problem, grid)?;
         let mut system = System::new(problem, grid, &medium, layer, plan.scheme.initial_force, arch)?;
+        if plan.talbot.is_none() && system.stiffness.suits_tiles() {
+            system.sweep = Sweep::new(grid.len(), medium.span, cache / plan.bytes_a_row());
+        }
         let mut frequency = system.stiffness.highest_frequency();
 
         let exterior = match (layer.zip(plan.design.as_ref()), &plan.boundary) {
@@ -203,3 +208,6 @@ impl<'a> Run<'a> {
         Ok((record, Estimate { rounding: f64::EPSILON * steps * self.monitor.amplitude, ..Estimate::default() }))
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -1,5 +1,7 @@
 //! A real banded matrix, stored by diagonals in tiles of rows.
 
+use std::ops::Range;
+
 use pulp::Arch;
 
 use super::{Aligned, LINE, store, summable, zeros};
@@ -47,16 +49,17 @@ impl Band {
         largest
     }
 
-    /// `padded` holds the operand after `span` ghost nodes, and ends in [`SLACK`](super::SLACK).
-    pub fn apply(&self, padded: &[f64], out: &mut [f64]) {
-        multiply(self.arch, self, padded, out);
+    /// Writes some `rows` of the product into `out`, and spoils a few before them. `padded` holds
+    /// the operand after `span` ghost nodes, and ends in [`SLACK`](super::SLACK).
+    pub fn apply(&self, rows: Range<usize>, padded: &[f64], out: &mut [f64]) {
+        multiply(self.arch, self, rows.start, padded, &mut out[..rows.end]);
     }
 }
 
 vectorised! {
-    fn multiply<'a, S>(simd, band: &'a Band, padded: &'a [f64], out: &'a mut [f64]) -> () {
+    fn multiply<'a, S>(simd, band: &'a Band, first: usize, padded: &'a [f64], out: &'a mut [f64]) -> () {
         let rows = VECTORS * S::F64_LANES;
-        for (index, out) in out.chunks_mut(rows).enumerate() {
+        for (index, out) in out.chunks_mut(rows).enumerate().skip(first / rows) {
             let (tile, within) = (index * rows / TILE, index * rows % TILE);
             let (skipped, diagonals) = (band.span - band.tile_spans[tile], 2 * band.tile_spans[tile] + 1);
             let entries = &band.entries[(tile * (2 * band.span + 1) + skipped) * TILE..][..diagonals * TILE];

@@ -5,6 +5,8 @@
 //! by group, then node, then pole. The entries are stored conjugated, so that the real part
 //! of their complex product with the variables is a plain dot product.
 
+use std::ops::Range;
+
 use num_complex::Complex64;
 use pulp::{Arch, Simd};
 
@@ -19,6 +21,8 @@ const BLOCK: usize = 4;
 /// applied twice.
 pub struct MemoryMatrix {
     groups: usize,
+    /// How far right of the diagonal any row reaches.
+    span: usize,
     /// The first column of each block's storage, counted over all blocks; then the total.
     starts: Vec<usize>,
     /// By group, block, column, row and pole.
@@ -36,7 +40,7 @@ impl MemoryMatrix {
         }
         let groups = poles.div_ceil(POLES);
         let entries = zeros(groups * starts[starts.len() - 1] * BLOCK * LINE);
-        Self { groups, starts, entries, arch }
+        Self { groups, span: spans.iter().copied().max().unwrap_or(0), starts, entries, arch }
     }
 
     /// The number of nodes that the auxiliary variables must cover: the rows, rounded up.
@@ -64,40 +68,47 @@ impl MemoryMatrix {
         }
     }
 
-    /// For each set of auxiliary `variables` p, adds Re Σ_j M_j p_j to that set's `sums`. These
-    /// hold a cache line for each node, whose lanes the caller must add up.
-    pub fn apply(&self, variables: &[f64], sums: &mut [f64]) {
-        multiply(self.arch, self, variables, sums);
+    /// For each set of auxiliary `variables` p, writes some `rows` of Re Σ_j M_j p_j into that
+    /// set's `sums`. These hold a cache line for each node, whose lanes the caller must add up.
+    /// The sums of other rows are spoilt.
+    pub fn apply(&self, rows: Range<usize>, variables: &[f64], sums: &mut [f64]) {
+        if rows.is_empty() {
+            return;
+        }
+        sums.chunks_mut(self.nodes() * LINE).for_each(|sums| sums[rows.start * LINE..rows.end * LINE].fill(0.0));
+        let blocks = rows.start.saturating_sub(self.span) / BLOCK..rows.end.div_ceil(BLOCK);
+        multiply(self.arch, self, blocks, variables, sums);
     }
 }
 
 vectorised! {
-    fn multiply<'a, S>(simd, matrix: &'a MemoryMatrix, variables: &'a [f64], sums: &'a mut [f64]) -> () {
+    fn multiply<'a, S>(simd, matrix: &'a MemoryMatrix, blocks: Range<usize>, variables: &'a [f64], sums: &'a mut [f64]) -> () {
         let (set_len, sums_len) = (matrix.variables(), matrix.nodes() * LINE);
         for (variables, sums) in variables.chunks(2 * set_len).zip(sums.chunks_mut(2 * sums_len)) {
             let ((first, second), (first_sums, second_sums)) = (variables.split_at(set_len), sums.split_at_mut(sums_len));
             if second.is_empty() {
-                multiply_sets(simd, matrix, [first], [first_sums]);
+                multiply_sets(simd, matrix, blocks.clone(), [first], [first_sums]);
             } else {
-                multiply_sets(simd, matrix, [first, second], [first_sums, second_sums]);
+                multiply_sets(simd, matrix, blocks.clone(), [first, second], [first_sums, second_sums]);
             }
         }
     }
 }
 
-/// One pass over the matrices, for `N` sets of variables at once.
+/// One pass over some `blocks` of the matrices, for `N` sets of variables at once.
 #[inline(always)]
 fn multiply_sets<S: Simd, const N: usize>(
     simd: S,
     matrix: &MemoryMatrix,
+    blocks: Range<usize>,
     variables: [&[f64]; N],
     mut sums: [&mut [f64]; N],
 ) {
-    let mut entries = matrix.entries.as_chunks::<LINE>().0.as_chunks::<BLOCK>().0;
+    let entries = matrix.entries.as_chunks::<LINE>().0.as_chunks::<BLOCK>().0;
+    let group_len = matrix.starts[matrix.starts.len() - 1];
     for group in 0..matrix.groups {
-        for (block, range) in matrix.starts.windows(2).enumerate() {
-            let columns;
-            (columns, entries) = entries.split_at(range[1] - range[0]);
+        for (block, range) in blocks.clone().zip(matrix.starts[blocks.start..].windows(2)) {
+            let columns = &entries[group * group_len..][range[0]..range[1]];
             let variables = variables.map(|set| &set.as_chunks().0[group * matrix.nodes() + block * BLOCK..]);
             let mut sums = sums.each_mut().map(|set| &mut set.as_chunks_mut().0[block * BLOCK..]);
             for lane in 0..LINE / S::F64_LANES {

@@ -9,14 +9,16 @@
 //! system grow, so the series is restarted in windows. A source joins the state as a
 //! polynomial on each window.
 
+use std::ops::Range;
+
 use super::bessel::bessel_sequence;
 use super::monitor::Monitor;
 use super::record::Record;
 use super::series::Series;
-use super::source_window::{Clock, SourceWindow, TERMS, clock_at_start, clock_rate};
-use super::system::{Diagonal, System};
+use super::source_window::{Clocks, SourceWindow, TERMS};
+use super::system::System;
 use crate::boundary::{Treatment, Update};
-use crate::simd::vector::{add_pair, add_scaled};
+use crate::discretization::tile::{Diagonal, Tile};
 use crate::simd::{Aligned, zeros};
 use crate::{Error, Estimate, Result, peak};
 
@@ -24,6 +26,8 @@ use crate::{Error, Estimate, Result, peak};
 const GLANCES: usize = 8;
 /// The series ends after this many negligible terms in a row.
 const QUIET_TERMS: usize = 3;
+/// Before it may end, one term in so many is looked at.
+const TERMS_A_LOOK: usize = 16;
 
 /// A rough source may take this many windows for each that was planned, for each node that a
 /// moving jump might cross, and besides.
@@ -40,19 +44,16 @@ pub struct Accuracy {
     pub source_gap: f64,
 }
 
-/// The displacement, the velocity, the auxiliary variables and the source's clock.
+/// The displacement, the velocity and the auxiliary variables.
 struct State {
     q: Vec<f64>,
     w: Vec<f64>,
     auxiliary: Aligned,
-    clock: Clock,
 }
 
 impl State {
     fn clear(&mut self) {
-        [&mut self.q[..], &mut self.w, &mut self.auxiliary, &mut self.clock]
-            .into_iter()
-            .for_each(|part| part.fill(0.0));
+        [&mut self.q[..], &mut self.w, &mut self.auxiliary].into_iter().for_each(|part| part.fill(0.0));
     }
 }
 
@@ -60,12 +61,14 @@ struct Propagator<'a, 'p> {
     system: &'a mut System<'p>,
     treatment: &'a mut dyn Treatment,
     series: Series,
+    most_terms: usize,
     damping: Diagonal,
     source: Option<SourceWindow>,
     /// The updates of the auxiliary variables in the first term and in the others.
     updates: [Update; 2],
-    current: State,
-    previous: State,
+    /// The latest even and odd terms.
+    terms: [State; 2],
+    clocks: Clocks,
     /// The state at the end of the window.
     sum: State,
     force: Vec<f64>,
@@ -91,7 +94,6 @@ pub fn propagate(
         q: system.field(q),
         w: system.field(w),
         auxiliary: zeros(treatment.auxiliary_len()),
-        clock: [0.0; TERMS],
     };
     let update =
         |factor: f64| Update::new(treatment.poles(), 1.0, |pole| (factor * (pole + series.shift), factor.into()));
@@ -104,8 +106,8 @@ pub fn propagate(
         damping: Diagonal::new(system.damping.iter().copied()),
         source: system.problem.has_source().then(|| SourceWindow::new(system.forced.1.len(), source_peak, system.arch)),
         updates: [update(1.0 / series.rate), update(2.0 / series.rate)],
-        current: state(&[], &[]),
-        previous: state(&[], &[]),
+        terms: [state(&[], &[]), state(&[], &[])],
+        clocks: Clocks::new(),
         sum: state(&system.displacement, &system.velocity),
         force: system.field(&[]),
         weights: vec![0.0; (1 + glances + most_frames) * series.most_terms()],
@@ -113,13 +115,15 @@ pub fn propagate(
         scale: 0.0,
         estimate: Estimate::default(),
         series,
+        most_terms: series.most_terms(),
         system,
         treatment,
     };
 
     monitor.observe(0.0, &propagator.sum.q)?;
     if final_time == 0.0 {
-        (0..record.times.len()).for_each(|frame| record.add(frame, 1.0, [&propagator.sum.q, &propagator.sum.w]));
+        let (whole, State { q, w, .. }) = (Tile::whole(propagator.system.len), &propagator.sum);
+        (0..record.times.len()).for_each(|frame| record.add(whole, frame, 1.0, [q, w]));
         return Ok(propagator.estimate);
     }
     let [for_each_planned, for_each_node, besides] = WINDOW_ALLOWANCE;
@@ -170,13 +174,13 @@ impl Propagator<'_, '_> {
     fn window(
         &mut self,
         (start, length): (f64, f64),
-        frames: std::ops::Range<usize>,
+        frames: Range<usize>,
         cutoff: f64,
         record: &mut Record,
         monitor: &mut Monitor,
     ) -> Result<()> {
-        let (Series { rate, shift, .. }, arch) = (self.series, self.system.arch);
-        let (most_terms, field_len) = (self.series.most_terms(), self.force.len());
+        let (Series { rate, shift, .. }, sweep) = (self.series, self.system.sweep);
+        let (most_terms, field_len) = (self.most_terms, self.force.len());
         let glance_times = (1..=self.glances.len() / field_len).map(|glance| length * glance as f64 / GLANCES as f64);
         let times = [length]
             .into_iter()
@@ -188,77 +192,94 @@ impl Propagator<'_, '_> {
             weights.iter_mut().for_each(|weight| *weight *= decay);
             weights[0] /= 2.0;
         }
-        std::mem::swap(&mut self.current, &mut self.sum);
-        self.current.clock = clock_at_start();
-        self.previous.clear();
+        std::mem::swap(&mut self.terms[0], &mut self.sum);
+        self.clocks = Clocks::new();
+        self.terms[1].clear();
         self.sum.clear();
         self.glances.fill(0.0);
 
         let least_terms = (rate * length) as usize + if self.source.is_some() { TERMS } else { 1 };
-        let mut quiet = 0;
-        for term in 0..most_terms {
-            let State { q, w, auxiliary, .. } = &self.current;
-            let mut weights = self.weights[term..].iter().step_by(most_terms).copied();
-            let weight = weights.next().unwrap_or(0.0);
-            add_scaled(arch, &mut self.sum.q, weight, q);
-            add_scaled(arch, &mut self.sum.w, weight, w);
-            add_scaled(arch, &mut self.sum.auxiliary, weight, auxiliary);
-            self.glances
-                .chunks_exact_mut(field_len)
-                .zip(&mut weights)
-                .for_each(|(sum, weight)| add_scaled(arch, sum, weight, q));
-            for (frame, weight) in frames.clone().zip(weights).filter(|(_, weight)| weight.abs() > f64::EPSILON.powi(3))
-            {
-                record.add(frame, weight, [q, w]);
+        let (mut done, mut quiet) = (0, 0);
+        for term in (0..most_terms).filter(|term| *term >= least_terms || term.is_multiple_of(TERMS_A_LOOK)) {
+            while done <= term {
+                let pass = done..(done + sweep.steps).min(term + 1);
+                done = pass.end;
+                self.pass(pass, length, &frames, record);
             }
-
-            if term >= least_terms || term % 16 == 0 {
-                let size = weight.abs() * peak(&[peak(q), peak(w) / rate]);
-                if !size.is_finite() {
-                    break;
-                }
-                if self.glances.is_empty() && term < least_terms {
-                    // Without damping or a source, the iterates are close to the solution at the time k/ρ.
-                    monitor.observe(start + term as f64 / rate, q)?;
-                }
-                self.scale = self.scale.max(size).max(monitor.amplitude);
-                quiet = if term >= least_terms && size <= cutoff * self.scale { quiet + 1 } else { 0 };
-                if quiet == QUIET_TERMS {
-                    self.estimate.time += cutoff * self.scale;
-                    self.estimate.rounding += f64::EPSILON * term as f64 * self.scale;
-                    for (time, q) in glance_times.zip(self.glances.chunks_exact(field_len)) {
-                        monitor.observe(start + time, q)?;
-                    }
-                    return monitor.observe(start + length, &self.sum.q);
-                }
+            let State { q, w, .. } = &self.terms[term % 2];
+            let size = self.weights[term].abs() * peak(&[peak(q), peak(w) / rate]);
+            if !size.is_finite() {
+                break;
             }
-            self.next_term(term, length);
+            if self.glances.is_empty() && term < least_terms {
+                // Without damping or a source, the iterates are close to the solution at the time k/ρ.
+                monitor.observe(start + term as f64 / rate, q)?;
+            }
+            self.scale = self.scale.max(size).max(monitor.amplitude);
+            quiet = if term >= least_terms && size <= cutoff * self.scale { quiet + 1 } else { 0 };
+            if quiet == QUIET_TERMS {
+                self.estimate.time += cutoff * self.scale;
+                self.estimate.rounding += f64::EPSILON * term as f64 * self.scale;
+                for (time, q) in glance_times.zip(self.glances.chunks_exact(field_len)) {
+                    monitor.observe(start + time, q)?;
+                }
+                return monitor.observe(start + length, &self.sum.q);
+            }
         }
         Err(Error::BlewUp { time: start + length })
     }
 
-    /// vₖ₊₁ = (2/ρ) G vₖ + vₖ₋₁, and v₁ = G v₀/ρ.
-    fn next_term(&mut self, term: usize, length: f64) {
-        let (Series { rate, shift, .. }, arch) = (self.series, self.system.arch);
-        let factor = if term == 0 { 1.0 } else { 2.0 } / rate;
-        let (current, next) = (&self.current, &mut self.previous);
+    /// Finds some `terms`, and adds them up.
+    fn pass(&mut self, terms: Range<usize>, length: f64, frames: &Range<usize>, record: &mut Record) {
+        for earlier in terms.clone().filter_map(|term| term.checked_sub(1)) {
+            self.clocks.advance(earlier, self.factor(earlier), self.series.shift, length);
+        }
+        for (term, tile) in self.system.sweep.pass(terms) {
+            if term > 0 {
+                self.next_term(term - 1, tile);
+            }
+            self.add_term(term, tile, frames.clone(), record);
+        }
+    }
 
-        self.system.restoring_force(self.treatment, &current.q, &current.auxiliary, &mut self.force);
-        self.treatment.advance(&self.updates[term.min(1)], &current.q, &current.auxiliary, &mut next.auxiliary);
-        add_pair(arch, &mut next.q, [factor, factor * shift], &current.w, &current.q);
-        add_pair(arch, &mut next.w, [-factor, factor * shift], &self.force, &current.w);
+    /// vₖ₊₁ = (2/ρ) G vₖ + vₖ₋₁, and v₁ = G v₀/ρ.
+    fn next_term(&mut self, term: usize, tile: Tile) {
+        let (factor, shift, arch) = (self.factor(term), self.series.shift, self.system.arch);
+        let ([even, odd], clock) = (&mut self.terms, self.clocks.of(term));
+        let (current, next) = if term.is_multiple_of(2) { (even, odd) } else { (odd, even) };
+
+        self.system.restoring_force(tile, self.treatment, &current.q, &current.auxiliary, &mut self.force);
+        self.treatment.advance(tile, &self.updates[term.min(1)], &current.q, &current.auxiliary, &mut next.auxiliary);
+        tile.add_pair(arch, &mut next.q, [factor, factor * shift], &current.w, &current.q);
+        tile.add_pair(arch, &mut next.w, [-factor, factor * shift], &self.force, &current.w);
         if !self.system.damping.is_empty() {
-            self.damping.add_product(arch, &mut next.w, -factor, &current.w);
+            tile.add_product(arch, &mut next.w, -factor, &self.damping, &current.w);
         }
-        add_scaled(arch, &mut next.w, factor * current.clock[0], &self.system.residue);
-        next.clock.iter_mut().zip(current.clock).for_each(|(next, tick)| *next += factor * shift * tick);
+        tile.add_scaled(arch, &mut next.w, factor * clock[0], &self.system.residue);
         if let Some(source) = &self.source {
-            source.add(&current.clock, factor, &mut next.w[self.system.forced.0.clone()]);
-            next.clock
-                .iter_mut()
-                .zip(clock_rate(&current.clock, length))
-                .for_each(|(next, rate)| *next += factor * rate);
+            tile.overlap(&self.system.forced.0)
+                .for_each(|[nodes, at]| source.add(clock, factor, at, &mut next.w[nodes]));
         }
-        std::mem::swap(&mut self.current, &mut self.previous);
+    }
+
+    /// The factor of G in the term after `term`.
+    fn factor(&self, term: usize) -> f64 {
+        (if term == 0 { 1.0 } else { 2.0 }) / self.series.rate
+    }
+
+    /// Adds a `term` to the window's end, to each glance and to each of the `frames`.
+    fn add_term(&mut self, term: usize, tile: Tile, frames: Range<usize>, record: &mut Record) {
+        let (State { q, w, auxiliary }, arch) = (&self.terms[term % 2], self.system.arch);
+        let mut weights = self.weights[term..].iter().step_by(self.most_terms).copied();
+        let weight = weights.next().unwrap_or(0.0);
+        tile.add_scaled(arch, &mut self.sum.q, weight, q);
+        tile.add_scaled(arch, &mut self.sum.w, weight, w);
+        self.treatment.add_auxiliary(tile, &mut self.sum.auxiliary, weight, auxiliary);
+        for (sum, weight) in self.glances.chunks_exact_mut(q.len()).zip(&mut weights) {
+            tile.add_scaled(arch, sum, weight, q);
+        }
+        for (frame, weight) in frames.zip(weights).filter(|(_, weight)| weight.abs() > f64::EPSILON.powi(3)) {
+            record.add(tile, frame, weight, [q, w]);
+        }
     }
 }

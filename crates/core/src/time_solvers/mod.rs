@@ -8,6 +8,7 @@ pub mod richardson;
 pub mod series;
 pub mod source_moments;
 mod source_window;
+pub mod sweep;
 pub mod system;
 pub mod talbot;
 pub mod verlet;

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use pulp::Arch;
 
+use crate::discretization::tile::Tile;
 use crate::simd::vector::add_scaled;
 
 /// Fixed steps are interpolated through this many iterates, which keeps the error far below
@@ -44,11 +45,11 @@ impl Record {
         self.times.last().copied().unwrap_or(0.0)
     }
 
-    /// Adds `weight` times a displacement and a velocity to a `frame`.
-    pub fn add(&mut self, frame: usize, weight: f64, fields: [&[f64]; 2]) {
+    /// Adds `weight` times a displacement and a velocity to a `tile` of a `frame`.
+    pub fn add(&mut self, tile: Tile, frame: usize, weight: f64, fields: [&[f64]; 2]) {
         let rows = self.values.chunks_exact_mut(self.nodes.len()).skip(frame * 2 * self.parts);
         for (part, row) in fields.iter().flat_map(|field| field.chunks_exact(self.len)).zip(rows) {
-            add_scaled(self.arch, row, weight, &part[self.nodes.clone()]);
+            tile.overlap(&self.nodes).for_each(|[nodes, at]| add_scaled(self.arch, &mut row[at], weight, &part[nodes]));
         }
     }
 
@@ -83,11 +84,11 @@ impl Record {
     }
 
     /// Adds the iterate at the time `index`·`step` to every frame that is interpolated from it.
-    pub fn add_iterate(&mut self, index: usize, step: f64, fields: [&[f64]; 2]) {
+    pub fn add_iterate(&mut self, tile: Tile, index: usize, step: f64, fields: [&[f64]; 2]) {
         for frame in self.frames_near(index, step) {
             let place = self.times[frame] / step;
             if iterates(place).contains(&index) {
-                self.add(frame, weight(place, index), fields);
+                self.add(tile, frame, weight(place, index), fields);
             }
         }
     }

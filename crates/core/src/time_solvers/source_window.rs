@@ -1,9 +1,11 @@
 //! The source over one window of time, as a Chebyshev series in time at each node.
 
 use std::f64::consts::PI;
+use std::ops::Range;
 
 use pulp::Arch;
 
+use super::sweep::MOST_STEPS;
 use crate::simd::vector::add_scaled;
 use crate::{Problem, Result, peak};
 
@@ -11,21 +13,41 @@ use crate::{Problem, Result, peak};
 pub const TERMS: usize = 21;
 
 /// The values of T₀, T₁, … at some time in the window, or a linear image of them.
-pub type Clock = [f64; TERMS];
-
-/// The clock at the start of a window.
-pub fn clock_at_start() -> Clock {
-    std::array::from_fn(|k| if k % 2 == 0 { 1.0 } else { -1.0 })
-}
+type Clock = [f64; TERMS];
 
 /// The clock's time derivative in a window of the given `length`, from
 /// T′ₖ/k = 2Tₖ₋₁ + T′ₖ₋₂/(k − 2).
-pub fn clock_rate(clock: &Clock, length: f64) -> Clock {
+fn clock_rate(clock: &Clock, length: f64) -> Clock {
     let mut sums = [0.0; TERMS];
     for k in 1..TERMS {
         sums[k] = if k == 1 { clock[0] } else { 2.0 * clock[k - 1] + sums[k - 2] };
     }
     std::array::from_fn(|k| sums[k] * 2.0 * k as f64 / length)
+}
+
+/// The clocks of the latest terms of a propagator's series: enough of them for one pass.
+pub struct Clocks([Clock; MOST_STEPS + 2]);
+
+impl Clocks {
+    /// At the start of a window.
+    pub fn new() -> Self {
+        let mut clocks = Self([[0.0; TERMS]; _]);
+        clocks.0[0] = std::array::from_fn(|k| if k % 2 == 0 { 1.0 } else { -1.0 });
+        clocks
+    }
+
+    pub fn of(&self, term: usize) -> &Clock {
+        &self.0[term % self.0.len()]
+    }
+
+    /// Finds the clock of the term after `term`, in a window of the given `length`. The
+    /// recurrence's `factor` multiplies the time derivative plus the `shift`.
+    pub fn advance(&mut self, term: usize, factor: f64, shift: f64, length: f64) {
+        let (current, previous) = (self.of(term), self.of(term + self.0.len() - 1));
+        let rate = clock_rate(current, length);
+        let next = std::array::from_fn(|k| previous[k] + factor * shift * current[k] + factor * rate[k]);
+        self.0[(term + 1) % self.0.len()] = next;
+    }
 }
 
 /// The coefficients of the series.
@@ -75,10 +97,10 @@ impl SourceWindow {
         Ok(error)
     }
 
-    /// Adds `scale` times the source that the `clock` selects.
-    pub fn add(&self, clock: &Clock, scale: f64, sum: &mut [f64]) {
-        for (row, tick) in self.coefficients.chunks_exact(sum.len()).zip(clock) {
-            add_scaled(self.arch, sum, scale * tick, row);
+    /// Adds `scale` times the source that the `clock` selects, `at` some of its nodes.
+    pub fn add(&self, clock: &Clock, scale: f64, at: Range<usize>, sum: &mut [f64]) {
+        for (row, tick) in self.coefficients.chunks_exact(self.sample.len()).zip(clock) {
+            add_scaled(self.arch, sum, scale * tick, &row[at.clone()]);
         }
     }
 }

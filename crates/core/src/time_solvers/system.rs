@@ -5,10 +5,12 @@ use std::ops::Range;
 use num_complex::Complex64;
 use pulp::Arch;
 
+use super::sweep::Sweep;
 use crate::boundary::Treatment;
 use crate::discretization::grid::Grid;
 use crate::discretization::initial::{residue, sampled_data};
 use crate::discretization::stiffness::{Medium, Stiffness};
+use crate::discretization::tile::Tile;
 use crate::{InitialForce, Layer, Problem, Result};
 
 /// The operator, the damping and the data on one grid.
@@ -28,6 +30,8 @@ pub struct System<'a> {
     /// The nodes that the source acts on, and their positions.
     pub forced: (Range<usize>, Vec<f64>),
     pub arch: Arch,
+    /// The whole grid at once, unless the run sets another.
+    pub sweep: Sweep,
 }
 
 impl<'a> System<'a> {
@@ -58,6 +62,7 @@ impl<'a> System<'a> {
             residue,
             forced: (grid.closed_domain(), grid.positions(grid.closed_domain())),
             arch,
+            sweep: Sweep::whole(grid.len()),
         })
     }
 
@@ -68,46 +73,30 @@ impl<'a> System<'a> {
         field
     }
 
-    /// Writes L_h q plus the boundary's force into `force`.
-    pub fn restoring_force(&mut self, treatment: &mut dyn Treatment, q: &[f64], auxiliary: &[f64], force: &mut [f64]) {
+    /// Writes L_h q plus the boundary's force on a `tile` into `force`, which is spoilt elsewhere.
+    pub fn restoring_force(
+        &mut self,
+        tile: Tile,
+        treatment: &mut dyn Treatment,
+        q: &[f64],
+        auxiliary: &[f64],
+        force: &mut [f64],
+    ) {
         for (q, force) in q.chunks_exact(self.len).zip(force.chunks_exact_mut(self.len)) {
-            self.stiffness.apply_with(q, force, |padded| treatment.fill_ghosts(padded));
+            self.stiffness.apply_with(tile, q, force, |padded| treatment.fill_ghosts(padded));
         }
-        treatment.add_force(auxiliary, force);
+        treatment.add_force(tile, auxiliary, force);
     }
 
-    /// Writes the source at `time`, plus the residue, into the real field `load`.
-    pub fn load(&self, time: f64, load: &mut [f64]) -> Result<()> {
-        load.fill(0.0);
+    /// Writes the source at `time`, plus the residue, into a `tile` of the real field `load`.
+    pub fn load(&self, tile: Tile, time: f64, load: &mut [f64]) -> Result<()> {
+        tile.clear(load);
         if self.problem.has_source() {
-            self.problem.source(&self.forced.1, time, &mut load[self.forced.0.clone()])?;
+            for [nodes, at] in tile.overlap(&self.forced.0) {
+                self.problem.source(&self.forced.1[at], time, &mut load[nodes])?;
+            }
         }
-        load.iter_mut().zip(&self.residue).for_each(|(load, residue)| *load += residue);
+        tile.add_scaled(self.arch, load, 1.0, &self.residue);
         Ok(())
-    }
-}
-
-/// A complex factor for each node, by which fields are multiplied.
-pub struct Diagonal {
-    re: Vec<f64>,
-    im: Vec<f64>,
-}
-
-impl Diagonal {
-    pub fn new(factors: impl Iterator<Item = Complex64>) -> Self {
-        let (re, im) = factors.map(|factor| (factor.re, factor.im)).unzip();
-        Self { re, im }
-    }
-
-    /// sum ← sum + scale · factors · field.
-    pub fn add_product(&self, arch: Arch, sum: &mut [f64], scale: f64, field: &[f64]) {
-        use crate::simd::vector::add_weighted;
-        let ((sum_re, sum_im), (re, im)) = (sum.split_at_mut(self.re.len()), field.split_at(self.re.len()));
-        add_weighted(arch, sum_re, scale, &self.re, re);
-        if !im.is_empty() {
-            add_weighted(arch, sum_re, -scale, &self.im, im);
-            add_weighted(arch, sum_im, scale, &self.im, re);
-            add_weighted(arch, sum_im, scale, &self.re, im);
-        }
     }
 }

@@ -9,7 +9,7 @@ use num_complex::Complex64;
 use sprs::{CsMat, TriMat};
 
 use super::system::System;
-use super::verlet::{Restoring, trapezoid};
+use super::verlet::{Restoring, Visit, trapezoid};
 use crate::boundary::Update;
 use crate::boundary::pml::design::Design;
 use crate::boundary::pml::memory::for_each_bond;
@@ -61,7 +61,7 @@ impl Matrices {
     }
 }
 
-/// The auxiliary variables of one run.
+/// The auxiliary variables of one run, whose every step takes the whole grid.
 pub struct Talbot<'a> {
     matrices: &'a Matrices,
     update: Update,
@@ -84,12 +84,12 @@ impl<'a> Talbot<'a> {
 }
 
 impl Restoring for Talbot<'_> {
-    fn advance(&mut self, _q: &[f64], w: &[f64]) {
+    fn advance(&mut self, _: Visit, _q: &[f64], w: &[f64]) {
         let (re, im) = w.split_at(self.sums.len());
         advance(self.arch, &self.update, re, im, &mut self.auxiliary);
     }
 
-    fn force(&mut self, _system: &mut System, _q: &[f64], force: &mut [f64]) {
+    fn force(&mut self, _: Visit, _system: &mut System, _q: &[f64], force: &mut [f64]) {
         self.sums.iter_mut().zip(&self.matrices.initial_force).for_each(|(sum, force)| *sum = force.into());
         multiply(self.arch, self.matrices, &self.auxiliary, &mut self.sums);
         let (re, im) = force.split_at_mut(self.sums.len());

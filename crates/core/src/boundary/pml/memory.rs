@@ -1,5 +1,7 @@
 //! The layer's memory: its assembly, and its part in each step.
 
+use std::ops::Range;
+
 use num_complex::Complex64;
 use pulp::Arch;
 
@@ -8,7 +10,9 @@ use super::evaluator::Evaluator;
 use super::stretch::{Side, Stretch};
 use crate::boundary::{Treatment, Update};
 use crate::discretization::stiffness::Medium;
+use crate::discretization::tile::Tile;
 use crate::simd::memory::{MemoryMatrix, POLES, advance};
+use crate::simd::vector::add_scaled;
 use crate::simd::{Aligned, LINE, zeros};
 
 /// A bond that touches the layer, with its ends as a side counts them; `None` is off the grid.
@@ -23,7 +27,7 @@ pub struct Bond<'a> {
 }
 
 /// A side's midpoints, from beyond the wall to the centre of the domain.
-fn midpoints(stretch: &Stretch, medium: &Medium) -> std::ops::Range<isize> {
+fn midpoints(stretch: &Stretch, medium: &Medium) -> Range<isize> {
     let (grid, span) = (stretch.grid, medium.span as isize);
     -span..(grid.len() as isize).min(2 * grid.padding as isize + span)
 }
@@ -135,16 +139,15 @@ impl Treatment for Memory {
         self.blocks.iter().map(|block| block.sets.len() * block.matrix.variables()).sum()
     }
 
-    fn add_force(&mut self, mut auxiliary: &[f64], force: &mut [f64]) {
+    fn add_force(&mut self, tile: Tile, mut auxiliary: &[f64], force: &mut [f64]) {
         for block in &self.blocks {
             let variables;
             (variables, auxiliary) = auxiliary.split_at(block.sets.len() * block.matrix.variables());
-            let set_len = block.matrix.nodes() * LINE;
+            let (rows, set_len) = (tile.rows(block.rows), block.matrix.nodes() * LINE);
             let sums = &mut self.sums[..block.sets.len() * set_len];
-            sums.fill(0.0);
-            block.matrix.apply(variables, sums);
+            block.matrix.apply(rows.clone(), variables, sums);
             for (&(side, part), sums) in block.sets.iter().zip(sums.chunks_exact(set_len)) {
-                for (row, lanes) in sums.as_chunks::<LINE>().0[..block.rows].iter().enumerate() {
+                for (row, lanes) in rows.clone().zip(&sums.as_chunks::<LINE>().0[rows.clone()]) {
                     let [a, b, c, d] = std::array::from_fn(|lane| lanes[lane] + lanes[lane + 4]);
                     force[part * self.len + side.node(row, self.len)] += (a + c) + (b + d);
                 }
@@ -152,28 +155,36 @@ impl Treatment for Memory {
         }
     }
 
-    fn advance(&mut self, update: &Update, field: &[f64], current: &[f64], next: &mut [f64]) {
-        let mut offset = 0;
+    fn advance(&mut self, tile: Tile, update: &Update, field: &[f64], current: &[f64], next: &mut [f64]) {
+        let mut groups = places(&self.blocks, tile);
         for block in &self.blocks {
-            let group_len = block.matrix.nodes() * LINE;
+            let rows = tile.rows(block.rows);
+            let drive = &mut self.drive[..rows.len()];
             for &(side, part) in &block.sets {
-                for (row, drive) in self.drive[..block.rows].iter_mut().enumerate() {
+                for (row, drive) in rows.clone().zip(&mut *drive) {
                     let node = side.node(row, self.len);
                     let (re, im) = (field[node], field.get(self.len + node).copied().unwrap_or(0.0));
                     *drive = if part == 0 { Complex64::new(re, im) } else { Complex64::new(im, -re) };
                 }
-                for (decay, gain) in update.decay.chunks(POLES).zip(update.gain.chunks(POLES)) {
-                    let group = offset..offset + group_len;
-                    advance(
-                        self.arch,
-                        (update.keep, decay, gain),
-                        &self.drive[..block.rows],
-                        &current[group.clone()],
-                        &mut next[group],
-                    );
-                    offset += group_len;
+                for ((decay, gain), at) in update.decay.chunks(POLES).zip(update.gain.chunks(POLES)).zip(&mut groups) {
+                    advance(self.arch, (update.keep, decay, gain), drive, &current[at.clone()], &mut next[at]);
                 }
             }
         }
     }
+
+    fn add_auxiliary(&self, tile: Tile, sum: &mut [f64], scale: f64, auxiliary: &[f64]) {
+        places(&self.blocks, tile).for_each(|at| add_scaled(self.arch, &mut sum[at.clone()], scale, &auxiliary[at]));
+    }
+}
+
+/// Where a `tile`'s auxiliary variables lie: for each block, each set and each group of poles.
+fn places(blocks: &[Block], tile: Tile) -> impl Iterator<Item = Range<usize>> {
+    let mut end = 0;
+    blocks.iter().flat_map(move |block| {
+        let (start, rows) = (end, tile.rows(block.rows));
+        end += block.sets.len() * block.matrix.variables();
+        let groups = (start..end).step_by(block.matrix.nodes() * LINE);
+        groups.map(move |group| group + rows.start * LINE..group + rows.end * LINE)
+    })
 }
