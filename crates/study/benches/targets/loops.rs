@@ -5,7 +5,7 @@ use nlpml_core::hot_loops::{self, Loop};
 use crate::{Result, fastest};
 
 /// The seconds that one pass takes.
-pub fn seconds(work: &mut Loop) -> Result<f64> {
+fn seconds(work: &mut Loop) -> Result<f64> {
     const SAMPLE: f64 = 0.01;
     let mut timed = |repeats: usize, passes: usize| {
         let run = || {

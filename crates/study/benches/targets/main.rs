@@ -4,6 +4,7 @@ mod boundaries;
 mod command;
 mod loops;
 mod method;
+mod scaling;
 
 use std::path::{Path, PathBuf};
 use std::time::Instant;
@@ -19,7 +20,7 @@ const PARTS: [Part; 7] = [
     ("reproduce", command::reproduce),
     ("threads", command::threads),
     ("loops", loops::hot_loops),
-    ("scaling", method::scaling),
+    ("scaling", scaling::with_the_mesh),
     ("large-domain", boundaries::layer_against_large_domain),
     ("exact", boundaries::exact_against_large_domain),
 ];
