@@ -47,14 +47,14 @@ fn summable(stiffness: f64, total: f64) -> f64 {
 }
 
 /// For a loop that streams through memory and has reached `place`: asks for what it will need
-/// a few pages on, which need not exist. The processor's own prefetching stops at every page.
+/// over a page on, which need not exist. The processor's own prefetching stops at every page.
 #[inline(always)]
 pub fn prefetch<T>(place: &T) {
-    const BYTES_AHEAD: usize = 16_384;
+    const BYTES_AHEAD: usize = 6144;
     let ahead = std::ptr::from_ref(place).cast::<i8>().wrapping_add(BYTES_AHEAD);
     #[cfg(target_arch = "x86_64")]
     if let Some(sse) = pulp::core_arch::x86::Sse::try_new() {
-        sse._mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(ahead);
+        sse._mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(ahead);
     }
     let _ = ahead;
 }
