@@ -2,34 +2,37 @@
 
 use nlpml_core::hot_loops::{self, Loop};
 
-use crate::{Result, fastest};
+use crate::{Result, fastest, spread};
 
-/// The seconds that one pass takes.
+/// A loop and its limits take turns, so that a slow spell of the machine falls on all of them.
+const ROUNDS: usize = 15;
+
+/// The seconds that one pass takes, once it has warmed the cache.
 fn seconds(work: &mut Loop) -> Result<f64> {
     const SAMPLE: f64 = 0.01;
-    let mut timed = |repeats: usize, passes: usize| {
+    let mut timed = |passes: usize| {
         let run = || {
             (0..passes).for_each(|_| (work.pass)());
             Ok(())
         };
-        fastest(repeats, run).map(|(time, ())| time / passes as f64)
+        fastest(3, run).map(|(time, ())| time / passes as f64)
     };
-    let passes = (SAMPLE / timed(3, 1)?) as usize + 1;
-    timed(25, passes)
+    let passes = (SAMPLE / timed(1)?) as usize + 1;
+    timed(passes)
+}
+
+/// One timing of a loop: its seconds, and the machine's operations and bytes a second.
+struct Round {
+    time: f64,
+    peak: f64,
+    bandwidth: f64,
 }
 
 pub fn hot_loops() -> Result {
     let mut arithmetic = hot_loops::arithmetic();
-    let peak = arithmetic.operations / seconds(&mut arithmetic)?;
-    println!(
-        "Instruction set {}. Multiply-adds alone reach {:.1} Gflop/s on one core.",
-        hot_loops::instruction_set(),
-        peak / 1e9
-    );
+    println!("Instruction set {}. Each row is the round with the median share.", hot_loops::instruction_set());
     println!("The memory limit is the speed of just reading as many bytes as the loop works on. Target: 50%.\n");
-    println!(
-        "| loop | Gflop/s | GB/s | memory limit, GB/s | binds | share of the limit |\n| --- | --- | --- | --- | --- | --- |"
-    );
+    println!("| loop | Gflop/s | limit | GB/s | limit | binds | share of the limit |\n|{}", " --- |".repeat(7));
     let loops = [
         ("memory force, 5.2 at δ = 0.2, h = 2⁻⁶", hot_loops::memory(128, 21, 20, 2)),
         ("memory force, 5.2 at δ = 0.5, h = 2⁻⁸", hot_loops::memory(512, 201, 20, 2)),
@@ -40,24 +43,30 @@ pub fn hot_loops() -> Result {
         ("varying band, 242 bonds", hot_loops::band(2048, 242)),
     ];
     for (name, mut work) in loops {
-        let time = seconds(&mut work)?;
-        let bandwidth = work.footprint as f64 / seconds(&mut hot_loops::stream(work.footprint))?;
-        let (computing, moving) = (work.operations / peak, work.bytes / bandwidth);
+        let Loop { operations, bytes, footprint, .. } = work;
+        let mut stream = hot_loops::stream(footprint);
+        let round = |_| {
+            let peak = arithmetic.operations / seconds(&mut arithmetic)?;
+            Ok(Round { peak, time: seconds(&mut work)?, bandwidth: footprint as f64 / seconds(&mut stream)? })
+        };
+        let mut rounds = (0..ROUNDS).map(round).collect::<Result<Vec<_>>>()?;
+        let share = |round: &Round| (operations / round.peak).max(bytes / round.bandwidth) / round.time;
+        rounds.sort_by(|a, b| share(a).total_cmp(&share(b)));
+        let median @ Round { time, peak, bandwidth } = &rounds[ROUNDS / 2];
+        let [speed, peak_speed, flow, peak_flow] =
+            [operations / time, *peak, bytes / time, *bandwidth].map(|rate| rate / 1e9);
+        let binds = if speed / peak_speed > flow / peak_flow { "arithmetic" } else { "memory" };
         println!(
-            "| {name} | {:.1} | {:.1} | {:.1} | {} | {:.0}% |",
-            work.operations / time / 1e9,
-            work.bytes / time / 1e9,
-            bandwidth / 1e9,
-            if computing > moving { "arithmetic" } else { "memory" },
-            100.0 * computing.max(moving) / time
+            "| {name} | {speed:.1} | {peak_speed:.1} | {flow:.1} | {peak_flow:.1} | {binds} | {:.0}% |",
+            100.0 * share(median)
         );
     }
 
     println!("\nA uniform stencil on 2048 nodes: the direct form's time over the FFT's.");
     for span in [16, 32, 48, 64, 96, 128, 256] {
-        let ratio =
-            seconds(&mut hot_loops::stencil(2048, span, false))? / seconds(&mut hot_loops::stencil(2048, span, true))?;
-        println!("{span:4} bonds: {ratio:.2}");
+        let [mut direct, mut fourier] = [false, true].map(|by_fft| hot_loops::stencil(2048, span, by_fft));
+        let ratios = (0..ROUNDS).map(|_| Ok(seconds(&mut direct)? / seconds(&mut fourier)?));
+        println!("{span:4} bonds: {:.2}", spread(ratios.collect::<Result<Vec<_>>>()?)[1]);
     }
     Ok(())
 }

@@ -73,6 +73,13 @@ fn in_turns<A, B>(
     Ok(timings[rounds / 2])
 }
 
+/// The least, the median and the largest of some `values`.
+fn spread(values: impl IntoIterator<Item = f64>) -> [f64; 3] {
+    let mut values = Vec::from_iter(values);
+    values.sort_by(f64::total_cmp);
+    [0, values.len() / 2, values.len() - 1].map(|rank| values[rank])
+}
+
 /// Plans and runs one case from its formulas.
 fn solve(
     experiment: &Experiment,

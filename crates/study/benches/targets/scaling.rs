@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use nlpml_core::{Boundary, Layer, Plan};
 
-use crate::{Result, example};
+use crate::{Result, example, spread};
 
 const CELLS_A_UNIT: [f64; 4] = [64.0, 640.0, 6400.0, 64000.0];
 const STEPS: f64 = 1000.0;
@@ -34,13 +34,6 @@ fn step_cost(cells_a_unit: f64, steps: f64) -> Result<(f64, f64)> {
     let memory = allocation_counter::measure(|| result = plan.run_with_progress(&progress).map(drop)).bytes_max;
     result?;
     Ok((seconds.get().ok_or("the run did not report its end")? / steps, memory as f64))
-}
-
-/// The least, the median and the largest of some `values`.
-fn spread(values: impl Iterator<Item = f64>) -> [f64; 3] {
-    let mut values: Vec<f64> = values.collect();
-    values.sort_by(f64::total_cmp);
-    [0, values.len() / 2, values.len() - 1].map(|rank| values[rank])
 }
 
 pub fn with_the_mesh() -> Result {
