@@ -17,7 +17,6 @@ use crate::discretization::initial::sampled_data;
 use crate::error::positive;
 use crate::model::spill::Footprint;
 use crate::time_solvers::series::Series;
-use crate::time_solvers::sweep;
 use crate::{Boundary, Error, Layer, Method, Problem, Result, Scheme, Solution, Survey, TalbotContour};
 
 /// A layer that returns more than this share of a wave is too thin.
@@ -138,7 +137,7 @@ impl Plan {
     /// Runs the plan, and tells `progress` now and then what share of the final time has
     /// been reached. A run that takes several passes reports each from 0 to 1.
     pub fn run_with_progress(&self, progress: &dyn Fn(f64)) -> Result<Solution> {
-        crate::run::run(self, pulp::Arch::new(), sweep::CACHE, progress)
+        crate::run::run(self, pulp::Arch::new(), progress)
     }
 
     fn admit(&self) -> Result<()> {

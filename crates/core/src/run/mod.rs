@@ -20,7 +20,7 @@ use crate::time_solvers::chebyshev::Accuracy;
 use crate::time_solvers::monitor::Monitor;
 use crate::time_solvers::record::Record;
 use crate::time_solvers::source_moments::SourceMoments;
-use crate::time_solvers::sweep::Sweep;
+use crate::time_solvers::sweep::{CACHE, Sweep};
 use crate::time_solvers::system::System;
 use crate::time_solvers::talbot::{Matrices, Talbot};
 use crate::time_solvers::verlet::{self, Split};
@@ -53,10 +53,9 @@ struct Run<'a> {
     frequency: f64,
 }
 
-/// Runs a `plan` in passes that keep `cache` bytes in use.
-pub fn run(plan: &Plan, arch: Arch, cache: usize, progress: &dyn Fn(f64)) -> Result<Solution> {
-    let yardstick = plan.yardstick.as_ref().map(|plan| run(plan, arch, cache, &|_| {})).transpose()?;
-    let mut run = Run::new(plan, arch, cache, progress)?;
+pub fn run(plan: &Plan, arch: Arch, progress: &dyn Fn(f64)) -> Result<Solution> {
+    let yardstick = plan.yardstick.as_ref().map(|plan| run(plan, arch, &|_| {})).transpose()?;
+    let mut run = Run::new(plan, arch, CACHE, progress)?;
     let (record, estimate) = run.step_through()?;
     let mut solution = run.solution(&record, estimate)?;
     if let Some(yardstick) = yardstick {
@@ -77,6 +76,7 @@ fn recorded(plan: &Plan) -> Range<usize> {
 }
 
 impl<'a> Run<'a> {
+    /// Assembles a `plan`, for passes that keep `cache` bytes in use.
     fn new(plan: &'a Plan, arch: Arch, cache: usize, progress: &'a dyn Fn(f64)) -> Result<Self> {
         let (problem, grid, layer) = (&plan.problem, &plan.grid, plan.boundary.layer());
         let medium = Medium::new(problem, grid)?;

@@ -102,6 +102,7 @@ pub fn propagate(
         record.times[first..].partition_point(|time| *time <= start + 1.01 * series.window)
     };
     let most_frames = record.times.iter().enumerate().map(frames_in_window).max().unwrap_or(0);
+    let most_terms = series.most_terms();
     let mut propagator = Propagator {
         damping: Diagonal::new(system.damping.iter().copied()),
         source: system.problem.has_source().then(|| SourceWindow::new(system.forced.1.len(), source_peak, system.arch)),
@@ -110,12 +111,12 @@ pub fn propagate(
         clocks: Clocks::new(),
         sum: state(&system.displacement, &system.velocity),
         force: system.field(&[]),
-        weights: vec![0.0; (1 + glances + most_frames) * series.most_terms()],
+        weights: vec![0.0; (1 + glances + most_frames) * most_terms],
         glances: vec![0.0; glances * system.parts * system.len],
         scale: 0.0,
         estimate: Estimate::default(),
         series,
-        most_terms: series.most_terms(),
+        most_terms,
         system,
         treatment,
     };
@@ -231,6 +232,7 @@ impl Propagator<'_, '_> {
 
     /// Finds some `terms`, and adds them up.
     fn pass(&mut self, terms: Range<usize>, length: f64, frames: &Range<usize>, record: &mut Record) {
+        let length = self.source.is_some().then_some(length);
         for earlier in terms.clone().filter_map(|term| term.checked_sub(1)) {
             self.clocks.advance(earlier, self.factor(earlier), self.series.shift, length);
         }

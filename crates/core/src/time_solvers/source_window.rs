@@ -40,11 +40,11 @@ impl Clocks {
         &self.0[term % self.0.len()]
     }
 
-    /// Finds the clock of the term after `term`, in a window of the given `length`. The
-    /// recurrence's `factor` multiplies the time derivative plus the `shift`.
-    pub fn advance(&mut self, term: usize, factor: f64, shift: f64, length: f64) {
+    /// Finds the clock of the term after `term`, where the recurrence's `factor` multiplies the time
+    /// derivative plus the `shift`. With no source there is no window `length`, and only T₀ matters.
+    pub fn advance(&mut self, term: usize, factor: f64, shift: f64, length: Option<f64>) {
         let (current, previous) = (self.of(term), self.of(term + self.0.len() - 1));
-        let rate = clock_rate(current, length);
+        let rate = length.map_or([0.0; TERMS], |length| clock_rate(current, length));
         let next = std::array::from_fn(|k| previous[k] + factor * shift * current[k] + factor * rate[k]);
         self.0[(term + 1) % self.0.len()] = next;
     }

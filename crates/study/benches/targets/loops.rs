@@ -1,5 +1,7 @@
 //! The hot loops, against the limits of this machine.
 
+use std::convert::identity;
+
 use nlpml_core::hot_loops::{self, Loop};
 
 use crate::{Result, fastest, spread};
@@ -22,6 +24,7 @@ fn seconds(work: &mut Loop) -> Result<f64> {
 }
 
 /// One timing of a loop: its seconds, and the machine's operations and bytes a second.
+#[derive(Clone, Copy)]
 struct Round {
     time: f64,
     peak: f64,
@@ -49,12 +52,11 @@ pub fn hot_loops() -> Result {
             let peak = arithmetic.operations / seconds(&mut arithmetic)?;
             Ok(Round { peak, time: seconds(&mut work)?, bandwidth: footprint as f64 / seconds(&mut stream)? })
         };
-        let mut rounds = (0..ROUNDS).map(round).collect::<Result<Vec<_>>>()?;
-        let share = |round: &Round| (operations / round.peak).max(bytes / round.bandwidth) / round.time;
-        rounds.sort_by(|a, b| share(a).total_cmp(&share(b)));
-        let median @ Round { time, peak, bandwidth } = &rounds[ROUNDS / 2];
+        let rounds = (0..ROUNDS).map(round).collect::<Result<Vec<_>>>()?;
+        let share = |round: Round| (operations / round.peak).max(bytes / round.bandwidth) / round.time;
+        let median @ Round { time, peak, bandwidth } = spread(rounds, share)[1];
         let [speed, peak_speed, flow, peak_flow] =
-            [operations / time, *peak, bytes / time, *bandwidth].map(|rate| rate / 1e9);
+            [operations / time, peak, bytes / time, bandwidth].map(|rate| rate / 1e9);
         let binds = if speed / peak_speed > flow / peak_flow { "arithmetic" } else { "memory" };
         println!(
             "| {name} | {speed:.1} | {peak_speed:.1} | {flow:.1} | {peak_flow:.1} | {binds} | {:.0}% |",
@@ -66,7 +68,7 @@ pub fn hot_loops() -> Result {
     for span in [16, 32, 48, 64, 96, 128, 256] {
         let [mut direct, mut fourier] = [false, true].map(|by_fft| hot_loops::stencil(2048, span, by_fft));
         let ratios = (0..ROUNDS).map(|_| Ok(seconds(&mut direct)? / seconds(&mut fourier)?));
-        println!("{span:4} bonds: {:.2}", spread(ratios.collect::<Result<Vec<_>>>()?)[1]);
+        println!("{span:4} bonds: {:.2}", spread(ratios.collect::<Result<Vec<_>>>()?, identity)[1]);
     }
     Ok(())
 }

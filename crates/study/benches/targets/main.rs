@@ -68,16 +68,15 @@ fn in_turns<A, B>(
     mut second: impl FnMut() -> Result<B>,
 ) -> Result<(f64, f64)> {
     let round = |_| Ok((fastest(1, &mut first)?.0, fastest(1, &mut second)?.0));
-    let mut timings = (0..rounds).map(round).collect::<Result<Vec<_>>>()?;
-    timings.sort_by(|a, b| (a.0 / a.1).total_cmp(&(b.0 / b.1)));
-    Ok(timings[rounds / 2])
+    let timings = (0..rounds).map(round).collect::<Result<Vec<_>>>()?;
+    Ok(spread(timings, |(first, second)| first / second)[1])
 }
 
-/// The least, the median and the largest of some `values`.
-fn spread(values: impl IntoIterator<Item = f64>) -> [f64; 3] {
-    let mut values = Vec::from_iter(values);
-    values.sort_by(f64::total_cmp);
-    [0, values.len() / 2, values.len() - 1].map(|rank| values[rank])
+/// The `rounds` with the least, the median and the largest `figure`.
+fn spread<T: Copy>(rounds: impl IntoIterator<Item = T>, figure: impl Fn(T) -> f64) -> [T; 3] {
+    let mut rounds = Vec::from_iter(rounds);
+    rounds.sort_by(|&a, &b| figure(a).total_cmp(&figure(b)));
+    [0, rounds.len() / 2, rounds.len() - 1].map(|rank| rounds[rank])
 }
 
 /// Plans and runs one case from its formulas.

@@ -1,6 +1,7 @@
 //! How the cost of a step grows with the size of a run.
 
 use std::cell::OnceCell;
+use std::convert::identity;
 use std::time::Instant;
 
 use nlpml_core::{Boundary, Layer, Plan};
@@ -43,9 +44,9 @@ pub fn with_the_mesh() -> Result {
     println!("Times and their growth are the medians of {ROUNDS} rounds.\n");
     println!("| nodes | µs a step | MB | growth in time | its range | growth in memory |\n|{}", " --- |".repeat(6));
     for (mesh, cells) in CELLS_A_UNIT.into_iter().enumerate() {
-        let (time, memory) = (spread(rounds.iter().map(|round| round[mesh].0))[1], rounds[0][mesh].1);
+        let (time, memory) = (spread(rounds.iter().map(|round| round[mesh].0), identity)[1], rounds[0][mesh].1);
         let growth = mesh.checked_sub(1).map_or("– | – | –".into(), |coarser| {
-            let [least, median, most] = spread(rounds.iter().map(|round| round[mesh].0 / round[coarser].0));
+            let [least, median, most] = spread(rounds.iter().map(|round| round[mesh].0 / round[coarser].0), identity);
             format!("{median:.1} | {least:.1} to {most:.1} | {:.1}", memory / rounds[0][coarser].1)
         });
         println!("| {} | {:.1} | {:.2} | {growth} |", 8.0 * cells - 1.0, 1e6 * time, memory / 1e6);
