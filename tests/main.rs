@@ -5,5 +5,6 @@ mod input;
 mod paper;
 mod problems;
 mod results;
+mod store;
 mod support;
 mod trust;

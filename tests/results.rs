@@ -1,4 +1,4 @@
-//! Result folders: what they hold, and that nothing in them is lost.
+//! Result folders: what they hold, and resuming from them.
 
 use crate::support::*;
 
@@ -119,18 +119,4 @@ fn a_title_stays_text() {
         assert!(folder.read(file).contains(r"&lt;/script&gt; \\input{x} 5% a\_b \| \[l\](u) \$x\$"));
     }
     assert!(!folder.read("out/table.csv").contains('='));
-}
-
-#[test]
-fn a_text_of_the_users_own_is_never_replaced() {
-    for file in ["table.md", "table.tex", "report.html", "README.md"] {
-        let (folder, path) = (Folder::new(), format!("out/{file}"));
-        folder.write(&path, "my own work");
-        folder.run(SMALL, &["--index"]).expect(2, &[file, "not written by nlpml"]);
-        assert_eq!(folder.read(&path), "my own work");
-    }
-    let folder = Folder::new();
-    folder.run(SMALL, &["--index"]).expect(0, &[]);
-    std::fs::remove_file(folder.path("out/run.json")).unwrap();
-    folder.run(SMALL, &["--index"]).expect(0, &[]);
 }

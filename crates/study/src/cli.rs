@@ -9,7 +9,7 @@ use clap::{Args, Parser};
 use nlpml_core::Limits;
 
 use crate::input::format::schema;
-use crate::output::terminal::{print, say};
+use crate::output::terminal::{note_failure, print, print_failure, say};
 use crate::runner::{self, Destination, Failure, Request};
 
 const TEMPLATE: &str = include_str!("template.yaml");
@@ -88,7 +88,30 @@ impl From<Selection> for Request {
 
 /// Runs the `nlpml` program on the process's arguments.
 pub fn main() -> ExitCode {
-    let result = match Command::parse() {
+    let result = match Command::try_parse() {
+        Ok(command) => carry_out(command),
+        Err(usage) if usage.use_stderr() => usage.exit(),
+        Err(help) => {
+            note_failure(help.print());
+            Ok(())
+        }
+    };
+    let unprinted =
+        print_failure().map(|error| Failure::Untrusted(format!("cannot write to standard output: {error}")));
+    let mut status = 0;
+    for failure in result.err().into_iter().chain(unprinted) {
+        let (own, message) = match failure {
+            Failure::Untrusted(message) => (1, message),
+            Failure::Input(message) => (2, message),
+        };
+        say(&format!("error: {message}"));
+        status = own.max(status);
+    }
+    ExitCode::from(status)
+}
+
+fn carry_out(command: Command) -> Result<(), Failure> {
+    match command {
         Command::Run { selection, out, fresh, figure_data, index } => {
             runner::run(&selection.into(), &Destination { out, fresh, figure_data, index })
         }
@@ -99,14 +122,7 @@ pub fn main() -> ExitCode {
             print(&schema());
             Ok(())
         }
-    };
-    let (status, message) = match result {
-        Ok(()) => return ExitCode::SUCCESS,
-        Err(Failure::Untrusted(message)) => (1, message),
-        Err(Failure::Input(message)) => (2, message),
-    };
-    say(&format!("error: {message}"));
-    ExitCode::from(status)
+    }
 }
 
 fn new(file: &Path) -> Result<(), Failure> {

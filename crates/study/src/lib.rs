@@ -26,6 +26,7 @@ mod input;
 mod output;
 mod report;
 mod runner;
+mod store;
 mod studies;
 
 pub use cli::main;

@@ -1,8 +1,6 @@
-//! Tables and files.
+//! Tables, numbers and the terminal.
 
 pub mod escape;
-pub mod files;
-pub mod folder;
 pub mod numbers;
 pub mod sheet;
 pub mod terminal;

@@ -8,10 +8,10 @@ use std::path::Path;
 
 use serde_json::Value;
 
-pub use self::index::Index;
+pub use self::index::{Listing, Outline, index};
 use crate::Experiment;
 use crate::output::escape::{html, shell};
-use crate::output::files::SIGNATURE;
+use crate::store::SIGNATURE;
 use crate::studies::Finished;
 
 const STYLE: &str = include_str!("report.css");

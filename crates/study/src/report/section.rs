@@ -11,7 +11,12 @@ use crate::studies::{Findings, Finished};
 
 /// The CSS class and the words of a study's badge.
 pub fn state(findings: &Findings) -> (&'static str, &'static str) {
-    match (findings.passed(), findings.verdicts.is_empty(), findings.warnings.is_empty()) {
+    badge(findings.passed(), findings.verdicts.is_empty(), findings.warnings.is_empty())
+}
+
+/// The same, for a study that has `passed` or not, and may have no verdicts or no warnings.
+pub fn badge(passed: bool, no_verdicts: bool, no_warnings: bool) -> (&'static str, &'static str) {
+    match (passed, no_verdicts, no_warnings) {
         (false, ..) => ("fail", "failed"),
         (true, false, true) => ("pass", "passed"),
         (true, false, false) => ("warn", "passed, with warnings"),

@@ -4,13 +4,13 @@
 //! cache only saves time, so a failure to read or write it is passed over.
 
 use std::collections::HashSet;
+use std::fs::File;
+use std::io::BufReader;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
-use sha2::{Digest, Sha256};
-
 use crate::Experiment;
-use crate::output::files::replace_all;
+use crate::store::files::{hash, remove_temporaries, stage};
 use crate::studies::case::Case;
 use crate::studies::outcome::Outcome;
 
@@ -26,6 +26,11 @@ pub struct Cache {
 }
 
 impl Cache {
+    /// Removes what killed runs have left of cases under `results`. A live run may lose one case by it.
+    pub fn tidy(results: &Path) {
+        remove_temporaries(&results.join(FOLDER));
+    }
+
     pub fn new(results: &Path, experiment: &Experiment) -> Self {
         // The executable's size and date tell builds of one version apart.
         let build =
@@ -40,19 +45,20 @@ impl Cache {
     }
 
     fn file_name(&self, case: &Case) -> String {
-        let digest = Sha256::digest(format!("{} {case:?}", self.context));
-        let name = format!("{}.{EXTENSION}", digest.iter().map(|byte| format!("{byte:02x}")).collect::<String>());
+        let name = format!("{}.{EXTENSION}", hash(format!("{} {case:?}", self.context)));
         self.used.lock().unwrap_or_else(PoisonError::into_inner).insert(name.clone());
         name
     }
 
     pub fn load(&self, case: &Case) -> Option<Outcome> {
-        serde_json::from_slice(&std::fs::read(self.folder.join(self.file_name(case))).ok()?).ok()
+        serde_json::from_reader(BufReader::new(File::open(self.folder.join(self.file_name(case))).ok()?)).ok()
     }
 
     pub fn store(&self, case: &Case, outcome: &Outcome) {
-        if let Ok(bytes) = serde_json::to_vec(outcome) {
-            let _ = replace_all(&self.folder, &[(self.file_name(case), bytes), (".gitignore".into(), b"*\n".to_vec())]);
+        let path = self.folder.join(self.file_name(case));
+        if stage(&path, |file| Ok(serde_json::to_writer(file, outcome)?)).is_ok_and(|file| file.persist(&path).is_ok())
+        {
+            let _ = std::fs::write(self.folder.join(".gitignore"), "*\n");
         }
     }
 

@@ -3,6 +3,7 @@
 mod batch;
 mod cache;
 mod execution;
+mod publish;
 mod schedule;
 
 use std::path::{Path, PathBuf};
@@ -12,13 +13,10 @@ use nlpml_core::Limits;
 use self::batch::Batch;
 use self::cache::Cache;
 use self::schedule::in_parallel;
-use crate::output::files::{check_replaceable, replace_all};
-use crate::output::folder::Folder;
+use crate::Experiment;
 use crate::output::terminal::{print, say};
+use crate::store::{Folder, StoreError, page, windows_device};
 use crate::studies::{Findings, Finished};
-use crate::{Experiment, report};
-
-const INDEX: &str = "README.md";
 
 /// Why a command did not succeed.
 #[derive(Debug)]
@@ -50,6 +48,7 @@ pub struct Destination {
 pub fn check(request: &Request) -> Result<(), Failure> {
     let experiments = batch::load(request)?;
     let batch = Batch::plan(&experiments, request, |_| true)?;
+    warn_of_names(&batch);
     let (mut seconds, mut memory) = (0.0, 0.0_f64);
     for task in &batch.tasks {
         print(&format!("{}: {}\n", experiments[task.experiment].file, task.study.name));
@@ -95,20 +94,24 @@ pub fn run(request: &Request, destination: &Destination) -> Result<(), Failure> 
     let root = destination.out.clone().unwrap_or_else(|| "results".into());
     let names = folder_names(request, destination)?;
     let batch = Batch::plan(&experiments, request, |_| true)?;
-    if destination.index {
-        check_replaceable(&root.join(INDEX)).map_err(Failure::Input)?;
-    }
-    let open = |(number, name): (usize, &String)| {
-        let studies = batch.tasks.iter().filter(|task| task.experiment == number).map(|task| task.study.name.as_str());
-        Folder::open(root.join(name), studies).map_err(Failure::Input)
+    let folders: Vec<PathBuf> = names.iter().map(|name| root.join(name)).collect();
+    let refuse = |error| match error {
+        StoreError::Foreign(_) | StoreError::Record(_) => {
+            Failure::Input(format!("{error}, or choose another folder with --out"))
+        }
+        _ => Failure::Input(format!("{error}; choose another folder with --out")),
     };
-    let folders = names.iter().enumerate().map(open).collect::<Result<Vec<_>, _>>()?;
-    let caches = folders
-        .iter()
-        .zip(&experiments)
-        .filter(|_| !destination.fresh)
-        .map(|(folder, experiment)| Cache::new(&folder.path, experiment));
-    let caches: Vec<Cache> = caches.collect();
+    if destination.index {
+        page::check(&root, publish::INDEX).map_err(refuse)?;
+    }
+    for (number, folder) in folders.iter().enumerate() {
+        let studies = batch.tasks.iter().filter(|task| task.experiment == number).map(|task| task.study.name.as_str());
+        Folder::open(folder).and_then(|folder| folder.check(studies)).map_err(refuse)?;
+        Cache::tidy(folder);
+    }
+    warn_of_names(&batch);
+    let caches = folders.iter().zip(&experiments).filter(|_| !destination.fresh);
+    let caches: Vec<Cache> = caches.map(|(folder, experiment)| Cache::new(folder, experiment)).collect();
 
     let findings = batch.tasks.iter().zip(execution::execute(&batch, request, &caches)).collect();
     let mut finished = in_parallel(
@@ -126,7 +129,7 @@ pub fn run(request: &Request, destination: &Destination) -> Result<(), Failure> 
         },
     );
 
-    let (mut tally, mut index) = (Tally::default(), report::Index::default());
+    let (mut tally, mut listed) = (Tally::default(), Vec::new());
     for (number, (experiment, folder)) in experiments.iter().zip(folders).enumerate() {
         let own = finished.extract_if(.., |(task, _)| task.experiment == number);
         let outcomes: Vec<(&str, Result<Finished, String>)> =
@@ -137,20 +140,33 @@ pub fn run(request: &Request, destination: &Destination) -> Result<(), Failure> 
             });
             tally.add(experiment, name, outcome.as_ref().map(|finished| &finished.findings).map_err(String::as_str));
         }
-        index.add(experiment, &names[number], &outcomes);
-        let (path, done) =
-            (folder.path.join("report.html"), outcomes.iter().filter(|outcome| outcome.1.is_ok()).count());
-        match folder.write(experiment, &outcomes) {
-            Ok(()) if done > 0 => say(&format!("wrote {}, with its tables and figures", path.display())),
-            Ok(()) => {}
-            Err(message) => tally.failed.push(message),
+        let failures = outcomes.iter().filter_map(|(name, outcome)| Some((*name, outcome.as_ref().err()?.clone())));
+        let failures: Vec<(&str, String)> = failures.collect();
+        let done = outcomes.len() - failures.len();
+        if done > 0 {
+            let written = publish::results(&folder, experiment, outcomes);
+            tally.failed.extend(written.err().map(|error| error.to_string()));
         }
         caches.get(number).filter(|_| done == experiment.studies.len()).into_iter().for_each(Cache::prune);
+        listed.push((names[number].as_str(), experiment, failures));
     }
     if destination.index {
-        replace_all(&root, &[(INDEX.into(), index.markdown().into_bytes())]).map_err(Failure::Untrusted)?;
+        tally.failed.extend(publish::index(&root, &listed).err().map(|error| error.to_string()));
     }
     tally.result()
+}
+
+/// Warns of studies whose files could not be copied to Windows.
+fn warn_of_names(batch: &Batch) {
+    for task in &batch.tasks {
+        let (file, name) = (&batch.experiments[task.experiment].file, &task.study.name);
+        if let Some(device) = windows_device(name) {
+            say(&format!(
+                "warning: {file}: {name}: Windows cannot store this study's files, since it takes them for the device \
+                 {device}; rename the study"
+            ));
+        }
+    }
 }
 
 /// Each experiment's folder, relative to the root of the results.

@@ -1,18 +1,18 @@
 //! All that a study has to show, and the files that it becomes.
 
 use polars::prelude::DataFrame;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::StudyError;
 use super::case::Case;
 use super::outcome::{Fields, Outcome};
 use crate::figures::{Drawn, Figure};
-use crate::output::files::{File, SIGNATURE};
 use crate::output::sheet::Sheet;
 use crate::output::{csv, escape};
+use crate::store::{File, SIGNATURE};
 
 /// The judgement on an expectation, or on whether a result can be trusted.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Verdict {
     pub passed: bool,
     pub text: String,

@@ -15,7 +15,7 @@ mod snapshots;
 use nlpml_core::Limits;
 
 use self::case::Case;
-pub use self::findings::{Findings, Finished};
+pub use self::findings::{Findings, Finished, Verdict};
 use self::outcome::Outcome;
 use crate::Experiment;
 use crate::experiment::study::{Kind, Study};
