@@ -53,6 +53,12 @@ impl Reader {
             self.definitions.insert(name.clone(), formula);
             done[ready] = true;
         }
+        // Whether `2.0f` is ambiguous depends on names that may have been defined after it was read.
+        for (name, text) in &entries.0 {
+            let own = self.definitions.remove_entry(name);
+            self.formula(text, variables)?;
+            self.definitions.extend(own);
+        }
         Ok(entries.0.iter().filter_map(|(name, _)| Some((name.clone(), self.definitions.get(name)?.clone()))).collect())
     }
 

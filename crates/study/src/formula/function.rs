@@ -6,6 +6,8 @@
 use errorfunctions::{ComplexErrorFunctions, RealErrorFunctions};
 use nlpml_core::Complex64;
 
+use super::gamma;
+
 /// A function of one argument: its name, and its real and complex forms.
 #[derive(Clone, Copy, Debug)]
 pub struct Function {
@@ -38,7 +40,7 @@ const fn function(name: &'static str, real: fn(f64) -> f64, complex: fn(Complex6
 /// The place of `exp` among the [`FUNCTIONS`].
 pub const EXP: usize = 0;
 
-pub const FUNCTIONS: [Function; 23] = [
+pub const FUNCTIONS: [Function; 24] = [
     function("exp", f64::exp, Complex64::exp),
     function("log", f64::ln, Complex64::ln),
     function("ln", f64::ln, Complex64::ln),
@@ -59,6 +61,7 @@ pub const FUNCTIONS: [Function; 23] = [
     function("atanh", f64::atanh, Complex64::atanh),
     function("erf", RealErrorFunctions::erf, ComplexErrorFunctions::erf),
     function("erfc", RealErrorFunctions::erfc, ComplexErrorFunctions::erfc),
+    function("gamma", gamma::real, gamma::complex),
     function("abs", f64::abs, |z| z * z.re.signum()),
     function("sign", sign, |z| sign(z.re).into()),
     function("step", step, |z| step(z.re).into()),

@@ -1,6 +1,6 @@
-//! Splitting a formula into tokens, including what is pasted from a PDF or a word processor.
+//! Splitting a formula into tokens, including what is pasted from a PDF or from another program.
 
-use super::FormulaError;
+use super::{FormulaError, literal, spelling};
 
 /// The longest formula, in characters.
 const MAX_LENGTH: usize = 4000;
@@ -9,9 +9,14 @@ const SUPERSCRIPTS: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Token {
     Number(f64),
+    /// C's mark of precision after a number, as in `2.0f`.
+    Suffix(char),
+    /// A name, with its library if it has one: `np.pi`.
     Name(String),
     /// One of `+ - * / ^ ( ) ,`.
     Symbol(char),
+    /// The power `.^`, which groups to the left in MATLAB and to the right in Julia.
+    DottedPower,
     End,
 }
 
@@ -65,8 +70,13 @@ pub fn tokens(text: &str) -> Result<Vec<(usize, Token)>, FormulaError> {
     let run_of =
         |from: usize, belongs: fn(char) -> bool| from + characters[from..].iter().take_while(|&&c| belongs(c)).count();
     let (mut tokens, mut next) = (Vec::new(), 0);
+    // For each open bracket, whether it is square, as in Mathematica's `Exp[x]`.
+    let mut open = Vec::new();
     while let Some(&character) = characters.get(next) {
         let start = next;
+        let fault = |message| FormulaError::new(start, message);
+        let follows_function =
+            || matches!(tokens.last(), Some((_, Token::Name(name))) if spelling::function(name).is_some());
         next += 1;
         let token = match character {
             _ if character.is_whitespace() => continue,
@@ -74,26 +84,48 @@ pub fn tokens(text: &str) -> Result<Vec<(usize, Token)>, FormulaError> {
                 next += 1;
                 Token::Symbol('^')
             }
-            '+' | '-' | '*' | '/' | '^' | '(' | ')' | ',' => Token::Symbol(character),
+            '+' | '-' | '*' | '/' | '^' | ',' => Token::Symbol(character),
+            '(' | '[' if character == '(' || follows_function() => {
+                open.push(character == '[');
+                Token::Symbol('(')
+            }
+            ')' | ']' if open.pop().unwrap_or(false) == (character == ']') => Token::Symbol(')'),
+            '.' if characters.get(next) == Some(&'^') => {
+                next += 1;
+                Token::DottedPower
+            }
+            '.' if literal::starts_dotted_operator(&characters[start..]) => continue,
+            // Julia's `exp.(x)`.
+            '.' if characters.get(next) == Some(&'(') && follows_function() => continue,
             '0'..='9' | '.' => {
-                next = run_of(start, |c| c.is_ascii_digit() || c == '.' || c == '_');
-                if let ['e' | 'E', '0'..='9', ..] | ['e' | 'E', '+' | '-', '0'..='9', ..] = characters[next..] {
-                    next = run_of(next + 2, |c| c.is_ascii_digit());
+                let number = literal::read(&characters[start..]).map_err(fault)?;
+                next = start + number.len;
+                if number.is_real && starts_suffix(&characters[next..]).map_err(fault)? {
+                    tokens.extend([(start, Token::Number(number.value)), (next, Token::Suffix(characters[next]))]);
+                    next += 1;
+                    continue;
                 }
-                number(&characters[start..next], start)?
+                Token::Number(number.value)
             }
             _ if character == '⁻' || SUPERSCRIPTS.contains(&character) => {
                 next = run_of(next, |c| SUPERSCRIPTS.contains(&c));
                 let digit =
                     |c: &char| ('0'..='9').zip(SUPERSCRIPTS).find(|pair| pair.1 == *c).map_or('-', |pair| pair.0);
                 tokens.push((start, Token::Symbol('^')));
-                number(&characters[start..next].iter().map(digit).collect::<Vec<_>>(), start)?
+                Token::Number(
+                    literal::finite(&String::from_iter(characters[start..next].iter().map(digit))).map_err(fault)?,
+                )
             }
             _ if starts_name(character) => {
                 next = run_of(start, continues_name);
-                Token::Name(canonical_name(&String::from_iter(&characters[start..next])).to_owned())
+                while let ['.', first, ..] | [':', ':', first, ..] = characters[next..]
+                    && starts_name(first)
+                {
+                    next = run_of(run_of(next, |c| c == '.' || c == ':'), continues_name);
+                }
+                Token::Name(canonical_name(&String::from_iter(&characters[start..next]).replace("::", ".")).to_owned())
             }
-            _ => return Err(FormulaError::new(start, unexpected(character))),
+            _ => return Err(fault(unexpected(character))),
         };
         tokens.push((start, token));
     }
@@ -101,12 +133,14 @@ pub fn tokens(text: &str) -> Result<Vec<(usize, Token)>, FormulaError> {
     Ok(tokens)
 }
 
-fn number(characters: &[char], position: usize) -> Result<Token, FormulaError> {
-    let text: String = characters.iter().filter(|&&c| c != '_').collect();
-    match text.parse::<f64>() {
-        Ok(value) if value.is_finite() => Ok(Token::Number(value)),
-        Ok(_) => Err(FormulaError::new(position, format!("{text} is too large to be a finite number"))),
-        Err(_) => Err(FormulaError::new(position, format!("`{text}` is not a number"))),
+/// Whether `text`, which follows a number, starts with C's mark of precision.
+fn starts_suffix(text: &[char]) -> Result<bool, String> {
+    match text {
+        ['f', '+' | '-', '0'..='9', rest @ ..] if rest.iter().find(|c| !c.is_ascii_digit()) != Some(&'.') => {
+            Err("this is ambiguous, since Julia reads 1.0f-3 as 0.001 and C as −2; write 1.0e-3 or 1.0 - 3".into())
+        }
+        ['f' | 'F' | 'l' | 'L', rest @ ..] => Ok(!rest.first().is_some_and(|&c| continues_name(c))),
+        _ => Ok(false),
     }
 }
 
@@ -114,7 +148,7 @@ fn unexpected(character: char) -> String {
     let hint = match character {
         '|' => "; write abs(…)",
         '√' => "; write sqrt(…)",
-        '[' | ']' | '{' | '}' => "; group with ( and )",
+        '[' | ']' | '{' | '}' | ')' => "; group with ( and )",
         '<' | '>' | '≤' | '≥' | '?' => "; write a condition as step(…), which is 1 where its argument is positive",
         '=' => "; give only the right-hand side",
         '%' => "; write a fraction, such as 0.05",

@@ -8,11 +8,14 @@
 mod complex;
 mod elementary;
 mod function;
+mod gamma;
 mod lexer;
+mod literal;
 mod model;
 mod parser;
 mod program;
 mod real;
+mod spelling;
 #[cfg(test)]
 mod tests;
 

@@ -13,11 +13,15 @@ use super::FormulaError;
 use super::function::{BINARY_FUNCTIONS, Binary, FUNCTIONS};
 use super::lexer::{Token, tokens};
 use super::program::{Builder, Formula, Operation, Real, Variable};
+use super::spelling::{self, Callee};
 use crate::input::suggestion;
 
 /// The deepest nesting of brackets, signs and powers.
 const MAX_DEPTH: usize = 100;
-const BUILT_IN: [(&str, f64); 2] = [("pi", std::f64::consts::PI), ("e", std::f64::consts::E)];
+/// The functions whose names a file may also give to a constant or a coefficient.
+const SHARED_NAMES: [&str; 1] = ["gamma"];
+/// Below this, sin(x)/x is 1 to rounding.
+const FLAT_SINC: f64 = 1e-8;
 const DECIMAL_COMMA: &str = "a comma between digits is ambiguous; write decimals with a point (0.5), thousands \
                              without a separator (1000), and a space after a comma between arguments";
 
@@ -37,13 +41,18 @@ fn function_names<'a>() -> impl Iterator<Item = &'a str> {
 
 /// Whether users may not define `name`, since formulas give it a meaning of their own.
 pub fn is_reserved(name: &str) -> bool {
-    ["r", "x", "t", "delta", "h", "depth", "i", "pi"].into_iter().chain(function_names()).any(|taken| taken == name)
+    let mut taken = ["r", "x", "t", "delta", "h", "depth", "i", "pi"].into_iter().chain(function_names());
+    taken.any(|taken| taken == name) && !SHARED_NAMES.contains(&name)
 }
 
-/// The names that `text` mentions.
+/// The names that `text` mentions, other than the functions that it calls.
 pub fn names_in(text: &str) -> Vec<String> {
-    let name = |(_, token)| if let Token::Name(name) = token { Some(name) } else { None };
-    tokens(text).unwrap_or_default().into_iter().filter_map(name).collect()
+    let name = |pair: &[(usize, Token)]| match pair {
+        [(_, Token::Name(name)), (_, Token::Symbol('('))] if spelling::function(name).is_some() => None,
+        [(_, Token::Name(name)), _] => Some(name.clone()),
+        _ => None,
+    };
+    tokens(text).unwrap_or_default().windows(2).filter_map(name).collect()
 }
 
 impl Scope<'_> {
@@ -124,11 +133,16 @@ impl Parser<'_> {
         })
     }
 
-    fn signed(&mut self) -> Parsed<usize> {
+    fn descend(&mut self) -> Parsed<()> {
         if self.depth == MAX_DEPTH {
             return Err(self.error(format!("a formula may be nested at most {MAX_DEPTH} deep")));
         }
         self.depth += 1;
+        Ok(())
+    }
+
+    fn signed(&mut self) -> Parsed<usize> {
+        self.descend()?;
         let result = if self.take('+') {
             self.signed()?
         } else if self.take('-') {
@@ -136,17 +150,33 @@ impl Parser<'_> {
             self.builder.push(Operation::Scale(operand, Real::new(-1.0)))
         } else {
             let base = self.atom()?;
-            let power = if self.take('^') { Some(self.signed()?) } else { None };
+            let power = self.exponent()?;
             power.map_or(base, |power| self.builder.push(Operation::Binary(Binary::Power, base, power)))
         };
         self.depth -= 1;
         Ok(result)
     }
 
+    /// The power that follows a base, if any does.
+    fn exponent(&mut self) -> Parsed<Option<usize>> {
+        if *self.peek() != Token::DottedPower {
+            return self.take('^').then(|| self.signed()).transpose();
+        }
+        self.next += 1;
+        let negative = !self.take('+') && self.take('-');
+        self.descend()?;
+        let power = self.atom()?;
+        self.depth -= 1;
+        if matches!(self.peek(), Token::DottedPower | Token::Symbol('^')) {
+            return Err(self.error("programs differ on a power after `.^`; write (a^b)^c or a^(b^c)"));
+        }
+        Ok(Some(if negative { self.builder.push(Operation::Scale(power, Real::new(-1.0))) } else { power }))
+    }
+
     fn atom(&mut self) -> Parsed<usize> {
         let (position, token) = self.tokens[self.next].clone();
         match token {
-            Token::Number(value) => Ok(self.number(value)),
+            Token::Number(value) => self.number(value),
             Token::Name(name) => {
                 self.next += 1;
                 let result = if self.take('(') { self.call(&name)? } else { self.name(&name) };
@@ -158,21 +188,38 @@ impl Parser<'_> {
                 if self.take(')') { Ok(inner) } else { Err(self.stray("`)`")) }
             }
             Token::Symbol(symbol) => Err(self.error(format!("expected a number, a name or `(`, not `{symbol}`"))),
+            Token::DottedPower | Token::Suffix(_) => Err(self.error("expected a number, a name or `(`")),
             Token::End => Err(self.error("the formula ends where a value should follow")),
         }
     }
 
-    /// A number, or a multiple of the imaginary unit such as `2i` where that is unambiguous.
-    fn number(&mut self, value: f64) -> usize {
-        let bound = self.next > 0 && matches!(self.tokens[self.next - 1].1, Token::Symbol('/' | '^'));
+    /// A number, or a multiple of the imaginary unit such as `2i` or `2j` where that is unambiguous.
+    fn number(&mut self, value: f64) -> Parsed<usize> {
+        let binds = |token: &Token| matches!(token, Token::Symbol('^') | Token::DottedPower);
+        let bound =
+            self.tokens[..self.next].last().is_some_and(|(_, token)| binds(token) || *token == Token::Symbol('/'));
         self.next += 1;
-        let imaginary = matches!(&self.tokens[self.next..], [(_, Token::Name(unit)), (_, after), ..] if unit == "i" && *after != Token::Symbol('^'));
-        if imaginary && !bound && self.scope.variables.contains(&Variable::Imaginary) {
-            self.next += 1;
-            let unit = self.builder.push(Operation::Input(Variable::Imaginary));
-            return self.builder.push(Operation::Scale(unit, Real::new(value)));
+        let Scope { variables, definitions } = self.scope;
+        match &self.tokens[self.next..] {
+            [(_, Token::Suffix(letter)), ..] if definitions.contains_key(&letter.to_string()) => {
+                return Err(self.error(format!(
+                    "this `{letter}` may be C's mark of precision or the file's own `{letter}`; write {value} or \
+                     {value}*{letter}"
+                )));
+            }
+            [(_, Token::Suffix(_)), ..] => self.next += 1,
+            [(_, Token::Name(unit)), (_, after), ..]
+                if (unit == "i" || unit == "j" && !definitions.contains_key(unit))
+                    && !(bound || binds(after))
+                    && variables.contains(&Variable::Imaginary) =>
+            {
+                self.next += 1;
+                let unit = self.builder.push(Operation::Input(Variable::Imaginary));
+                return Ok(self.builder.push(Operation::Scale(unit, Real::new(value))));
+            }
+            _ => {}
         }
-        self.builder.constant(value)
+        Ok(self.builder.constant(value))
     }
 
     fn name(&mut self, name: &str) -> Result<usize, String> {
@@ -181,12 +228,16 @@ impl Parser<'_> {
             return Ok(*self.included.entry(name.to_owned()).or_insert_with(|| self.builder.include(formula, None)));
         } else if let Some(&variable) = variables.iter().find(|variable| variable.name() == name) {
             return Ok(self.builder.push(Operation::Input(variable)));
-        } else if let Some((_, value)) = BUILT_IN.iter().find(|constant| constant.0 == name) {
-            return Ok(self.builder.constant(*value));
+        } else if let Some(value) = spelling::constant(name) {
+            return Ok(self.builder.constant(value));
         }
         let allowed: Vec<&str> = variables.iter().map(|variable| variable.name()).collect();
         let allowed_text = allowed.iter().copied().chain(["constants"]).collect::<Vec<_>>().join(", ");
-        Err(if function_names().any(|function| function == name) {
+        Err(if let Some(ambiguity) = spelling::ambiguity(name) {
+            ambiguity
+        } else if SHARED_NAMES.contains(&name) {
+            format!("`{name}` is not defined; give it under `constants`, or call the function as {name}(…)")
+        } else if spelling::own_function(name).is_some() {
             format!("`{name}` is a function; write {name}(…)")
         } else if Variable::ALL.iter().any(|variable| variable.name() == name) {
             format!("`{name}` has no meaning here; this formula may use: {allowed_text}")
@@ -202,18 +253,7 @@ impl Parser<'_> {
 
     /// Reads the arguments after `name(`. The inner error is one about the name.
     fn call(&mut self, name: &str) -> Parsed<Result<usize, String>> {
-        let unary = FUNCTIONS.iter().position(|function| function.name == name);
-        let binary = BINARY_FUNCTIONS.iter().find(|function| function.0 == name).map(|function| function.1);
-        if unary.is_none() && binary.is_none() {
-            return Ok(Err(match (self.name(name), suggestion(name, function_names())) {
-                (Ok(_), _) => format!("`{name}` is not a function; a product needs its `*`, as in {name}*(…)"),
-                (_, Some(near)) => format!("unknown function `{name}`; did you mean `{near}`?"),
-                _ => format!(
-                    "unknown function `{name}`; the functions are: {}",
-                    function_names().collect::<Vec<_>>().join(", ")
-                ),
-            }));
-        }
+        let Some(callee) = spelling::function(name) else { return Ok(Err(self.not_a_function(name))) };
         let (mut arguments, mut doubt) = (vec![self.sum()?], None);
         while *self.peek() == Token::Symbol(',') {
             doubt = doubt.or(self.at_decimal_comma().then(|| self.error(DECIMAL_COMMA)));
@@ -223,18 +263,67 @@ impl Parser<'_> {
         if !self.take(')') {
             return Err(self.stray("`)`"));
         }
-        Ok(match (unary, binary, &arguments[..], doubt) {
-            (Some(function), _, &[argument], _) => Ok(self.builder.push(Operation::Call(function, argument))),
-            (_, Some(kind), &[a, b], _) => Ok(self.builder.push(Operation::Binary(kind, a, b))),
+        Ok(match (callee, &arguments[..], doubt) {
+            (Callee::Unary(function), &[argument], _) => Ok(self.builder.push(Operation::Call(function, argument))),
+            (Callee::Binary(kind), &[a, b], _) => Ok(self.builder.push(Operation::Binary(kind, a, b))),
+            (Callee::Sinc(wavenumber), &[argument], _) => self.sinc(wavenumber, argument),
+            (Callee::Heaviside(at_zero), &[argument], _) => self.heaviside(argument, Some(at_zero)),
             (.., Some(doubt)) => return Err(doubt),
-            (_, Some(kind @ (Binary::Min | Binary::Max)), &[first, _, ..], _) => {
+            // Mathematica's steps multiply their arguments' steps instead.
+            (Callee::Heaviside(_), &[argument, at_zero], _) if name.to_lowercase().ends_with("heaviside") => {
+                self.heaviside(argument, self.builder.value(at_zero))
+            }
+            (Callee::Binary(kind @ (Binary::Min | Binary::Max)), &[first, _, ..], _) => {
                 Ok(arguments[1..].iter().fold(first, |a, &b| self.builder.push(Operation::Binary(kind, a, b))))
             }
-            _ => Err(format!(
-                "`{name}` takes {}, not {}",
-                if unary.is_some() { "1 argument" } else { "2 arguments" },
-                arguments.len()
-            )),
+            (Callee::Binary(_), ..) => Err(format!("`{name}` takes 2 arguments, not {}", arguments.len())),
+            _ => {
+                let remedy = spelling::two_argument_remedy(&name.to_lowercase());
+                Err(format!("`{name}` takes 1 argument, not {}{remedy}", arguments.len()))
+            }
         })
+    }
+
+    fn not_a_function(&mut self, name: &str) -> String {
+        let near = suggestion(name.rsplit('.').next().unwrap_or(name), function_names());
+        match (self.name(name), spelling::ambiguity(name), near) {
+            (Ok(_), ..) => format!("`{name}` is not a function; a product needs its `*`, as in {name}*(…)"),
+            (_, Some(ambiguity), _) => ambiguity,
+            (.., Some(near)) => format!("unknown function `{name}`; did you mean `{near}`?"),
+            _ => format!(
+                "unknown function `{name}`; the functions are: {}",
+                function_names().collect::<Vec<_>>().join(", ")
+            ),
+        }
+    }
+
+    /// Applies one of the [`FUNCTIONS`].
+    fn apply(&mut self, name: &str, argument: usize) -> Result<usize, String> {
+        match spelling::own_function(name) {
+            Some(Callee::Unary(function)) => Ok(self.builder.push(Operation::Call(function, argument))),
+            _ => Err(format!("unknown function `{name}`")),
+        }
+    }
+
+    /// A step with the value `at_zero` where its argument is 0.
+    fn heaviside(&mut self, argument: usize, at_zero: Option<f64>) -> Result<usize, String> {
+        let argument = match at_zero {
+            Some(0.5) => argument,
+            Some(value @ (0.0 | 1.0)) => {
+                let sign = self.apply("sign", argument)?;
+                self.builder.push(Operation::Offset(sign, Real::new(value - 0.5)))
+            }
+            _ => return Err("the second argument is the value at 0, which must be 0, 0.5 or 1".into()),
+        };
+        self.apply("step", argument)
+    }
+
+    /// sin(kx)/(kx), which is 1 at 0.
+    fn sinc(&mut self, wavenumber: f64, argument: usize) -> Result<usize, String> {
+        let angle = self.builder.push(Operation::Scale(argument, Real::new(wavenumber)));
+        let (size, least) = (self.apply("abs", angle)?, self.builder.constant(FLAT_SINC));
+        let angle = self.builder.push(Operation::Binary(Binary::Max, size, least));
+        let sine = self.apply("sin", angle)?;
+        Ok(self.builder.push(Operation::Binary(Binary::Divide, sine, angle)))
     }
 }

@@ -116,7 +116,8 @@ impl Builder {
         self.push(Operation::Constant(Real::new(value)))
     }
 
-    fn value(&self, place: usize) -> Option<f64> {
+    /// The value at `place`, if it is a constant.
+    pub fn value(&self, place: usize) -> Option<f64> {
         if let Operation::Constant(value) = self.operations[place] { Some(value.get()) } else { None }
     }
 

@@ -44,6 +44,28 @@ fn formulas_follow_mathematics() {
 }
 
 #[test]
+fn formulas_from_other_programs_keep_their_value() {
+    use std::f64::consts::{E, PI};
+    for (texts, expected) in [
+        ("3._8; 3.0_8; 3.0_dp; 3_wp; 3.0_real64; 3._CUSTOM_REAL; 0.3e1_8; 3.d0; 30.D-1; 3d0; 3.0q0; 3.0_r8", 3.0),
+        ("3.0f; 3.f; 3e0F; 3.0L; 4.0f-1.0f; 0.3*^1; 30*^-1; 3.`; 0.3`15.9*^1; 3.0_f64", 3.0),
+        ("1_000; 1_000.0; 1e6*0.001_000; 1e7*0.000_100_0; 4e6*0.000_25; 1_000_000/1_000; 1_000_dp", 1000.0),
+        ("x.^2; x.*x; 27./x; 27.0./x; 3.0.*x; (x).^(2); 1./x.^-2; x .+ 6; 3e0.*x; -x.^2 + 18; x.^2.*1", 9.0),
+        ("np.pi; math.pi; Math.PI; M_PI; Pi; std::numbers::pi; gamma(0.5)^2; Γ(0.5)^2; 4*np.arctan(1)", PI),
+        ("math.exp(1); np.e; Math.E; Exp[1]; EXP(1.d0); dexp(1d0); expf(1.0f); std::exp(1.); exp.(1)", E),
+        ("Heaviside(x); 2*heaviside(x - 3); np.heaviside(0, 1); UnitStep[x - 3]; 1 - np.heaviside(0, 0)", 1.0),
+        ("1 + Heaviside(-x)*log(-x); np.sinc(x - 3); np.sinc(x/6)*pi/2; sympy.sinc(-x)*x/sin(x)", 1.0),
+        ("gamma(x + 1); scipy.special.gamma(4); np.maximum(x, 6); np.power(36, .5); Sqrt[Abs[-(33 + x)]]", 6.0),
+    ] {
+        for text in texts.split("; ") {
+            assert!((at(text, 3.0) / expected - 1.0).abs() < 1e-14, "{text} is {}", at(text, 3.0));
+        }
+    }
+    assert_eq!(["70.d9", "1.54*^19", "1.0D-3", "2.5_real64"].map(|text| at(text, 0.0)), [70e9, 1.54e19, 1e-3, 2.5]);
+    assert_eq!(parse("10+2j"), parse("10+2i"));
+}
+
+#[test]
 fn errors_point_at_the_character() {
     for (text, position, cause) in [
         ("2x", 1, "`*`"),
@@ -60,6 +82,19 @@ fn errors_point_at_the_character() {
         ("|x|", 0, "abs"),
         ("1.2.3", 0, "not a number"),
         ("1e999", 0, "too large"),
+        ("1 + 2_8", 4, "write 2 or 28"),
+        ("0.000_4", 0, "write 0.000 or 0.0004"),
+        ("1.5_km", 0, "unit"),
+        ("1.0f-3", 0, "Julia"),
+        ("E*x", 0, "Young's modulus"),
+        ("2*sinc(x)", 2, "sin(pi*x)/(pi*x)"),
+        ("sp.sinc(x)", 0, "ambiguous"),
+        ("x.^2.^3", 5, "(a^b)^c"),
+        ("sign(1, x)", 0, "abs(a)*sign(b)"),
+        ("np.x", 0, "unknown name"),
+        ("mine.exp(x)", 0, "did you mean `exp`"),
+        ("Exp[x)", 5, "unexpected"),
+        ("gamma*x", 0, "`constants`"),
     ] {
         let error = parse(text).unwrap_err();
         assert!(error.position == position && error.message.contains(cause), "{text}: {error:?}");
@@ -133,13 +168,13 @@ fn simplifying_and_continuing_keep_the_value() {
 
 #[test]
 fn no_text_makes_it_panic() {
-    const PIECES: [&str; 24] = [
+    const PIECES: [&str; 32] = [
         "x", "1", "0", ".", "e", "i", "+", "-", "*", "/", "^", "(", ")", ",", " ", "exp(", "min(", "δ", "²", "⁻",
-        "1e308", "64", "💥", "_",
+        "1e308", "64", "💥", "_", "d", "f", "`", "[", "]", "np.", "::", "8",
     ];
     let mut random = fastrand::Rng::with_seed(33);
     let mut accepted = 0;
-    for _ in 0..50_000 {
+    for _ in 0..100_000 {
         let text: String = (0..random.usize(..9)).map(|_| PIECES[random.usize(..PIECES.len())]).collect();
         match parse(&text) {
             Ok(formula) => accepted += usize::from(formula.value(&[(Variable::Position, 0.3)]).is_finite()),
