@@ -25,6 +25,10 @@ fn every_way_of_saving_or_spelling_gives_the_same_table() {
         small_with(&[("(delta/20)^3", "(δ/20)**3"), ("exp(-30*x^2)", "exp(−30·x²)")]).into(),
         small_with(&[("2^-4, 2^-5, 2^-6", "1/64, 0.0625, 2**-5")]).into(),
         small_with(&[("title: Small", "constants: {b: 2*a, a: 15}"), ("-30*", "-b*")]).into(),
+        small_with(&[("exp(-30*x^2)", "np.exp(-30._8*x.^2)"), ("1.5", "0.15D1"), ("z: 20", "z: 20.0f")]).into(),
+        small_with(&[("title: Small", "constants: {gamma: 15*gamma(3), Pi: 1}"), ("-30*", "-gamma*Pi*gamma(2)*")])
+            .into(),
+        small_with(&[("title: Small", "constants: {e: 30, E: 1, f: 1.0f}"), ("exp(-30*", "np.e^(-e*E*f*")]).into(),
         small_with(&[("title: Small", "x-base: &base {time: 9, delta: 0.5}"), ("    delta: [0.5]", "    <<: *base")])
             .into(),
     ];
@@ -63,6 +67,8 @@ fn an_error_gives_the_file_the_line_the_key_and_the_cause() {
         ("[-1, 1]", "[1, -1]", &["e.yaml:6: domain", "below"]),
         ("title: Small", "constants: {a: b, b: a}", &["e.yaml:1: constants.a", "itself"]),
         ("title: Small", "constants: {x: 1}", &["e.yaml:1: constants.x", "already"]),
+        ("title: Small", "constants: {a: 2.0f, f: 3}", &["e.yaml:1: constants.a", "2*f"]),
+        ("title: Small", "constants: {title: 2_8}", &["e.yaml:1: constants.title", "2 or 28"]),
         ("title: Small", "format: 2\nnovelty: 1", &["e.yaml:1: format", "newer"]),
         ("  displacement", "\tdisplacement", &["e.yaml:5", "tabs"]),
         ("  table:", "  ../table:", &["e.yaml:9", "name"]),
@@ -74,6 +80,38 @@ fn an_error_gives_the_file_the_line_the_key_and_the_cause() {
         assert!(!folder.path("out").exists());
     }
     folder.run([b"title: caf\xe9\n", &SMALL.as_bytes()[13..]].concat(), &[]).expect(2, &["e.yaml:1: title", "UTF-8"]);
+}
+
+#[test]
+fn free_text_is_never_a_number() {
+    let published = "    published: {<<: *paper, errors: [1, 1, 1]}\n";
+    for (text, shown) in [
+        ("2202.10040", "2202.10040"),
+        ("0x10", "0x10"),
+        ("'see [1,2, 3]'", "see [1,2, 3]"),
+        (">\n    As in\n    [4,05] and\n    h: [1,5, 2,5]", "As in [4,05] and h: [1,5, 2,5]"),
+    ] {
+        let head = format!("title: {text}\ndescription: {text}\nx-paper: &paper\n  source: {text}");
+        let folder = Folder::new();
+        folder.run(small_with(&[("title: Small", &head)]) + published, &[]).expect(0, &[]);
+        let page = folder.read("out/report.html");
+        assert!(
+            [format!(">{shown}</h1>"), format!(">{shown}</p>"), format!("({shown})")]
+                .iter()
+                .all(|part| page.contains(part)),
+            "{text}"
+        );
+    }
+}
+
+#[test]
+fn fixed_words_take_any_case_in_expectations() {
+    let study = "studies:
+  walls:
+    {type: Boundary-Comparison, time: 1.5, delta: 0.5, h: 2^-4, boundaries: [EXACT, {type: Dirichlet}], reflection: 1e-6,
+     expect: {reflection_below: {Exact: 1e-6}, reflection_above: {DIRICHLET: 0.1}, cheapest: EXACT}}";
+    let problem = SMALL.split("studies:").next().unwrap();
+    Folder::new().run(format!("{problem}{study}"), &[]).expect(0, &["every expectation is met"]);
 }
 
 #[test]

@@ -27,7 +27,7 @@ fn convert(node: &Node, values: &HashMap<Place, f64>) -> Value {
         Content::Scalar(text) => values.get(&node.place).map_or_else(|| json!(text), |value| json!(value)),
         Content::List(items) => items.iter().map(|item| convert(item, values)).collect(),
         Content::Map(entries) => {
-            let kept = entries.iter().filter(|entry| !(node.place.0.is_empty() && entry.0.starts_with("x-")));
+            let kept = entries.iter().filter(|entry| !node.ignores(&entry.0));
             kept.map(|(key, value)| (key.clone(), convert(value, values))).collect()
         }
     }

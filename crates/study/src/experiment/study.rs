@@ -239,9 +239,10 @@ impl StudyReader<'_> {
     }
 
     fn expect_of(&mut self, study: &mut Comparison, expect: &Placed<ComparisonExpect>) -> Result<(), Fault> {
-        let listed = |kind: &String, place: &Place| match study.settings.iter().any(|setting| setting.kind == kind) {
-            true => Ok(kind.clone()),
-            false => Err(Fault::at(place, format!("`{kind}` is not the type of any of this study's boundaries"))),
+        let listed = |kind: &String, place: &Place| {
+            let setting = study.settings.iter().find(|setting| setting.kind.eq_ignore_ascii_case(kind));
+            let unlisted = || Fault::at(place, format!("`{kind}` is not the type of any of this study's boundaries"));
+            setting.map(|setting| setting.kind.to_owned()).ok_or_else(unlisted)
         };
         let mut bounds = |bounds: &Named<Text>| -> Result<Vec<_>, Fault> {
             bounds.0.iter().map(|(kind, text)| Ok((listed(kind, &text.place)?, self.reader.positive(text)?))).collect()

@@ -10,6 +10,10 @@ use super::Fault;
 use super::leaves::{AUTO_OR, PLACED};
 use super::tree::{Content, Node};
 
+/// The ways to write a truth value, in any case.
+pub const TRUE_WORDS: [&str; 3] = ["true", "yes", "on"];
+pub const FALSE_WORDS: [&str; 3] = ["false", "no", "off"];
+
 impl Node {
     fn mismatch(&self, wanted: &str) -> Fault {
         Fault::at(
@@ -57,8 +61,8 @@ impl<'de> Deserializer<'de> for &'de Node {
 
     fn deserialize_bool<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
         match self.text()?.to_lowercase().as_str() {
-            "true" | "yes" | "on" => visitor.visit_bool(true),
-            "false" | "no" | "off" => visitor.visit_bool(false),
+            word if TRUE_WORDS.contains(&word) => visitor.visit_bool(true),
+            word if FALSE_WORDS.contains(&word) => visitor.visit_bool(false),
             _ => Err(Fault::at(&self.place, "expected true or false")),
         }
     }
@@ -99,12 +103,7 @@ impl<'de> Deserializer<'de> for &'de Node {
         visitor: V,
     ) -> Result<V::Value, Fault> {
         let entries = self.entries(&format!("a map with the keys {}", fields.join(", ")))?;
-        // Top-level keys that start with `x-` hold anchors.
-        Entries::visit(
-            self,
-            entries.iter().filter(|entry| !(self.place.0.is_empty() && entry.0.starts_with("x-"))).collect(),
-            visitor,
-        )
+        Entries::visit(self, entries.iter().filter(|entry| !self.ignores(&entry.0)).collect(), visitor)
     }
 
     fn deserialize_enum<V: Visitor<'de>>(

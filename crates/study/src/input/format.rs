@@ -3,18 +3,11 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::leaves::{AutoOr, List, Named, Placed, Text};
+use super::leaves::{AutoOr, FreeText, List, Named, Placed, Text};
+pub use super::schema::schema;
 
 /// The version of the experiment format, and of the result folder's.
 pub const FORMAT_VERSION: u32 = 1;
-
-/// The JSON Schema of an experiment file.
-pub fn schema() -> String {
-    format!(
-        "{:#}\n",
-        schemars::generate::SchemaSettings::draft07().into_generator().into_root_schema_for::<File>().to_value()
-    )
-}
 
 /// An nlpml experiment. Any number may be a constant formula, such as 2^-4.
 #[derive(Debug, Deserialize, JsonSchema)]
@@ -25,8 +18,10 @@ pub struct File {
     #[expect(dead_code, reason = "it is read before the other keys are")]
     pub format: Option<Text>,
     /// The heading of tables and of the report. Default: the file's name.
+    #[schemars(with = "Option<FreeText>")]
     pub title: Option<String>,
     /// A paragraph for the report.
+    #[schemars(with = "Option<FreeText>")]
     pub description: Option<String>,
     /// Named numbers, usable in every formula and number.
     #[serde(default)]
@@ -158,9 +153,11 @@ pub enum Norm {
     L2,
     /// The largest magnitude.
     #[serde(alias = "maximum")]
+    #[schemars(extend("alias" = "maximum"))]
     Max,
     /// The L2 norm over that of the reference.
     #[serde(alias = "relative-l2")]
+    #[schemars(extend("alias" = "relative-l2"))]
     Relative,
     /// The largest magnitude over that of the reference.
     RelativeMax,
@@ -276,6 +273,7 @@ pub struct ConvergenceExpect {
 #[serde(deny_unknown_fields)]
 pub struct Published {
     /// Where they are from.
+    #[schemars(with = "Option<FreeText>")]
     pub source: Option<String>,
     /// A list for each column, in the order of the rows as given.
     pub errors: List<List>,

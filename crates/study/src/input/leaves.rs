@@ -30,6 +30,9 @@ pub struct Expression(pub String);
 #[derive(Clone, Debug, serde::Deserialize)]
 pub struct OneOrMany<T>(pub Vec<T>);
 
+/// The schema of text that is kept as typed, though YAML may take it for a number or a truth value.
+pub enum FreeText {}
+
 /// A map that keeps the order of the file.
 #[derive(Clone, Debug)]
 pub struct Named<T>(pub Vec<(String, T)>);
@@ -129,6 +132,7 @@ macro_rules! inline_schema {
 }
 
 inline_schema!(Placed<T>, |generator| generator.subschema_for::<T>());
+inline_schema!(FreeText, |_| json_schema!({"type": ["string", "number", "boolean"]}));
 inline_schema!(Expression, |_| json_schema!({"type": ["number", "string"]}));
 inline_schema!(
     Named<T>,

@@ -6,6 +6,7 @@ mod diagnostic;
 pub mod format;
 pub mod leaves;
 mod locate;
+mod schema;
 mod text_checks;
 pub mod tree;
 

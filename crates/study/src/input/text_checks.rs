@@ -1,16 +1,18 @@
 //! Faults that show in the text, and that YAML would hide or be slow to find.
 
 use super::Fault;
+use super::tree::{Content, Node};
 
 /// The deepest nesting of brackets. The YAML scanner takes quadratic time in it.
 const MAX_BRACKETS: usize = 200;
+/// A character for private use, which starts the entry that marks a doubtful list.
+const MARK: char = '\u{e000}';
 
-/// Refuses brackets nested too deeply, and lists that seem to hold decimal commas.
-pub fn check(text: &str) -> Result<(), Fault> {
+/// Refuses brackets that are nested too deeply.
+pub fn check_nesting(text: &str) -> Result<(), Fault> {
     let mut depth = 0_usize;
-    for (number, line) in (1..).zip(text.lines()) {
-        let content = if line.trim_start().starts_with('#') { "" } else { line.split(" #").next().unwrap_or(line) };
-        for byte in line.bytes().filter(|_| !content.is_empty()) {
+    for (number, line) in (1..).zip(text.lines()).filter(|(_, line)| !line.trim_start().starts_with('#')) {
+        for byte in line.bytes() {
             depth = match byte {
                 b'[' | b'{' => depth + 1,
                 b']' | b'}' => depth.saturating_sub(1),
@@ -20,19 +22,48 @@ pub fn check(text: &str) -> Result<(), Fault> {
                 return Err(Fault::on_line(number, format!("brackets are nested more than {MAX_BRACKETS} deep")));
             }
         }
-        if ["title", "description"].iter().any(|key| content.trim_start().starts_with(key)) {
-            continue;
-        }
-        let lists = content.split('[').skip(1).filter_map(|rest| rest.split(']').next());
-        if let Some(list) = lists.into_iter().find(|list| has_decimal_comma(list)) {
-            let message = format!(
-                "[{list}] is ambiguous: a comma between digits may be a decimal comma. Write decimals with a point, \
-                 and a space after each comma that separates"
-            );
-            return Err(Fault::on_line(number, message));
-        }
     }
     Ok(())
+}
+
+/// Refuses lists that seem to hold decimal commas.
+///
+/// Only YAML can tell a list from brackets in a comment or in free text. So each doubtful one is
+/// given a first entry that marks it, and `parse` shows which of the marks are entries of lists.
+pub fn check_commas(text: &str, parse: fn(&str) -> Result<Node, Fault>) -> Result<(), Fault> {
+    let (mut marked, mut doubtful) = (String::new(), Vec::new());
+    for (index, piece) in text.split_inclusive('[').enumerate() {
+        let list = piece.split([']', '\n', '#']).next().unwrap_or_default();
+        if index > 0 && has_decimal_comma(list) {
+            marked += &format!("{MARK}{}, ", doubtful.len());
+            doubtful.push(list);
+        }
+        marked += piece;
+    }
+    let tree = if doubtful.is_empty() { None } else { parse(&marked).ok() };
+    let Some((node, list)) = tree.as_ref().and_then(|tree| first_marked(tree, &doubtful)) else { return Ok(()) };
+    let message = format!(
+        "[{list}] is ambiguous: a comma between digits may be a decimal comma. Write decimals with a point, and a \
+         space after each comma that separates"
+    );
+    Err(Fault::at(&node.place, message))
+}
+
+/// The first list under `node` that has a mark, with its text among the `doubtful` ones.
+fn first_marked<'a>(node: &'a Node, doubtful: &[&'a str]) -> Option<(&'a Node, &'a str)> {
+    match &node.content {
+        Content::Empty | Content::Scalar(_) => None,
+        Content::List(items) => match &items.first()?.content {
+            Content::Scalar(first) if first.starts_with(MARK) => {
+                Some((node, doubtful.get(first.trim_start_matches(MARK).parse::<usize>().ok()?)?))
+            }
+            _ => items.iter().find_map(|item| first_marked(item, doubtful)),
+        },
+        Content::Map(entries) => {
+            let mut read = entries.iter().filter(|entry| !node.ignores(&entry.0));
+            read.find_map(|entry| first_marked(&entry.1, doubtful))
+        }
+    }
 }
 
 /// Whether a list of numbers has a comma hard between digits, though it separates its entries

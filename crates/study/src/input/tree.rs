@@ -24,6 +24,12 @@ impl Place {
     fn child(&self, index: usize, key: Option<&str>) -> Self {
         Self(self.0.iter().cloned().chain([(index, key.map(Arc::from))]).collect())
     }
+
+    /// Whether the value here is free text, which stays as it was typed even if it looks like a number.
+    fn holds_free_text(&self) -> bool {
+        let keys: Vec<&str> = self.0.iter().filter_map(|step| step.1.as_deref()).filter(|key| *key != MERGE).collect();
+        matches!(keys[..], ["title" | "description"] | ["studies", _, "published", "source"])
+    }
 }
 
 impl fmt::Display for Place {
@@ -57,9 +63,19 @@ impl Node {
         entries.iter().find(|entry| entry.0 == key).map(|entry| &entry.1)
     }
 
+    /// Whether this map's `key` is left unread. Top-level keys that start with `x-` hold anchors.
+    pub fn ignores(&self, key: &str) -> bool {
+        self.place.0.is_empty() && key.starts_with("x-")
+    }
+
     /// Parses the one document in `text`.
     pub fn parse(text: &str) -> Result<Self, Fault> {
-        text_checks::check(text)?;
+        text_checks::check_nesting(text)?;
+        text_checks::check_commas(text, Self::parse_yaml)?;
+        Self::parse_yaml(text)
+    }
+
+    fn parse_yaml(text: &str) -> Result<Self, Fault> {
         let budget = Budget { nodes: Cell::new(0), text: Cell::new(0), fault: Cell::new(None) };
         let mut root = None;
         for document in serde_yaml::Deserializer::from_str(text) {
@@ -135,10 +151,10 @@ impl<'de> DeserializeSeed<'de> for Seed<'_> {
     type Value = Node;
 
     fn deserialize<D: de::Deserializer<'de>>(self, deserializer: D) -> Result<Node, D::Error> {
-        match &self.place.0[..] {
-            // A title such as 5.10 is text, as it was typed.
-            [(_, Some(key))] if &**key == "title" => deserializer.deserialize_str(self),
-            _ => deserializer.deserialize_any(self),
+        if self.place.holds_free_text() {
+            deserializer.deserialize_str(self)
+        } else {
+            deserializer.deserialize_any(self)
         }
     }
 }
