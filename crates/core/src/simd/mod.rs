@@ -26,6 +26,7 @@ pub(crate) use vectorised;
 pub mod band;
 pub mod memory;
 pub mod stencil;
+pub mod symbol;
 pub mod vector;
 
 /// The lanes of the widest vector: one cache line.

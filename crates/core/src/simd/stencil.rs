@@ -6,10 +6,13 @@ use num_complex::Complex64;
 use pulp::Arch;
 use rustfft::{Fft, FftPlanner};
 
+use super::symbol::sum_of_sines;
 use super::{LINE, store, summable};
 
 /// The FFT wins from about this many bonds a node; `cargo xtask bench` shows the crossing.
-const FFT_SPAN: usize = 56;
+pub const FFT_SPAN: usize = 56;
+/// From this many bonds on, summing the symbol term by term would be a large part of a short run.
+const FFT_SYMBOL_SPAN: usize = 512;
 /// Output vectors held in registers at once.
 const ROWS: usize = 8;
 
@@ -40,14 +43,15 @@ impl Stencil {
         let mut planner = FftPlanner::new();
         let (forward, inverse) = (planner.plan_fft_forward(size), planner.plan_fft_inverse(size));
         // Long waves need the symbol to full relative accuracy, which the sum of sines gives.
-        let squares: Vec<f64> =
-            (0..size).map(|j| (std::f64::consts::PI * j as f64 / size as f64).sin().powi(2)).collect();
-        let symbol = (0..size)
-            .map(|mode| {
-                let mode = mode.min(size - mode);
-                (1..).zip(stiffness).map(|(d, a)| 4.0 * a * squares[(mode * d) & (size - 1)]).sum::<f64>() / size as f64
-            })
-            .collect();
+        let sums = if span < FFT_SYMBOL_SPAN {
+            let squares: Vec<f64> =
+                (0..size).map(|j| (std::f64::consts::PI * j as f64 / size as f64).sin().powi(2)).collect();
+            let sum = |mode: usize| (1..).zip(stiffness).map(|(d, a)| a * squares[(mode * d) & (size - 1)]).sum();
+            (0..=size / 2).map(sum).collect()
+        } else {
+            sum_of_sines(stiffness, size, 0.0, &mut planner)
+        };
+        let symbol = (0..size).map(|mode| 4.0 * sums[mode.min(size - mode)] / size as f64).collect();
         let scratch = vec![Complex64::ZERO; forward.get_inplace_scratch_len().max(inverse.get_inplace_scratch_len())];
         Self::Fourier(OverlapSave { span, symbol, forward, inverse, block: vec![Complex64::ZERO; size], scratch })
     }

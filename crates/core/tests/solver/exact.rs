@@ -29,6 +29,16 @@ fn it_is_transparent_for_every_kernel_and_mesh_ratio() {
 }
 
 #[test]
+fn it_is_as_transparent_for_bonds_over_very_many_cells() {
+    for (index, problem) in
+        [shove(power_law(0.0, 0.5)), shove(conical(0.5)), shove(power_law(1.0, 0.5))].iter().enumerate()
+    {
+        let reflection = reflection(problem, 0.5 / 600.0, &[1.0, 6.0], &Scheme::default());
+        assert!(reflection < 1e-11, "kernel {index} reflects {reflection:e}");
+    }
+}
+
+#[test]
 fn it_takes_different_media_at_the_two_ends() {
     assert!(reflection(&shove(two_media(0.3)), 1.0 / 16.0, &[2.0, 15.0], &Scheme::default()) < 1e-9);
 }

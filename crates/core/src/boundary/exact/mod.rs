@@ -8,6 +8,7 @@
 mod convolution;
 mod moments;
 mod response;
+mod spreading;
 pub mod uniformity;
 
 use std::rc::Rc;

@@ -9,10 +9,13 @@
 //! series with cos(kφ(θ)) cut down to its positive powers of ζ, and only the first b of them
 //! enter l.
 
+use std::rc::Rc;
+
 use num_complex::Complex64;
 use pulp::Arch;
 use rustfft::FftPlanner;
 
+use super::convolution::{Convolution, Filters};
 use super::{fft_size, moments::moments};
 use crate::simd::vector::add_convolution;
 
@@ -23,6 +26,8 @@ const OVERSAMPLING: usize = 4;
 const ALIASING: f64 = 1e-11;
 /// Points of the circle handled at once, so that they stay in the cache.
 const CHUNK: usize = 32;
+/// From this many bonds on, the exponential is faster by FFT than by its plain sums.
+const FFT_SPAN: usize = 512;
 
 /// For j = 1, …, b, the first `steps` terms of l_j as a series in y.
 pub fn recurrence(
@@ -46,7 +51,11 @@ pub fn recurrence(
         forward.process_with_scratch(&mut circle, &mut scratch);
         values.push(circle[..=size / 2].to_vec());
     }
-    exponentiate(&mut values, arch);
+    if stencil.len() < FFT_SPAN {
+        exponentiate(&mut values, arch);
+    } else {
+        exponentiate_by_fft(&mut values, planner, arch);
+    }
 
     let series = |values: Vec<Complex64>| {
         circle[..=size / 2].copy_from_slice(&values);
@@ -72,6 +81,46 @@ fn exponentiate(values: &mut [Vec<Complex64>], arch: Arch) {
             add_convolution(arch, sum, &logarithm[..j * CHUNK], done, j.saturating_sub(1));
             sum.iter_mut().for_each(|value| *value *= 1.0 / (j + 1) as f64);
             values[chunk.clone()].copy_from_slice(&sum[..chunk.len()]);
+        }
+    }
+}
+
+/// The same, with the sum as a running convolution in j, and each point of the circle as a channel.
+fn exponentiate_by_fft(values: &mut [Vec<Complex64>], planner: &mut FftPlanner<f64>, arch: Arch) {
+    /// Points handled at once. Each has buffers several times as long as the stencil.
+    const CHANNELS: usize = 4;
+    let (span, points) = (values.len(), values.first().map_or(0, Vec::len));
+    for start in (0..points).step_by(CHANNELS) {
+        let chunk = start..points.min(start + CHANNELS);
+        let by_lag =
+            |point| [Complex64::ZERO].into_iter().chain(values.iter().map(|row| row[point])).take(span).collect();
+        let filters: Vec<Vec<Complex64>> = chunk.clone().map(by_lag).collect();
+        let mut convolution = Convolution::new(Rc::new(Filters::new(&filters, planner)), arch);
+        let mut sums = [Complex64::ZERO; CHANNELS];
+        for (j, values) in (1_u32..).zip(values.iter_mut()) {
+            // The term of l₀ = 1 is the value that is already in place.
+            let terms = &mut values[chunk.clone()];
+            convolution.output(&mut sums);
+            terms.iter_mut().zip(sums).for_each(|(term, sum)| *term = (*term + sum) / f64::from(j));
+            convolution.push(terms);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_exponential_by_fft_equals_the_plain_one() {
+        let mut random = fastrand::Rng::with_seed(6);
+        for span in [1, 33, 512, 1100] {
+            let mut row = || (0..7).map(|_| Complex64::new(random.f64() - 0.5, random.f64() - 0.5)).collect();
+            let mut plain: Vec<Vec<Complex64>> = (0..span).map(|_| row()).collect();
+            let mut fast = plain.clone();
+            exponentiate(&mut plain, Arch::new());
+            exponentiate_by_fft(&mut fast, &mut FftPlanner::new(), Arch::new());
+            assert!(plain.concat().iter().zip(fast.concat()).all(|(a, b)| (a - b).norm() < 1e-15), "{span} bonds");
         }
     }
 }
