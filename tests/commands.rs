@@ -21,6 +21,20 @@ fn a_new_experiment_runs_and_is_never_overwritten() {
 }
 
 #[test]
+fn a_profile_figure_says_when_it_leaves_times_out() {
+    let times: Vec<f64> = (1..=250).map(|step| f64::from(step) / 250.0).collect();
+    let (folder, problem) = (Folder::new(), SMALL.split("boundary:").next().unwrap());
+    let study = |times: &[f64]| format!("{{type: snapshots, delta: 0.5, h: 2^-5, times: {times:?}}}");
+    folder
+        .run(format!("{problem}studies: {{many: {}, few: {}}}", study(&times), study(&times[..6])), &[])
+        .expect(0, &[]);
+    let (many, note) = (folder.read("out/figures/many.profiles.svg"), "Only 6 of the 250 times are drawn.");
+    assert!([note, "t = 0.004\n", "t = 1\n"].iter().all(|words| many.contains(words)));
+    assert!(folder.read("out/report.html").contains(note));
+    assert!(!folder.read("out/figures/few.profiles.svg").contains("Only"));
+}
+
+#[test]
 fn check_prints_the_plan_and_writes_nothing() {
     let folder = Folder::new();
     folder.write("e.yaml", SMALL);

@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::register_font;
+use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::Drawing;
 use super::axis::Scale;
@@ -39,6 +40,25 @@ impl Zoom {
     }
 }
 
+/// The room that a `note` needs at the foot of a figure.
+pub fn note_room(note: &str) -> f64 {
+    TITLE * note.lines().count() as f64
+}
+
+/// Writes the lines of a `note` at the foot of a figure.
+pub fn write_note<B: DrawingBackend<ErrorType: 'static>>(
+    root: &DrawingArea<B, Shift>,
+    zoom: Zoom,
+    note: &str,
+) -> Drawing {
+    let (width, height) = root.dim_in_pixel();
+    for (from_foot, line) in (0..).zip(note.lines().rev()) {
+        let place = (width as i32 / 2, height as i32 - zoom.pixels(TITLE * (f64::from(from_foot) + 0.6)) as i32);
+        root.draw_text(line, &zoom.font().pos(Pos::new(HPos::Center, VPos::Center)), place)?;
+    }
+    Ok(())
+}
+
 pub type Chart<'a, B> = ChartContext<'a, B, Cartesian2d<Scale, Scale>>;
 
 /// The room that an upright axis needs for its ticks and its label.
@@ -53,7 +73,6 @@ pub fn chart<'a, B: DrawingBackend<ErrorType: 'static>>(
     title: &str,
     [x, y]: [Scale; 2],
 ) -> Drawing<Chart<'a, B>> {
-    use plotters::style::text_anchor::{HPos, Pos, VPos};
     let chart = ChartBuilder::on(area)
         .margin(zoom.pixels(MARGIN))
         .margin_right(zoom.pixels(1.6 * MARGIN))

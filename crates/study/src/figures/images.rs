@@ -2,6 +2,7 @@
 
 use plotters::prelude::*;
 
+use super::axis::Scale;
 use super::frame::{self, BOTTOM, Chart, MARGIN, TITLE, Zoom};
 use super::palette::Palette;
 use super::{Axis, Drawing};
@@ -24,7 +25,8 @@ pub struct Image {
     pub rules: Vec<f64>,
 }
 
-/// How values become colours. Both maps are perceptually uniform.
+/// How values become colours. Zero has the same colour in every picture, and on a log scale so has
+/// all that is too small to show.
 pub struct Colouring {
     axis: Axis,
     /// The smallest value shown, as a share of the largest, on a log scale.
@@ -38,6 +40,19 @@ impl Colouring {
 
     pub fn log(label: &str, decades: f64) -> Self {
         Self { axis: Axis::log(label), floor: Some(10_f64.powf(-decades)) }
+    }
+
+    /// The colour bar for a field with these `values`, and its colours.
+    fn colours(&self, values: impl Iterator<Item = f64>) -> (Scale, Palette) {
+        let scale = match self.floor {
+            Some(floor) => {
+                let largest = values.fold(0.0, f64::max);
+                self.axis.scale([floor * largest, largest].into_iter(), 0.0)
+            }
+            None => self.axis.scale(values.chain([0.0]), 0.0),
+        };
+        let palette = Palette::new(scale.share(0.0));
+        (scale, palette)
     }
 }
 
@@ -55,31 +70,27 @@ impl Image {
     }
 }
 
-pub fn draw(images: &[Image], columns: usize, axes: [&str; 2], colouring: &Colouring) -> Drawing<Vec<u8>> {
-    let values = || images.iter().flat_map(|image| image.values.iter().flatten().copied());
-    let (colours, palette) = match colouring.floor {
-        Some(floor) => {
-            let largest = values().fold(0.0, f64::max);
-            (colouring.axis.scale([floor * largest, largest].into_iter(), 0.0), Palette::new(colorous::MAGMA))
-        }
-        None => (colouring.axis.scale(values(), 0.0), Palette::new(colorous::VIRIDIS)),
-    };
+pub fn draw(images: &[Image], columns: usize, axes: [&str; 2], colouring: &Colouring, note: &str) -> Drawing<Vec<u8>> {
+    let (colours, palette) = colouring.colours(images.iter().flat_map(|image| image.values.iter().flatten().copied()));
     let (panel_size, rows) = (if images.len() == 1 { LONE_PANEL } else { PANEL }, images.len().div_ceil(columns));
     let plots_width = panel_size.0 * columns as f64;
     let bar_room = frame::side_room(&colours);
-    let size = (ZOOM.pixels(plots_width + BAR + bar_room + MARGIN), ZOOM.pixels(panel_size.1 * rows as f64));
+    let plots_height = panel_size.1 * rows as f64;
+    let size = (ZOOM.pixels(plots_width + BAR + bar_room + MARGIN), ZOOM.pixels(plots_height + frame::note_room(note)));
 
     let mut pixels = vec![0; 3 * (size.0 * size.1) as usize];
     {
         let root = BitMapBackend::with_buffer(&mut pixels, size).into_drawing_area();
         root.fill(&WHITE)?;
-        let (plots, bar) = root.split_horizontally(ZOOM.pixels(plots_width));
+        frame::write_note(&root, ZOOM, note)?;
+        let (plots, bar) =
+            root.split_vertically(ZOOM.pixels(plots_height)).0.split_horizontally(ZOOM.pixels(plots_width));
         for (image, area) in images.iter().zip(plots.split_evenly((rows, columns))) {
             let scale = |values: &[f64]| Axis::linear("").scale(values.iter().copied(), 0.0);
             let mut chart = frame::chart(&area, ZOOM, &image.title, [scale(&image.x), scale(&image.y)])?;
             paint(&chart, &palette, |across, up| colours.share(image.at(across, up)))?;
             let y = chart.y_range();
-            chart.draw_series(image.rules.iter().map(|&x| PathElement::new([(x, y.start), (x, y.end)], WHITE)))?;
+            chart.draw_series(image.rules.iter().map(|&x| PathElement::new([(x, y.start), (x, y.end)], BLACK)))?;
             frame::decorate(&mut chart, ZOOM, axes, false)?;
         }
 
@@ -108,4 +119,21 @@ fn paint(chart: &Chart<BitMapBackend>, palette: &Palette, level: impl Fn(f64, f6
     let bitmap: BitMapElement<_> =
         BitMapElement::with_owned_buffer((0, 0), (width, height), pixels).ok_or("the panel has no room")?;
     Ok(area.draw(&bitmap)?)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn zero_has_one_colour_whatever_the_field() {
+        let zero = |colouring: Colouring, values: [f64; 2]| {
+            let (scale, palette) = colouring.colours(values.into_iter());
+            assert!(values[1] == 0.0 || palette.colour(scale.share(values[1])) != palette.colour(scale.share(0.0)));
+            palette.colour(scale.share(0.0))
+        };
+        for values in [[-1.0, 1.0], [-0.3, 7.0], [-4.0, -2.0], [3.0, 5.0], [-1e-9, 1.0], [0.0, 0.0]] {
+            assert_eq!(zero(Colouring::linear(""), values), zero(Colouring::log("", 6.0), [0.0, 1.0]), "{values:?}");
+        }
+    }
 }

@@ -39,11 +39,11 @@ impl Panel {
     }
 }
 
-pub fn draw(panels: &[Panel], columns: usize) -> Drawing<String> {
+pub fn draw(panels: &[Panel], columns: usize, note: &str) -> Drawing<String> {
     let (panel_size, rows) = (if panels.len() == 1 { LONE_PANEL } else { PANEL }, panels.len().div_ceil(columns));
     let (width, plots_height) = (panel_size.0 * columns as f64, panel_size.1 * rows as f64);
     let legend = Legend::new(panels, width);
-    let height = plots_height + legend.height();
+    let height = plots_height + legend.height() + frame::note_room(note);
     let size = (ZOOM.pixels(width), ZOOM.pixels(height));
 
     let mut svg = String::new();
@@ -75,6 +75,7 @@ pub fn draw(panels: &[Panel], columns: usize) -> Drawing<String> {
             }
         }
         legend.draw(&root, ZOOM, plots_height)?;
+        frame::write_note(&root, ZOOM, note)?;
         root.present()?;
     }
     let shown = format!("width=\"{width}\" height=\"{height}\" stroke-linejoin=\"round\"");

@@ -23,6 +23,8 @@ pub struct Figure {
     /// What follows the study's name in the file's.
     pub name: String,
     caption: String,
+    /// What the figure leaves out, a sentence to a line. It is drawn too, since the file may be used alone.
+    note: String,
     columns: usize,
     content: Content,
 }
@@ -43,7 +45,13 @@ pub struct Drawn {
 
 impl Figure {
     pub fn lines(name: &str, caption: String, columns: usize, panels: Vec<Panel>) -> Self {
-        Self { name: name.into(), caption, columns: columns.max(1), content: Content::Lines(panels) }
+        Self {
+            name: name.into(),
+            caption,
+            note: String::new(),
+            columns: columns.max(1),
+            content: Content::Lines(panels),
+        }
     }
 
     pub fn images(
@@ -57,18 +65,29 @@ impl Figure {
         Self {
             name: name.into(),
             caption,
+            note: String::new(),
             columns: columns.max(1),
             content: Content::Images { axes, colouring, images },
         }
+    }
+
+    /// Says that the figure has only `shown` of the study's `total` of some `things`, if that is so.
+    pub fn showing(mut self, shown: usize, total: usize, things: &str) -> Self {
+        if shown < total {
+            let sentence = format!("Only {shown} of the {total} {things} are drawn.");
+            self.caption += &format!(" {sentence}");
+            self.note += &format!("{sentence}\n");
+        }
+        self
     }
 
     /// Draws the figure, for a file whose path is `stem` and an extension.
     pub fn draw(&self, stem: &str) -> Drawing<Drawn> {
         frame::load_font()?;
         let (extension, bytes) = match &self.content {
-            Content::Lines(panels) => ("svg", lines::draw(panels, self.columns)?.into_bytes()),
+            Content::Lines(panels) => ("svg", lines::draw(panels, self.columns, &self.note)?.into_bytes()),
             Content::Images { axes, colouring, images } => {
-                ("png", images::draw(images, self.columns, *axes, colouring)?)
+                ("png", images::draw(images, self.columns, *axes, colouring, &self.note)?)
             }
         };
         Ok(Drawn { path: format!("{stem}.{extension}"), caption: self.caption.clone(), bytes, columns: self.columns })

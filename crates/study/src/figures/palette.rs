@@ -4,20 +4,34 @@ use std::collections::HashMap;
 
 use super::Drawing;
 
-const LEVELS: usize = 128;
+/// The steps of colour from one end of a colour bar to the other.
+const STEPS: f64 = 127.0;
 const GREYS: u8 = 16;
 
-pub struct Palette(Vec<[u8; 3]>);
+/// Colours from blue for negative values, through the same near-white at zero, to red for positive ones.
+pub struct Palette {
+    colours: Vec<[u8; 3]>,
+    /// The place of zero's colour.
+    zero: f64,
+    /// The share of the way along the colour bar at which zero lies.
+    zero_share: f64,
+}
 
 impl Palette {
-    pub fn new(map: colorous::Gradient) -> Self {
+    /// The palette of a colour bar that has zero at `zero_share` of the way along. Values of the same
+    /// size and opposite signs are equally dark.
+    pub fn new(zero_share: f64) -> Self {
+        let zero = (zero_share * STEPS).round();
+        let colour = |level: usize| {
+            colorous::RED_BLUE.eval_continuous(0.5 - 0.5 * (level as f64 - zero) / zero.max(STEPS - zero)).into_array()
+        };
         let greys = (0..GREYS).map(|grey| [grey * (u8::MAX / (GREYS - 1)); 3]);
-        Self((0..LEVELS).map(|level| map.eval_rational(level, LEVELS).into_array()).chain(greys).collect())
+        Self { colours: (0..=STEPS as usize).map(colour).chain(greys).collect(), zero, zero_share }
     }
 
-    /// The colour at a `share` of the way along the map.
+    /// The colour at a `share` of the way along the colour bar.
     pub fn colour(&self, share: f64) -> [u8; 3] {
-        self.0[((share * LEVELS as f64) as usize).min(LEVELS - 1)]
+        self.colours[((self.zero + (share - self.zero_share) * STEPS).round() as usize).min(STEPS as usize)]
     }
 
     /// The PNG of RGB `pixels`, each replaced by the nearest colour in the palette.
@@ -26,7 +40,7 @@ impl Palette {
             let distance = |colour: &[u8; 3]| -> u32 {
                 colour.iter().zip(pixel).map(|(a, b)| u32::from(a.abs_diff(b)).pow(2)).sum()
             };
-            (0..=u8::MAX).zip(&self.0).min_by_key(|entry| distance(entry.1)).map_or(0, |entry| entry.0)
+            (0..=u8::MAX).zip(&self.colours).min_by_key(|entry| distance(entry.1)).map_or(0, |entry| entry.0)
         };
         let (mut known, mut indices) = (HashMap::new(), Vec::with_capacity(pixels.len() / 3));
         for run in pixels.as_chunks::<3>().0.chunk_by(|a, b| a == b) {
@@ -37,7 +51,7 @@ impl Palette {
         let mut bytes = Vec::new();
         let mut encoder = png::Encoder::new(&mut bytes, width, height);
         encoder.set_color(png::ColorType::Indexed);
-        encoder.set_palette(self.0.as_flattened());
+        encoder.set_palette(self.colours.as_flattened());
         encoder.set_compression(png::Compression::Balanced);
         let mut writer = encoder.write_header()?;
         writer.write_image_data(&indices)?;

@@ -48,7 +48,7 @@ fn space_time(domain: [f64; 2], movies: &[(&Case, &Fields)]) -> Figure {
     let numerical = movies.iter().map(|&movie| image("numerical", movie, &movie.1.q));
     let images = numerical.chain(movies.iter().map(|&movie| image("reference", movie, &movie.1.reference))).collect();
     let layers =
-        if movies[0].0.setting.boundary.layer().is_some() { " The layers lie outside the white lines." } else { "" };
+        if movies[0].0.setting.boundary.layer().is_some() { " The layers lie outside the black lines." } else { "" };
     let caption = format!("The numerical solution and the whole-line reference in space and time.{layers}");
     Figure::images("space-time", caption, movies.len().max(2), ["x", "t"], Colouring::linear("displacement q"), images)
 }
@@ -93,7 +93,9 @@ fn comparison(title: &str, shaded: Vec<[f64; 2]>, y: Axis, x: &[f64], [q, refere
 fn profiles(domain: [f64; 2], profiles: &[(&Case, &Fields)]) -> Figure {
     let frames = profiles.first().map_or(0, |profile| profile.1.times.len());
     let mut panels = Vec::new();
-    for frame in (0..frames).step_by(frames.div_ceil(MOST_TIMES).max(1)) {
+    // They are spread evenly from the first to the last.
+    let shown = frames.min(MOST_TIMES);
+    for frame in (0..shown).map(|index| index * (frames - 1) / (shown - 1).max(1)) {
         panels.extend(profiles.iter().map(|&(case, fields)| {
             let title = format!("{}, t = {}", case.label, short(fields.times[frame]));
             comparison(
@@ -107,6 +109,7 @@ fn profiles(domain: [f64; 2], profiles: &[(&Case, &Fields)]) -> Figure {
     }
     let columns = if profiles.len() == 1 { panels.len().min(COLUMNS) } else { profiles.len() };
     Figure::lines("profiles", "The numerical solution over the whole-line reference.".into(), columns, panels)
+        .showing(shown, frames, "times")
 }
 
 fn decay(domain: [f64; 2], movies: &[(&Case, &Fields)]) -> Figure {
