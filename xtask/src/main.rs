@@ -1,6 +1,7 @@
 //! The repository's tasks. Each builds `nlpml` and hands over to it.
 
 mod browser;
+mod latex;
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
@@ -14,6 +15,7 @@ Usage: cargo xtask TASK
   run FILE... [FLAGS]    Build nlpml, and hand over to `nlpml run`
   bench [PART...]        Measure the speed figures of docs/performance.md
   browser [REPORT...]    Try reports in headless Chromium [default: those in results/]
+  latex [DIR...]         Compile the tables under DIR with pdflatex [default: those of every shipped experiment]
 
 FLAGS go to nlpml; see `cargo xtask run --help`. Set NLPML to use a binary that is already built.";
 
@@ -30,6 +32,7 @@ fn main() -> ExitCode {
         Some("run") => finish(nlpml().arg("run").args(rest)),
         Some("bench") => finish(cargo("bench").args(["--bench", "targets", "--"]).args(rest)),
         Some("browser") => browser::check(&rest),
+        Some("latex") => latex::check(&rest),
         Some("help" | "--help" | "-h") => {
             println!("{USAGE}");
             Ok(0)

@@ -1,5 +1,8 @@
 //! A table for people, in each format that they read it in.
 
+mod latex;
+mod text;
+
 use super::escape;
 
 /// A table whose cells are plain text.
@@ -36,25 +39,6 @@ impl Sheet {
 
     pub fn markdown(&self) -> String {
         self.piped(escape::markdown)
-    }
-
-    /// A `table` environment that needs no package.
-    pub fn latex(&self, title: &str) -> String {
-        let line =
-            |row: &Vec<String>| row.iter().map(|cell| escape::latex(cell)).collect::<Vec<_>>().join(" & ") + " \\\\\n";
-        let caption = [format!("{title}."), self.caption.clone()]
-            .into_iter()
-            .chain(self.notes.clone())
-            .collect::<Vec<_>>()
-            .join(" ");
-        format!(
-            "\\begin{{table}}\n\\centering\n\\small\n\\begin{{tabular}}{{l{}}}\n\\hline\n{}\\hline\n{}\\hline\n\\end{{tabular}}\n\
-             \\caption{{{}}}\n\\end{{table}}\n",
-            "c".repeat(self.header.len().saturating_sub(1)),
-            line(&self.header),
-            self.rows.iter().map(line).collect::<String>(),
-            escape::latex(&caption)
-        )
     }
 
     pub fn html(&self) -> String {
