@@ -8,7 +8,7 @@ use pulp::Arch;
 
 use crate::simd::band::Band;
 use crate::simd::memory::{MemoryMatrix, POLES, advance};
-use crate::simd::stencil::Stencil;
+use crate::simd::stencil::{FFT_SPAN, Stencil};
 use crate::simd::{LINE, SLACK, vectorised, zeros};
 
 /// A loop to time.
@@ -19,10 +19,21 @@ pub struct Loop {
     pub bytes: f64,
     /// The bytes that it works on, which decide the cache that serves it.
     pub footprint: usize,
+    /// Whether it writes half of them back, rather than mainly reading.
+    updates: bool,
     /// One pass.
     pub pass: Box<dyn FnMut()>,
 }
 
+impl Loop {
+    /// A loop that moves the same bytes in the same way, and does next to nothing else.
+    pub fn traffic(&self) -> Self {
+        if self.updates { update(self.footprint) } else { stream(self.footprint) }
+    }
+}
+
+/// The most bonds of a uniform stencil that the solver applies without an FFT.
+pub const WIDEST_DIRECT_STENCIL: usize = FFT_SPAN - 1;
 const REAL: usize = size_of::<f64>();
 
 /// The instruction set in use.
@@ -38,6 +49,7 @@ pub fn arithmetic() -> Loop {
         operations,
         bytes: 0.0,
         footprint: 0,
+        updates: false,
         pass: Box::new(move || _ = multiply_add(Arch::new(), black_box(&mut seed))),
     }
 }
@@ -50,8 +62,17 @@ pub fn stream(footprint: usize) -> Loop {
         operations: 0.0,
         bytes: footprint as f64,
         footprint,
+        updates: false,
         pass: Box::new(move || _ = black_box(sum(Arch::new(), black_box(&values)))),
     }
+}
+
+/// Nothing but adding one half of `footprint` bytes to the other.
+fn update(footprint: usize) -> Loop {
+    let (mut values, mut sums) = (zeros(footprint / (2 * REAL)), zeros(footprint / (2 * REAL)));
+    values.fill(1.0);
+    let pass = Box::new(move || add(Arch::new(), black_box(&values), black_box(&mut sums)));
+    Loop { operations: 0.0, bytes: 1.5 * footprint as f64, footprint, updates: true, pass }
 }
 
 /// The operator of a uniform medium, applied directly or `by_fft`.
@@ -62,7 +83,7 @@ pub fn stencil(nodes: usize, span: usize, by_fft: bool) -> Loop {
     let (padded, mut out) = (vec![1.0; nodes + 2 * span + SLACK], vec![0.0; nodes]);
     let footprint = 2 * REAL * nodes;
     let pass = Box::new(move || stencil.apply(black_box(&padded), black_box(&mut out)));
-    Loop { operations: (2 * nodes * (2 * span + 1)) as f64, bytes: footprint as f64, footprint, pass }
+    Loop { operations: (2 * nodes * (2 * span + 1)) as f64, bytes: footprint as f64, footprint, updates: false, pass }
 }
 
 /// The operator of a varying medium.
@@ -72,7 +93,13 @@ pub fn band(nodes: usize, span: usize) -> Loop {
     let (padded, mut out) = (vec![1.0; nodes + 2 * span + SLACK], vec![0.0; nodes]);
     let entries = nodes * (2 * span + 1);
     let pass = Box::new(move || band.apply(0..nodes, black_box(&padded), black_box(&mut out)));
-    Loop { operations: 2.0 * entries as f64, bytes: (REAL * entries) as f64, footprint: REAL * entries, pass }
+    Loop {
+        operations: 2.0 * entries as f64,
+        bytes: (REAL * entries) as f64,
+        footprint: REAL * entries,
+        updates: false,
+        pass,
+    }
 }
 
 /// The force of a layer's memory, for so many `sets` of auxiliary variables.
@@ -85,7 +112,13 @@ pub fn memory(rows: usize, span: usize, poles: usize, sets: usize) -> Loop {
     variables.fill(1.0);
     let reals = 2 * poles * rows * (span + 1);
     let pass = Box::new(move || matrix.apply(0..spans.len(), black_box(&variables), black_box(&mut sums)));
-    Loop { operations: (4 * sets * reals) as f64, bytes: (REAL * reals) as f64, footprint: REAL * reals, pass }
+    Loop {
+        operations: (4 * sets * reals) as f64,
+        bytes: (REAL * reals) as f64,
+        footprint: REAL * reals,
+        updates: false,
+        pass,
+    }
 }
 
 /// The update of a layer's auxiliary variables, which reads two arrays and writes one of them.
@@ -99,7 +132,13 @@ pub fn auxiliary(rows: usize, poles: usize) -> Loop {
             advance(Arch::new(), (0.5, &factors, &factors), &drive, black_box(current), black_box(next));
         }
     });
-    Loop { operations: 10.0 * reals as f64, bytes: (3 * REAL * reals) as f64, footprint: 2 * REAL * reals, pass }
+    Loop {
+        operations: 9.0 * reals as f64,
+        bytes: (3 * REAL * reals) as f64,
+        footprint: 2 * REAL * reals,
+        updates: true,
+        pass,
+    }
 }
 
 vectorised! {
@@ -117,6 +156,14 @@ vectorised! {
         }
         *seed = black_box(chains)[0];
         (2 * CHAINS * ROUNDS * S::F64_LANES) as f64
+    }
+}
+
+vectorised! {
+    fn add<'a, S>(simd, values: &'a [f64], sums: &'a mut [f64]) -> () {
+        for (sum, value) in S::as_mut_simd_f64s(sums).0.iter_mut().zip(S::as_simd_f64s(values).0) {
+            *sum = simd.add_f64s(*sum, *value);
+        }
     }
 }
 

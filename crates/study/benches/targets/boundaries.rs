@@ -1,5 +1,6 @@
 //! The layer and the exact boundary, against a domain too large to reflect.
 
+use nlpml::Experiment;
 use nlpml_core::{Boundary, Scheme};
 
 use crate::{Result, example, fastest, in_turns, solve};
@@ -62,6 +63,25 @@ pub fn exact_against_large_domain() -> Result {
             long_memory / memory(time),
             long_memory / 1e6
         );
+    }
+    Ok(())
+}
+
+pub fn exact_with_the_span() -> Result {
+    const HORIZON: f64 = 0.5;
+    let experiment = Experiment::parse(
+        "span.yaml",
+        "{kernel: {formula: 3/delta^3, support: delta}, initial: {displacement: exp(-40*x^2)}, domain: [-1, 1],
+          studies: {look: {type: medium, delta: 1}}}",
+    )?;
+    let run = |span: f64| solve(&experiment, &Boundary::Exact, (HORIZON, HORIZON / span, 1.0), &Scheme::default());
+    println!(
+        "A constant kernel, δ = 0.5, t = 1, one thread, set-up included. Each growth is over a quarter of the bonds.\n"
+    );
+    println!("| bonds | ms | growth |\n| --- | --- | --- |");
+    for span in [1024.0, 4096.0, 16384.0] {
+        let (wide, narrow) = in_turns(7, || run(span), || run(span / 4.0))?;
+        println!("| {span} | {:.0} | {:.1} |", 1e3 * wide, wide / narrow);
     }
     Ok(())
 }

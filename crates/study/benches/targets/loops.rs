@@ -34,23 +34,24 @@ struct Round {
 pub fn hot_loops() -> Result {
     let mut arithmetic = hot_loops::arithmetic();
     println!("Instruction set {}. Each row is the round with the median share.", hot_loops::instruction_set());
-    println!("The memory limit is the speed of just reading as many bytes as the loop works on. Target: 50%.\n");
+    println!("The memory limit is the speed of just reading and writing what the loop does. Target: 50%.\n");
     println!("| loop | Gflop/s | limit | GB/s | limit | binds | share of the limit |\n|{}", " --- |".repeat(7));
+    let widest = format!("uniform stencil, {} bonds", hot_loops::WIDEST_DIRECT_STENCIL);
     let loops = [
         ("memory force, 5.2 at δ = 0.2, h = 2⁻⁶", hot_loops::memory(128, 21, 20, 2)),
         ("memory force, 5.2 at δ = 0.5, h = 2⁻⁸", hot_loops::memory(512, 201, 20, 2)),
         ("memory force, 5.3 at δ = 0.3, h = 2⁻⁸", hot_loops::memory(512, 363, 20, 1)),
         ("auxiliary variables, h = 2⁻⁸", hot_loops::auxiliary(1024, 20)),
         ("uniform stencil, 21 bonds", hot_loops::stencil(2048, 21, false)),
-        ("uniform stencil, 81 bonds", hot_loops::stencil(2048, 81, false)),
+        (&widest, hot_loops::stencil(2048, hot_loops::WIDEST_DIRECT_STENCIL, false)),
         ("varying band, 242 bonds", hot_loops::band(2048, 242)),
     ];
     for (name, mut work) in loops {
-        let Loop { operations, bytes, footprint, .. } = work;
-        let mut stream = hot_loops::stream(footprint);
+        let Loop { operations, bytes, .. } = work;
+        let mut stream = work.traffic();
         let round = |_| {
             let peak = arithmetic.operations / seconds(&mut arithmetic)?;
-            Ok(Round { peak, time: seconds(&mut work)?, bandwidth: footprint as f64 / seconds(&mut stream)? })
+            Ok(Round { peak, time: seconds(&mut work)?, bandwidth: stream.bytes / seconds(&mut stream)? })
         };
         let rounds = (0..ROUNDS).map(round).collect::<Result<Vec<_>>>()?;
         let share = |round: Round| (operations / round.peak).max(bytes / round.bandwidth) / round.time;

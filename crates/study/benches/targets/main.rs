@@ -15,14 +15,16 @@ use nlpml_core::{Boundary, Plan, Scheme, Solution};
 type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 type Part = (&'static str, fn() -> Result);
 
-const PARTS: [Part; 7] = [
-    ("baseline", method::against_the_baseline),
+const PARTS: [Part; 9] = [
+    ("equal-accuracy", method::at_equal_accuracy),
+    ("baseline", method::as_printed),
     ("reproduce", command::reproduce),
     ("threads", command::threads),
     ("loops", loops::hot_loops),
     ("scaling", scaling::with_the_mesh),
     ("large-domain", boundaries::layer_against_large_domain),
     ("exact", boundaries::exact_against_large_domain),
+    ("span", boundaries::exact_with_the_span),
 ];
 
 fn main() -> Result {
