@@ -41,6 +41,15 @@ mod simd;
 mod solution;
 mod time_solvers;
 
+/// What the solvers and the references know of a problem's narrow features. Not part of the stable interface.
+#[doc(hidden)]
+pub mod features {
+    pub use crate::model::aliasing::Lattice;
+    pub use crate::model::confined::{Confined, SourceHistory};
+    pub use crate::model::mixture::{Ingredient, mixture, mixtures};
+    pub use crate::model::pieces::Pieces;
+}
+
 pub use discretization::dispersion::DiscreteDispersion;
 pub use error::Error;
 pub use model::kernel::{self, Kernel};

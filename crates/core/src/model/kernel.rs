@@ -2,6 +2,8 @@
 
 use num_complex::Complex64;
 
+use crate::Result;
+
 /// A non-negative kernel, and its analytic continuation to complex r and x.
 ///
 /// Only [`value`](Self::value) is required; [`uniform`] and [`varying`] make one from a closure.
@@ -18,6 +20,17 @@ pub trait Kernel: Send + Sync {
     /// tail is negligible.
     fn cutoff(&self, _x: f64) -> Option<f64> {
         None
+    }
+
+    /// The [breaks](crate::Field::breaks) of the kernel at the midpoint `x`, among the bond lengths `r`.
+    fn breaks_in_length(&self, _r: [f64; 2], _x: f64) -> Result<Vec<f64>> {
+        Ok(Vec::new())
+    }
+
+    /// The [breaks](crate::Field::breaks) of the kernel and its cut-off among the midpoints `x`, for
+    /// any of the bond lengths `r`.
+    fn breaks_in_position(&self, _r: [f64; 2], _x: [f64; 2]) -> Result<Vec<f64>> {
+        Ok(Vec::new())
     }
 
     /// Many real values at once. `x` holds one midpoint for each r, or one for all.

@@ -1,7 +1,11 @@
 //! The continuous problem: kernel, data and boundary, and what can be measured of them.
 
+pub mod aliasing;
+pub mod confined;
 pub mod kernel;
 pub mod layer;
+pub mod mixture;
+pub mod pieces;
 pub mod problem;
 pub mod profile;
 pub mod quadrature;

@@ -2,7 +2,10 @@
 
 use std::sync::Arc;
 
+use super::confined::Confined;
 use super::kernel::Kernel;
+use super::pieces::Pieces;
+use super::profile::bond_lengths;
 use crate::Result;
 use crate::error::{Error, positive};
 
@@ -10,6 +13,15 @@ use crate::error::{Error, positive};
 pub trait Field: Send + Sync {
     /// Writes the value at each of `x` into `out`.
     fn fill(&self, x: &[f64], out: &mut [f64]);
+
+    /// Places in the range `x` that cut it into pieces on which twenty samples show the whole
+    /// function. A jump or a kink is a piece of no length, so its place is given twice.
+    ///
+    /// With its breaks, no feature is missed however narrow it is, and one that the mesh does not
+    /// resolve is integrated. A closure has none, so it is known only by its samples.
+    fn breaks(&self, _x: [f64; 2]) -> Result<Vec<f64>> {
+        Ok(Vec::new())
+    }
 }
 
 impl<F: Fn(f64) -> f64 + Send + Sync> Field for F {
@@ -22,6 +34,17 @@ impl<F: Fn(f64) -> f64 + Send + Sync> Field for F {
 pub trait Source: Send + Sync {
     /// Writes the value at each of `x`, at the time `t`, into `out`.
     fn fill(&self, x: &[f64], t: f64, out: &mut [f64]);
+
+    /// The [breaks](Field::breaks) in the range `x`, for all the times in the range `t`. If the
+    /// features move too far for that, return [`Error::Unresolved`], and single times will be asked for.
+    fn breaks_in_position(&self, _x: [f64; 2], _t: [f64; 2]) -> Result<Vec<f64>> {
+        Ok(Vec::new())
+    }
+
+    /// The [breaks](Field::breaks) in the range `t`, for all the places in the range `x`.
+    fn breaks_in_time(&self, _x: [f64; 2], _t: [f64; 2]) -> Result<Vec<f64>> {
+        Ok(Vec::new())
+    }
 }
 
 impl<F: Fn(f64, f64) -> f64 + Send + Sync> Source for F {
@@ -105,6 +128,22 @@ impl Problem {
         }
     }
 
+    /// The pieces of the medium in the range `x`. Not part of the stable interface.
+    #[doc(hidden)]
+    pub fn medium_pieces(&self, x: [f64; 2]) -> Result<Pieces> {
+        Ok(Pieces::new(x, self.kernel.breaks_in_position(bond_lengths(self.width(), None), x)?))
+    }
+
+    /// ψ₀ and ψ₁, as the solvers take them. Not part of the stable interface.
+    #[doc(hidden)]
+    pub fn initial_data(&self) -> Result<[Confined<'_>; 2]> {
+        let [displacement, velocity] = self.raw_data().map(|(what, field)| {
+            let pieces = Pieces::new(self.domain, field.breaks(self.domain).map_err(|_| Error::Unresolved { what })?);
+            Ok(Confined::new(what, self.domain, pieces, move |x, out| field.fill(x, out)))
+        });
+        Ok([displacement?, velocity?])
+    }
+
     /// The displacement and velocity formulas, unchecked, for probing outside the domain.
     pub(crate) fn raw_data(&self) -> [(&'static str, &dyn Field); 2] {
         [("initial displacement", &*self.displacement), ("initial velocity", &*self.velocity)]
@@ -125,6 +164,6 @@ fn sample(what: &'static str, field: &dyn Field, x: &[f64]) -> Result<Vec<f64>> 
     }
 }
 
-fn first_fault(x: &[f64], values: &[f64]) -> Option<f64> {
+pub(super) fn first_fault(x: &[f64], values: &[f64]) -> Option<f64> {
     x.iter().zip(values).find(|(_, value)| !value.is_finite()).map(|(&x, _)| x)
 }

@@ -2,6 +2,7 @@
 //! smooth, and how singular it is at r = 0.
 
 use super::kernel::Kernel;
+use super::pieces::Pieces;
 use super::quadrature::{Integrand, Panel, gauss, merged, smooth_panels};
 use crate::error::positive;
 use crate::{Error, Result};
@@ -15,6 +16,10 @@ const NEGLIGIBLE: f64 = 1e-15;
 /// The scan covers these powers of two times the problem's length.
 const OCTAVES: std::ops::Range<i32> = -48..16;
 const SAMPLES_PER_OCTAVE: usize = 8;
+/// A piece of the kernel shorter than this share of its distance from r = 0 could slip through the
+/// scan. If there is one, every piece gets this many samples of its own.
+const NARROW: f64 = 1.0 / 16.0;
+const SAMPLES_PER_PIECE: usize = 6;
 /// A singular kernel is followed through this many halvings of r, then taken as a power law.
 const ORIGIN_HALVINGS: usize = 32;
 /// r³γ must fall towards r = 0 at least as fast as this power of r.
@@ -33,8 +38,16 @@ impl Profile {
     /// as the domain's; the kernel may be from 10⁻¹² to 10⁴ times as wide.
     pub fn new(kernel: &dyn Kernel, x: f64, length: f64) -> Result<Self> {
         let cutoff = kernel.cutoff(x).map(|r| positive("the kernel's support", r)).transpose()?;
-        let scan = Scan::new(kernel, x, positive("the length", length)?, cutoff)?;
-        let tolerance = SMOOTHNESS * scan.second_moment;
+        let lengths = bond_lengths(positive("the length", length)?, cutoff);
+        let mut breaks = kernel.breaks_in_length(lengths, x)?;
+        breaks.sort_by(f64::total_cmp);
+        if !breaks.windows(2).any(|pair| pair[1] - pair[0] < NARROW * pair[0]) {
+            breaks.clear();
+        }
+        let pieces = Pieces::new(lengths, breaks);
+        let scan = Scan::new(kernel, x, lengths[0], cutoff, &pieces)?;
+        // Rounding r moves the flank of a narrow peak, so no piece of it is smoother than that.
+        let tolerance = (SMOOTHNESS * scan.second_moment).max(4.0 * f64::EPSILON * scan.peak);
         let density: Integrand = &mut |r, out| {
             kernel.fill(r, &[x], out);
             r.iter().zip(out).try_for_each(|(&r, value)| {
@@ -62,6 +75,10 @@ impl Profile {
             edges.push(lowest);
         }
         edges.reverse();
+        let covered = edges[0]..scan.top;
+        edges.extend(pieces.breaks().iter().filter(|r| covered.contains(r)));
+        edges.sort_by(f64::total_cmp);
+        edges.dedup();
 
         let panels = smooth_panels("kernel", density, &edges, tolerance)?;
         let mut panels = merged(density, panels, tolerance)?;
@@ -97,7 +114,13 @@ impl Profile {
     }
 }
 
-/// A first look at r³γ on a logarithmic grid.
+/// The shortest and the longest bond that are examined, in a problem of some `length`.
+pub(super) fn bond_lengths(length: f64, cutoff: Option<f64>) -> [f64; 2] {
+    let end = cutoff.unwrap_or(f64::INFINITY);
+    [length.min(end) * f64::from(OCTAVES.start).exp2(), end.min(length.min(end) * f64::from(OCTAVES.end).exp2())]
+}
+
+/// A first look at r³γ, on a logarithmic grid and on each of the kernel's pieces.
 struct Scan {
     peak: f64,
     second_moment: f64,
@@ -108,22 +131,27 @@ struct Scan {
 }
 
 impl Scan {
-    fn new(kernel: &dyn Kernel, x: f64, length: f64, cutoff: Option<f64>) -> Result<Self> {
+    fn new(kernel: &dyn Kernel, x: f64, shortest: f64, cutoff: Option<f64>, pieces: &Pieces) -> Result<Self> {
         const BATCH: usize = 8 * SAMPLES_PER_OCTAVE;
         let ratio = (1.0 / SAMPLES_PER_OCTAVE as f64).exp2();
         let end = cutoff.unwrap_or(f64::INFINITY);
-        let mut next = length.min(end) * f64::from(OCTAVES.start).exp2() * ratio.sqrt();
-        let mut samples: Vec<(f64, f64)> = Vec::with_capacity(OCTAVES.len() * SAMPLES_PER_OCTAVE);
+        let mut next = shortest * ratio.sqrt();
+        let grid = (0..OCTAVES.len() * SAMPLES_PER_OCTAVE).map(|_| {
+            next *= ratio;
+            next
+        });
+        let mut lengths: Vec<f64> = grid.collect();
+        if !pieces.breaks().is_empty() {
+            lengths.extend(pieces.probes(f64::INFINITY, SAMPLES_PER_PIECE).iter().map(|probe| probe.0));
+            lengths.sort_by(f64::total_cmp);
+        }
+        let mut samples: Vec<(f64, f64)> = Vec::with_capacity(lengths.len());
         let (mut peak, mut last_heard) = (0.0_f64, 0);
 
-        'scan: while samples.len() < OCTAVES.len() * SAMPLES_PER_OCTAVE {
-            let r: [f64; BATCH] = std::array::from_fn(|_| {
-                next *= ratio;
-                next
-            });
+        'scan: for r in lengths.chunks(BATCH) {
             let mut values = [0.0; BATCH];
-            kernel.fill(&r, &[x], &mut values);
-            for (r, value) in r.into_iter().zip(values) {
+            kernel.fill(r, &[x], &mut values[..r.len()]);
+            for (&r, value) in r.iter().zip(values) {
                 let mass = value * r.powi(3);
                 // A formula may overflow far out in a tail that has died.
                 let overflowed = !mass.is_finite() && peak > 0.0 && samples.len() > last_heard + 1;
@@ -157,7 +185,11 @@ impl Scan {
                 ));
             }
         };
-        let second_moment = samples.iter().map(|sample| sample.1).sum::<f64>() * ratio.ln();
+        let share = |near: &[(f64, f64)]| near[1].1 * (near[1].0 - near[0].0).min(near[2].0 - near[1].0) / near[1].0;
+        let second_moment = match pieces.breaks() {
+            [] => samples.iter().map(|sample| sample.1).sum::<f64>() * ratio.ln(),
+            _ => samples.windows(3).map(share).sum(),
+        };
         Ok(Self { peak, second_moment, bulk_start: samples[bulk].0, top })
     }
 }

@@ -1,5 +1,7 @@
 //! Where the data and the source lie, and how much is outside the domain, where it is dropped.
 
+use super::confined::SourceHistory;
+use super::pieces::Pieces;
 use super::problem::Problem;
 use super::survey::Survey;
 use crate::{Error, Result, peak};
@@ -15,6 +17,12 @@ const FAR_PLACES: f64 = 4096.0;
 /// The source is sampled about once for each cell that a wave crosses, within these limits;
 /// and far out, only the fewest times.
 const INSTANTS: (usize, usize) = (64, 2048);
+
+/// A piece that is shorter than this many gaps between samples gets so many probes of its own.
+const PROBED: f64 = 4.0;
+const PROBES: usize = 6;
+/// The source gets about so many such probes in time, at most.
+const MOST_BRIEF_INSTANTS: usize = 2048;
 
 /// What probing the data and the source found.
 #[derive(Clone, Debug)]
@@ -42,46 +50,110 @@ impl Footprint {
             near.chain((0..(beyond / far_step).ceil() as usize).map(|i| problem.width() + i as f64 * far_step));
         let outside: Vec<f64> = offsets.flat_map(|offset| [left - offset, right + offset]).collect();
         let mut footprint = Self { spill: 0.0, source_peak: 0.0, shares: vec![0.0; PLACES / 2], step };
+        let reached = [left - problem.width() - beyond, right + problem.width() + beyond];
+        let blank =
+            Peaks { domain: [left, right], inner: vec![0.0; PLACES], outer: (0.0, 0.0), gaps: [step, far_step] };
         let mut values = vec![0.0; outside.len()];
 
         let data = [problem.displacement(&inside)?, problem.velocity(&inside)?];
         for ((what, field), inner) in problem.raw_data().into_iter().zip(data) {
+            let mut peaks = blank.clone();
             field.fill(&outside, &mut values);
-            footprint.include(&inner, judge(what, peak(&inner), &outside, &values)?);
+            peaks.raise(&inside, &inner, 1.0);
+            peaks.raise(&outside, &values, 1.0);
+            // A formula may oscillate without end out there, which the samples show well enough.
+            let breaks = field
+                .breaks(reached)
+                .or_else(|_| field.breaks(problem.domain()))
+                .map_err(|_| Error::Unresolved { what })?;
+            peaks.probe(&Pieces::new(reached, breaks), 1.0, |x, out| field.fill(x, out));
+            footprint.include(what, &peaks)?;
         }
         if let Some(source) = problem.raw_source() {
-            let (mut inner, mut outer) = (vec![0.0; PLACES], vec![0.0; outside.len()]);
-            let raise = |largest: &mut [f64], values: &[f64]| {
-                largest.iter_mut().zip(values).for_each(|(most, value)| *most = most.max(value.abs()));
-            };
+            let mut peaks = blank;
             let instants = ((survey.speed() * final_time / spacing) as usize).clamp(INSTANTS.0, INSTANTS.1);
-            for instant in 0..=instants {
-                // Uneven instants, which no periodic source can hide between.
-                let time = final_time * (instant as f64 / instants as f64).powf(1.1);
+            // Uneven instants, which no periodic source can hide between.
+            let even = (0..=instants).map(|instant| {
+                (final_time * (instant as f64 / instants as f64).powf(1.1), 1.0, instant % (instants / INSTANTS.0) == 0)
+            });
+            let (gap, times) = (final_time / INSTANTS.0 as f64, [0.0, final_time]);
+            let stages = match source.breaks_in_time(reached, times) {
+                Ok(breaks) => Pieces::new(times, breaks),
+                Err(_) => SourceHistory::new(problem, final_time)?.stages,
+            };
+            let brief = stages.probes(PROBED * gap, PROBES);
+            let brief = brief.iter().step_by((brief.len() / MOST_BRIEF_INSTANTS) | 1);
+            for (time, share, is_thorough) in
+                even.chain(brief.map(|&(time, length)| (time, (length / gap).min(1.0), true)))
+            {
                 problem.source(&inside, time, &mut values[..PLACES])?;
-                raise(&mut inner, &values);
-                let count = if instant % (instants / INSTANTS.0) == 0 { outside.len() } else { 2 * PLACES };
+                peaks.raise(&inside, &values, share);
+                let count = if is_thorough { outside.len() } else { 2 * PLACES };
                 source.fill(&outside[..count], time, &mut values[..count]);
-                raise(&mut outer, &values[..count]);
+                peaks.raise(&outside[..count], &values, share);
+                if is_thorough {
+                    let breaks = |range| source.breaks_in_position(range, [time; 2]);
+                    let pieces = Pieces::new(reached, breaks(reached).or_else(|_| breaks(problem.domain()))?);
+                    peaks.probe(&pieces, share, |x, out| source.fill(x, time, out));
+                }
             }
-            footprint.source_peak = peak(&inner);
-            footprint.include(&inner, judge("source", peak(&inner), &outside, &outer)?);
+            footprint.source_peak = peak(&peaks.inner);
+            footprint.include("source", &peaks)?;
         }
         Ok(footprint)
     }
 
-    fn include(&mut self, inner: &[f64], spill: f64) {
-        self.spill = self.spill.max(spill);
+    fn include(&mut self, what: &'static str, Peaks { inner, outer, .. }: &Peaks) -> Result<()> {
+        self.spill = self.spill.max(judge(what, peak(inner), &[outer.0], &[outer.1])?);
         let (scale, mut largest) = (peak(inner).max(f64::MIN_POSITIVE), 0.0);
         for (i, share) in self.shares.iter_mut().enumerate() {
             largest = peak(&[largest, inner[i], inner[PLACES - 1 - i]]);
             *share = share.max(largest / scale);
         }
+        Ok(())
     }
 
     /// The largest value, relative to its function's peak, within `distance` of an end.
     pub fn within(&self, distance: f64) -> f64 {
         if distance < 0.0 { 0.0 } else { self.shares[((distance / self.step) as usize).min(self.shares.len() - 1)] }
+    }
+}
+
+/// The largest magnitudes of one function.
+#[derive(Clone)]
+struct Peaks {
+    domain: [f64; 2],
+    /// In each of [`PLACES`] parts of the domain.
+    inner: Vec<f64>,
+    /// Outside the domain: the place, and the magnitude.
+    outer: (f64, f64),
+    /// The gaps between the samples in the domain, and between those far from it.
+    gaps: [f64; 2],
+}
+
+impl Peaks {
+    /// Takes in a `share` of the `values` at `x`.
+    fn raise(&mut self, x: &[f64], values: &[f64], share: f64) {
+        let [left, right] = self.domain;
+        for (&x, value) in x.iter().zip(values) {
+            let size = share * value.abs();
+            if (left..=right).contains(&x) {
+                let most = &mut self.inner[(((x - left) / self.gaps[0]) as usize).min(PLACES - 1)];
+                *most = if size.is_finite() { most.max(size) } else { *most };
+            } else if size > self.outer.1 {
+                self.outer = (x, size);
+            }
+        }
+    }
+
+    /// Takes in the pieces that the samples could miss. One that is shorter than the gap between
+    /// samples counts as if it were spread over that gap, since it acts by its integral.
+    fn probe(&mut self, pieces: &Pieces, share: f64, function: impl Fn(&[f64], &mut [f64])) {
+        let (x, lengths): (Vec<f64>, Vec<f64>) = pieces.probes(PROBED * self.gaps[1], PROBES).into_iter().unzip();
+        let mut values = vec![0.0; x.len()];
+        function(&x, &mut values);
+        values.iter_mut().zip(lengths).for_each(|(value, length)| *value *= (length / self.gaps[0]).min(1.0));
+        self.raise(&x, &values, share);
     }
 }
 

@@ -7,11 +7,20 @@ use crate::Result;
 
 /// A varying medium is examined at this many intervals across the stretch.
 const INTERVALS: usize = 64;
+/// A piece of the medium this many intervals long is seen by them. Each shorter one gets so many
+/// samples of its own, up to about so many in all.
+const SEEN: f64 = 4.0;
+const SAMPLES_PER_PIECE: usize = 6;
+const MOST_SAMPLES: usize = 2048;
+/// Those are kept if their modulus or their reach is this many times beyond the others'.
+const BEYOND: f64 = 1.01;
 
 /// The kernel's profiles at sample positions along a stretch of the line.
 #[derive(Clone, Debug)]
 pub struct Survey {
     pub(crate) samples: Vec<(f64, Profile)>,
+    /// Whether the medium has features too narrow for evenly spaced samples.
+    pub(crate) has_narrow_features: bool,
 }
 
 impl Survey {
@@ -29,7 +38,25 @@ impl Survey {
             }
         }
         let examine = |x| Ok((x, Profile::new(problem.kernel(), x, problem.width())?));
-        Ok(Self { samples: places.into_iter().map(examine).collect::<Result<_>>()? })
+        let mut samples: Vec<(f64, Profile)> = places.into_iter().map(examine).collect::<Result<_>>()?;
+
+        let (pieces, interval) =
+            (problem.medium_pieces([left - margin, right + margin])?, problem.width() / INTERVALS as f64);
+        let mut probes = pieces.probes((SEEN * interval).max(0.5 * margin), SAMPLES_PER_PIECE);
+        probes.retain(|&(x, length)| length < SEEN * interval || !(left..right).contains(&x));
+        let even = samples.len();
+        for &(x, _) in probes.iter().step_by((probes.len() / MOST_SAMPLES) | 1) {
+            let (x, profile) = examine(x)?;
+            let is_extreme = |size: fn(&Profile) -> f64| {
+                let others = || samples.iter().map(|sample| size(&sample.1));
+                others().all(|other| size(&profile) > BEYOND * other)
+                    || others().all(|other| BEYOND * size(&profile) < other)
+            };
+            if is_extreme(Profile::second_moment) || is_extreme(Profile::reach) {
+                samples.push((x, profile));
+            }
+        }
+        Ok(Self { has_narrow_features: samples.len() > even || pieces.has_shorter_than(interval), samples })
     }
 
     /// The longest bond that matters anywhere.

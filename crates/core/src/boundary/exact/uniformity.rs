@@ -9,6 +9,9 @@ const WIDTHS: f64 = 32.0;
 const PLACES: usize = 4096;
 /// The second moment is compared at every this-many-th place; the kernel's values at all.
 const MOMENT_STRIDE: usize = 64;
+/// A piece shorter than so many mean gaps between the places gets so many probes.
+const PROBED: f64 = 8.0;
+const PROBES: usize = 4;
 const BOND_LENGTHS: usize = 8;
 
 /// The distance outside the domain beyond which the kernel no longer depends on x.
@@ -37,11 +40,21 @@ pub fn settling_distance(problem: &Problem) -> Result<f64> {
         let far_masses = masses(far_away);
         let same = |a: f64, b: f64| (a - b).abs() <= UNIFORM;
 
-        for place in (0..PLACES).rev() {
-            let x = end + direction * depth(place);
+        // Between the places, each short piece of the medium gets probes of its own.
+        let pieces = problem.medium_pieces([end.min(far_away), end.max(far_away)])?;
+        let probes = pieces
+            .probes(PROBED * furthest / PLACES as f64, PROBES)
+            .into_iter()
+            .map(|(x, _)| (PLACES as f64 * ((x - end).abs() / furthest).sqrt(), x, true));
+        let even = (0..PLACES)
+            .map(|place| (place as f64, end + direction * depth(place), place.is_multiple_of(MOMENT_STRIDE)));
+        let mut places: Vec<(f64, f64, bool)> = even.chain(probes).collect();
+        places.sort_by(|a, b| b.0.total_cmp(&a.0));
+        for (place, x, compares_moment) in places {
+            let place = place as usize;
             let mut settled = masses(x).into_iter().zip(far_masses).all(|(a, b)| same(a, b))
                 && kernel.cutoff(x).zip(kernel.cutoff(far_away)).is_none_or(|(a, b)| same(a / b, 1.0));
-            if settled && place.is_multiple_of(MOMENT_STRIDE) {
+            if settled && compares_moment {
                 settled = same(Profile::new(kernel, x, width)?.second_moment() / far.second_moment(), 1.0);
             }
             if !settled {
