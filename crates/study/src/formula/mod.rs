@@ -5,8 +5,10 @@
 //! vector instructions. `exmex`, which takes complex numbers, reads `-x^2` as (−x)² and
 //! evaluates one point at a time.
 
+mod breaks;
 mod complex;
 mod elementary;
+mod enclosure;
 mod function;
 mod gamma;
 mod lexer;

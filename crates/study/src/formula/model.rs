@@ -1,8 +1,18 @@
 //! Formulas as the kernels, data and sources that the solvers take.
 
-use nlpml_core::{Complex64, Field, Kernel, Source};
+use nlpml_core::{Complex64, Error, Field, Kernel, Source};
 
+use super::breaks::Search;
+use super::enclosure::Region;
 use super::{Formula, Variable};
+
+/// Along the medium, bond lengths are taken in bands, each this many times as long as the last.
+const BAND: f64 = 4.0;
+
+/// The breaks of a `formula` along one variable, while another ranges over one band.
+fn search<'a>(formula: &'a Formula, along: (Variable, [f64; 2]), across: Variable, band: &'a [f64; 2]) -> Search<'a> {
+    Search { formula, along, across, bands: std::slice::from_ref(band) }
+}
 
 /// A kernel, with the horizon already put into its formulas.
 pub struct FormulaKernel {
@@ -27,6 +37,26 @@ impl Kernel for FormulaKernel {
             .map(|support| support.as_constant().unwrap_or_else(|| support.value(&[(Variable::Position, x)])))
     }
 
+    fn breaks_in_length(&self, r: [f64; 2], x: f64) -> Result<Vec<f64>, Error> {
+        let breaks = search(&self.formula, (Variable::Length, r), Variable::Position, &[x; 2]).all_features();
+        breaks.ok_or(Error::Unresolved { what: "kernel" })
+    }
+
+    fn breaks_in_position(&self, [shortest, mut longest]: [f64; 2], x: [f64; 2]) -> Result<Vec<f64>, Error> {
+        let (along, unresolved) = ((Variable::Position, x), Error::Unresolved { what: "kernel" });
+        let mut breaks = Vec::new();
+        if let Some(support) = &self.support {
+            breaks = search(support, along, Variable::Length, &[1.0; 2]).all_features().ok_or(unresolved.clone())?;
+            let region = Region { along, across: (Variable::Length, [1.0; 2]), ignores_moving: false };
+            longest = longest.min(support.enclose(region, &mut Vec::new()).high);
+        }
+        let ends = std::iter::successors(Some(longest), |end| Some(end / BAND)).take_while(|&end| end > shortest);
+        let bands: Vec<[f64; 2]> = ends.map(|end| [end / BAND, end]).collect();
+        let search = Search { formula: &self.formula, along, across: Variable::Length, bands: &bands };
+        breaks.extend(search.lasting_features().ok_or(unresolved)?);
+        Ok(breaks)
+    }
+
     fn fill(&self, r: &[f64], x: &[f64], out: &mut [f64]) {
         self.formula.fill_real(&[(Variable::Length, r), (Variable::Position, x)], out);
     }
@@ -41,10 +71,25 @@ impl Field for Formula {
     fn fill(&self, x: &[f64], out: &mut [f64]) {
         self.fill_real(&[(Variable::Position, x), (Variable::Depth, x)], out);
     }
+
+    fn breaks(&self, x: [f64; 2]) -> Result<Vec<f64>, Error> {
+        let breaks = search(self, (Variable::Position, x), Variable::Time, &[0.0; 2]).all_features();
+        breaks.ok_or(Error::Unresolved { what: "formula" })
+    }
 }
 
 impl Source for Formula {
     fn fill(&self, x: &[f64], t: f64, out: &mut [f64]) {
         self.fill_real(&[(Variable::Position, x), (Variable::Time, &[t])], out);
+    }
+
+    fn breaks_in_position(&self, x: [f64; 2], t: [f64; 2]) -> Result<Vec<f64>, Error> {
+        let breaks = search(self, (Variable::Position, x), Variable::Time, &t).all_features();
+        breaks.ok_or(Error::Unresolved { what: "source" })
+    }
+
+    fn breaks_in_time(&self, x: [f64; 2], t: [f64; 2]) -> Result<Vec<f64>, Error> {
+        let breaks = search(self, (Variable::Time, t), Variable::Position, &x).lasting_features();
+        breaks.ok_or(Error::Unresolved { what: "source" })
     }
 }

@@ -1,0 +1,200 @@
+//! Splitting a range into pieces on which nothing in a formula can hide between samples.
+
+use super::enclosure::{Enclosure, Region};
+use super::program::{Formula, Variable};
+
+/// A part of a formula this small, relative to its peak, may stay hidden.
+const NEGLIGIBLE: f64 = 1e-14;
+/// A piece this short, relative to its place and to the range, holds a jump.
+const SHORTEST: f64 = 4.0 * f64::EPSILON;
+/// Around a pole, splitting stops at this share of the range. Closer to a point where a formula
+/// is 0/0, its values may be all rounding.
+const SHORTEST_AT_A_POLE: f64 = 1e-7;
+/// Pieces are cut a little off centre, so that no break falls on a round number, where a formula
+/// may be 0/0.
+const CUT: f64 = 0.499_173_820_461_7;
+/// The most pieces: in all, and while features that move may be what needs them.
+const MOST_PIECES: usize = 1 << 17;
+const MOST_MOVING_PIECES: usize = 1 << 10;
+/// Neighbours are joined again where there are more pieces than this.
+const FEW_PIECES: usize = 24;
+/// The peak is first estimated from this many samples.
+const SAMPLES: usize = 32;
+
+/// A search along one variable, while another ranges over some bands.
+pub(super) struct Search<'a> {
+    pub formula: &'a Formula,
+    pub along: (Variable, [f64; 2]),
+    pub across: Variable,
+    pub bands: &'a [[f64; 2]],
+}
+
+impl Search<'_> {
+    /// The breaks that isolate every feature, or `None` if there are too many.
+    pub fn all_features(&self) -> Option<Vec<f64>> {
+        self.breaks(false)
+    }
+
+    /// The same; but if features that move make too many, the breaks of those that stay.
+    pub fn lasting_features(&self) -> Option<Vec<f64>> {
+        self.breaks(false).or_else(|| self.breaks(true))
+    }
+
+    /// A kernel's value counts by its share of the second moment, so by the cube of the length.
+    fn weight(&self, along: f64, across: f64) -> f64 {
+        match (self.along.0, self.across) {
+            (Variable::Length, _) => along.powi(3),
+            (_, Variable::Length) => across.powi(3),
+            _ => 1.0,
+        }
+    }
+
+    /// The point a `share` of the way through a range. Bond lengths are spread by their ratios.
+    fn between(&self, [start, end]: [f64; 2], share: f64) -> f64 {
+        if self.along.0 == Variable::Length && end > 2.0 * start {
+            start * (end / start).powf(share)
+        } else {
+            start + share * (end - start)
+        }
+    }
+
+    fn sampled_peak(&self) -> f64 {
+        let places: [f64; SAMPLES] =
+            std::array::from_fn(|i| self.between(self.along.1, (i as f64 + CUT) / SAMPLES as f64));
+        let (mut values, mut peak) = ([0.0; SAMPLES], 0.0_f64);
+        for &[across, _] in self.bands {
+            self.formula.fill_real(&[(self.along.0, &places), (self.across, &[across])], &mut values);
+            let sizes = places.iter().zip(values).map(|(&place, value)| value.abs() * self.weight(place, across));
+            peak = sizes.filter(|size| size.is_finite()).fold(peak, f64::max);
+        }
+        peak
+    }
+
+    fn breaks(&self, ignores_moving: bool) -> Option<Vec<f64>> {
+        let (variable, [start, end]) = self.along;
+        if !(self.formula.uses(variable) && start < end && (end - start).is_finite()) {
+            return Some(Vec::new());
+        }
+        let may_move = self.formula.uses(self.across) && self.bands.iter().any(|band| band[0] < band[1]);
+        let most_pieces = if may_move && !ignores_moving { MOST_MOVING_PIECES } else { MOST_PIECES };
+        let (mut peak, mut registers) = (self.sampled_peak(), Vec::<Enclosure>::new());
+        // What may be hidden on a piece, or 0 if that is negligible.
+        let mut hidden = |piece: [f64; 2]| {
+            let mut most = 0.0_f64;
+            for &band in self.bands {
+                let region = Region { along: (variable, piece), across: (self.across, band), ignores_moving };
+                let enclosure = self.formula.enclose(region, &mut registers);
+                let least = enclosure.distance(0.0) * self.weight(piece[0], band[0]);
+                peak = if least.is_finite() { peak.max(least) } else { peak };
+                most = most.max(enclosure.hidden * self.weight(piece[1], band[1]));
+            }
+            if most > NEGLIGIBLE * peak { most } else { 0.0 }
+        };
+
+        let (mut pending, mut ends) = (vec![[start, end]], Vec::new());
+        while let Some(piece @ [from, to]) = pending.pop() {
+            let extent = if variable == Variable::Length { to } else { end - start };
+            let (size, length) = (hidden(piece), to - from);
+            let is_shortest = length <= SHORTEST * extent.max(to.abs()).max(from.abs())
+                || (size.is_infinite() && length <= SHORTEST_AT_A_POLE * extent);
+            if size == 0.0 || is_shortest {
+                ends.push(to);
+            } else {
+                let cut = self.between(piece, CUT);
+                pending.extend([[cut, to], [from, cut]]);
+            }
+            if ends.len() + pending.len() > most_pieces {
+                return None;
+            }
+        }
+
+        let (mut from, joins) = (start, ends.len() > FEW_PIECES);
+        let mut is_needed = |pair: &&[f64]| {
+            let needed = !joins || hidden([from, pair[1]]) > 0.0;
+            from = if needed { pair[0] } else { from };
+            needed
+        };
+        Some(ends.windows(2).filter(&mut is_needed).map(|pair| pair[0]).collect())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeMap;
+
+    use super::*;
+    use crate::formula::Scope;
+    use crate::formula::function::FUNCTIONS;
+
+    fn parse(text: &str) -> Formula {
+        Scope { variables: &[Variable::Position], definitions: &BTreeMap::new() }.parse(text).unwrap()
+    }
+
+    /// The integral over [−1, 1], from the same number of evenly spaced samples on every piece.
+    fn integral(text: &str) -> f64 {
+        const POINTS: u32 = 400;
+        let formula = parse(text);
+        let along = (Variable::Position, [-1.0, 1.0]);
+        let breaks = Search { formula: &formula, along, across: Variable::Time, bands: &[[0.0; 2]] }.all_features();
+        let edges = [vec![-1.0], breaks.unwrap(), vec![1.0]].concat();
+        let piece = |ends: &[f64]| {
+            let step = (ends[1] - ends[0]) / f64::from(POINTS);
+            let value = |i| formula.value(&[(Variable::Position, ends[0] + (f64::from(i) + 0.5) * step)]);
+            step * (0..POINTS).map(value).sum::<f64>()
+        };
+        edges.windows(2).map(piece).sum()
+    }
+
+    #[test]
+    fn no_shape_of_any_width_hides_between_the_breaks() {
+        use std::f64::consts::PI;
+        let mut random = fastrand::Rng::with_seed(61);
+        let shapes = [
+            ("exp(-u^2)", PI.sqrt()),
+            ("step(1 - abs(u))", 2.0),
+            ("(sign(u + 1) - sign(u - 1))", 4.0),
+            ("max(0, 1 - abs(u))", 1.0),
+            ("(1 - min(1, u^2))", 4.0 / 3.0),
+            ("sech(u)", PI),
+            ("1/cosh(u)^2", 2.0),
+            ("(tanh(u + 1) - tanh(u - 1))", 4.0),
+            ("(erf(u + 1) - erf(u - 1))", 4.0),
+            ("1/(1 + u^2)^2", PI / 2.0),
+            ("(1 + u^2)^-1.5", 2.0),
+            ("step(1 - u^2)*sqrt(1 - u^2)", PI / 2.0),
+            ("step(1 - u^2)*cos(pi*u/2)^2", 1.0),
+            ("2^(-u*u)", (PI / 2_f64.ln()).sqrt()),
+        ];
+        for (shape, area) in shapes.repeat(3) {
+            let (centre, width) = (random.f64() - 0.5, 1e-3 * 1e-5_f64.powf(random.f64()));
+            let feature = shape.replace('u', &format!("((x - {centre})/{width})"));
+            let found = integral(&format!("3*x + x*sin(x)/x + {feature}/{width}"));
+            assert!((found / area - 1.0).abs() < 1e-3, "{feature} has the area {area}, not {found}");
+        }
+    }
+
+    #[test]
+    fn every_function_is_enclosed_and_is_gentle_on_a_short_piece() {
+        let mut random = fastrand::Rng::with_seed(62);
+        for function in FUNCTIONS {
+            let formula = parse(&format!("{}(x)", function.name));
+            let enclose = |piece| {
+                let across = (Variable::Time, [0.0; 2]);
+                let region = Region { along: (Variable::Position, piece), across, ignores_moving: false };
+                formula.enclose(region, &mut Vec::new())
+            };
+            assert_eq!(enclose([0.5, 0.51]).hidden, 0.0, "{}", function.name);
+            for _ in 0..500 {
+                let (start, length) = (10.0 * random.f64() - 5.0, 8.0 * random.f64().powi(3));
+                let (bounds, value) =
+                    (enclose([start, start + length]), (function.real)(start + length * random.f64()));
+                let slack = 1e-12 * value.abs();
+                assert!(
+                    !value.is_finite() || (bounds.low - slack..=bounds.high + slack).contains(&value),
+                    "{} from {start} for {length}",
+                    function.name
+                );
+            }
+        }
+    }
+}
