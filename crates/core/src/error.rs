@@ -70,7 +70,7 @@ pub enum Error {
     /// The layer amplifies instead of absorbing.
     #[error(
         "growth in the layer: {evidence}. The perfectly matched layer is unstable for some kernels, \
-         such as the Gaussian, at late times, and for a medium that varies inside it. Stop earlier, lower z, or use \
+         such as the Gaussian and the exponential, at late times, and for a medium that varies inside it. Stop earlier, lower z, or use \
          `boundary: {{type: exact}}`, which is stable at all times"
     )]
     LayerGrowth { evidence: String },

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::model::aliasing::Lattice;
 use crate::{Error, Result};
 
 /// How far, in cells, a length may be from a whole number of them.
@@ -44,6 +45,12 @@ impl Grid {
     pub fn closed_domain(&self) -> Range<usize> {
         let start = self.padding.saturating_sub(1);
         start..self.len() - start
+    }
+
+    /// The nodes of the [closed domain](Self::closed_domain).
+    pub fn lattice(&self) -> Lattice {
+        let nodes = self.closed_domain();
+        Lattice { start: self.position(nodes.start as f64), spacing: self.spacing, len: nodes.len() }
     }
 
     /// The ends of the bond over `span` cells whose indices add up to `midpoint`; `None` is

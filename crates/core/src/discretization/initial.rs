@@ -1,4 +1,4 @@
-//! The initial data on the grid, and the exact force of the initial displacement.
+//! The exact force of the initial displacement.
 
 use super::grid::Grid;
 use super::stiffness::{Medium, Stiffness};
@@ -12,16 +12,6 @@ const SHORTEST_BOND: f64 = 1.0 / 64.0;
 /// The error allowed in the force, relative to the displacement times μ/length², for the
 /// longer of the mesh size and the kernel's reach.
 const TOLERANCE: f64 = 1e-10;
-
-/// The displacement and the velocity at every node, cut off at the ends of the domain.
-pub fn sampled_data(problem: &Problem, grid: &Grid) -> Result<[Vec<f64>; 2]> {
-    let x = grid.positions(grid.closed_domain());
-    Ok([problem.displacement(&x)?, problem.velocity(&x)?].map(|values| {
-        let mut padded = vec![0.0; grid.len()];
-        padded[grid.closed_domain()].copy_from_slice(&values);
-        padded
-    }))
-}
 
 /// ψ₀ by its formula, even outside the domain; 0 where that is undefined.
 fn whole_displacement(problem: &Problem, x: &[f64], out: &mut Vec<f64>) {

@@ -4,6 +4,7 @@ pub mod bonds;
 pub mod dispersion;
 pub mod grid;
 pub mod initial;
+pub mod projection;
 mod shared_nodes;
 pub mod stiffness;
 pub mod tile;

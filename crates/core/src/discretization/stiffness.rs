@@ -1,5 +1,7 @@
 //! The discrete nonlocal operator L_h, with zero displacement beyond the grid.
 
+use std::collections::BTreeMap;
+
 use faer::{Mat, Side};
 use pulp::Arch;
 
@@ -7,14 +9,19 @@ use super::bonds::{BondRule, Resolution, span, stencil};
 use super::dispersion::highest_frequency;
 use super::grid::Grid;
 use super::tile::Tile;
+use crate::model::aliasing::Lattice;
+use crate::model::mixture::{Ingredient, mixtures};
 use crate::simd::band::Band;
 use crate::simd::stencil::Stencil;
 use crate::{Error, Kernel, Problem, Profile, Result};
 
 /// The kernel's profile at every midpoint that a bond of the grid can have.
 pub struct Medium {
-    /// From the midpoint `-span` on; a single profile if the kernel is uniform.
+    /// From the midpoint `first` on; a single profile if the kernel is uniform.
     profiles: Vec<Profile>,
+    first: isize,
+    /// What stands for the medium around those midpoints at which the mesh does not resolve it.
+    mixtures: BTreeMap<isize, Vec<Ingredient>>,
     /// The most cells that any bond spans.
     pub span: usize,
     /// The longest bond that matters.
@@ -43,12 +50,29 @@ impl Medium {
                 return Err(Error::SecondMoment { x: grid.position(-(beyond as f64) / 2.0), cause });
             }
         }
-        Ok(Self { profiles: profiles.into(), span: span(reach, grid.spacing), reach })
+        let first = -(beyond as isize);
+        let mut mixed = BTreeMap::new();
+        let pieces = problem.medium_pieces([first - 8, last - first + 8].map(|end| grid.position(end as f64 / 2.0)))?;
+        // The bonds of one span have every other midpoint.
+        for start in [first, first + 1] {
+            let len = (last - first - start + 2) as usize / 2;
+            let lattice = Lattice { start: grid.position(start as f64 / 2.0), spacing: grid.spacing, len };
+            for (index, ingredients) in mixtures(problem, &pieces, lattice)? {
+                reach = ingredients.iter().map(|medium| medium.profile.reach()).fold(reach, f64::max);
+                mixed.insert(start + 2 * index as isize, ingredients);
+            }
+        }
+        Ok(Self { profiles: profiles.into(), first, mixtures: mixed, span: span(reach, grid.spacing), reach })
+    }
+
+    /// Whether every bond takes the kernel at its own midpoint.
+    pub fn is_resolved(&self) -> bool {
+        self.mixtures.is_empty()
     }
 
     /// The profile at the midpoint of two nodes whose indices add up to `midpoint`.
     pub fn profile(&self, midpoint: isize) -> &Profile {
-        let index = (midpoint + self.span as isize).max(0) as usize;
+        let index = (midpoint - self.first).max(0) as usize;
         &self.profiles[index.min(self.profiles.len() - 1)]
     }
 }
@@ -64,8 +88,19 @@ pub fn for_each_static_bond(
         let x = grid.position(midpoint as f64 / 2.0);
         // The bonds at one midpoint span all odd or all even numbers of cells.
         let spans = (2 - midpoint.rem_euclid(2) as usize..).step_by(2);
-        let rule = BondRule::new(kernel, (x, medium.profile(midpoint)), grid.spacing, spans, Resolution::STATIC);
-        rule.stiffnesses(kernel, x).for_each(|(span, stiffness)| visit(grid.ends(midpoint, span), span, stiffness));
+        let rule = |x, profile| BondRule::new(kernel, (x, profile), grid.spacing, spans.clone(), Resolution::STATIC);
+        let Some(ingredients) = medium.mixtures.get(&midpoint) else {
+            let rule = rule(x, medium.profile(midpoint));
+            rule.stiffnesses(kernel, x).for_each(|(span, stiffness)| visit(grid.ends(midpoint, span), span, stiffness));
+            continue;
+        };
+        let mut sums = BTreeMap::new();
+        for Ingredient { x, share, profile } in ingredients {
+            for (span, stiffness) in rule(*x, profile).stiffnesses(kernel, *x) {
+                *sums.entry(span).or_insert(0.0) += share * stiffness;
+            }
+        }
+        sums.into_iter().for_each(|(span, stiffness)| visit(grid.ends(midpoint, span), span, stiffness));
     }
 }
 

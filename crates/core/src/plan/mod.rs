@@ -13,7 +13,8 @@ use crate::boundary::pml::talbot_check;
 use crate::discretization::bonds::{span, stencil};
 use crate::discretization::dispersion::highest_frequency;
 use crate::discretization::grid::{Grid, cells_in};
-use crate::discretization::initial::sampled_data;
+use crate::discretization::projection::InitialData;
+use crate::discretization::stiffness::{Medium, Stiffness};
 use crate::error::positive;
 use crate::model::spill::Footprint;
 use crate::time_solvers::series::Series;
@@ -108,9 +109,15 @@ impl Plan {
                 None => Stepping::Chebyshev,
             },
         };
+        if survey.has_narrow_features {
+            // No uniform medium stands for a narrow feature, so the operator itself is asked.
+            plan.admit()?;
+            let medium = Medium::new(problem, &plan.grid)?;
+            plan.frequency = Stiffness::new(problem, &plan.grid, &medium, pulp::Arch::new()).highest_frequency();
+        }
         plan.check_step(plan.frequency)?;
         plan.admit()?;
-        sampled_data(problem, &plan.grid)?;
+        InitialData::new(problem, &plan.grid)?;
         match boundary {
             Boundary::Pml(layer) => plan.design_layer(layer, literal)?,
             _ if literal => {

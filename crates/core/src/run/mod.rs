@@ -19,7 +19,7 @@ use crate::plan::Stepping;
 use crate::time_solvers::chebyshev::Accuracy;
 use crate::time_solvers::monitor::Monitor;
 use crate::time_solvers::record::Record;
-use crate::time_solvers::source_moments::SourceMoments;
+use crate::time_solvers::source_moments::{self, SourceMoments};
 use crate::time_solvers::sweep::{CACHE, Sweep};
 use crate::time_solvers::system::System;
 use crate::time_solvers::talbot::{Matrices, Talbot};
@@ -31,6 +31,8 @@ use crate::{Boundary, Error, Estimate, Plan, Result, Solution, peak};
 /// scheme's tolerance; and without a contour's error to hide behind, this far.
 const SERIES_SHARE: f64 = 1e-2;
 const BARE_SERIES_SHARE: f64 = 1e-6;
+/// Extrapolation amplifies a source's noise, and aims no closer to it than this factor.
+const NOISE_MARGIN: f64 = 1e3;
 
 /// A plan's boundary, assembled.
 enum Exterior {
@@ -80,8 +82,8 @@ impl<'a> Run<'a> {
     fn new(plan: &'a Plan, arch: Arch, cache: usize, progress: &'a dyn Fn(f64)) -> Result<Self> {
         let (problem, grid, layer) = (&plan.problem, &plan.grid, plan.boundary.layer());
         let medium = Medium::new(problem, grid)?;
-        let mut system = System::new(problem, grid, &medium, layer, plan.scheme.initial_force, arch)?;
-        if plan.talbot.is_none() && system.stiffness.suits_tiles() {
+        let mut system = System::new(problem, grid, &medium, layer, plan.scheme.initial_force, plan.duration, arch)?;
+        if plan.talbot.is_none() && system.stiffness.suits_tiles() && system.source.is_resolved() {
             system.sweep = Sweep::new(grid.len(), medium.span, cache / plan.bytes_a_row());
         }
         let mut frequency = system.stiffness.highest_frequency();
@@ -144,13 +146,16 @@ impl<'a> Run<'a> {
     fn verlet(&mut self, step: f64) -> Result<Record> {
         let Self { plan, system, monitor, .. } = self;
         let mut record = self.blank.clone();
+        let (is_brief, nodes) =
+            (system.source.history.stages.has_shorter_than(source_moments::BRIEF * step), system.forced.len());
+        let moments = || SourceMoments::new(nodes, plan.footprint.source_peak);
         let mut transparent;
         let treatment: &mut dyn Treatment = match &mut self.exterior {
             Exterior::Talbot(matrices) => {
                 verlet::integrate(
                     system,
                     &mut Talbot::new(system, matrices, step),
-                    (step, None),
+                    (step, is_brief.then(moments)),
                     &mut record,
                     monitor,
                 )?;
@@ -163,8 +168,8 @@ impl<'a> Run<'a> {
                 &mut transparent
             }
         };
-        let averaged = plan.stepping == Stepping::Extrapolated && plan.problem.has_source();
-        let moments = averaged.then(|| SourceMoments::new(system.forced.1.len(), plan.footprint.source_peak));
+        let averaged = is_brief || (plan.stepping == Stepping::Extrapolated && plan.problem.has_source());
+        let moments = averaged.then(moments);
         verlet::integrate(system, &mut Split::new(system, treatment, step), (step, moments), &mut record, monitor)?;
         Ok(record)
     }
@@ -182,7 +187,7 @@ impl<'a> Run<'a> {
         };
         let share = if self.plan.design.is_some() { SERIES_SHARE } else { BARE_SERIES_SHARE };
         let accuracy = Accuracy {
-            tolerance: share * self.plan.scheme.tolerance,
+            tolerance: (share * self.plan.scheme.tolerance).max(self.system.source.noise()),
             source_peak: self.plan.footprint.source_peak,
             source_gap: self.plan.crossing_time(),
         };
@@ -199,12 +204,12 @@ impl<'a> Run<'a> {
             Stepping::Fixed(step) => return Ok((self.verlet(step)?, Estimate::default())),
             Stepping::Extrapolated => {}
         }
-        let mut steps = 0.0;
+        let (mut steps, tolerance) = (0.0, plan.scheme.tolerance.max(NOISE_MARGIN * self.system.source.noise()));
         let mut pass = |step: f64| {
             steps += plan.duration / step;
             Ok((self.verlet(step)?, self.monitor.amplitude))
         };
-        let record = richardson::extrapolated(&mut pass, plan.coarsest_step(frequency), plan.scheme.tolerance)?;
+        let record = richardson::extrapolated(&mut pass, plan.coarsest_step(frequency), tolerance)?;
         Ok((record, Estimate { rounding: f64::EPSILON * steps * self.monitor.amplitude, ..Estimate::default() }))
     }
 }

@@ -33,6 +33,11 @@ const TERMS_A_LOOK: usize = 16;
 /// moving jump might cross, and besides.
 const WINDOW_ALLOWANCE: [f64; 3] = [100.0, 60.0, 1e4];
 
+/// A stage of the source that lasts under this many gaps between samples gets a window of its own,
+/// unless it is so small a share of the run that it is a jump.
+const BRIEF: f64 = 4.0;
+const INSTANTANEOUS: f64 = 1e-13;
+
 /// How well a run is to be resolved.
 #[derive(Clone, Copy)]
 pub struct Accuracy {
@@ -105,7 +110,7 @@ pub fn propagate(
     let most_terms = series.most_terms();
     let mut propagator = Propagator {
         damping: Diagonal::new(system.damping.iter().copied()),
-        source: system.problem.has_source().then(|| SourceWindow::new(system.forced.1.len(), source_peak, system.arch)),
+        source: system.problem.has_source().then(|| SourceWindow::new(system.forced.len(), source_peak, system.arch)),
         updates: [update(1.0 / series.rate), update(2.0 / series.rate)],
         terms: [state(&[], &[]), state(&[], &[])],
         clocks: Clocks::new(),
@@ -128,8 +133,10 @@ pub fn propagate(
         return Ok(propagator.estimate);
     }
     let [for_each_planned, for_each_node, besides] = WINDOW_ALLOWANCE;
-    let mut windows_left = for_each_planned * final_time / series.window
-        + for_each_node * propagator.system.forced.1.len() as f64
+    let instant = INSTANTANEOUS * final_time;
+    let stops = propagator.system.source.history.stages.stops(BRIEF * accuracy.source_gap, instant);
+    let mut windows_left = for_each_planned * (final_time / series.window + stops.len() as f64)
+        + for_each_node * propagator.system.forced.len() as f64
         + besides;
     let cutoff = (tolerance * series.window / final_time.max(series.window)).max(f64::EPSILON);
     let (mut start, mut length, mut first_frame) = (0.0, series.window, 0);
@@ -142,12 +149,15 @@ pub fn propagate(
         if start + length * (1.0 + 1e-6) > final_time {
             length = final_time - start;
         }
-        length = propagator.fit_source(start, length, accuracy)?;
-        let end = if length == final_time - start { final_time } else { start + length };
+        let next_stop = stops[stops.partition_point(|&stop| stop <= start + instant)..].first();
+        let stop = next_stop.copied().filter(|&stop| stop < final_time - instant).unwrap_or(final_time);
+        let planned = length;
+        length = propagator.fit_source(start, length.min(stop - start), accuracy)?;
+        let end = if length == stop - start { stop } else { start + length };
         let frames = first_frame..record.times.partition_point(|&time| time <= end);
         first_frame = frames.end;
         propagator.window((start, length), frames, cutoff, record, monitor)?;
-        start = end;
+        (start, length) = (end, if end == stop { planned } else { length });
     }
     Ok(propagator.estimate)
 }
@@ -160,8 +170,7 @@ impl Propagator<'_, '_> {
         let Some(source) = &mut self.source else { return Ok(length) };
         loop {
             // What counts is the impulse missed, so a short window may hold a jump.
-            let missed = length
-                * source.fit(self.system.problem, &self.system.forced.1, (start, length), accuracy.source_gap)?;
+            let missed = length * source.fit(&mut self.system.source, (start, length), accuracy.source_gap)?;
             let allowed = accuracy.tolerance.max(64.0 * f64::EPSILON) * source.peak * self.series.window;
             if missed <= allowed || length <= SHORTEST * (start + self.series.window) {
                 self.estimate.time += missed * self.series.window;
@@ -259,8 +268,7 @@ impl Propagator<'_, '_> {
         }
         tile.add_scaled(arch, &mut next.w, factor * clock[0], &self.system.residue);
         if let Some(source) = &self.source {
-            tile.overlap(&self.system.forced.0)
-                .for_each(|[nodes, at]| source.add(clock, factor, at, &mut next.w[nodes]));
+            tile.overlap(&self.system.forced).for_each(|[nodes, at]| source.add(clock, factor, at, &mut next.w[nodes]));
         }
     }
 

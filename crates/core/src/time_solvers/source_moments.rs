@@ -1,4 +1,4 @@
-//! The source as Verlet steps see it, when they are to be extrapolated.
+//! The source as Verlet steps see it, when they are to be extrapolated or do not resolve it.
 //!
 //! Its values at the steps would miss a jump by up to a step, which extrapolation cannot mend.
 //! Its mean under a hat function around each step is exact for a free particle. What a jump
@@ -7,7 +7,8 @@
 
 use super::record::{self, Record};
 use super::system::System;
-use crate::{Error, Problem, Result, peak};
+use crate::discretization::projection::NodalSource;
+use crate::{Error, Result, peak};
 
 /// Lobatto's rule of 4 points on [−1, 1] and its Kronrod extension to 7: the point, and its
 /// weight in the finer and the coarser rule.
@@ -26,7 +27,9 @@ const RULE: [(f64, f64, f64); 7] = {
 /// The coarser rule's error allowed in a mean, relative to the source's peak.
 const TOLERANCE: f64 = 1e-10;
 const DEEPEST: usize = 48;
-/// A step is split into at most this many parts; a jump takes about 70.
+/// A stage of the source that lasts under this many steps is integrated by itself.
+pub const BRIEF: f64 = 2.0;
+/// A stage of a step is split into at most this many parts; a jump takes about 70.
 const MOST_PARTS: usize = 2000;
 
 /// The means under the two halves of the hats that meet in one step.
@@ -57,8 +60,8 @@ impl SourceMoments {
     ///
     /// An impulse at s moves the particle by (t − s)₊, so the source is weighed by that less
     /// its interpolant in t. The weight is linear in s, but for kinks at the steps and at t.
-    pub fn advance(&mut self, system: &System, index: usize, step: f64, record: &mut Record) -> Result<()> {
-        let ((nodes, x), start) = (&system.forced, index as f64 * step);
+    pub fn advance(&mut self, system: &mut System, index: usize, step: f64, record: &mut Record) -> Result<()> {
+        let (nodes, start) = (&system.forced, index as f64 * step);
         let frames = record.frames_near(index, step);
         let spanning = |record: &Record, frame: usize| {
             let place = record.times[frame] / step;
@@ -68,11 +71,11 @@ impl SourceMoments {
         for frame in frames.clone() {
             if spanning(record, frame).is_some_and(|(place, _)| place as usize == index) {
                 let length = record.times[frame] - start;
-                self.integrate(system.problem, x, start, length)?;
+                self.integrate(&mut system.source, start, length)?;
                 record.add_displacement(frame, length * length, nodes.start, &self.halves[0]);
             }
         }
-        self.integrate(system.problem, x, start, step)?;
+        self.integrate(&mut system.source, start, step)?;
         for frame in frames {
             let Some((place, end)) = spanning(record, frame) else { continue };
             for (knot, half) in (index..).zip(&self.halves) {
@@ -85,22 +88,28 @@ impl SourceMoments {
         Ok(())
     }
 
-    /// Integrates the source at `x` over the `step` that begins at `start`.
-    fn integrate(&mut self, problem: &Problem, x: &[f64], start: f64, step: f64) -> Result<()> {
+    /// Integrates the `source` over the `step` that begins at `start`.
+    fn integrate(&mut self, source: &mut NodalSource, start: f64, step: f64) -> Result<()> {
         self.halves.iter_mut().for_each(|half| half.fill(0.0));
-        self.pending.push((0.0, 1.0));
-        for _ in 0..MOST_PARTS {
+        if source.history.stages.has_shorter_than(BRIEF * step) {
+            let stages = source.history.stages.cut([start, start + step]).rev();
+            self.pending.extend(stages.map(|[from, to]| ((from - start) / step, (to - from) / step)));
+        } else {
+            self.pending.push((0.0, 1.0));
+        }
+        for _ in 0..MOST_PARTS * self.pending.len().max(1) {
             let Some((from, width)) = self.pending.pop() else { return Ok(()) };
             self.part.iter_mut().for_each(|sum| sum.fill(0.0));
             for (point, fine, coarse) in RULE {
                 let share = from + 0.5 * width * (1.0 + point);
-                problem.source(x, start + share * step, &mut self.sample)?;
+                source.fill(0, start + share * step, &mut self.sample)?;
                 self.peak = self.peak.max(peak(&self.sample));
                 for (sum, weight) in self.part.iter_mut().zip([fine * (1.0 - share), fine * share, fine - coarse]) {
                     sum.iter_mut().zip(&self.sample).for_each(|(sum, value)| *sum += 0.5 * width * weight * value);
                 }
             }
-            if peak(&self.part[2]) <= TOLERANCE * self.peak || width < 0.5_f64.powi(DEEPEST as i32) {
+            if peak(&self.part[2]) <= TOLERANCE.max(source.noise()) * self.peak || width < 0.5_f64.powi(DEEPEST as i32)
+            {
                 for (half, part) in self.halves.iter_mut().zip(&self.part) {
                     half.iter_mut().zip(part).for_each(|(sum, value)| *sum += value);
                 }

@@ -6,8 +6,9 @@ use std::ops::Range;
 use pulp::Arch;
 
 use super::sweep::MOST_STEPS;
+use crate::discretization::projection::NodalSource;
 use crate::simd::vector::add_scaled;
-use crate::{Problem, Result, peak};
+use crate::{Result, peak};
 
 /// The number of terms in the series.
 pub const TERMS: usize = 21;
@@ -65,31 +66,36 @@ impl SourceWindow {
         Self { coefficients: vec![0.0; TERMS * nodes], sample: vec![0.0; nodes], peak, arch }
     }
 
-    /// Interpolates the source at `x` from `start` for a time `length`, and returns the error.
+    /// Interpolates the `source` from `start` for a time `length`, and returns the error.
     /// The source is looked at at least once in every time `gap`.
-    pub fn fit(&mut self, problem: &Problem, x: &[f64], (start, length): (f64, f64), gap: f64) -> Result<f64> {
+    pub fn fit(&mut self, source: &mut NodalSource, (start, length): (f64, f64), gap: f64) -> Result<f64> {
+        /// A window may end on a jump, so its ends are sampled this far inside, relative to the time.
+        const INSET: f64 = 64.0 * f64::EPSILON;
+        let (nodes, stages) = (source.len(), &source.history.stages);
+        let inset = if stages.has_shorter_than(gap) { (INSET * stages.end()).min(0.25 * length) } else { 0.0 };
         const DEGREE: usize = TERMS - 1;
         let halved = |i: usize| if i.is_multiple_of(DEGREE) { 0.5 } else { 1.0 };
         self.coefficients.fill(0.0);
         for point in 0..TERMS {
             let angle = PI * point as f64 / DEGREE as f64;
-            problem.source(x, start + length * (0.5 * angle).cos().powi(2), &mut self.sample)?;
+            let elapsed = (length * (0.5 * angle).cos().powi(2)).max(inset).min(length - inset);
+            source.fill(0, start + elapsed, &mut self.sample)?;
             self.peak = self.peak.max(peak(&self.sample));
-            for (k, row) in self.coefficients.chunks_exact_mut(x.len()).enumerate() {
+            for (k, row) in self.coefficients.chunks_exact_mut(nodes).enumerate() {
                 let weight = 2.0 / DEGREE as f64 * halved(point) * halved(k) * (k as f64 * angle).cos();
                 add_scaled(self.arch, row, weight, &self.sample);
             }
         }
-        let mut error = peak(&self.coefficients[(TERMS - 3) * x.len()..]);
+        let mut error = peak(&self.coefficients[(TERMS - 3) * nodes..]);
 
         // The widest gap between the points above is π/2 times their mean gap.
         let checks = if 0.5 * PI * length / DEGREE as f64 > gap { (length / gap) as usize + 1 } else { 0 };
         for check in 0..checks {
             let share = (check as f64 + 0.5) / checks as f64;
-            problem.source(x, start + length * share, &mut self.sample)?;
+            source.fill(0, start + length * share, &mut self.sample)?;
             self.peak = self.peak.max(peak(&self.sample));
             let angle = (2.0 * share - 1.0).acos();
-            for (k, row) in self.coefficients.chunks_exact(x.len()).enumerate() {
+            for (k, row) in self.coefficients.chunks_exact(nodes).enumerate() {
                 add_scaled(self.arch, &mut self.sample, -(k as f64 * angle).cos(), row);
             }
             error = error.max(peak(&self.sample));

@@ -8,7 +8,8 @@ use pulp::Arch;
 use super::sweep::Sweep;
 use crate::boundary::Treatment;
 use crate::discretization::grid::Grid;
-use crate::discretization::initial::{residue, sampled_data};
+use crate::discretization::initial::residue;
+use crate::discretization::projection::{InitialData, NodalSource};
 use crate::discretization::stiffness::{Medium, Stiffness};
 use crate::discretization::tile::Tile;
 use crate::{InitialForce, Layer, Problem, Result};
@@ -27,8 +28,9 @@ pub struct System<'a> {
     pub velocity: Vec<f64>,
     /// L_h ψ₀ less the chosen initial force: a constant load. Empty if that is the discrete one.
     pub residue: Vec<f64>,
-    /// The nodes that the source acts on, and their positions.
-    pub forced: (Range<usize>, Vec<f64>),
+    /// The nodes that the source acts on, and its values there.
+    pub forced: Range<usize>,
+    pub source: NodalSource<'a>,
     pub arch: Arch,
     /// The whole grid at once, unless the run sets another.
     pub sweep: Sweep,
@@ -41,13 +43,17 @@ impl<'a> System<'a> {
         medium: &Medium,
         layer: Option<&Layer>,
         force: InitialForce,
+        final_time: f64,
         arch: Arch,
     ) -> Result<Self> {
         let mut stiffness = Stiffness::new(problem, grid, medium, arch);
-        let [displacement, velocity] = sampled_data(problem, grid)?;
+        let InitialData { displacement, velocity, is_displacement_resolved } = InitialData::new(problem, grid)?;
         let residue = match force {
-            InitialForce::Discrete => Vec::new(),
-            InitialForce::Integral => residue(problem, grid, medium, &mut stiffness)?,
+            // The exact force at the nodes misses whatever lies between them.
+            InitialForce::Integral if is_displacement_resolved && medium.is_resolved() => {
+                residue(problem, grid, medium, &mut stiffness)?
+            }
+            _ => Vec::new(),
         };
         let damping =
             |layer: &Layer| (0..grid.len()).map(|node| layer.absorption() * layer.damping(grid.depth(node))).collect();
@@ -60,7 +66,8 @@ impl<'a> System<'a> {
             displacement,
             velocity,
             residue,
-            forced: (grid.closed_domain(), grid.positions(grid.closed_domain())),
+            forced: grid.closed_domain(),
+            source: NodalSource::new(problem, grid, final_time)?,
             arch,
             sweep: Sweep::whole(grid.len()),
         })
@@ -89,11 +96,11 @@ impl<'a> System<'a> {
     }
 
     /// Writes the source at `time`, plus the residue, into a `tile` of the real field `load`.
-    pub fn load(&self, tile: Tile, time: f64, load: &mut [f64]) -> Result<()> {
+    pub fn load(&mut self, tile: Tile, time: f64, load: &mut [f64]) -> Result<()> {
         tile.clear(load);
         if self.problem.has_source() {
-            for [nodes, at] in tile.overlap(&self.forced.0) {
-                self.problem.source(&self.forced.1[at], time, &mut load[nodes])?;
+            for [nodes, at] in tile.overlap(&self.forced) {
+                self.source.fill(at.start, time, &mut load[nodes])?;
             }
         }
         tile.add_scaled(self.arch, load, 1.0, &self.residue);

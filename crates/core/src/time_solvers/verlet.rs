@@ -118,7 +118,7 @@ pub fn integrate(
                 restoring.advance((index, ahead), &q, &w);
             }
             if let Some(moments) = &mut moments {
-                let nodes = &system.forced.0;
+                let nodes = system.forced.clone();
                 load.fill(0.0);
                 add_scaled(arch, &mut load, 1.0, &system.residue);
                 add_scaled(arch, &mut load[nodes.clone()], 1.0, &moments.halves[1]);
