@@ -20,6 +20,7 @@
 
 mod element;
 mod mesh;
+mod projection;
 mod system;
 
 use nlpml_core::{Layer, Limits, Problem, Survey};

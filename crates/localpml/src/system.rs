@@ -1,11 +1,13 @@
 //! The equations on a mesh, as a first-order system for u, w = ∂ₜu and the stress v.
 
+use nlpml_core::features::SourceHistory;
 use nlpml_core::{Complex64, Layer, Problem};
 use nlpml_reference::extrapolation::Extrapolation;
 
 use crate::Result;
 use crate::element::{DEGREE, HIGHEST_WAVENUMBER};
-use crate::mesh::{Field, Mesh, modulus};
+use crate::mesh::{Field, Mesh};
+use crate::projection::{moduli, project};
 
 /// The radians of the highest frequency that a step may hold.
 const STABLE_RADIANS: f64 = 3.0;
@@ -20,7 +22,8 @@ pub struct System<'a> {
     /// The Lobatto points, and those of them that lie in the domain.
     x: Vec<f64>,
     inside: std::ops::Range<usize>,
-    /// c over the mass of each Lobatto point; 0 on the walls.
+    /// The mass of each Lobatto point, and c over it, which is 0 on the walls.
+    masses: Vec<f64>,
     mobility: Vec<f64>,
     /// μ/c over the element's length, at each Gauss point.
     stiffness: Vec<f64>,
@@ -38,11 +41,7 @@ impl<'a> System<'a> {
         let mut x = mesh.positions(&mesh.element.lobatto[..DEGREE]);
         x.extend(mesh.edges.last());
         let stress_points = mesh.positions(&mesh.element.gauss);
-        let moduli = if problem.kernel().is_uniform() {
-            vec![modulus(problem, left)?; stress_points.len()]
-        } else {
-            stress_points.iter().map(|&x| modulus(problem, x)).collect::<Result<_>>()?
-        };
+        let moduli = moduli(problem, &mesh)?;
         let speed = moduli.iter().copied().fold(0.0, f64::max).sqrt();
 
         let mut masses = vec![0.0; x.len()];
@@ -68,6 +67,7 @@ impl<'a> System<'a> {
                 .collect(),
             fastest_rate: fastest_wave + absorption.norm() * damping.iter().copied().fold(0.0, f64::max),
             frequency: speed / mesh.sizes().fold(0.0, f64::max),
+            masses,
             damping,
             absorption,
             x,
@@ -118,18 +118,22 @@ impl<'a> System<'a> {
         let mut state = vec![0.0; if self.absorption.im == 0.0 { len } else { 2 * len }];
         state[inside.clone()].copy_from_slice(&problem.displacement(x)?);
         state[nodes..][inside.clone()].copy_from_slice(&problem.velocity(x)?);
+        for (function, values) in problem.initial_data()?.iter().zip(state.chunks_mut(nodes)) {
+            project(&self.mesh, (&function.pieces, &self.masses), |x, out| function.fill(x, out), values)?;
+        }
         let (u, rest) = state[..len].split_at_mut(nodes);
         self.stress(u, &mut rest[nodes..]);
         rest.iter_mut().for_each(|value| *value /= self.frequency);
         let largest = |values: &[f64]| values.iter().fold(0.0, |most: f64, value| most.max(value.abs()));
         let mut amplitude = largest(&state[..2 * nodes]);
 
-        let (mut load, mut source_peak) = (vec![0.0; x.len()], 0.0_f64);
+        let (mut load, mut source_peak) = (vec![0.0; nodes], 0.0_f64);
         let final_time = times.iter().copied().fold(0.0, f64::max);
         for instant in 0..=INSTANTS {
-            problem.source(x, final_time * (instant as f64 / INSTANTS as f64).powf(1.2), &mut load)?;
+            problem.source(x, final_time * (instant as f64 / INSTANTS as f64).powf(1.2), &mut load[inside.clone()])?;
             source_peak = source_peak.max(largest(&load));
         }
+        let history = SourceHistory::new(problem, final_time)?;
         let mut rate = |time: f64, state: &[f64], rate: &mut [f64]| {
             let ((re, im), (re_rate, im_rate)) = (state.split_at(len), rate.split_at_mut(len));
             self.real_rate(re, re_rate);
@@ -139,17 +143,19 @@ impl<'a> System<'a> {
                 self.damp(self.absorption.im, re, im_rate);
             }
             if problem.has_source() {
-                problem.source(x, time, &mut load)?;
-                re_rate[nodes + inside.start..]
-                    .iter_mut()
-                    .zip(&load)
-                    .for_each(|(rate, load)| *rate += load / self.frequency);
+                load.fill(0.0);
+                problem.source(x, time, &mut load[inside.clone()])?;
+                let moving = if history.lasting.is_none() { Some(history.at(time)?.pieces) } else { None };
+                for pieces in history.lasting.iter().chain(&moving) {
+                    project(&self.mesh, (pieces, &self.masses), |x, out| problem.source(x, time, out), &mut load)?;
+                }
+                re_rate[nodes..].iter_mut().zip(&load).for_each(|(rate, load)| *rate += load / self.frequency);
             }
             Ok(())
         };
         let scale = source_peak / self.frequency.powi(2);
         let method = Extrapolation { columns: 4, tolerance, scale, stable_step: STABLE_RADIANS / self.fastest_rate };
-        let frames = method.integrate(&mut rate, state, times, |state| {
+        let frames = method.integrate(&mut rate, state, (times, &history.stages), |state| {
             amplitude = amplitude.max(largest(&state[..nodes]));
             (0..nodes).map(|node| Complex64::new(state[node], state.get(len + node).copied().unwrap_or(0.0))).collect()
         })?;

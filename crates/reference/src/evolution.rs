@@ -2,12 +2,14 @@
 
 use std::f64::consts::PI;
 
+use nlpml_core::features::SourceHistory;
 use nlpml_core::{Complex64, Problem};
 use rustfft::FftPlanner;
 
 use crate::extrapolation::Extrapolation;
 use crate::operator::Operator;
 use crate::period::Period;
+use crate::smoothing::Smoothing;
 use crate::{Error, Result};
 
 type Frames = Vec<Vec<Complex64>>;
@@ -87,7 +89,7 @@ fn expand(
 
 /// The response to the source, from rest. `source_peak` is the source's largest value.
 pub fn driven(
-    problem: &Problem,
+    (problem, history): (&Problem, &SourceHistory),
     period: &Period,
     operator: &Operator,
     times: &[f64],
@@ -98,12 +100,22 @@ pub fn driven(
     let (points, inside, frequency) = (period.x.len(), period.inside(problem), operator.highest_frequency());
     let (mut values, mut load) = (vec![0.0; inside.len()], vec![Complex64::ZERO; points]);
 
+    let is_resolved = history.unresolved(period.lattice())?.is_empty();
+    let smoothing = |pieces| Smoothing::new(period, problem.domain(), pieces);
+    let mut lasting = history.lasting.as_ref().filter(|_| !is_resolved).map(smoothing);
+
     // The state is q and q′/frequency, so that both have the same units.
     let mut rate = |time: f64, state: &[f64], rate: &mut [f64]| {
         let (q, w) = bytemuck::cast_slice::<f64, Complex64>(state).split_at(points);
         let (q_rate, w_rate) = bytemuck::cast_slice_mut::<f64, Complex64>(rate).split_at_mut(points);
-        problem.source(&period.x[inside.clone()], time, &mut values)?;
-        period.analyse(inside.start, &values, &mut load);
+        let source = |x: &[f64], out: &mut [f64]| problem.source(x, time, out);
+        if let Some(smoothing) = &mut lasting {
+            smoothing.analyse(period, source, &mut load)?;
+        } else if is_resolved && source(&period.x[inside.clone()], &mut values).is_ok() {
+            period.analyse(inside.start, &values, &mut load);
+        } else {
+            Smoothing::new(period, problem.domain(), &history.at(time)?.pieces).analyse(period, source, &mut load)?;
+        }
         operator.apply(period, q, w_rate);
         w_rate.iter_mut().zip(&load).for_each(|(rate, load)| *rate = (load - *rate) / frequency);
         q_rate.iter_mut().zip(w).for_each(|(rate, w)| *rate = w * frequency);
@@ -111,6 +123,7 @@ pub fn driven(
     };
     let scale = source_peak / (frequency * frequency * points as f64);
     let method = Extrapolation { columns: 6, tolerance, scale, stable_step: STABLE_RADIANS / frequency };
-    method
-        .integrate(&mut rate, vec![0.0; 4 * points], times, |state| bytemuck::cast_slice(&state[..2 * points]).to_vec())
+    method.integrate(&mut rate, vec![0.0; 4 * points], (times, &history.stages), |state| {
+        bytemuck::cast_slice(&state[..2 * points]).to_vec()
+    })
 }

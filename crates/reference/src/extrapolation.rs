@@ -1,10 +1,14 @@
 //! Gragg's extrapolated midpoint rule with step control, for the two reference solvers.
 //! Not part of the stable interface.
 
+use nlpml_core::features::Pieces;
+
 use crate::{Error, Result};
 
 /// Steps are at most this share of the final time, so that a pulse in the source is seen.
 const LONGEST_STEP: f64 = 1.0 / 128.0;
+/// A stage of the source that lasts under this many of the longest steps gets steps of its own.
+const BRIEF: f64 = 4.0;
 /// A step this short, relative to the final time, is taken whatever its error: it holds a jump.
 const SHORTEST_STEP: f64 = 1e-12;
 /// A rough source may take this many steps for each of the longest, and so many besides.
@@ -28,11 +32,12 @@ pub struct Extrapolation {
 
 impl Extrapolation {
     /// Advances `state` from time 0, and returns what `record` makes of it at each of `times`.
+    /// The source has the given `stages`.
     pub fn integrate<T>(
         mut self,
         rate: Rate,
         mut state: Vec<f64>,
-        times: &[f64],
+        (times, stages): (&[f64], &Pieces),
         mut record: impl FnMut(&[f64]) -> T,
     ) -> Result<Vec<T>> {
         let mut order: Vec<usize> = (0..times.len()).collect();
@@ -42,11 +47,16 @@ impl Extrapolation {
         let mut table = vec![state.clone(); self.columns];
         let mut work = [(); 4].map(|()| state.clone());
         let (mut time, mut step, mut frames) = (0.0, longest, Vec::new());
-        let mut steps_left = STEP_ALLOWANCE[0] * final_time / longest + STEP_ALLOWANCE[1] + times.len() as f64;
+        let stops = stages.stops(BRIEF * longest, 0.0);
+        let mut steps_left =
+            STEP_ALLOWANCE[0] * (final_time / longest + stops.len() as f64) + STEP_ALLOWANCE[1] + times.len() as f64;
 
         for frame in order {
             while time < times[frame] {
-                let length = step.min(times[frame] - time);
+                let stop = stops[stops.partition_point(|&stop| stop <= time)..]
+                    .first()
+                    .map_or(times[frame], |stop| stop.min(times[frame]));
+                let length = step.min(stop - time);
                 let error = self.attempt(rate, (time, length), &state, &mut table, &mut work)?;
                 let scale = table[0].iter().fold(self.scale, |most, value| most.max(value.abs()));
                 let allowed = self.tolerance * scale;
@@ -56,7 +66,7 @@ impl Extrapolation {
                     return Err(Error::BrokeDown);
                 }
                 if error <= allowed || too_short {
-                    time = if length < step { times[frame] } else { time + length };
+                    time = if length < step { stop } else { time + length };
                     state.copy_from_slice(&table[0]);
                     self.scale = scale;
                 }

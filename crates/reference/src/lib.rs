@@ -23,6 +23,7 @@ pub mod extrapolation;
 mod operator;
 mod period;
 mod refinement;
+mod smoothing;
 mod whole_line;
 
 pub use dispersion::Dispersion;

@@ -8,6 +8,7 @@
 
 use std::f64::consts::PI;
 
+use nlpml_core::features::{Ingredient, mixtures};
 use nlpml_core::{Complex64, Limits, Problem, Profile};
 
 use crate::Result;
@@ -40,12 +41,13 @@ impl Operator {
             return Ok(Self::Uniform((0..points).map(|j| half[j.min(points - j)]).collect()));
         }
 
-        let profiles = period
-            .x
-            .iter()
-            .map(|&x| Profile::new(kernel, x, problem.width()))
-            .collect::<std::result::Result<Vec<_>, _>>()?;
-        let reach = profiles.iter().map(Profile::reach).fold(0.0, f64::max);
+        let pure =
+            |&x: &f64| Ok(vec![Ingredient { x, share: 1.0, profile: Profile::new(kernel, x, problem.width())? }]);
+        let mut media: Vec<Vec<Ingredient>> = period.x.iter().map(pure).collect::<Result<_>>()?;
+        let lattice = period.lattice();
+        let pieces = problem.medium_pieces([-0.5, points as f64].map(|end| lattice.position(end)))?;
+        mixtures(problem, &pieces, lattice)?.into_iter().for_each(|(point, mixture)| media[point] = mixture);
+        let reach = media.iter().flatten().map(|medium| medium.profile.reach()).fold(0.0, f64::max);
         let count = bond_count(period.largest_wavenumber() * reach) as usize;
         let angle = |node: usize| 0.5 * PI * (node as f64 + 0.5) / count as f64;
         let cardinals: Vec<Vec<f64>> = (0..count)
@@ -64,10 +66,16 @@ impl Operator {
         };
         let mut bonds: Vec<Bond> = (0..count).map(bond).collect();
 
-        for (point, profile) in profiles.iter().enumerate() {
+        for (point, mixture) in media.iter().enumerate() {
             // T₂ⱼ(r/reach) turns fastest at the far end of a piece; this is twice its mean rate.
             let radians = |a: f64, b: f64| 4.0 * count as f64 * ((a / reach).acos() - (b / reach).acos());
-            let moments = chebyshev_moments(&moment_rule(kernel, period.x[point], profile, radians), reach, count);
+            let rule = |medium: &Ingredient| {
+                let share = medium.share;
+                moment_rule(kernel, medium.x, &medium.profile, radians)
+                    .into_iter()
+                    .map(move |(r, weight)| (r, share * weight))
+            };
+            let moments = chebyshev_moments(&mixture.iter().flat_map(rule).collect::<Vec<_>>(), reach, count);
             let mut weights = vec![0.0; count];
             for (moment, cardinals) in moments.iter().zip(&cardinals) {
                 weights.iter_mut().zip(cardinals).for_each(|(weight, cardinal)| *weight += moment * cardinal);
@@ -80,6 +88,7 @@ impl Operator {
     /// The highest frequency; for a varying medium, that of the medium frozen at a sample of points.
     pub fn highest_frequency(&self) -> f64 {
         const SAMPLES: usize = 96;
+        const OUTSTANDING: f64 = 1.05;
         match self {
             Self::Uniform(frequencies) => frequencies.iter().copied().fold(0.0, f64::max),
             Self::Varying(bonds) => {
@@ -88,7 +97,12 @@ impl Operator {
                 let square = |point: usize, mode: usize| -> f64 {
                     bonds.iter().map(|bond| bond.weights[point] * points as f64 * bond.multipliers[mode].powi(2)).sum()
                 };
+                // A thin, stiff layer may lie between the samples.
+                let modulus = |point: &usize| bonds.iter().map(|bond| bond.weights[*point]).sum::<f64>();
+                let stiffest = (0..points).max_by(|a, b| modulus(a).total_cmp(&modulus(b)));
+                let evenly = sampled(points).map(|point| modulus(&point)).fold(0.0, f64::max);
                 sampled(points)
+                    .chain(stiffest.filter(|point| modulus(point) > OUTSTANDING * evenly))
                     .flat_map(|point| sampled(points / 2).map(move |mode| square(point, mode)))
                     .fold(0.0, f64::max)
                     .sqrt()

@@ -3,9 +3,11 @@
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
+use nlpml_core::features::Lattice;
 use nlpml_core::{Complex64, Problem};
 use rustfft::{Fft, FftPlanner};
 
+use crate::smoothing::Smoothing;
 use crate::{Approximation, Result};
 
 /// Solutions are kept on a grid this many times as fine, and interpolated through so many points.
@@ -44,6 +46,10 @@ impl Period {
         }
     }
 
+    pub fn lattice(&self) -> Lattice {
+        Lattice { start: self.start, spacing: self.length / self.x.len() as f64, len: self.x.len() }
+    }
+
     pub fn largest_wavenumber(&self) -> f64 {
         0.5 * TAU * self.x.len() as f64 / self.length
     }
@@ -65,12 +71,23 @@ impl Period {
     /// The coefficients of the initial displacement and velocity.
     pub fn data(&self, problem: &Problem) -> Result<[Vec<Complex64>; 2]> {
         let inside = self.inside(problem);
-        let x = &self.x[inside.clone()];
-        Ok([problem.displacement(x)?, problem.velocity(x)?].map(|values| {
-            let mut modes = vec![Complex64::ZERO; self.x.len()];
-            self.analyse(inside.start, &values, &mut modes);
-            modes
-        }))
+        let mut spectra = [(); 2].map(|()| vec![Complex64::ZERO; self.x.len()]);
+        for (function, modes) in problem.initial_data()?.iter().zip(&mut spectra) {
+            let mut values = vec![0.0; inside.len()];
+            // A point of this grid may fall where a formula is 0/0.
+            if function.unresolved(self.lattice())?.is_empty()
+                && function.fill(&self.x[inside.clone()], &mut values).is_ok()
+            {
+                self.analyse(inside.start, &values, modes);
+            } else {
+                Smoothing::new(self, problem.domain(), &function.pieces).analyse(
+                    self,
+                    |x, out| function.fill(x, out),
+                    modes,
+                )?;
+            }
+        }
+        Ok(spectra)
     }
 
     /// The real parts of the fields with the coefficients `frames`, kept on `window` only,

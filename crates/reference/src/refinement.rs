@@ -5,7 +5,7 @@ use nlpml_core::{Complex64, Limits};
 use crate::{Error, Result};
 
 /// Each approximation is this many times as fine as the last.
-const RATIO: f64 = 1.5;
+pub(crate) const RATIO: f64 = 1.5;
 /// Past the first two approximations, none is made that would take more operations than this.
 const PATIENCE: f64 = 1.5e10;
 const MOST_LEVELS: i32 = 24;

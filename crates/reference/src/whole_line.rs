@@ -1,11 +1,13 @@
 //! Choosing the periodic domain and its resolution.
 
-use std::f64::consts::PI;
+use std::f64::consts::{PI, TAU};
 
+use nlpml_core::features::{Pieces, SourceHistory};
 use nlpml_core::{Complex64, Limits, Problem, Survey};
 
 use crate::operator::{Operator, bond_count};
 use crate::period::Period;
+use crate::refinement::RATIO;
 use crate::{Approximation, Reference, Result, evolution, refine};
 
 /// The data and the source are first looked at on this many points and instants.
@@ -13,6 +15,11 @@ const FIRST_LOOK: usize = 2048;
 const INSTANTS: usize = 37;
 /// The first resolution, in points across the domain, lies in this range.
 const FIRST_POINTS: (f64, f64) = (32.0, 512.0);
+/// A layer that needs this many times the data's resolution is resolved from the start, if that takes
+/// at most so many operations. A piece under this share of the domain is a jump, and is averaged.
+const THIN: f64 = 8.0;
+const THIN_LAYER_WORK: f64 = 2e11;
+const JUMP: f64 = 1e-12;
 /// The error allowed in one time step, as a share of the whole tolerance.
 const STEP_SHARE: f64 = 1e-2;
 
@@ -26,16 +33,20 @@ pub fn solve(problem: &Problem, margin: f64, times: &[f64], tolerance: f64, limi
     let final_time = times.iter().copied().fold(0.0, f64::max);
     let survey = Survey::new(problem, margin + Survey::new(problem, 0.0)?.speed() * final_time)?;
     let (speed, reach) = (survey.speed(), survey.reach());
-    let (wavenumber, source_peak) = first_look(problem, final_time, tolerance)?;
+    let history = SourceHistory::new(problem, final_time)?;
+    let (mut wavenumber, source_peak) = first_look(problem, final_time, tolerance)?;
 
     // Ahead of the fastest wave runs a precursor, which widens like the cube root of the time.
     // Each refinement allows more for it, so that comparing two shows that error too.
     let precursor = 0.5 * (reach + (speed * final_time * reach * reach).cbrt()) + 0.05 * width;
     let padding = |fineness: f64| margin.max(speed * final_time) + precursor * fineness.sqrt();
-    let points = |fineness: f64| (width + 2.0 * padding(fineness)) * fineness * wavenumber / PI;
+    let points = |fineness: f64, wavenumber: f64| (width + 2.0 * padding(fineness)) * fineness * wavenumber / PI;
 
-    let cost = |fineness: f64| {
-        let (points, radians) = (points(fineness), fineness * wavenumber * reach);
+    // A source that is integrated and not sampled costs several transforms, and more if it moves.
+    let is_narrow = |pieces: &Pieces| pieces.has_shorter_than(width / FIRST_LOOK as f64);
+    let analysis = history.lasting.as_ref().map_or(20.0, |pieces| if is_narrow(pieces) { 4.0 } else { 1.0 });
+    let cost = |fineness: f64, wavenumber: f64| {
+        let (points, radians) = (points(fineness, wavenumber), fineness * wavenumber * reach);
         let transform = 5.0 * points * points.log2();
         let products = (fineness * wavenumber).min(20.0 / reach) * speed * final_time + 20.0;
         let frames = times.len() as f64;
@@ -45,24 +56,35 @@ pub fn solve(problem: &Problem, margin: f64, times: &[f64], tolerance: f64, limi
             let bonds = bond_count(radians);
             (points * (1e5 + 10.0 * bonds * bonds), 2.0 * bonds * transform, bonds)
         };
-        let driven = if problem.has_source() { 20.0 * (products + 300.0) * (product + transform) } else { 0.0 };
+        let driven =
+            if problem.has_source() { 20.0 * (products + 300.0) * (product + analysis * transform) } else { 0.0 };
         (16.0 * points * (40.0 + stored + 2.0 * frames), setup + products * product + driven + 8.0 * frames * transform)
     };
+    // Refining from the data's resolution would give up before it reached that of a thin layer.
+    let pieces = problem.medium_pieces([left - padding(1.0), right + padding(1.0)])?;
+    let lengths = pieces.shorter_than(PI / wavenumber).map(|[from, to]| to - from);
+    let resolving = TAU / lengths.filter(|length| *length > JUMP * width).fold(f64::INFINITY, f64::min);
+    let (memory, work) = cost(RATIO, resolving);
+    if resolving > THIN * wavenumber && work < THIN_LAYER_WORK && limits.admit(memory, work).is_ok() {
+        wavenumber = resolving;
+    }
+
     let window = [left - margin, right + margin];
     let approximate = |fineness: f64| {
-        let period = Period::new([left - padding(fineness), right + padding(fineness)], points(fineness) as usize);
+        let period =
+            Period::new([left - padding(fineness), right + padding(fineness)], points(fineness, wavenumber) as usize);
         let operator = Operator::new(problem, &period, limits)?;
         let mut frames = evolution::free(problem, &period, &operator, times)?;
         if problem.has_source() {
             // The steps tighten too, so that their error shows in the comparison.
             let accuracy = ((STEP_SHARE * tolerance / fineness.powi(2)).max(32.0 * f64::EPSILON), source_peak);
-            let driven = evolution::driven(problem, &period, &operator, times, accuracy)?;
+            let driven = evolution::driven((problem, &history), &period, &operator, times, accuracy)?;
             frames.iter_mut().flatten().zip(driven.iter().flatten()).for_each(|(mode, driven)| *mode += driven);
         }
         let (field, amplitude) = period.synthesise(&frames, window);
         Ok((Box::new(field) as Box<dyn Approximation>, amplitude))
     };
-    refine((window, times), tolerance, limits, cost, approximate)
+    refine((window, times), tolerance, limits, |fineness| cost(fineness, wavenumber), approximate)
 }
 
 /// The largest wavenumber that the data and the source hold above `tolerance`, within the
