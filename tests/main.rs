@@ -1,6 +1,7 @@
 //! End-to-end tests, through the `nlpml` binary.
 
 mod commands;
+mod features;
 mod input;
 mod paper;
 mod problems;

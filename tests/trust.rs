@@ -40,7 +40,7 @@ fn an_entry_that_is_not_the_meshs_is_marked_and_gets_no_order() {
         (with_scheme("{time_step: 0.008}"), "time-step-or-contour"),
         (small_with(&[("z: 20", "z: 7.5"), ("1.5", "4")]), "echo"),
         (small_with(&[("1.5", "1e-9")]), "rounding"),
-        (small_with(&[("exp(-30*x^2)", "step(0.3 - abs(x))"), ("1.5", "0.5")]), "reference"),
+        (small_with(&[("exp(-30*x^2)", "step(0.2501 - abs(x))"), ("1.5", "0.05")]), "reference"),
     ] {
         let run = folder.run(text, &[]).expect(1, &["cannot be trusted"]);
         let table = folder.table("table");
@@ -102,7 +102,7 @@ fn a_snapshot_of_rough_data_stands_with_a_warning_about_its_reference() {
     let experiment = small_with(
         &[&changes[..], &[(KERNEL, "3/delta^3\n  support: delta"), ("pml, thickness: 1, z: 20", "exact")]].concat(),
     )
-    .replace("0.3 - ", "0.25 - ");
+    .replace("0.3 - ", "0.2501 - ");
     Folder::new().run(experiment, &[]).expect(0, &["the solution stands"]);
 }
 

@@ -1,6 +1,7 @@
 //! The kernel itself, along the domain.
 
-use nlpml_core::{Profile, Survey};
+use nlpml_core::features::{Lattice, mixtures};
+use nlpml_core::{Problem, Profile, Survey};
 
 use super::{Findings, StudyError, evenly};
 use crate::Experiment;
@@ -11,6 +12,11 @@ use crate::output::sheet::Sheet;
 use crate::output::table;
 
 const PLACES: usize = 201;
+/// If places this many times as sparse would miss a feature, each short piece of the medium gets so
+/// many places of its own, or fewer if there would be over so many in all.
+const SEEN: f64 = 4.0;
+const PLACES_A_PIECE: usize = 48;
+const MOST_PLACES: usize = 20_000;
 /// Even, so that no sample falls on r = 0, where the kernel may be singular.
 const BOND_LENGTHS: usize = 200;
 /// The picture of the kernel spans the bonds on which it is at least this share of its peak.
@@ -24,7 +30,7 @@ pub fn check(experiment: &Experiment, horizons: &[Option<f64>]) -> Result<(), St
 }
 
 pub fn present(experiment: &Experiment, horizons: &[Option<f64>], findings: &mut Findings) -> Result<(), StudyError> {
-    let x = evenly(experiment.domain[0], experiment.domain[1], PLACES);
+    let even = evenly(experiment.domain[0], experiment.domain[1], PLACES);
     let caption =
         "The medium along the domain. The modulus is the kernel's second moment, the square of the long-wave speed.";
     findings.sheet = Sheet::new(caption.into(), &["δ", "quantity", "least", "largest"]);
@@ -32,6 +38,7 @@ pub fn present(experiment: &Experiment, horizons: &[Option<f64>], findings: &mut
 
     for &horizon in horizons {
         let problem = experiment.problem_at(horizon)?;
+        let x = places(&problem, &even)?;
         let profiles =
             x.iter().map(|&x| Profile::new(problem.kernel(), x, problem.width())).collect::<Result<Vec<_>, _>>()?;
         let mut quantities: Vec<(&str, Vec<f64>)> = Vec::new();
@@ -71,7 +78,7 @@ pub fn present(experiment: &Experiment, horizons: &[Option<f64>], findings: &mut
                 Axis::linear("value"),
                 quantities[..drawn].iter().enumerate().map(series).collect(),
             ));
-            images.push(kernel_image(title, problem.kernel(), &x, &profiles));
+            images.push(kernel_image(title, problem.kernel(), &even, (&x, &profiles)));
         }
     }
     findings.tables.push(("", table!(rows, |&(horizon, name, x, value)| {"delta" => horizon, "quantity" => name, "x" => x, "value" => value})?));
@@ -88,7 +95,38 @@ pub fn present(experiment: &Experiment, horizons: &[Option<f64>], findings: &mut
     Ok(())
 }
 
-fn kernel_image(title: String, kernel: &dyn nlpml_core::Kernel, x: &[f64], profiles: &[Profile]) -> Image {
+/// The `even` places, and more on each piece of the medium that is too short for them.
+fn places(problem: &Problem, even: &[f64]) -> Result<Vec<f64>, StudyError> {
+    let pieces = problem.medium_pieces(problem.domain())?;
+    let sparse = Lattice { start: even[0], spacing: SEEN * (even[1] - even[0]), len: PLACES.div_ceil(SEEN as usize) };
+    if !pieces.has_shorter_than(even[1] - even[0]) && mixtures(problem, &pieces, sparse)?.is_empty() {
+        return Ok(even.to_vec());
+    }
+    let short: Vec<[f64; 2]> = pieces.shorter_than(SEEN * sparse.spacing).collect();
+    let count = (MOST_PLACES / short.len().max(1)).clamp(2, PLACES_A_PIECE);
+    let on_piece = |[from, to]: [f64; 2]| (0..count).map(move |i| from + (to - from) * (i as f64 + 0.5) / count as f64);
+    let mut places: Vec<f64> = short.into_iter().flat_map(on_piece).chain(even.iter().copied()).collect();
+    places.sort_by(f64::total_cmp);
+    places.dedup();
+    Ok(places)
+}
+
+/// The kernel at the `even` midpoints. Where there are more places `x`, a row shows the one near it
+/// whose modulus differs most from its own, so that a thin layer is seen.
+fn kernel_image(
+    title: String,
+    kernel: &dyn nlpml_core::Kernel,
+    even: &[f64],
+    (x, profiles): (&[f64], &[Profile]),
+) -> Image {
+    let shown = |&centre: &f64| {
+        let first_from = |place: f64| x.partition_point(|&x| x < place);
+        let (own, half) = (first_from(centre), 0.5 * (even[1] - even[0]));
+        let contrast = |i: &usize| (profiles[*i].second_moment() / profiles[own].second_moment()).ln().abs();
+        let near = first_from(centre - half)..first_from(centre + half);
+        near.max_by(|a, b| contrast(a).total_cmp(&contrast(b)))
+            .map_or((&x[own], &profiles[own]), |i| (&x[i], &profiles[i]))
+    };
     let sample = |longest: f64| {
         let bonds = evenly(-longest, longest, BOND_LENGTHS);
         let lengths: Vec<f64> = bonds.iter().map(|bond| bond.abs()).collect();
@@ -99,9 +137,9 @@ fn kernel_image(title: String, kernel: &dyn nlpml_core::Kernel, x: &[f64], profi
         };
         Image {
             title: title.clone(),
-            values: x.iter().zip(profiles).map(row).collect(),
+            values: even.iter().map(shown).map(row).collect(),
             x: bonds,
-            y: x.to_vec(),
+            y: even.to_vec(),
             rules: Vec::new(),
         }
     };
