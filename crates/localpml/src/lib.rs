@@ -24,7 +24,7 @@ mod projection;
 mod system;
 
 use nlpml_core::{Layer, Limits, Problem, Survey};
-use nlpml_reference::{Approximation, refine};
+use nlpml_reference::{Approximation, Levels};
 pub use nlpml_reference::{Error, Reference};
 
 use crate::element::{DEGREE, Element};
@@ -50,6 +50,19 @@ pub fn solve(
     tolerance: f64,
     limits: &Limits,
 ) -> Result<Reference> {
+    with_levels(problem, layer, times, tolerance, limits, |levels| levels.refine())
+}
+
+/// Hands the levels that [`solve`] goes through to `then`. Not part of the stable interface.
+#[doc(hidden)]
+pub fn with_levels<T>(
+    problem: &Problem,
+    layer: Option<&Layer>,
+    times: &[f64],
+    tolerance: f64,
+    limits: &Limits,
+    then: impl FnOnce(Levels) -> Result<T>,
+) -> Result<T> {
     let ([left, right], width) = (problem.domain(), problem.width());
     let final_time = times.iter().copied().fold(0.0, f64::max);
     let furthest = layer.map_or(Survey::new(problem, 0.0)?.speed() * final_time, Layer::thickness);
@@ -73,5 +86,16 @@ pub fn solve(
             system.evolve(times, (STEP_SHARE * tolerance / fineness.powi(2)).max(32.0 * f64::EPSILON))?;
         Ok((Box::new(field) as Box<dyn Approximation>, amplitude))
     };
-    refine((window, times), tolerance, limits, cost, approximate)
+    let wavenumber = DEGREE as f64 / size(1.0);
+    then(Levels {
+        problem,
+        window,
+        times,
+        tolerance,
+        limits,
+        wavenumber,
+        earliest: 1,
+        cost: &cost,
+        approximate: &approximate,
+    })
 }

@@ -87,6 +87,10 @@ impl Approximation for Field {
         }
     }
 
+    fn bytes(&self) -> usize {
+        self.frames.iter().map(|frame| size_of_val(&frame[..])).sum()
+    }
+
     fn describe(&self) -> String {
         format!("local equation, {} spectral elements of degree {DEGREE}", self.mesh.edges.len() - 1)
     }

@@ -20,6 +20,7 @@ mod dispersion;
 mod evolution;
 #[doc(hidden)]
 pub mod extrapolation;
+mod forecast;
 mod operator;
 mod period;
 mod refinement;
@@ -28,9 +29,13 @@ mod whole_line;
 
 pub use dispersion::Dispersion;
 #[doc(hidden)]
-pub use refinement::{Approximation, refine};
+pub use forecast::{Forecast, is_rough};
+#[doc(hidden)]
+pub use refinement::{Approximation, Levels};
 pub use refinement::{Reference, Samples};
 pub use whole_line::solve;
+#[doc(hidden)]
+pub use whole_line::with_levels;
 
 /// Why a reference solution could not be computed.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]

@@ -145,6 +145,10 @@ impl Approximation for Field {
         (numerator / denominator).into()
     }
 
+    fn bytes(&self) -> usize {
+        self.frames.iter().map(|frame| size_of_val(&frame[..])).sum()
+    }
+
     fn describe(&self) -> String {
         self.description.clone()
     }

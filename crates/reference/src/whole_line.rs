@@ -8,7 +8,7 @@ use nlpml_core::{Complex64, Limits, Problem, Survey};
 use crate::operator::{Operator, bond_count};
 use crate::period::Period;
 use crate::refinement::RATIO;
-use crate::{Approximation, Reference, Result, evolution, refine};
+use crate::{Approximation, Levels, Reference, Result, evolution};
 
 /// The data and the source are first looked at on this many points and instants.
 const FIRST_LOOK: usize = 2048;
@@ -20,6 +20,8 @@ const FIRST_POINTS: (f64, f64) = (32.0, 512.0);
 const THIN: f64 = 8.0;
 const THIN_LAYER_WORK: f64 = 2e11;
 const JUMP: f64 = 1e-12;
+/// A varying medium usually takes so many refinements, for its precursor to fit into the period.
+const VARYING_LEVELS: i32 = 4;
 /// The error allowed in one time step, as a share of the whole tolerance.
 const STEP_SHARE: f64 = 1e-2;
 
@@ -29,6 +31,18 @@ const STEP_SHARE: f64 = 1e-2;
 /// It aims for an error of `tolerance` times the amplitude. A rough problem may fall short
 /// of that; [`Reference::sample`] tells the error either way.
 pub fn solve(problem: &Problem, margin: f64, times: &[f64], tolerance: f64, limits: &Limits) -> Result<Reference> {
+    with_levels(problem, margin, times, tolerance, limits, |levels| levels.refine())
+}
+
+/// Hands the levels that [`solve`] goes through to `then`. Not part of the stable interface.
+pub fn with_levels<T>(
+    problem: &Problem,
+    margin: f64,
+    times: &[f64],
+    tolerance: f64,
+    limits: &Limits,
+    then: impl FnOnce(Levels) -> Result<T>,
+) -> Result<T> {
     let ([left, right], width) = (problem.domain(), problem.width());
     let final_time = times.iter().copied().fold(0.0, f64::max);
     let survey = Survey::new(problem, margin + Survey::new(problem, 0.0)?.speed() * final_time)?;
@@ -49,6 +63,8 @@ pub fn solve(problem: &Problem, margin: f64, times: &[f64], tolerance: f64, limi
         let (points, radians) = (points(fineness, wavenumber), fineness * wavenumber * reach);
         let transform = 5.0 * points * points.log2();
         let products = (fineness * wavenumber).min(20.0 / reach) * speed * final_time + 20.0;
+        // Fields of the time steps, and of the quadrature that a narrow feature needs on the domain.
+        let fields = if problem.has_source() { 60.0 } else { 30.0 } + 60.0 * width / (width + 2.0 * padding(fineness));
         let frames = times.len() as f64;
         let (setup, product, stored) = if problem.kernel().is_uniform() {
             (4.0 * points * (radians + 500.0), 0.0, 0.0)
@@ -58,7 +74,10 @@ pub fn solve(problem: &Problem, margin: f64, times: &[f64], tolerance: f64, limi
         };
         let driven =
             if problem.has_source() { 20.0 * (products + 300.0) * (product + analysis * transform) } else { 0.0 };
-        (16.0 * points * (40.0 + stored + 2.0 * frames), setup + products * product + driven + 8.0 * frames * transform)
+        (
+            16.0 * points * (fields + 1.5 * stored + 5.0 * frames),
+            setup + products * product + driven + 8.0 * frames * transform,
+        )
     };
     // Refining from the data's resolution would give up before it reached that of a thin layer.
     let pieces = problem.medium_pieces([left - padding(1.0), right + padding(1.0)])?;
@@ -84,7 +103,9 @@ pub fn solve(problem: &Problem, margin: f64, times: &[f64], tolerance: f64, limi
         let (field, amplitude) = period.synthesise(&frames, window);
         Ok((Box::new(field) as Box<dyn Approximation>, amplitude))
     };
-    refine((window, times), tolerance, limits, |fineness| cost(fineness, wavenumber), approximate)
+    let earliest = if problem.kernel().is_uniform() { 1 } else { VARYING_LEVELS };
+    let (cost, approximate) = (&|fineness| cost(fineness, wavenumber), &approximate);
+    then(Levels { problem, window, times, tolerance, limits, wavenumber, earliest, cost, approximate })
 }
 
 /// The largest wavenumber that the data and the source hold above `tolerance`, within the
