@@ -21,6 +21,17 @@ const GHOST_WORK: f64 = 1500.0;
 const GHOST_MEMORY: f64 = 150.0;
 /// Extrapolation usually takes steps 1, 2, …, 16 times as fine as its first.
 const EXTRAPOLATION: f64 = 31.0;
+/// Operations a second that the hot loops sustain on a core with wide vectors.
+const RATE: f64 = 1.8e10;
+/// Seconds for a step however small; for a value of a frame, and for adding an iterate to it; and for a value of
+/// the source.
+const STEP_SECONDS: f64 = 5e-7;
+const FRAME_SECONDS: f64 = 3e-8;
+const ITERATE_SECONDS: f64 = 1e-9;
+const SOURCE_SECONDS: f64 = 5e-9;
+/// Seconds for examining a varying medium or a source, and for designing a layer.
+const SURVEY_SECONDS: f64 = 5e-3;
+const DESIGN_SECONDS: f64 = 1e-2;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Cost {
@@ -28,6 +39,7 @@ pub struct Cost {
     pub steps: f64,
     pub memory: f64,
     pub work: f64,
+    pub seconds: f64,
 }
 
 /// Refuses a mesh that is too large even to plan for, of `nodes` with bonds over `span` cells.
@@ -96,11 +108,32 @@ impl Plan {
                 step_work += 2.0 * parts * poles * layer_nodes * (8.0 * (span + 4.0) + 24.0);
             }
         }
-        let own = Cost { steps, memory, work: setup + steps * step_work };
+        // The paper's algorithm gets through its counted operations about twice as fast.
+        let rate = if self.talbot.is_some() { 2.0 * RATE } else { RATE };
+        let seconds = (setup + (steps + frames) * step_work) / rate + self.overhead(steps, parts * recorded);
+        let own = Cost { steps, memory, work: setup + steps * step_work, seconds };
         self.yardstick.as_ref().map(|plan| plan.cost()).map_or(own, |other| Cost {
             steps,
-            memory: own.memory.max(other.memory),
+            // The other run's frames are held during this one.
+            memory: other.memory.max(own.memory + 3.0 * REAL * frames * recorded),
             work: own.work + other.work,
+            seconds: own.seconds + other.seconds,
         })
+    }
+
+    /// The seconds that go into anything but the hot loops, for so many `steps` and `values` in a frame.
+    fn overhead(&self, steps: f64, values: f64) -> f64 {
+        let (frames, driven) = (self.times.len() as f64, self.problem.has_source());
+        let series = self.series(self.frequency);
+        // How many iterates go into each frame, and how often the source is evaluated.
+        let (iterates, instants) = match self.stepping {
+            Stepping::Chebyshev => (0.6 * series.terms(series.window), steps.max(self.duration / self.crossing_time())),
+            Stepping::Fixed(_) => (10.0, steps),
+            Stepping::Extrapolated => (60.0, 5.0 * steps),
+        };
+        let mut seconds = steps * STEP_SECONDS + frames * values * (iterates * ITERATE_SECONDS + FRAME_SECONDS);
+        seconds += if self.problem.kernel().is_uniform() { 0.0 } else { SURVEY_SECONDS };
+        seconds += if self.design.is_some() { DESIGN_SECONDS } else { 0.0 };
+        seconds + if driven { SURVEY_SECONDS + instants * self.grid.cells as f64 * SOURCE_SECONDS } else { 0.0 }
     }
 }

@@ -37,6 +37,7 @@ pub struct Summary {
     pub work: f64,
     /// What is doubtful, but no ground for refusal.
     pub warnings: Vec<String>,
+    seconds: f64,
 }
 
 impl Summary {
@@ -50,11 +51,9 @@ impl Summary {
         )
     }
 
-    /// A rough time for the run on one core, in seconds.
+    /// A rough time for planning the run and carrying it out on one core, in seconds.
     pub fn seconds(&self) -> f64 {
-        /// Operations a second that the hot loops sustain on a core with wide vectors.
-        const RATE: f64 = 1.5e10;
-        self.work / RATE
+        self.seconds
     }
 }
 
@@ -117,6 +116,7 @@ impl Plan {
             memory: cost.memory,
             work: cost.work,
             warnings,
+            seconds: cost.seconds,
         }
     }
 }
