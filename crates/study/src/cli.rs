@@ -64,7 +64,7 @@ struct Selection {
     /// How many cases run side by side [default: one for each core]
     #[arg(long, value_name = "N")]
     threads: Option<NonZeroUsize>,
-    /// The memory that the running cases may use together, in GB
+    /// The memory that the whole run may use, in GB
     #[arg(long, value_name = "GB", value_parser = positive, default_value_t = Limits::default().memory / GIGABYTE)]
     max_memory: f64,
     /// The floating-point operations that one case may take

@@ -14,10 +14,14 @@ pub fn csv(mut table: DataFrame) -> PolarsResult<Vec<u8>> {
     Ok(bytes)
 }
 
-/// A data frame with one row for each of `rows`, and the named columns computed from it.
+/// A data frame with one row for each of `rows`, and the named columns computed from it. After `each` comes an
+/// iterator in place of a list, which is made anew for each column.
 macro_rules! table {
-    ($rows:expr, |$row:pat_param| {$($name:literal => $value:expr),+ $(,)?}) => {
-        polars::df!($($name => $rows.iter().map(#[allow(unused_variables)] |$row| $value).collect::<Vec<_>>()),+)
+    (each $rows:expr, |$row:pat_param| {$($name:literal => $value:expr),+ $(,)?}) => {
+        polars::df!($($name => $rows.map(#[allow(unused_variables)] |$row| $value).collect::<Vec<_>>()),+)
+    };
+    ($rows:expr, |$row:pat_param| $columns:tt) => {
+        $crate::output::table!(each $rows.iter(), |$row| $columns)
     };
 }
 pub(crate) use table;

@@ -26,11 +26,27 @@ pub fn short(value: f64) -> String {
     }
 }
 
+/// As [`short`], but with every digit that is needed to read the value back.
+pub fn exact(value: f64) -> String {
+    Some(short(value)).filter(|digits| digits.parse() == Ok(value)).unwrap_or_else(|| format!("{value:?}"))
+}
+
+/// As [`short`], unless one of the `others` would then look the same.
+pub fn distinct(value: f64, mut others: impl Iterator<Item = f64>) -> String {
+    let digits = short(value);
+    if others.any(|other| other != value && short(other) == digits) { exact(value) } else { digits }
+}
+
 pub fn complex(value: Complex64) -> String {
+    complex_with(short, value)
+}
+
+/// Such as 30+5i, with the parts written by `number`.
+pub fn complex_with(number: fn(f64) -> String, value: Complex64) -> String {
     if value.im == 0.0 {
-        short(value.re)
+        number(value.re)
     } else {
-        format!("{}{}{}i", short(value.re), if value.im < 0.0 { '-' } else { '+' }, short(value.im.abs()))
+        format!("{}{}{}i", number(value.re), if value.im < 0.0 { '-' } else { '+' }, number(value.im.abs()))
     }
 }
 

@@ -33,8 +33,9 @@ pub fn body(experiment: &Experiment, finished: &Finished) -> String {
         true => item("pass", "Passed:", &verdict.text),
         false => item("fail", "Failed:", &verdict.text),
     });
-    let items: String =
-        verdicts.chain(findings.warnings.iter().map(|warning| item("warn", "Warning:", warning))).collect();
+    let items: String = verdicts
+        .chain(findings.warnings.iter().map(|warning| item("warn", "Warning:", &warning.to_string())))
+        .collect();
 
     let mut body = findings.sheet.html();
     if !items.is_empty() {

@@ -1,22 +1,25 @@
 //! The commands that take experiments: from files to plans, runs and results.
 
 mod batch;
+mod budget;
 mod cache;
 mod execution;
 mod publish;
 mod schedule;
 
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use nlpml_core::Limits;
 
 use self::batch::Batch;
+use self::budget::Budget;
 use self::cache::Cache;
-use self::schedule::in_parallel;
 use crate::Experiment;
 use crate::output::terminal::{print, say};
 use crate::store::{Folder, StoreError, page, windows_device};
-use crate::studies::{Findings, Finished};
+use crate::studies::demand::Output;
+use crate::studies::{Findings, Finished, Warnings};
 
 /// Why a command did not succeed.
 #[derive(Debug)]
@@ -47,28 +50,33 @@ pub struct Destination {
 /// `nlpml check`.
 pub fn check(request: &Request) -> Result<(), Failure> {
     let experiments = batch::load(request)?;
-    let batch = Batch::plan(&experiments, request, |_| true)?;
+    let batch = Batch::plan(&experiments, request, Output::Files, |_| true)?;
     warn_of_names(&batch);
-    let (mut seconds, mut memory) = (0.0, 0.0_f64);
+    let mut warnings: Vec<Warnings> = experiments.iter().map(|_| Warnings::default()).collect();
     for task in &batch.tasks {
         print(&format!("{}: {}\n", experiments[task.experiment].file, task.study.name));
         for job in &batch.jobs[task.jobs.clone()] {
             match job.plan.as_ref().map(|plan| plan.summary()) {
                 Ok(summary) => {
                     print(&format!("  {}: {summary}\n", job.case.label));
-                    summary.warnings.iter().for_each(|warning| say(&format!("warning: {}: {warning}", job.case.label)));
-                    (seconds, memory) = (seconds + summary.seconds(), memory.max(summary.memory));
+                    for text in summary.warnings {
+                        warnings[task.experiment].add(Some(format!("{}: {}", task.study.name, job.case.label)), text);
+                    }
                 }
                 Err(error) => print(&format!("  {}: will not run, since {error}\n", job.case.label)),
             }
         }
     }
+    for (experiment, warnings) in experiments.iter().zip(warnings) {
+        warnings.iter().for_each(|warning| say(&format!("warning: {}: {warning}", experiment.file)));
+    }
+    let budget = Budget::new(&batch, request.threads, request.limits.memory);
     print(&format!(
-        "Valid. {} case{}, estimated time {seconds:.2} s on one core and memory {:.1} MB for the largest, \
-         without the reference solutions. Those usually take less, but seconds more for a rough problem.\n",
+        "Valid. {} case{}, estimated time {:.2} s on one core and memory {:.1} MB for the whole run.\n",
         batch.jobs.len(),
         if batch.jobs.len() == 1 { "" } else { "s" },
-        memory / 1e6
+        budget::seconds(&batch),
+        budget.likely_peak / 1e6
     ));
     Ok(())
 }
@@ -76,12 +84,14 @@ pub fn check(request: &Request) -> Result<(), Failure> {
 /// `nlpml verify`.
 pub fn verify(request: &Request) -> Result<(), Failure> {
     let experiments = batch::load(request)?;
-    let batch = Batch::plan(&experiments, request, |study| study.judged)?;
+    let batch = Batch::plan(&experiments, request, Output::Verdicts, |study| study.judged)?;
     if batch.tasks.is_empty() {
         return Err(Failure::Input("none of these studies has an `expect`, so there is nothing to verify".into()));
     }
     let mut tally = Tally::default();
-    for (task, findings) in batch.tasks.iter().zip(execution::execute(&batch, request, &[])) {
+    for (task, findings) in
+        batch.tasks.iter().zip(execution::execute(&batch, request, &[], |_, findings| Ok(findings.judgement())))
+    {
         tally.add(&experiments[task.experiment], &task.study.name, findings.as_ref().map_err(String::as_str));
     }
     print(&format!("{} passed, {} failed\n", batch.tasks.len() - tally.failed.len(), tally.failed.len()));
@@ -93,7 +103,8 @@ pub fn run(request: &Request, destination: &Destination) -> Result<(), Failure> 
     let experiments = batch::load(request)?;
     let root = destination.out.clone().unwrap_or_else(|| "results".into());
     let names = folder_names(request, destination)?;
-    let batch = Batch::plan(&experiments, request, |_| true)?;
+    let output = if destination.figure_data { Output::FigureData } else { Output::Files };
+    let batch = Batch::plan(&experiments, request, output, |_| true)?;
     let folders: Vec<PathBuf> = names.iter().map(|name| root.join(name)).collect();
     let refuse = |error| match error {
         StoreError::Foreign(_) | StoreError::Record(_) => {
@@ -113,21 +124,10 @@ pub fn run(request: &Request, destination: &Destination) -> Result<(), Failure> 
     let caches = folders.iter().zip(&experiments).filter(|_| !destination.fresh);
     let caches: Vec<Cache> = caches.map(|(folder, experiment)| Cache::new(folder, experiment)).collect();
 
-    let findings = batch.tasks.iter().zip(execution::execute(&batch, request, &caches)).collect();
-    let mut finished = in_parallel(
-        findings,
-        request,
-        |(_, findings)| (0.0, findings.as_ref().map_or(0, |findings| findings.figures.len()) as f64),
-        |(task, findings)| {
-            let title = &experiments[task.experiment].title;
-            (
-                task,
-                findings.and_then(|findings| {
-                    findings.finish(title, &task.study.name, destination.figure_data).map_err(|error| error.to_string())
-                }),
-            )
-        },
-    );
+    let finished = execution::execute(&batch, request, &caches, |task, findings| {
+        findings.finish(&experiments[task.experiment].title, &task.study.name, destination.figure_data)
+    });
+    let mut finished: Vec<_> = batch.tasks.iter().zip(finished).collect();
 
     let (mut tally, mut listed) = (Tally::default(), Vec::new());
     for (number, (experiment, folder)) in experiments.iter().zip(folders).enumerate() {
@@ -192,6 +192,8 @@ fn folder_names(request: &Request, destination: &Destination) -> Result<Vec<Stri
 #[derive(Default)]
 struct Tally {
     failed: Vec<String>,
+    /// For each experiment file, the warnings about its problem that have been given.
+    warned: HashMap<String, Warnings>,
 }
 
 impl Tally {
@@ -199,7 +201,12 @@ impl Tally {
         let name = format!("{}: {study}", experiment.file);
         match findings {
             Ok(findings) => {
-                findings.warnings.iter().for_each(|warning| say(&format!("warning: {name}: {warning}")));
+                let warned = self.warned.entry(experiment.file.clone()).or_default();
+                for warning in findings.warnings.iter() {
+                    if warning.subject.is_some() || warned.add(None, warning.to_string()) {
+                        say(&format!("warning: {name}: {warning}"));
+                    }
+                }
                 findings
                     .verdicts
                     .iter()

@@ -136,7 +136,7 @@ fn entry(experiment: &Experiment, name: &str, finished: &Finished) -> Value {
         "file": file_name(experiment),
         "passed": findings.passed(),
         "verdicts": findings.verdicts,
-        "warnings": findings.warnings,
+        "warnings": findings.warnings.iter().map(ToString::to_string).collect::<Vec<_>>(),
         "experiment": alone(experiment, name),
         "plan": findings.settings,
         "files": finished.files.iter().map(|file| &file.0).collect::<Vec<_>>(),

@@ -1,48 +1,52 @@
-//! Jobs on several threads, the longest first, within a limit on their memory.
+//! Jobs on several threads, within a limit on their memory.
 
-use std::sync::{Condvar, Mutex, PoisonError};
+use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, PoisonError};
 
-use super::Request;
-
-struct Queue<T> {
-    /// Each job's index, memory and content, from the least work to the most.
-    waiting: Vec<(usize, f64, T)>,
-    running: usize,
-    memory: f64,
+/// How many jobs with these `needs` in bytes may run side by side in `room`, and the bytes that they may take.
+///
+/// It is at least one, and at most `threads`. An allocator keeps some of what a thread has freed for that
+/// thread, so each is taken to hold one of the largest jobs all the time.
+pub fn side_by_side(needs: impl Iterator<Item = f64>, threads: usize, room: f64) -> (usize, f64) {
+    let mut needs: Vec<f64> = needs.collect();
+    needs.sort_by(|a, b| b.total_cmp(a));
+    let (mut count, mut bytes) = (1, needs.first().copied().unwrap_or(0.0));
+    while count < threads.min(needs.len()) && bytes + needs[count] <= room {
+        (count, bytes) = (count + 1, bytes + needs[count]);
+    }
+    (count, bytes)
 }
 
-/// Does `work` on each of `jobs`, and returns the results in their order. `size` gives a
-/// job's memory and work. A job that is over the limit by itself runs alone.
+/// Does `work` on each of `jobs` on so many `threads`, and returns the results in their order.
+///
+/// `rank` gives a job's family and its length. The longest go first. A thread finishes a family before it starts
+/// another, so that no more families are under way than there are threads.
 pub fn in_parallel<T: Send, R: Send>(
     jobs: Vec<T>,
-    request: &Request,
-    size: impl Fn(&T) -> (f64, f64),
+    threads: usize,
+    rank: impl Fn(&T) -> (usize, f64),
     work: impl Fn(T) -> R + Sync,
 ) -> Vec<R> {
-    let mut sized: Vec<_> = jobs.into_iter().enumerate().rev().map(|(index, job)| (index, size(&job), job)).collect();
-    sized.sort_by(|a, b| a.1.1.total_cmp(&b.1.1));
-    let threads = request.threads.min(sized.len());
-    let waiting = sized.into_iter().map(|(index, (memory, _), job)| (index, memory, job)).collect();
-    let (queue, freed) = (Mutex::new(Queue { waiting, running: 0, memory: 0.0 }), Condvar::new());
+    let mut families: BTreeMap<usize, Vec<(usize, f64, T)>> = BTreeMap::new();
+    let threads = threads.min(jobs.len());
+    for (index, job) in jobs.into_iter().enumerate().rev() {
+        let (family, length) = rank(&job);
+        families.entry(family).or_default().push((index, length, job));
+    }
+    let mut families: Vec<_> = families.into_values().collect();
+    let length = |family: &Vec<(usize, f64, T)>| family.iter().map(|job| job.1).sum::<f64>();
+    families.sort_by(|a, b| length(b).total_cmp(&length(a)));
+    families.iter_mut().for_each(|family| family.sort_by(|a, b| a.1.total_cmp(&b.1)));
+    let (families, started) = (families.into_iter().map(Mutex::new).collect::<Vec<_>>(), AtomicUsize::new(0));
 
     let worker = || {
-        let mut results = Vec::new();
-        let mut state = queue.lock().unwrap_or_else(PoisonError::into_inner);
-        while !state.waiting.is_empty() {
-            let fits = |job: &(usize, f64, T)| state.running == 0 || state.memory + job.1 <= request.limits.memory;
-            let Some(place) = state.waiting.iter().rposition(fits) else {
-                state = freed.wait(state).unwrap_or_else(PoisonError::into_inner);
-                continue;
-            };
-            let (index, memory, job) = state.waiting.remove(place);
-            (state.running, state.memory) = (state.running + 1, state.memory + memory);
-            drop(state);
-            let booking = Booking { queue: &queue, freed: &freed, memory };
-            results.push((index, work(job)));
-            drop(booking);
-            state = queue.lock().unwrap_or_else(PoisonError::into_inner);
-        }
-        results
+        // With no family left to start, it helps with the others.
+        let own = std::iter::from_fn(|| families.get(started.fetch_add(1, Ordering::Relaxed)));
+        let jobs = own
+            .chain(&families)
+            .flat_map(|family| std::iter::from_fn(|| family.lock().unwrap_or_else(PoisonError::into_inner).pop()));
+        jobs.map(|(index, _, job)| (index, work(job))).collect::<Vec<_>>()
     };
     let mut results = std::thread::scope(|scope| {
         // If the system grants fewer threads, those that there are do all the work.
@@ -60,46 +64,33 @@ pub fn in_parallel<T: Send, R: Send>(
     results.into_iter().map(|result| result.1).collect()
 }
 
-/// A running job's share of the memory, given back however the job ends.
-struct Booking<'a, T> {
-    queue: &'a Mutex<Queue<T>>,
-    freed: &'a Condvar,
-    memory: f64,
-}
-
-impl<T> Drop for Booking<'_, T> {
-    fn drop(&mut self) {
-        let mut state = self.queue.lock().unwrap_or_else(PoisonError::into_inner);
-        (state.running, state.memory) = (state.running - 1, state.memory - self.memory);
-        self.freed.notify_all();
-    }
-}
-
 #[cfg(test)]
 mod tests {
-    use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
-
     use super::*;
 
     #[test]
-    fn jobs_side_by_side_stay_within_the_memory_limit() {
-        let mut request =
-            Request { files: Vec::new(), studies: Vec::new(), threads: 8, limits: nlpml_core::Limits::default() };
-        request.limits.memory = 10.0;
-        let (in_use, most) = (AtomicUsize::new(0), AtomicUsize::new(0));
-        let jobs: Vec<usize> = (0..40).map(|job| 1 + job * 7 % 9).collect();
+    fn the_largest_jobs_decide_how_many_run_side_by_side() {
+        let needs = || [1.0, 6.0, 3.0, 1.0].into_iter();
+        assert_eq!(side_by_side(needs(), 8, 10.0), (3, 10.0));
+        assert_eq!(side_by_side(needs(), 2, 10.0), (2, 9.0));
+        assert_eq!(side_by_side(needs(), 8, 5.0), (1, 6.0));
+    }
+
+    #[test]
+    fn no_more_families_are_under_way_than_threads() {
+        let (jobs, done): (Vec<usize>, _) = ((0..60).collect(), Mutex::new([0; 10]));
         let results = in_parallel(
             jobs.clone(),
-            &request,
-            |&job| (job as f64, 1.0),
+            3,
+            |job| (job % 10, *job as f64),
             |job| {
-                most.fetch_max(in_use.fetch_add(job, SeqCst) + job, SeqCst);
-                std::thread::sleep(std::time::Duration::from_millis(1));
-                in_use.fetch_sub(job, SeqCst);
+                std::thread::yield_now();
+                let mut done = done.lock().unwrap();
+                done[job % 10] += 1;
+                assert!(done.iter().filter(|count| (1..6).contains(*count)).count() <= 3);
                 job
             },
         );
         assert_eq!(results, jobs);
-        assert!(most.into_inner() <= 10);
     }
 }

@@ -1,5 +1,8 @@
 //! One run of the solver, and what it is compared with.
 
+use std::collections::HashMap;
+use std::sync::Arc;
+
 use nlpml_core::{Boundary, Error, Method, Plan, Problem, Scheme};
 
 use super::StudyError;
@@ -7,10 +10,11 @@ use crate::Experiment;
 use crate::experiment::Setting;
 use crate::experiment::study::Mesh;
 use crate::input::format::Norm;
-use crate::output::numbers::{short, size};
+use crate::output::numbers::{complex_with, exact, short, size};
 
-/// The frames of a space-time picture.
+/// The frames of a space-time picture, and the most nodes that it keeps.
 pub const MOVIE_FRAMES: usize = 121;
+pub const MOVIE_NODES: usize = 512;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Against {
@@ -34,7 +38,7 @@ pub struct Case {
     pub against: Against,
     pub norm: Norm,
     /// When the error is measured.
-    pub times: Vec<f64>,
+    pub times: Arc<[f64]>,
     /// Whether the solution at those times is kept.
     pub keeps_profiles: bool,
     /// The time up to which a movie is kept.
@@ -52,6 +56,27 @@ impl Mesh {
     }
 }
 
+/// Writes the numbers out in full in the labels that several of the `cases` share.
+pub fn tell_apart(cases: &mut [Case]) {
+    let mut uses: HashMap<String, usize> = HashMap::new();
+    cases.iter().for_each(|case| *uses.entry(case.label.clone()).or_default() += 1);
+    for case in cases.iter_mut().filter(|case| uses[&case.label] > 1) {
+        let layer = case.setting.boundary.layer();
+        let numbers = [
+            ("δ = ", case.mesh.horizon.map(exact)),
+            ("h = ", Some(exact(case.mesh.spacing))),
+            ("τ = ", case.scheme.time_step.map(exact)),
+            ("thickness ", layer.map(|layer| exact(layer.thickness()))),
+            ("z = ", layer.map(|layer| complex_with(exact, layer.absorption()))),
+        ];
+        let in_full = |part: &str| {
+            let number = numbers.iter().find(|number| part.starts_with(number.0));
+            number.and_then(|(name, digits)| Some(format!("{name}{}", digits.as_ref()?))).unwrap_or(part.into())
+        };
+        case.label = case.label.split(", ").map(in_full).collect::<Vec<_>>().join(", ");
+    }
+}
+
 impl Experiment {
     /// The problem at a study's `horizon`, which is `None` only if the kernel has none.
     pub(crate) fn problem_at(&self, horizon: Option<f64>) -> Result<Problem, Error> {
@@ -61,7 +86,7 @@ impl Experiment {
 
 impl Case {
     /// A run with the experiment's own boundary and scheme.
-    pub fn new(experiment: &Experiment, mesh: Mesh, against: Against, norm: Norm, times: &[f64]) -> Self {
+    pub fn new(experiment: &Experiment, mesh: Mesh, against: Against, norm: Norm, times: Arc<[f64]>) -> Self {
         Self {
             label: mesh.label(),
             mesh,
@@ -69,7 +94,7 @@ impl Case {
             scheme: experiment.scheme(mesh.spacing),
             against,
             norm,
-            times: times.to_vec(),
+            times,
             keeps_profiles: false,
             movie: None,
         }

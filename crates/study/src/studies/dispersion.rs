@@ -37,11 +37,28 @@ pub fn check(experiment: &Experiment, study: &Dispersion, limits: &Limits) -> Re
     const BYTES: f64 = 1e3;
     const OPERATIONS: f64 = 1e3;
     for mesh in &study.meshes {
-        let problem = experiment.problem_at(mesh.horizon)?;
-        let span = Profile::new(problem.kernel(), study.x, problem.width())?.reach() / mesh.spacing;
+        let span = span(experiment, study, mesh)?;
         limits.admit(BYTES * span, OPERATIONS * span * (study.samples + MOST_SEARCHES) as f64)?;
     }
     Ok(())
+}
+
+/// About how many terms the two relations have together, summed over every wavenumber that is looked at.
+pub fn terms(experiment: &Experiment, study: &Dispersion) -> Result<f64, StudyError> {
+    /// The terms for each cell that a bond spans, and those that any kernel needs.
+    const TERMS: [f64; 2] = [PI + 1.0, 100.0];
+    let terms = |mesh: &Mesh| {
+        let (span, samples) = (span(experiment, study, mesh)?, study.samples as f64);
+        let searches = (0.5 * SEARCHES_A_RIPPLE * span).min(MOST_SEARCHES as f64).max(samples);
+        Ok((samples + searches) * (TERMS[0] * span + TERMS[1]))
+    };
+    study.meshes.iter().map(terms).sum()
+}
+
+/// The cells that the longest bond spans.
+fn span(experiment: &Experiment, study: &Dispersion, mesh: &Mesh) -> Result<f64, StudyError> {
+    let problem = experiment.problem_at(mesh.horizon)?;
+    Ok(Profile::new(problem.kernel(), study.x, problem.width())?.reach() / mesh.spacing)
 }
 
 /// The samples, and a finer set of them from the start of the range.

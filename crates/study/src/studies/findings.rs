@@ -3,9 +3,9 @@
 use polars::prelude::DataFrame;
 use serde::{Deserialize, Serialize};
 
-use super::StudyError;
 use super::case::Case;
 use super::outcome::{Fields, Outcome};
+use super::{StudyError, Warnings};
 use crate::figures::{Drawn, Figure};
 use crate::output::sheet::Sheet;
 use crate::output::{csv, escape};
@@ -33,7 +33,7 @@ pub struct Findings {
     pub sheet: Sheet,
     pub figures: Vec<Figure>,
     pub verdicts: Vec<Verdict>,
-    pub warnings: Vec<String>,
+    pub warnings: Warnings,
     pub settings: Vec<Settings>,
     /// Waves to play, each with its case's label.
     pub movies: Vec<(String, Fields)>,
@@ -55,10 +55,14 @@ impl Findings {
         self.verdicts.iter().all(|verdict| verdict.passed)
     }
 
-    pub fn warn(&mut self, warning: String) {
-        if !self.warnings.contains(&warning) {
-            self.warnings.push(warning);
-        }
+    /// Warns of the problem as a whole.
+    pub fn warn(&mut self, text: String) {
+        self.warnings.add(None, text);
+    }
+
+    /// Warns of one case or entry.
+    pub fn warn_of(&mut self, subject: String, text: String) {
+        self.warnings.add(Some(subject), text);
     }
 
     pub(super) fn note_run(&mut self, case: &Case, outcome: &Outcome) {
@@ -69,6 +73,11 @@ impl Findings {
         });
         outcome.warnings.iter().for_each(|warning| self.warn(warning.clone()));
         self.movies.extend(outcome.movie.clone().map(|movie| (case.label.clone(), movie)));
+    }
+
+    /// Only the verdicts and the warnings.
+    pub fn judgement(self) -> Self {
+        Self { verdicts: self.verdicts, warnings: self.warnings, ..Self::default() }
     }
 
     /// The files of the study `name`, in the experiment with this `title`.

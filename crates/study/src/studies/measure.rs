@@ -1,9 +1,9 @@
 //! Measuring a case's error, and judging whether that error is the mesh's.
 
-use nlpml_core::{Boundary, Method, Plan, Solution};
+use nlpml_core::{Boundary, Frame, Method, Plan, Solution};
 
 use super::StudyError;
-use super::case::{Against, Case};
+use super::case::{Against, Case, MOVIE_NODES};
 use super::outcome::{Fields, Mark, Measure, Outcome};
 use super::references::{References, Truth};
 use crate::Experiment;
@@ -16,10 +16,10 @@ const REFERENCE_LIMIT: f64 = 0.01;
 /// An error of which more than this share may be something else is marked.
 pub const DOMINANT: f64 = 0.1;
 /// The tolerances that a reference takes in turn, until its error is small enough.
-const REFERENCE_TOLERANCES: [f64; 3] = [1e-6, 1e-9, 1e-12];
+pub const REFERENCE_TOLERANCES: [f64; 3] = [1e-6, 1e-9, 1e-12];
 const TIGHTEST_TOLERANCE: f64 = 1e-13;
-/// A movie keeps at most this many nodes.
-const MOVIE_NODES: usize = 512;
+/// The wave has left once the displacement in the domain is level to this share of the amplitude.
+const LEVEL: f64 = 0.03;
 
 /// Measures the `solution` of a case's `plan`. If its error proves too small for the plan's
 /// tolerance, the case is run again with a tighter one.
@@ -66,6 +66,13 @@ pub fn outcome(
             "the error is not a finite number; check the sizes of the data and the source".into(),
         ));
     }
+    if measures.iter().any(|measure| measure.mark == Some(Mark::ReferenceWork)) {
+        let cause = references.shortfall(experiment, case)?;
+        measures
+            .iter_mut()
+            .filter(|measure| measure.mark == Some(Mark::ReferenceWork))
+            .for_each(|measure| measure.mark = Some(cause));
+    }
 
     let fields = |frames: std::ops::Range<usize>, stride: usize| {
         let nodes: Vec<usize> = (0..solution.x.len()).step_by(stride).collect();
@@ -100,6 +107,16 @@ fn rms_and_max(values: &[f64]) -> (f64, f64) {
     let max = values.iter().copied().max_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(0.0);
     let squares: f64 = values.iter().map(|value| (value / max.max(f64::MIN_POSITIVE)).powi(2)).sum();
     (max * (squares / values.len() as f64).sqrt(), max)
+}
+
+/// Whether the wave has left the domain by the frame `index`. It may leave a plateau behind. A wave that
+/// has yet to start is told from it by the larger energy of a later frame.
+fn has_departed(solution: &Solution, index: usize) -> bool {
+    let frame = &solution.frames[index];
+    let values = || frame.displacement[solution.interior.clone()].iter().map(|value| value.re);
+    let spread = values().fold(f64::NEG_INFINITY, f64::max) - values().fold(f64::INFINITY, f64::min);
+    let is_to_come = |other: &Frame| other.time > frame.time && LEVEL * other.energy > frame.energy;
+    spread < LEVEL * solution.amplitude && !solution.frames.iter().any(is_to_come)
 }
 
 fn measure_all(case: &Case, solution: &Solution, truth: &Truth) -> Vec<Measure> {
@@ -143,13 +160,19 @@ fn measure(case: &Case, solution: &Solution, truth: &Truth, index: usize, nodes:
     ];
     let (error, reference_doubt) = (size(&errors), size(&reference_errors));
     let solver_doubt: f64 = doubts.iter().map(|doubt| doubt.1).sum();
+    let solver_cause = doubts.iter().max_by(|a, b| a.1.total_cmp(&b.1)).map_or(Mark::Solver, |doubt| doubt.0);
     let mark = if DOMINANT * error <= estimate.rounding || !scale.is_finite() {
         Some(Mark::Rounding)
     } else if solver_doubt > DOMINANT * error {
-        doubts.iter().max_by(|a, b| a.1.total_cmp(&b.1)).map(|doubt| doubt.0)
+        Some(solver_cause)
     } else {
-        (reference_doubt > REFERENCE_LIMIT * error).then_some(Mark::Reference)
+        (reference_doubt > REFERENCE_LIMIT * error).then_some(Mark::ReferenceWork)
     };
+    // These three keep the size that the whole wave gave them, and would not matter if it were still there.
+    let mark = mark.map(|mark| match mark {
+        Mark::ReferenceWork | Mark::Truncation | Mark::Solver if has_departed(solution, index) => Mark::Departed,
+        mark => mark,
+    });
 
     let (rms, max) = rms_and_max(&errors);
     let finite_scale = if scale.is_finite() { scale } else { 1.0 };
@@ -162,6 +185,7 @@ fn measure(case: &Case, solution: &Solution, truth: &Truth, index: usize, nodes:
         reference_estimate: finite_scale * reference_doubt,
         doubts: [solver_doubt, reference_doubt],
         mark,
+        solver_cause,
         energy: frame.energy,
         reference_energy: if let Truth::Discrete(large) = truth { Some(large.frames[index].energy) } else { None },
     }

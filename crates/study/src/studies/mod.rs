@@ -3,6 +3,7 @@
 pub mod case;
 mod comparison;
 mod convergence;
+pub mod demand;
 mod dispersion;
 mod findings;
 pub mod measure;
@@ -11,12 +12,14 @@ pub mod outcome;
 pub mod references;
 mod snapshot_figures;
 mod snapshots;
+mod warnings;
 
 use nlpml_core::Limits;
 
 use self::case::Case;
 pub use self::findings::{Findings, Finished, Verdict};
 use self::outcome::Outcome;
+pub use self::warnings::Warnings;
 use crate::Experiment;
 use crate::experiment::study::{Kind, Study};
 
@@ -27,6 +30,12 @@ pub enum StudyError {
     Solver(#[from] nlpml_core::Error),
     #[error("the reference solution: {0}")]
     Reference(#[from] nlpml_reference::Error),
+    #[error(
+        "with its references, tables and figures the run needs about {:.3e} GB of memory, and the limit is {:.3} GB; use \
+         a larger h or fewer times or cases, run one study at a time (--study), or raise the limit (--max-memory)",
+        needed / 1e9, limit / 1e9
+    )]
+    Memory { needed: f64, limit: f64 },
     #[error("{0}")]
     Other(String),
 }
@@ -50,6 +59,7 @@ pub fn cases(experiment: &Experiment, study: &Study, limits: &Limits) -> Result<
         Kind::Medium(horizons) => medium::check(experiment, horizons).map(|()| Vec::new())?,
     };
     cases.iter_mut().for_each(|case| case.scheme.limits = *limits);
+    case::tell_apart(&mut cases);
     Ok(cases)
 }
 

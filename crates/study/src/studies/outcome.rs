@@ -34,6 +34,8 @@ pub struct Measure {
     pub doubts: [f64; 2],
     /// Why the error is not the mesh's, if it is not.
     pub mark: Option<Mark>,
+    /// The largest part of the solver's estimate.
+    pub solver_cause: Mark,
     pub energy: f64,
     pub reference_energy: Option<f64>,
 }
@@ -42,7 +44,12 @@ pub struct Measure {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Mark {
     Rounding,
-    Reference,
+    /// The wave has left the domain, and what remains is too small to measure.
+    Departed,
+    /// The reference is too poor, since the problem is rough, or it ran out of memory, or of work.
+    Rough,
+    ReferenceMemory,
+    ReferenceWork,
     Scheme,
     Solver,
     Truncation,
@@ -53,24 +60,50 @@ pub enum Mark {
 impl Mark {
     /// The word in CSV files.
     pub fn word(self) -> &'static str {
-        ["rounding", "reference", "time-step-or-contour", "solver", "truncation", "echo", "growth"][self as usize]
+        match self {
+            Self::Rounding => "rounding",
+            Self::Departed => "departed",
+            Self::Rough | Self::ReferenceMemory | Self::ReferenceWork => "reference",
+            Self::Scheme => "time-step-or-contour",
+            Self::Solver => "solver",
+            Self::Truncation => "truncation",
+            Self::Echo => "echo",
+            Self::Growth => "growth",
+        }
+    }
+
+    /// Whether the solution stands, and its reference is at fault.
+    pub fn blames_reference(self) -> bool {
+        matches!(self, Self::Rough | Self::ReferenceMemory | Self::ReferenceWork)
     }
 
     /// The cause and its remedy.
     pub fn explanation(self) -> &'static str {
         match self {
             Self::Rounding => {
-                "it is at rounding level; measure at a time when the wave is in the domain, or use coarser sizes"
+                "it is at rounding level; measure at a time when the wave has moved and is in the domain, or use \
+                 coarser sizes"
             }
-            Self::Reference => {
-                "the reference solution is not 100 times as accurate, which happens with kinks or jumps in the data, \
-                 the source or the medium; smooth them, as with tanh in place of step"
+            Self::Departed => {
+                "the wave has left the domain, and too little remains to measure an error by; measure at an earlier time"
+            }
+            Self::Rough => {
+                "the reference solution is not 100 times as accurate, as the data, the source or the medium has a kink, \
+                 a jump or a very narrow feature; smooth it, as with tanh in place of step"
+            }
+            Self::ReferenceMemory => {
+                "the memory limit stopped the reference solution before it was 100 times as accurate; raise --max-memory"
+            }
+            Self::ReferenceWork => {
+                "it would take too long to make the reference solution 100 times as accurate; stop earlier, or use \
+                 coarser sizes"
             }
             Self::Scheme => {
                 "the fixed time step or contour makes up too much of it; refine them, or set them to `auto`"
             }
             Self::Solver => {
-                "the time and contour errors could not be brought far enough below it; stop earlier, or smooth the source"
+                "it is so small that the time and contour errors could not be brought far enough below it; use \
+                 coarser sizes, or smooth a source that jumps in time"
             }
             Self::Truncation => {
                 "cutting the data off at the ends of the domain makes up too much of it; widen the domain"
@@ -79,7 +112,7 @@ impl Mark {
                 "growth in the layer may make up too much of it: the field there stays or rises after the wave has passed. \
                  Stop earlier, or use `boundary: {type: exact}`"
             }
-            Self::Echo => "the echo from the wall behind the layer makes up too much of it; raise z or the thickness",
+            Self::Echo => "the echo from the wall behind the layer makes up too much of it; raise the thickness or z",
         }
     }
 }

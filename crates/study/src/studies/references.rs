@@ -1,13 +1,15 @@
 //! The solutions that cases are compared with, each computed once for all who need it.
 
 use std::collections::HashMap;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use nlpml_core::{Boundary, Complex64, Layer, Solution};
-use nlpml_reference::Reference;
+use nlpml_core::{Boundary, Complex64, Error, Layer, Limits, Solution};
+use nlpml_reference::{Forecast, Levels, Reference};
 
 use super::StudyError;
 use super::case::{Against, Case};
+use super::outcome::Mark;
 use crate::Experiment;
 
 /// What a case is compared with.
@@ -20,45 +22,121 @@ pub enum Truth {
 
 type Slot = Arc<OnceLock<Result<Arc<Truth>, StudyError>>>;
 
-/// The references of one experiment.
-#[derive(Default)]
-pub struct References(Mutex<HashMap<String, Slot>>);
+/// The references of one [family](Case::family) of cases. They are freed with the last case that holds this.
+pub struct References {
+    slots: Mutex<HashMap<String, Slot>>,
+    /// The bytes that the continuous ones may take together, and whether that has held one back.
+    allowance: f64,
+    lacked_memory: AtomicBool,
+}
 
-impl References {
-    /// The reference for `case`, aiming at an error of `tolerance` times the amplitude.
-    pub fn get(&self, experiment: &Experiment, case: &Case, tolerance: f64) -> Result<Arc<Truth>, StudyError> {
-        let (times, limits, boundary) = (case.all_times(), &case.scheme.limits, &case.setting.boundary);
-        match case.against {
-            Against::WholeLine => {
-                let pictured = case.keeps_profiles || case.movie.is_some();
-                let margin = boundary.layer().filter(|_| pictured).map_or(0.0, Layer::thickness);
-                self.once(format!("whole line {:?}", (case.mesh.horizon, margin, &times, tolerance)), || {
-                    let problem = experiment.problem_at(case.mesh.horizon)?;
-                    Ok(Truth::Continuous(nlpml_reference::solve(&problem, margin, &times, tolerance, limits)?))
-                })
-            }
-            Against::Local(horizon) => self.once(format!("local {:?}", (horizon, &times, tolerance)), || {
-                let layer = boundary.layer().filter(|_| matches!(boundary, Boundary::Pml(_)));
-                Ok(Truth::Continuous(nlpml_localpml::solve(
-                    &experiment.problem(horizon)?,
-                    layer,
-                    &times,
-                    tolerance,
-                    limits,
-                )?))
-            }),
-            Against::LargeDomain | Against::FreeStep => match case.on_large_domain() {
-                Some(large) => self.once(format!("large {:?}", (case.mesh, &times)), || {
-                    Ok(Truth::Discrete(large.plan(experiment)?.run()?))
-                }),
-                None => Ok(Arc::new(Truth::BuiltIn)),
-            },
+impl Case {
+    /// What those of an experiment's cases have in common that may share a reference or a run.
+    pub fn family(&self) -> String {
+        match self.against {
+            Against::WholeLine => format!("whole line {:?}", self.mesh.horizon),
+            Against::LargeDomain => format!("large {:?}", (self.mesh, self.times.len(), self.times.last())),
+            against => format!("{against:?}"),
         }
     }
 
-    fn once(&self, key: String, compute: impl FnOnce() -> Result<Truth, StudyError>) -> Result<Arc<Truth>, StudyError> {
-        let slot = Arc::clone(self.0.lock().unwrap_or_else(PoisonError::into_inner).entry(key).or_default());
+    /// What those cases of a family have in common that share a reference.
+    fn reference_key(&self) -> String {
+        format!("{:?}", (self.margin(), &self.times, self.movie))
+    }
+
+    /// How far beyond the domain the whole-line reference is needed.
+    fn margin(&self) -> f64 {
+        let pictured = self.keeps_profiles || self.movie.is_some();
+        self.setting.boundary.layer().filter(|_| pictured).map_or(0.0, Layer::thickness)
+    }
+
+    /// Hands the levels of the case's continuous reference to `then`, if it has such a reference.
+    fn with_levels<T>(
+        &self,
+        experiment: &Experiment,
+        (tolerance, limits): (f64, &Limits),
+        then: impl FnOnce(Levels) -> Result<T, nlpml_reference::Error>,
+    ) -> Result<Option<T>, StudyError> {
+        let (times, boundary) = (self.all_times(), &self.setting.boundary);
+        Ok(Some(match self.against {
+            Against::WholeLine => {
+                let problem = experiment.problem_at(self.mesh.horizon)?;
+                nlpml_reference::with_levels(&problem, self.margin(), &times, tolerance, limits, then)?
+            }
+            Against::Local(horizon) => {
+                let layer = boundary.layer().filter(|_| matches!(boundary, Boundary::Pml(_)));
+                nlpml_localpml::with_levels(&experiment.problem(horizon)?, layer, &times, tolerance, limits, then)?
+            }
+            Against::LargeDomain | Against::FreeStep => return Ok(None),
+        }))
+    }
+
+    /// What the case's continuous reference is likely to take at a `tolerance`, if it has one.
+    pub fn forecast(&self, experiment: &Experiment, tolerance: f64) -> Result<Option<Forecast>, StudyError> {
+        self.with_levels(experiment, (tolerance, &self.scheme.limits), |levels| Ok(levels.forecast()))
+    }
+}
+
+impl References {
+    pub fn new(allowance: f64) -> Self {
+        Self { slots: Mutex::default(), allowance, lacked_memory: AtomicBool::new(false) }
+    }
+
+    /// The reference for `case`, aiming at an error of `tolerance` times the amplitude.
+    pub fn get(&self, experiment: &Experiment, case: &Case, tolerance: f64) -> Result<Arc<Truth>, StudyError> {
+        let key = format!("{} {tolerance}", case.reference_key());
+        let (slot, room) = self.slot(key);
+        let compute = || {
+            if let Some(large) = case.on_large_domain() {
+                return Ok(Truth::Discrete(large.plan(experiment)?.run()?));
+            }
+            let mut limits = case.scheme.limits;
+            limits.memory = room;
+            let reference = case.with_levels(experiment, (tolerance, &limits), |levels| levels.refine());
+            let lacked_memory = match &reference {
+                Ok(reference) => reference.as_ref().is_some_and(Reference::lacked_memory),
+                Err(error) => {
+                    matches!(error, StudyError::Reference(nlpml_reference::Error::Problem(Error::MemoryLimit { .. })))
+                }
+            };
+            self.lacked_memory.fetch_or(lacked_memory, Ordering::Relaxed);
+            Ok(reference?.map_or(Truth::BuiltIn, Truth::Continuous))
+        };
         slot.get_or_init(|| compute().map(Arc::new)).clone()
+    }
+
+    /// The slot for a `key`, and the bytes left for filling it. To leave half of the allowance, the other
+    /// references may be dropped.
+    fn slot(&self, key: String) -> (Slot, f64) {
+        let mut slots = self.slots.lock().unwrap_or_else(PoisonError::into_inner);
+        let bytes = |slot: &Slot| match slot.get()?.as_deref() {
+            Ok(Truth::Continuous(reference)) => Some(reference.bytes()),
+            _ => None,
+        };
+        let mut held: f64 = slots.values().filter_map(bytes).sum();
+        if held > 0.5 * self.allowance && !slots.contains_key(&key) {
+            slots.clear();
+            held = 0.0;
+        }
+        (Arc::clone(slots.entry(key).or_default()), self.allowance - held)
+    }
+
+    /// Whether a reference would have been refined further with a larger allowance.
+    pub fn lacked_memory(&self) -> bool {
+        self.lacked_memory.load(Ordering::Relaxed)
+    }
+
+    /// Why the reference for `case` is not more accurate.
+    pub fn shortfall(&self, experiment: &Experiment, case: &Case) -> Result<Mark, StudyError> {
+        let horizon = if let Against::Local(horizon) = case.against { Some(horizon) } else { case.mesh.horizon };
+        Ok(if nlpml_reference::is_rough(&experiment.problem_at(horizon)?, &case.times) {
+            Mark::Rough
+        } else if self.lacked_memory() {
+            Mark::ReferenceMemory
+        } else {
+            Mark::ReferenceWork
+        })
     }
 }
 

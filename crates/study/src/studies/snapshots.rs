@@ -1,5 +1,7 @@
 //! The solution beside its reference, at given times.
 
+use std::sync::Arc;
+
 use super::case::{Against, Case};
 use super::outcome::{Mark, Outcome};
 use super::{Findings, StudyError, snapshot_figures};
@@ -17,10 +19,11 @@ const COARSE: f64 = 0.1;
 const MOST_MOVIES: usize = 12;
 
 pub fn cases(experiment: &Experiment, study: &Snapshots) -> Vec<Case> {
+    let times: Arc<[f64]> = study.times[..].into();
     let case = |(index, &mesh)| Case {
         keeps_profiles: true,
         movie: (index < MOST_MOVIES && study.until > 0.0).then_some(study.until),
-        ..Case::new(experiment, mesh, Against::WholeLine, study.norm, &study.times)
+        ..Case::new(experiment, mesh, Against::WholeLine, study.norm, times.clone())
     };
     study.meshes.iter().enumerate().map(case).collect()
 }
@@ -37,11 +40,11 @@ pub fn present(
         for (frame, measure) in outcome.measures.iter().enumerate() {
             let time = profiles.times[frame];
             let values = profiles.x.iter().zip(&profiles.q[frame]).zip(&profiles.reference[frame]);
-            points.extend(values.map(|((&x, &q), &reference)| (case.mesh, time, x, q, reference)));
+            points.push(values.map(move |((&x, &q), &reference)| (case.mesh, time, x, q, reference)));
             errors.push((case, time, measure, outcome.amplitude));
         }
     }
-    let long = table!(points, |&(mesh, t, x, q, reference)| {
+    let long = table!(each points.iter().cloned().flatten(), |(mesh, t, x, q, reference)| {
         "delta" => mesh.horizon, "h" => mesh.spacing, "t" => t, "x" => x, "q" => q, "reference" => reference,
     })?;
     let summary = table!(errors, |&(case, t, measure, _)| {
@@ -65,22 +68,24 @@ pub fn present(
         findings.sheet.rows.push(vec![case.label.clone(), short(time), error, scientific(doubt)]);
 
         let [solver_doubt, reference_doubt] = measure.doubts;
+        let unsettled = measure.mark.filter(|mark| mark.blames_reference() && reference_doubt > VISIBLE * amplitude);
         if solver_doubt > VISIBLE * amplitude && amplitude > 0.0 {
-            let cause = measure.mark.filter(|mark| *mark != Mark::Reference).unwrap_or(Mark::Scheme).explanation();
+            let cause = measure.solver_cause.explanation();
             findings.judge(false, format!("{name}: the solution and its error cannot be trusted, since {cause}"));
-        } else if reference_doubt > VISIBLE * amplitude && measure.mark == Some(Mark::Reference) {
-            findings.warn(format!(
-                "{name}: the solution stands, but its reference and its error do not, since {}",
-                Mark::Reference.explanation()
-            ));
+        } else if let Some(cause) = unsettled.map(Mark::explanation) {
+            findings.warn_of(
+                name.clone(),
+                format!("the solution stands, but its reference and its error do not, since {cause}"),
+            );
         } else if measure.mark == Some(Mark::Growth) {
-            findings.warn(format!("{name}: the error cannot be trusted, since {}", Mark::Growth.explanation()));
+            findings
+                .warn_of(name.clone(), format!("the error cannot be trusted, since {}", Mark::Growth.explanation()));
         } else if measure.max > COARSE * amplitude {
-            findings.warn(format!(
-                "{name}: the error reaches {}, on an amplitude of {}; the mesh is too coarse, or the boundary reflects",
-                scientific(measure.max),
-                scientific(amplitude)
-            ));
+            let [error, amplitude] = [measure.max, amplitude].map(scientific);
+            let text = format!(
+                "the error reaches {error}, on an amplitude of {amplitude}; the mesh is too coarse, or the boundary reflects"
+            );
+            findings.warn_of(name.clone(), text);
         }
         if let Some(bound) = study.error_below {
             let passed = measure.error.is_some_and(|error| error + doubt < bound);

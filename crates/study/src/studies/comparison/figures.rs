@@ -12,7 +12,7 @@ pub(super) fn figures(study: &Comparison, groups: &[Vec<Trial>]) -> Vec<Figure> 
     let panels = |x: &Axis, y: &Axis, series: &dyn Fn(&[Trial]) -> Vec<Series>| -> Vec<Panel> {
         groups
             .iter()
-            .map(|trials| Panel::new(&trials[0].case.mesh.label(), x.clone(), y.clone(), series(trials)))
+            .map(|trials| Panel::new(trials[0].case.mesh_label(), x.clone(), y.clone(), series(trials)))
             .collect()
     };
     let history = |trial: &Trial, value: &dyn Fn(usize) -> f64| {
@@ -22,7 +22,7 @@ pub(super) fn figures(study: &Comparison, groups: &[Vec<Trial>]) -> Vec<Figure> 
         let series = |(index, kind)| {
             let trial = best(trials, kind)?;
             Some(Series::new(
-                &trial.case.setting.label(),
+                trial.case.setting_label(),
                 Ink::Numbered(index),
                 Style::Line,
                 history(&trial, &|frame| value(&trial, frame)),

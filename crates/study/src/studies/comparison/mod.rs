@@ -2,6 +2,8 @@
 
 mod figures;
 
+use std::sync::Arc;
+
 use nlpml_core::{Boundary, Error, Layer};
 
 use super::case::{Against, Case};
@@ -10,7 +12,7 @@ use super::{Findings, Run, StudyError, evenly};
 use crate::Experiment;
 use crate::experiment::study::Comparison;
 use crate::input::format::Norm;
-use crate::output::numbers::{complex, scientific, short};
+use crate::output::numbers::{complex_with, exact, scientific, short};
 use crate::output::sheet::Sheet;
 use crate::output::table;
 
@@ -18,13 +20,13 @@ use crate::output::table;
 const MOST_PANELS: usize = 3;
 
 pub fn cases(experiment: &Experiment, study: &Comparison) -> Vec<Case> {
-    let times = evenly(0.0, study.time, study.samples + 1);
+    let times: Arc<[f64]> = evenly(0.0, study.time, study.samples + 1).into();
     let mut cases = Vec::new();
     for &mesh in &study.meshes {
         for setting in &study.settings {
             let mut case = Case {
                 setting: setting.clone(),
-                ..Case::new(experiment, mesh, Against::LargeDomain, Norm::Max, &times)
+                ..Case::new(experiment, mesh, Against::LargeDomain, Norm::Max, times.clone())
             };
             case.label += &format!(", {}", setting.label());
             case.scheme.refuse_thin_layer = false;
@@ -35,6 +37,23 @@ pub fn cases(experiment: &Experiment, study: &Comparison) -> Vec<Case> {
         }
     }
     cases
+}
+
+impl Case {
+    /// The part of a comparison's label that names the setting.
+    fn setting_label(&self) -> &str {
+        &self.label[self.label.find(self.setting.kind).unwrap_or(0)..]
+    }
+
+    /// The part that names the mesh.
+    fn mesh_label(&self) -> &str {
+        self.label.trim_end_matches(self.setting_label()).trim_end_matches(", ")
+    }
+
+    /// The formula of the layer's profile, if there is a layer.
+    fn profile(&self) -> Option<&str> {
+        self.setting.boundary.layer().map(|_| self.setting.profile.as_deref().unwrap_or("depth"))
+    }
 }
 
 /// A setting that ran.
@@ -102,22 +121,22 @@ pub fn present(study: &Comparison, runs: &[Run], findings: &mut Findings) -> Res
         for run in runs {
             findings.sheet.rows.push(row(run));
             if let (case, Err(error)) = run {
-                findings.warn(format!("{}: {error}", case.label));
+                findings.warn_of(case.label.clone(), error.to_string());
             }
         }
         let trials: Vec<Trial> = runs.iter().filter_map(trial).collect();
         if trials.iter().any(|trial| trial.outcome.amplitude == 0.0) {
             return Err(StudyError::Other(format!(
                 "{}: nothing moves, since the data and the source fall between the nodes",
-                runs[0].0.mesh.label()
+                runs[0].0.mesh_label()
             )));
         }
-        cheapest_labels.extend(judge(study, &runs[0].0.mesh.label(), &trials, findings).map(|trial| &trial.case.label));
+        cheapest_labels.extend(judge(study, runs[0].0.mesh_label(), &trials, findings).map(|trial| &trial.case.label));
         groups.push(trials);
     }
 
     let thickness = |case: &Case| case.setting.boundary.layer().map(Layer::thickness);
-    let absorption = |case: &Case| case.setting.boundary.layer().map(|layer| complex(layer.absorption()));
+    let absorption = |case: &Case| case.setting.boundary.layer().map(|layer| complex_with(exact, layer.absorption()));
     let points: Vec<(Trial, usize)> =
         groups.iter().flatten().flat_map(|&trial| (0..=study.samples).map(move |frame| (trial, frame))).collect();
     let long = table!(points, |&(trial, frame)| {
@@ -131,6 +150,7 @@ pub fn present(study: &Comparison, runs: &[Run], findings: &mut Findings) -> Res
         "energy" => trial.outcome.measures[frame].energy,
         "reference_energy" => trial.outcome.measures[frame].reference_energy,
         "cost" => trial.outcome.work,
+        "profile" => trial.case.profile(),
     })?;
     let summary = table!(runs, |run| {
         "delta" => run.0.mesh.horizon,
@@ -143,6 +163,7 @@ pub fn present(study: &Comparison, runs: &[Run], findings: &mut Findings) -> Res
         "estimate" => trial(run).map(|trial| trial.floor()),
         "cost" => trial(run).map(|trial| trial.outcome.work),
         "cheapest" => cheapest_labels.contains(&&run.0.label),
+        "profile" => run.0.profile(),
     })?;
     findings.tables.extend([("", long), (".summary", summary)]);
 
@@ -190,7 +211,7 @@ fn judge<'a>(study: &Comparison, mesh: &str, trials: &[Trial<'a>], findings: &mu
     let target = study.target?;
     let meets = trials.iter().filter(|trial| trial.worst().max(trial.floor()) <= target);
     let cheapest = meets.min_by(|a, b| a.outcome.work.total_cmp(&b.outcome.work)).copied();
-    let name = cheapest.map_or("none of these".into(), |trial| trial.case.setting.label());
+    let name = cheapest.map_or("none of these", |trial| trial.case.setting_label());
     findings
         .sheet
         .notes

@@ -11,7 +11,7 @@ use super::{Findings, StudyError};
 use crate::Experiment;
 use crate::experiment::study::{Kind, Mesh, Study};
 use crate::experiment::{Convergence, Refined};
-use crate::output::numbers::{short, size};
+use crate::output::numbers::{distinct, size};
 use crate::output::table;
 
 /// The local limit is taken at this share of the smallest horizon in the table.
@@ -31,7 +31,7 @@ pub fn cases(experiment: &Experiment, name: &str, study: &Convergence) -> Result
             Refined::Horizon => Mesh { horizon: column.map(|ratio| ratio * row), spacing: row },
             Refined::Step(spacing) => Mesh { horizon: column, spacing },
         };
-        let mut case = Case::new(experiment, mesh, against, study.norm, &[study.time]);
+        let mut case = Case::new(experiment, mesh, against, study.norm, [study.time].into());
         if against == Against::FreeStep {
             case.scheme.time_step = Some(row);
             case.label += &format!(", τ = {}", size(row));
@@ -86,11 +86,12 @@ struct Entry<'a> {
 
 impl Convergence {
     fn column_label(&self, column: Option<f64>) -> String {
+        let number = |value| distinct(value, self.columns.iter().flatten().copied());
         match (self.refined, column) {
             (_, None) => "error".into(),
             (Refined::Horizon, Some(1.0)) => "δ = h".into(),
-            (Refined::Horizon, Some(ratio)) => format!("δ = {}h", short(ratio)),
-            (_, Some(horizon)) => format!("δ = {}", short(horizon)),
+            (Refined::Horizon, Some(ratio)) => format!("δ = {}h", number(ratio)),
+            (_, Some(horizon)) => format!("δ = {}", number(horizon)),
         }
     }
 

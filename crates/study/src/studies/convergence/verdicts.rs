@@ -28,7 +28,7 @@ pub(super) fn judge(study: &Convergence, columns: &[&[Entry]], findings: &mut Fi
             );
         } else if measure.solver_estimate > NOTICEABLE * error {
             let share = 100.0 * measure.solver_estimate / error;
-            findings.warn(format!("{}: up to {share:.0}% of the error is not the mesh's", name(entry)));
+            findings.warn_of(name(entry), format!("up to {share:.0}% of the error is not the mesh's"));
         }
     }
 
@@ -37,10 +37,9 @@ pub(super) fn judge(study: &Convergence, columns: &[&[Entry]], findings: &mut Fi
         .filter_map(|column| column.last())
         .filter(|finest| finest.order.is_some_and(|order| order < STALLED))
     {
-        findings.warn(format!(
-            "{}: the error hardly falls. The sizes may not resolve the data or the source yet, or the boundary reflects",
-            name(finest)
-        ));
+        let text =
+            "the error hardly falls. The sizes may not resolve the data or the source yet, or the boundary reflects";
+        findings.warn_of(name(finest), text.into());
     }
 
     if let Some((expected, within)) = study.order {
