@@ -3,6 +3,7 @@
 mod commands;
 mod features;
 mod input;
+mod marks;
 mod memory;
 mod paper;
 mod problems;

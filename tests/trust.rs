@@ -34,22 +34,6 @@ fn what_can_be_foreseen_is_refused_before_any_work() {
 }
 
 #[test]
-fn an_entry_that_is_not_the_meshs_is_marked_and_gets_no_order() {
-    let folder = Folder::new();
-    for (text, mark) in [
-        (with_scheme("{time_step: 0.008}"), "time-step-or-contour"),
-        (small_with(&[("z: 20", "z: 7.5"), ("1.5", "4")]), "echo"),
-        (small_with(&[("1.5", "1e-9")]), "rounding"),
-        (small_with(&[("exp(-30*x^2)", "step(0.2501 - abs(x))"), ("1.5", "0.05")]), "reference"),
-    ] {
-        let run = folder.run(text, &[]).expect(1, &["cannot be trusted"]);
-        let table = folder.table("table");
-        assert_eq!((table.words("mark")[2], table.words("order")[2]), (mark, ""));
-        assert!(run.stdout.contains('†') && !folder.read("out/table.csv").to_lowercase().contains("nan"));
-    }
-}
-
-#[test]
 fn a_failing_study_discards_neither_the_others_nor_its_earlier_results() {
     let problem = problem_of("example-5-2.yaml");
     let studies = |late: f64| {
@@ -107,9 +91,28 @@ fn a_snapshot_of_rough_data_stands_with_a_warning_about_its_reference() {
 }
 
 #[test]
-fn early_growth_in_the_layer_marks_the_errors_that_it_could_spoil() {
+fn a_warning_is_given_once_however_many_cases_earn_it() {
     let folder = Folder::new();
-    let study = "studies: {table: {type: h-convergence, time: 7, delta: 0.1, h: [2^-5, 2^-6]}}";
-    folder.run(problem_of("example-5-2.yaml") + study, &[]).expect(1, &["growth in the layer"]);
-    assert_eq!(folder.table("table").words("mark"), ["growth", "growth"]);
+    let studies = "  again: {type: snapshots, times: [0.5, 0.6, 0.7], delta: [0.4, 0.45], h: 2^-2}\n";
+    let cut_off = small_with(&[(KERNEL, &format!("{KERNEL}\n  support: 0.8*delta")), ("1.5", "0.5")]) + studies;
+    let run = folder.run(cut_off, &[]).expect(0, &["more like it"]).stderr;
+    let check = folder.nlpml(&["check", "e.yaml"]).expect(0, &["(and 4 more like it)"]).stderr;
+    let counts = [(&run, "is cut off"), (&run, "too coarse"), (&check, "is cut off")];
+    assert_eq!(counts.map(|(text, words)| text.matches(words).count()), [1, 1, 1], "{run}{check}");
+}
+
+#[test]
+fn settings_that_differ_never_look_alike() {
+    let boundaries = "[{type: sponge, thickness: 1, z: [5.0000001, 5.0000002]}, {type: sponge, thickness: 1, z: 5, profile: depth^2}, exact]";
+    let study = format!("boundary-comparison\n    samples: 2\n    boundaries: {boundaries}");
+    let changes = [("h-convergence", &study[..]), ("[0.5]", "[0.5, 0.50000001]"), ("[2^-4, 2^-5, 2^-6]", "2^-4")];
+    let folder = Folder::new();
+    let run = folder.run(small_with(&changes), &[]).expect(0, &[]);
+    for (table, rows) in [(folder.table("table.summary"), 1), (folder.table("table"), 3)] {
+        let first = |column: &str| table.words(column).into_iter().step_by(rows).take(4).collect::<Vec<_>>();
+        assert_eq!(first("z"), ["5.0000001", "5.0000002", "5", ""]);
+        assert_eq!(first("profile"), ["depth", "depth", "depth^2", ""]);
+    }
+    let labels = run.stdout.lines().filter(|line| line.starts_with("| δ")).map(|line| line.split('|').nth(1));
+    assert_eq!(labels.collect::<std::collections::HashSet<_>>().len(), 8);
 }
