@@ -18,18 +18,13 @@ const GAP: f64 = 0.8;
 /// A wider column than this, in em, wraps. Any two columns fit side by side.
 const WIDEST_COLUMN: f64 = 16.0;
 /// The same, where that keeps a table in one block.
-const TIGHT_COLUMN: f64 = 12.0;
-/// The share of a wrapped line that is surely filled.
-const FILL: f64 = 0.7;
+const TIGHT_COLUMN: f64 = 12.5;
 /// A cell is cut after this many characters, so that its row fits a page.
 const LONGEST_CELL: usize = 200;
+/// The width that a caption surely fills, in em. It may be set in a larger size than the table.
+const CAPTION_WIDTH: f64 = 30.0;
 /// A caption of more lines than this is set as a paragraph after the table.
 const CAPTION_LINES: usize = 16;
-
-/// The lines that `text` takes at most, when it is wrapped to a `width`.
-fn lines(text: &Text, width: f64) -> usize {
-    if text.width <= width { 1 } else { (text.width / (FILL * width)).ceil() as usize }
-}
 
 struct Column {
     /// The heading, then the rows.
@@ -64,8 +59,9 @@ impl Column {
             if text.width <= width {
                 return text;
             }
-            let code = cell(row, true).code;
-            Text { code: format!("\\parbox[t]{{{width:.2}em}}{{\\{align}\\strut {code}\\strut}}"), ..text }
+            let mut text = cell(row, true);
+            text.code = format!("\\parbox[t]{{{width:.2}em}}{{\\{align}\\strut {}\\strut}}", text.code);
+            text
         };
         Self {
             cells: [&sheet.header].into_iter().chain(&sheet.rows).map(boxed).collect(),
@@ -100,7 +96,7 @@ impl<'a> Block<'a> {
 
     /// The lines that a row takes. Row 0 is the header.
     fn lines(&self, row: usize) -> usize {
-        self.0.iter().map(|column| lines(&column.cells[row], column.width)).max().unwrap_or(1)
+        self.0.iter().map(|column| column.cells[row].lines(column.width)).max().unwrap_or(1)
     }
 
     fn tabular(&self, rows: Range<usize>) -> String {
@@ -147,7 +143,7 @@ impl Sheet {
     /// One `table` environment, or one for each page. It needs no package.
     pub fn latex(&self, title: &str) -> String {
         let whole = Text::new(&format!("{title}. {} {}", self.caption, self.notes.join(" ")), true);
-        let (caption, paragraph) = if lines(&whole, PAGE_WIDTH) <= CAPTION_LINES {
+        let (caption, paragraph) = if whole.lines(CAPTION_WIDTH) <= CAPTION_LINES {
             (whole, String::new())
         } else {
             let text = whole.code.trim_end().replace(". ", ".\n");
@@ -157,14 +153,14 @@ impl Sheet {
             [false, true].map(|tight| (0..self.header.len()).map(|index| Column::new(self, index, tight)).collect());
         let [roomy, tight] = [Block::cut(&roomy), Block::cut(&tight)];
         let blocks = if roomy.len() > 1 && tight.len() == 1 { tight } else { roomy };
-        let pages = pages(&blocks, self.rows.len(), lines(&caption, PAGE_WIDTH) + 1);
+        let pages = pages(&blocks, self.rows.len(), caption.lines(CAPTION_WIDTH) + 1);
         let float = |(index, page): (usize, &Vec<String>)| {
             let foot = match index {
                 0 => format!("\\caption{{{}}}", caption.code.trim_end()),
                 _ => "\\par\\medskip\\tablename~\\thetable, continued.".to_owned(),
             };
             format!(
-                "\\begin{{table}}\n\\centering\n\\small\n\\setlength{{\\tabcolsep}}{{{}em}}\n\
+                "\\begin{{table}}\n\\centering\n\\small\\frenchspacing\n\\setlength{{\\tabcolsep}}{{{}em}}\n\
                  \\renewcommand{{\\arraystretch}}{{{ROW_STRETCH}}}\n{}{foot}\n\\end{{table}}\n",
                 0.5 * GAP,
                 page.join("\\par\\medskip\n")

@@ -25,10 +25,19 @@ const RAISED: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁼⁽⁾ⁱⁿ";
 const LONGEST_WORD: f64 = 9.0;
 
 /// LaTeX code, and at least its width in em when it is set on one line.
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub struct Text {
     pub code: String,
     pub width: f64,
+    /// The widths of the parts between which a line may break.
+    parts: Vec<f64>,
+}
+
+/// A character or a script, with at least its width in em.
+#[derive(Default)]
+struct Piece {
+    code: String,
+    width: f64,
 }
 
 fn look_up(table: &'static str, character: char) -> Option<&'static str> {
@@ -51,18 +60,18 @@ fn width(character: char) -> f64 {
 }
 
 /// A character that is ASCII or in one of the tables.
-fn listed(character: char) -> Option<Text> {
+fn listed(character: char) -> Option<Piece> {
     let code = match character {
         _ if character.is_whitespace() || character.is_control() => {
-            return Some(Text { code: " ".into(), width: 0.45 });
+            return Some(Piece { code: " ".into(), width: width(' ') });
         }
         _ if character.is_ascii_alphanumeric() => character.into(),
-        '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}' => return Some(Text::default()),
+        '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}' => return Some(Piece::default()),
         _ => (look_up(MATH, character).map(|code| format!("\\ensuremath{{{code}}}")))
             .or_else(|| look_up(TEXT, character).map(String::from))
             .or_else(|| character.is_ascii().then(|| character.into()))?,
     };
-    Some(Text { code, width: width(character) })
+    Some(Piece { code, width: width(character) })
 }
 
 /// Whether a character is a mark over or under a letter, which is left out if LaTeX lacks it. The
@@ -72,7 +81,7 @@ fn is_accent(character: char) -> bool {
 }
 
 /// Adds a character, as itself or as the plainer ones that Unicode says it stands for.
-fn push(pieces: &mut Vec<Text>, character: char) {
+fn push(pieces: &mut Vec<Piece>, character: char) {
     let mut parts = Vec::new();
     match listed(character) {
         Some(text) => return pieces.push(text),
@@ -82,12 +91,12 @@ fn push(pieces: &mut Vec<Text>, character: char) {
         // XeLaTeX and LuaLaTeX take any character. pdfLaTeX shows its number instead.
         let number = format!("[U+{:04X}]", u32::from(character));
         let code = format!("{{\\ifdefined\\Umathcode {character}\\else{number}\\fi}}");
-        return pieces.push(Text { code, width: number.chars().map(width).sum() });
+        return pieces.push(Piece { code, width: number.chars().map(width).sum() });
     }
     for part in parts {
         match (listed(part), look_up(ACCENTS, part), pieces.last_mut()) {
             (Some(text), ..) => pieces.push(text),
-            (_, Some(accent), Some(Text { code, .. })) if code.len() == 1 && code != " " => {
+            (_, Some(accent), Some(Piece { code, .. })) if code.len() == 1 && code != " " => {
                 *code = format!("\\{accent}{{{code}}}");
             }
             _ => {}
@@ -111,7 +120,7 @@ impl Text {
         for run in characters.chunk_by(|&a, &b| script(a) == script(b)).flat_map(|run| run.chunks(SCRIPT_RUN)) {
             let plain = String::from_iter(run.iter().copied().nfkc()).replace('−', "-");
             match script(run[0]).filter(|_| plain.is_ascii()) {
-                Some(mark) => pieces.push(Self {
+                Some(mark) => pieces.push(Piece {
                     code: format!("\\ensuremath{{{{}}{mark}{{{plain}}}}}"),
                     width: SCRIPT_SIZE * plain.replace('-', "−").chars().map(width).sum::<f64>(),
                 }),
@@ -127,13 +136,23 @@ impl Text {
                 if wraps && unbroken > LONGEST_WORD && piece.code != " " {
                     // The line of code ends too, since TeX limits its length.
                     whole.code += "\\hspace{0pt}%\n";
+                    whole.parts.push(unbroken - piece.width);
                     unbroken = piece.width;
                 }
                 whole.code += &piece.code;
                 whole.width += piece.width;
             }
+            whole.parts.push(unbroken);
         }
         whole
+    }
+
+    /// The lines that it takes at most, when it is wrapped to a `width` in em.
+    pub fn lines(&self, width: f64) -> usize {
+        let wrap = |(lines, used): (usize, f64), &part: &f64| {
+            if used + part > width && used > 0.0 { (lines + 1, part) } else { (lines, used + part) }
+        };
+        if self.width <= width { 1 } else { self.parts.iter().fold((1, 0.0), wrap).0 }
     }
 }
 
