@@ -37,7 +37,9 @@ const DESIGN_SECONDS: f64 = 1e-2;
 pub struct Cost {
     /// Products with the operator.
     pub steps: f64,
+    /// The most bytes, and those that are likely if the steps need no more refining than usual.
     pub memory: f64,
+    pub likely_memory: f64,
     pub work: f64,
     pub seconds: f64,
 }
@@ -83,6 +85,8 @@ impl Plan {
         let mut memory = REAL * parts * (FIELDS * nodes + 2.0 * records * frames * recorded);
         let mut step_work = parts * nodes * (FIELDS + if uniform { FFT_STENCIL.min(4.0 * span) } else { 4.0 * span });
         let mut setup = 0.0;
+        // What is counted, but unlikely to be needed: bytes, and operations in each step.
+        let (mut spare_memory, mut spare_work) = (0.0, 0.0);
         if !uniform {
             memory += nodes * (PROFILES + REAL * (2.0 * span + 1.0));
             setup += nodes * KERNEL_VALUE * (NODES_A_BOND * span + 20.0 * NODES_A_MIDPOINT);
@@ -93,6 +97,8 @@ impl Plan {
         if matches!(self.boundary, Boundary::Exact) {
             memory += 2.0 * span * longest_run * GHOST_MEMORY;
             step_work += 2.0 * span * (GHOST_WORK + 4.0 * span);
+            spare_memory = 2.0 * span * (longest_run - 0.5 * steps) * GHOST_MEMORY;
+            spare_work = 2.0 * span * (4.0 * span - GHOST_WORK).max(0.0);
         }
         if let Some(design) = &self.design {
             let (poles, layer_nodes) = (design.poles().len() as f64, self.grid.padding as f64);
@@ -110,12 +116,15 @@ impl Plan {
         }
         // The paper's algorithm gets through its counted operations about twice as fast.
         let rate = if self.talbot.is_some() { 2.0 * RATE } else { RATE };
-        let seconds = (setup + (steps + frames) * step_work) / rate + self.overhead(steps, parts * recorded);
-        let own = Cost { steps, memory, work: setup + steps * step_work, seconds };
+        let seconds =
+            (setup + (steps + frames) * (step_work - spare_work)) / rate + self.overhead(steps, parts * recorded);
+        let own =
+            Cost { steps, memory, likely_memory: memory - spare_memory, work: setup + steps * step_work, seconds };
         self.yardstick.as_ref().map(|plan| plan.cost()).map_or(own, |other| Cost {
             steps,
             // The other run's frames are held during this one.
             memory: other.memory.max(own.memory + 3.0 * REAL * frames * recorded),
+            likely_memory: other.likely_memory.max(own.likely_memory),
             work: own.work + other.work,
             seconds: own.seconds + other.seconds,
         })

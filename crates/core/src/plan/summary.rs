@@ -37,6 +37,7 @@ pub struct Summary {
     pub work: f64,
     /// What is doubtful, but no ground for refusal.
     pub warnings: Vec<String>,
+    likely_memory: f64,
     seconds: f64,
 }
 
@@ -49,6 +50,11 @@ impl Summary {
             "{nodes} nodes; support {reach:.4e} ({span} cells); {contour}{stepping}, about {steps:.0} steps; stability \
              limit {stability_limit:.3e}"
         )
+    }
+
+    /// The bytes that the run is likely to take, where [`memory`](Self::memory) allows for its finest steps.
+    pub fn likely_memory(&self) -> f64 {
+        self.likely_memory
     }
 
     /// A rough time for planning the run and carrying it out on one core, in seconds.
@@ -116,6 +122,7 @@ impl Plan {
             memory: cost.memory,
             work: cost.work,
             warnings,
+            likely_memory: cost.likely_memory,
             seconds: cost.seconds,
         }
     }
@@ -128,7 +135,7 @@ impl fmt::Display for Summary {
             "{}; about {:.2} s and {:.1} MB",
             self.settings(),
             self.seconds().max(0.01),
-            (self.memory / 1e6).max(0.1)
+            (self.likely_memory / 1e6).max(0.1)
         )
     }
 }

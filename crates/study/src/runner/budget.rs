@@ -33,9 +33,13 @@ impl Budget {
 
         // A reference is sure of half of the allowance.
         let least = 2.0 * jobs().map(|job| job.least_reference).fold(0.0, f64::max);
-        let (solvers, solving) = side_by_side(jobs().map(|job| job.memory + least), threads, limit - outcomes);
-        let allowance = least + (limit - outcomes - solving) / solvers as f64;
-        let likely = side_by_side(jobs().map(|job| job.memory.max(job.likely_reference)), solvers, limit).1;
+        let needs = || jobs().map(|job| job.memory + least);
+        // What the main thread frees serves again for the files, but what the others free may not.
+        let largest = needs().fold(0.0, f64::max);
+        let room = limit - outcomes.max(files + presenting - largest);
+        let (solvers, solving) = side_by_side(needs(), threads, room);
+        let allowance = least + (if solvers == 1 { limit - outcomes } else { room } - solving) / solvers as f64;
+        let likely = side_by_side(jobs().map(|job| job.likely_memory), solvers, limit).1;
         Self {
             solvers,
             presenters,

@@ -38,7 +38,7 @@ struct Part {
 }
 
 /// A cell of a CSV file.
-const CELL: Part = Part { kept: 16.0, scratch: 12.0, seconds: 5e-7 };
+const CELL: Part = Part { kept: 16.0, scratch: 12.0, seconds: 7e-7 };
 /// A row of the table for reading, in all its formats, with its verdict.
 const ROW: Part = Part { kept: 2.5e3, scratch: 0.0, seconds: 2e-5 };
 /// A study's figures of lines; and the pictures and the player of one case's movie.
@@ -69,10 +69,11 @@ pub struct StudyDemand {
 /// What a case takes while it is solved and measured.
 #[derive(Clone, Copy, Default)]
 pub struct CaseDemand {
-    /// The bytes without a continuous reference; the least that one needs; and what it is likely to take.
+    /// The most bytes without a continuous reference, and the least that such a reference needs.
     pub memory: f64,
     pub least_reference: f64,
-    pub likely_reference: f64,
+    /// The bytes that are likely, with the reference.
+    pub likely_memory: f64,
     pub seconds: f64,
 }
 
@@ -147,7 +148,12 @@ pub fn plan(experiment: &Experiment, case: &Case, shared: &SharedForecast) -> Re
     let plan = case.plan(experiment)?;
     let (summary, nodes) = (plan.summary(), nodes(experiment, case));
     let (measured, frames) = (nodes * case.times.len() as f64, case.all_times().len() as f64);
-    let mut demand = CaseDemand { memory: summary.memory, seconds: summary.seconds(), ..CaseDemand::default() };
+    let mut demand = CaseDemand {
+        memory: summary.memory,
+        least_reference: 0.0,
+        likely_memory: summary.likely_memory(),
+        seconds: summary.seconds(),
+    };
 
     if let Some(large) = case.on_large_domain() {
         let refuse = |error| StudyError::Other(format!("on the large domain that it is compared with, {error}"));
@@ -155,6 +161,7 @@ pub fn plan(experiment: &Experiment, case: &Case, shared: &SharedForecast) -> Re
         let large = large.plan(experiment).map_err(refuse)?.summary();
         // Each of the two runs may find the other's solution in memory.
         demand.memory = (summary.memory + theirs).max(large.memory + ours);
+        demand.likely_memory = (demand.likely_memory + theirs).max(large.memory + ours);
         demand.seconds += shared[0].set(Forecast::default()).map_or(0.0, |()| large.seconds()) + COMPARISON * measured;
     } else if case.against != Against::FreeStep {
         // A tiny error calls for the second tolerance: on a fine mesh, at the start, or once the wave has left.
@@ -168,7 +175,7 @@ pub fn plan(experiment: &Experiment, case: &Case, shared: &SharedForecast) -> Re
                 forecast
             });
             demand.least_reference = demand.least_reference.max(forecast.least_memory);
-            demand.likely_reference = forecast.memory;
+            demand.likely_memory = demand.likely_memory.max(forecast.memory);
             if !forecast.settles {
                 break;
             }
