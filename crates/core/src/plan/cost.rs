@@ -19,6 +19,8 @@ const FFT_STENCIL: f64 = 400.0;
 /// Operations and bytes of the exact boundary, for each ghost node and iterate.
 const GHOST_WORK: f64 = 1500.0;
 const GHOST_MEMORY: f64 = 150.0;
+/// A run also holds a blank record. From this many bytes on, allocators leave that untouched, and it takes no room.
+const UNTOUCHED: f64 = 3.4e7;
 /// Extrapolation usually takes steps 1, 2, …, 16 times as fine as its first.
 const EXTRAPOLATION: f64 = 31.0;
 /// Operations a second that the hot loops sustain on a core with wide vectors.
@@ -83,6 +85,7 @@ impl Plan {
 
         let recorded = if self.boundary.layer().is_some() { nodes } else { self.grid.cells as f64 };
         let mut memory = REAL * parts * (FIELDS * nodes + 2.0 * records * frames * recorded);
+        memory += (2.0 * REAL * parts * frames * recorded).min(UNTOUCHED);
         let mut step_work = parts * nodes * (FIELDS + if uniform { FFT_STENCIL.min(4.0 * span) } else { 4.0 * span });
         let mut setup = 0.0;
         // What is counted, but unlikely to be needed: bytes, and operations in each step.
