@@ -2,7 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use nlpml_core::features::{Pieces, SourceHistory};
+use nlpml_core::features::{Lattice, Pieces, SourceHistory, mixtures};
 use nlpml_core::{Complex64, Limits, Problem, Survey};
 
 use crate::operator::{Operator, bond_count};
@@ -85,7 +85,9 @@ pub fn with_levels<T>(
     let resolving = TAU / lengths.filter(|length| *length > JUMP * width).fold(f64::INFINITY, f64::min);
     let (memory, work) = cost(RATIO, resolving);
     if resolving > THIN * wavenumber && work < THIN_LAYER_WORK && limits.admit(memory, work).is_ok() {
-        wavenumber = resolving;
+        let spacing = PI / wavenumber;
+        let first = Lattice { start: left - padding(1.0), spacing, len: points(1.0, wavenumber) as usize };
+        wavenumber = if mixtures(problem, &pieces, first)?.is_empty() { wavenumber } else { resolving };
     }
 
     let window = [left - margin, right + margin];

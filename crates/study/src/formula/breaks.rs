@@ -79,9 +79,9 @@ impl Search<'_> {
         let most_pieces = if may_move && !ignores_moving { MOST_MOVING_PIECES } else { MOST_PIECES };
         let (mut peak, mut registers) = (self.sampled_peak(), Vec::<Enclosure>::new());
         // What may be hidden on a piece, or 0 if that is negligible.
-        let mut hidden = |piece: [f64; 2]| {
+        let mut hidden_in = |bands: &[[f64; 2]], piece: [f64; 2]| {
             let mut most = 0.0_f64;
-            for &band in self.bands {
+            for &band in bands {
                 let region = Region { along: (variable, piece), across: (self.across, band), ignores_moving };
                 let enclosure = self.formula.enclose(region, &mut registers);
                 let least = enclosure.distance(0.0) * self.weight(piece[0], band[0]);
@@ -90,6 +90,9 @@ impl Search<'_> {
             }
             if most > NEGLIGIBLE * peak { most } else { 0.0 }
         };
+        let mut bands = self.bands.to_vec();
+        bands.retain(|&band| hidden_in(&[band], [start, end]) > 0.0);
+        let mut hidden = |piece| hidden_in(&bands, piece);
 
         let (mut pending, mut ends) = (vec![[start, end]], Vec::new());
         while let Some(piece @ [from, to]) = pending.pop() {

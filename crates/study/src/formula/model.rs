@@ -7,7 +7,8 @@ use super::enclosure::Region;
 use super::{Formula, Variable};
 
 /// Along the medium, bond lengths are taken in bands, each this many times as long as the last.
-const BAND: f64 = 4.0;
+/// Wider bands would make a Gaussian of varying width seem rough.
+const BAND: f64 = std::f64::consts::SQRT_2;
 
 /// The breaks of a `formula` along one variable, while another ranges over one band.
 fn search<'a>(formula: &'a Formula, along: (Variable, [f64; 2]), across: Variable, band: &'a [f64; 2]) -> Search<'a> {
