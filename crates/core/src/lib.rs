@@ -29,17 +29,16 @@
 //! ```
 
 mod boundary;
-mod discretization;
 mod error;
 #[doc(hidden)]
 pub mod hot_loops;
 mod model;
 mod plan;
-mod run;
 mod scheme;
 mod simd;
 mod solution;
-mod time_solvers;
+mod space;
+mod time;
 
 /// What the solvers and the references know of a problem's narrow features. Not part of the stable interface.
 #[doc(hidden)]
@@ -50,17 +49,19 @@ pub mod features {
     pub use crate::model::pieces::Pieces;
 }
 
-pub use discretization::dispersion::DiscreteDispersion;
-pub use error::Error;
+pub use boundary::Boundary;
+pub use error::{Error, Setting};
 pub use model::kernel::{self, Kernel};
-pub use model::layer::{Boundary, Layer};
+pub use model::layer::Layer;
 pub use model::problem::{Field, Problem, Source};
 pub use model::profile::Profile;
 pub use model::survey::Survey;
 pub use num_complex::Complex64;
-pub use plan::{Plan, Summary};
-pub use scheme::{InitialForce, Limits, Method, Scheme, TalbotContour};
+pub use plan::{Plan, Simulation, Summary};
+pub use scheme::{InitialForce, Limits, Method, Quadrature, Scheme, TalbotContour};
 pub use solution::{Estimate, Frame, Solution};
+pub use space::line::dispersion::DiscreteDispersion;
+pub use sprs;
 
 type Result<T> = std::result::Result<T, Error>;
 

@@ -3,12 +3,14 @@
 use crate::Result;
 use crate::error::{Error, positive};
 
-/// How a problem is discretised in time. Start from [`Scheme::default`] and set fields.
+/// How a problem is discretised. Start from [`Scheme::default`] and set fields.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Scheme {
     /// How the force of the initial displacement is computed.
     pub initial_force: InitialForce,
+    /// How bonds and data are discretised.
+    pub quadrature: Quadrature,
     /// The algorithm.
     pub method: Method,
     /// A fixed step τ for second-order Verlet steps. With `None`, the time error is
@@ -28,6 +30,7 @@ impl Default for Scheme {
     fn default() -> Self {
         Self {
             initial_force: InitialForce::default(),
+            quadrature: Quadrature::default(),
             method: Method::default(),
             time_step: None,
             contour: None,
@@ -39,7 +42,15 @@ impl Default for Scheme {
 }
 
 impl Scheme {
+    /// Whether the paper's algorithm is to run.
+    pub(crate) fn uses_talbot(&self) -> bool {
+        self.method == Method::TalbotVerlet || self.contour.is_some()
+    }
+
     pub(crate) fn validate(&self) -> Result<()> {
+        if self.quadrature == Quadrature::Midpoint {
+            return Err(Error::Unsupported("the midpoint rule is not available on a line"));
+        }
         positive("the tolerance", self.tolerance)?;
         positive("the memory limit", self.limits.memory)?;
         positive("the work limit", self.limits.work)?;
@@ -57,6 +68,18 @@ pub enum InitialForce {
     Discrete,
     /// The exact integral, as in the paper. It leaves a static residue of order h².
     Integral,
+}
+
+/// The rule that turns the kernel into the stiffnesses of bonds.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Quadrature {
+    /// The asymptotically compatible scheme, which integrates the kernel against hat functions.
+    #[default]
+    Hat,
+    /// What most peridynamic codes do: a bond weighs γ times a cell's size, and the kernel and the data
+    /// are sampled at points. At a fixed δ/h it converges to the wrong local limit.
+    Midpoint,
 }
 
 /// The algorithm that advances the semi-discrete system.

@@ -16,7 +16,7 @@ pub struct Solution {
     pub frames: Vec<Frame>,
     /// About the largest displacement inside the domain during the run.
     pub amplitude: f64,
-    /// The numerical error that is not the mesh's.
+    /// The error that comes from time stepping, the boundary and rounding.
     pub estimate: Estimate,
 }
 
@@ -28,6 +28,10 @@ pub struct Frame {
     pub time: f64,
     /// The displacement q at each node. It is real unless the absorption z is complex.
     pub displacement: Vec<Complex64>,
+    /// The velocity ∂q/∂t at each node.
+    pub velocity: Vec<Complex64>,
+    /// The strain ∂q/∂x at each node, by differences of the second order.
+    pub strain: Vec<Complex64>,
     /// An estimate of the time solver's error at this time, at any node.
     pub time_error: f64,
     /// If the scheme fixed the step or the method: the distance, at each node, from a run that

@@ -1,6 +1,10 @@
-//! How far away walls must stand for no echo to return in time.
+//! Walls so far away that no echo returns in time.
 
-use crate::discretization::bonds::stencil;
+use std::sync::Arc;
+
+use super::{Dirichlet, Exterior, Kind, Margin, Site};
+use crate::space::line::bonds::stencil;
+use crate::space::line::grid::Grid;
 use crate::{Problem, Result, Survey};
 
 /// The size of an echo that counts as none.
@@ -8,11 +12,24 @@ const SILENCE: f64 = 1e-14;
 /// The medium is surveyed anew, further out, at most this often.
 const ROUNDS: usize = 8;
 
+pub struct LargeDomain;
+
+impl Kind<'_> for LargeDomain {
+    fn margin(&self, site: &Site, inside: Survey) -> Result<Margin> {
+        let (distance, survey) = distance_to_walls(&site.problem, inside, site.spacing, site.duration)?;
+        Ok(Margin { nodes: (distance / site.spacing).ceil(), survey })
+    }
+
+    fn plan(&self, _site: &Site, _grid: &Grid, _survey: &Survey) -> Result<Arc<dyn Exterior>> {
+        Ok(Arc::new(Dirichlet))
+    }
+}
+
 /// The distance from the domain to the walls, and a survey of the medium as far as that.
 ///
 /// In a medium with stiffnesses a_d, a disturbance at a distance D is at most
 /// exp(g t − κ D) for every κ > 0, where g² = Σ 4 a_d sinh²(κ d h/2).
-pub fn margin(problem: &Problem, mut survey: Survey, spacing: f64, final_time: f64) -> Result<(f64, Survey)> {
+fn distance_to_walls(problem: &Problem, mut survey: Survey, spacing: f64, final_time: f64) -> Result<(f64, Survey)> {
     let mut surveyed = 0.0;
     for _ in 0..ROUNDS {
         let round_trip = survey.samples.iter().map(|(x, profile)| {

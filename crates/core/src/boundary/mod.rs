@@ -1,55 +1,59 @@
-//! What each kind of boundary adds to the interior scheme.
+//! What stands in for the rest of the line, beyond the ends of the domain.
+//!
+//! Each boundary is a file or a folder here, and one line of the list below. It is met three times:
+//! as a [`Kind`] that says how many nodes it needs, as an [`Exterior`] that is planned and costed,
+//! and as a [`Treatment`] that takes part in each step.
 
-use num_complex::Complex64;
+mod dirichlet;
+mod exact;
+mod large_domain;
+mod planning;
+mod pml;
+mod sponge;
+mod treatment;
 
-use crate::discretization::tile::Tile;
+pub use self::dirichlet::Dirichlet;
+pub use self::planning::{Assembly, Cost, Exterior, Kind, Margin, Needs, Site, Size, Steps};
+pub use self::treatment::{Iterates, Rule, Treatment};
+use crate::Layer;
 
-pub mod exact;
-pub mod large_domain;
-pub mod pml;
+/// Defines [`Boundary`] from lines of the form `Variant(settings: Type) => kind`.
+macro_rules! boundaries {
+    ($($(#[$doc:meta])* $variant:ident $(($settings:ident: $type:ty))? => $kind:expr,)*) => {
+        /// What stands at the open ends of the domain.
+        #[derive(Clone, Debug)]
+        #[non_exhaustive]
+        pub enum Boundary {
+            $($(#[$doc])* $variant $(($type))?,)*
+        }
 
-/// A boundary's part in the restoring force. A field is its real part, followed by its
-/// imaginary part if the absorption is complex.
-pub trait Treatment {
-    /// Fills in the ghost nodes at both ends of `padded`. Called once for each iterate, in order.
-    fn fill_ghosts(&mut self, _padded: &mut [f64]) {}
-
-    /// The poles ξ of the auxiliary variables, which obey p′ = ξp + q.
-    fn poles(&self) -> &[Complex64] {
-        &[]
-    }
-
-    /// The number of reals in the auxiliary variables.
-    fn auxiliary_len(&self) -> usize {
-        0
-    }
-
-    /// Adds the force of the `auxiliary` variables, on a `tile`.
-    fn add_force(&mut self, _tile: Tile, _auxiliary: &[f64], _force: &mut [f64]) {}
-
-    /// Applies `update` to a `tile`'s auxiliary variables, with the field `drive`.
-    fn advance(&mut self, _tile: Tile, _update: &Update, _drive: &[f64], _current: &[f64], _next: &mut [f64]) {}
-
-    /// Adds `scale` times a `tile`'s `auxiliary` variables to their `sum`.
-    fn add_auxiliary(&self, _tile: Tile, _sum: &mut [f64], _scale: f64, _auxiliary: &[f64]) {}
+        impl Boundary {
+            pub(crate) fn kind(&self) -> Box<dyn Kind<'_> + '_> {
+                match self {
+                    $(Self::$variant $(($settings))? => Box::new($kind),)*
+                }
+            }
+        }
+    };
 }
 
-/// next ← keep·next + decay·current + gain·drive, with a decay and a gain for each pole.
-pub struct Update {
-    pub keep: f64,
-    pub decay: Vec<Complex64>,
-    pub gain: Vec<Complex64>,
+boundaries! {
+    /// The perfectly matched layer of Du and Zhang. It needs an analytic kernel.
+    Pml(layer: Layer) => pml::Pml(layer),
+    /// The transparent condition of the discrete scheme. It takes any kernel, and is stable.
+    Exact => exact::Exact,
+    /// A layer of plain damping.
+    Sponge(layer: Layer) => sponge::Sponge(layer),
+    /// Zero displacement on and beyond the ends of the domain.
+    Dirichlet => Dirichlet,
+    /// Walls so far away that no echo returns by the final time. The cost grows with the
+    /// square of that time.
+    LargeDomain => large_domain::LargeDomain,
 }
 
-impl Update {
-    /// `factors` gives the decay and the gain of a pole.
-    pub fn new(poles: &[Complex64], keep: f64, factors: impl Fn(Complex64) -> (Complex64, Complex64)) -> Self {
-        let (decay, gain) = poles.iter().map(|&pole| factors(pole)).unzip();
-        Self { keep, decay, gain }
+impl Boundary {
+    /// The absorbing layer, if this boundary was given one.
+    pub fn layer(&self) -> Option<&Layer> {
+        self.kind().layer()
     }
 }
-
-/// Zero displacement beyond the grid, and nothing more.
-pub struct Wall;
-
-impl Treatment for Wall {}

@@ -57,8 +57,9 @@ impl<'a> Confined<'a> {
 }
 
 /// The source over the course of a run. Not part of the stable interface.
-pub struct SourceHistory<'a> {
-    problem: &'a Problem,
+#[derive(Debug)]
+pub struct SourceHistory {
+    problem: Problem,
     /// Its pieces in time.
     pub stages: Pieces,
     /// Its pieces in space, unless its features move too far to have lasting ones.
@@ -67,9 +68,9 @@ pub struct SourceHistory<'a> {
     pub instants: Vec<f64>,
 }
 
-impl<'a> SourceHistory<'a> {
+impl SourceHistory {
     /// Examines the source of a `problem` up to `final_time`.
-    pub fn new(problem: &'a Problem, final_time: f64) -> Result<Self> {
+    pub fn new(problem: &Problem, final_time: f64) -> Result<Self> {
         let (domain, times) = (problem.domain(), [0.0, final_time]);
         let (mut stages, mut lasting, mut instants) = (Vec::new(), Some(Vec::new()), Vec::new());
         if let Some(source) = problem.raw_source() {
@@ -79,11 +80,16 @@ impl<'a> SourceHistory<'a> {
         let stages = Pieces::new(times, stages);
         let brief = stages.probes(4.0 * final_time / INSTANTS as f64, 2);
         instants.extend(brief.iter().step_by((brief.len() / MOST_BRIEF_INSTANTS) | 1).map(|probe| probe.0));
-        Ok(Self { problem, stages, lasting: lasting.map(|breaks| Pieces::new(domain, breaks)), instants })
+        Ok(Self {
+            problem: problem.clone(),
+            stages,
+            lasting: lasting.map(|breaks| Pieces::new(domain, breaks)),
+            instants,
+        })
     }
 
     /// The source at one `time`.
-    pub fn at(&self, time: f64) -> Result<Confined<'a>> {
+    pub fn at(&self, time: f64) -> Result<Confined<'_>> {
         let (domain, source) = (self.problem.domain(), self.problem.raw_source());
         let breaks = source.map_or(Ok(Vec::new()), |source| source.breaks_in_position(domain, [time; 2]))?;
         let values = move |x: &[f64], out: &mut [f64]| source.iter().for_each(|source| source.fill(x, time, out));

@@ -54,7 +54,7 @@ pub trait Kernel: Send + Sync {
 }
 
 /// A kernel made from a closure by [`uniform`] or [`varying`].
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Closure<F> {
     function: F,
     uniform: bool,
@@ -71,6 +71,12 @@ pub fn uniform(
 /// The kernel γ(r, x) of a medium that varies in space.
 pub fn varying<F: Fn(Complex64, Complex64) -> Complex64 + Send + Sync>(gamma: F) -> Closure<F> {
     Closure { function: gamma, uniform: false, cutoff: None }
+}
+
+impl<F> std::fmt::Debug for Closure<F> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Closure").field("uniform", &self.uniform).field("cutoff", &self.cutoff).finish_non_exhaustive()
+    }
 }
 
 impl<F> Closure<F> {

@@ -1,4 +1,4 @@
-//! What stands in for the rest of the line, beyond the two ends of the domain.
+//! An absorbing layer beyond the ends of the domain.
 
 use std::sync::Arc;
 
@@ -8,33 +8,6 @@ use super::problem::Field;
 use super::quadrature::gauss;
 use crate::Result;
 use crate::error::{Error, positive};
-
-/// The treatment of both ends of the domain.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub enum Boundary {
-    /// The perfectly matched layer of Du and Zhang. It needs an analytic kernel.
-    Pml(Layer),
-    /// The transparent condition of the discrete scheme. It takes any kernel, and is stable.
-    Exact,
-    /// A layer of plain damping.
-    Sponge(Layer),
-    /// Zero displacement on and beyond the ends of the domain.
-    Dirichlet,
-    /// Walls so far away that no echo returns by the final time. The cost grows with the
-    /// square of that time.
-    LargeDomain,
-}
-
-impl Boundary {
-    /// The absorbing layer, if this boundary has one.
-    pub fn layer(&self) -> Option<&Layer> {
-        match self {
-            Self::Pml(layer) | Self::Sponge(layer) => Some(layer),
-            _ => None,
-        }
-    }
-}
 
 /// The profile is tabulated as a cubic on each of this many intervals.
 const INTERVALS: usize = 2048;

@@ -63,6 +63,16 @@ pub struct Problem {
     source: Option<Arc<dyn Source>>,
 }
 
+/// It leaves out the functions, so two problems may print alike and differ.
+impl std::fmt::Debug for Problem {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Problem")
+            .field("domain", &self.domain)
+            .field("has_source", &self.has_source())
+            .finish_non_exhaustive()
+    }
+}
+
 impl Problem {
     /// A medium at rest, observed on `domain` = [left, right].
     pub fn new(kernel: impl Kernel + 'static, domain: [f64; 2]) -> Result<Self> {

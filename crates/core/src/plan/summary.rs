@@ -2,13 +2,9 @@
 
 use std::fmt;
 
-use super::{Plan, Stepping};
-use crate::Boundary;
-use crate::discretization::bonds::span;
+use super::Plan;
 
-/// A kernel whose second moment the layer changes by more than this earns a warning.
-const NOTICEABLE_MISMATCH: f64 = 1e-6;
-/// So does a kernel that reaches this many times as far as the domain is long.
+/// A kernel that reaches this many times as far as the domain is long earns a warning.
 const LONG_TAIL: f64 = 4.0;
 
 /// The sizes and settings of a run.
@@ -25,9 +21,9 @@ pub struct Summary {
     pub speed: f64,
     /// The largest stable Verlet step.
     pub stability_limit: f64,
-    /// The time solver, in words.
+    /// The stepper, in words.
     pub stepping: String,
-    /// The layer's contour, in words; empty without a perfectly matched layer.
+    /// What the boundary chose for itself, such as a layer's contour, in words; empty if nothing.
     pub contour: String,
     /// About how many times the operator is applied.
     pub steps: f64,
@@ -66,45 +62,16 @@ impl Summary {
 impl Plan {
     /// The sizes and settings of the run.
     pub fn summary(&self) -> Summary {
-        let cost = self.cost();
-        let stepping = match self.stepping {
-            Stepping::Chebyshev => "Chebyshev series".to_owned(),
-            Stepping::Fixed(step) => format!("Verlet steps of {step:.4e}"),
-            Stepping::Extrapolated => {
-                format!("Verlet steps from {:.3e} down, extrapolated", self.coarsest_step(self.frequency))
-            }
-        };
-        let contour = match (&self.talbot, &self.design) {
-            (Some(talbot), _) => format!(
-                "talbot-verlet on omega {:.4}, mu {:.4}, nu {}, {} nodes",
-                talbot.shift, talbot.scale, talbot.aspect, talbot.nodes
-            ),
-            (None, Some(design)) => format!(
-                "ellipse of {} nodes with right edge {:.4}, kept as {} poles",
-                design.nodes,
-                design.contour.edge(),
-                design.poles().len()
-            ),
-            (None, None) => String::new(),
-        };
-        let mut warnings = Vec::new();
-        if let (Boundary::Pml(_), Some(design)) = (&self.boundary, &self.design)
-            && design.mismatch > NOTICEABLE_MISMATCH
-        {
-            warnings.push(format!(
-                "the kernel is cut off before it has died away, so the layer is matched only to about {:.0e} and \
-                 errors may level off; drop `support`, or use `boundary: {{type: exact}}`",
-                design.mismatch
-            ));
-        }
-        if self.has_moving_jump {
+        let (cost, (scales, stepper)) = (self.cost(), self.stepper(self.frequency));
+        let (problem, reach, mut warnings) = (&self.site.problem, self.survey.reach(), self.exterior.warnings());
+        if self.survey.has_moving_jump(problem.kernel()) {
             warnings.push(
                 "the kernel jumps at a cut-off that varies with x, so on fine meshes the order in h falls to 1; a kernel \
                  that falls to zero at its cut-off keeps the order 2"
                     .into(),
             );
         }
-        if self.reach > LONG_TAIL * self.problem.width() {
+        if reach > LONG_TAIL * problem.width() {
             warnings.push(format!(
                 "the kernel's tail matters over more than {LONG_TAIL} times the domain, which makes runs slow; a `support` \
                  would cut it"
@@ -112,12 +79,12 @@ impl Plan {
         }
         Summary {
             nodes: self.grid.len(),
-            reach: self.reach,
-            span: span(self.reach, self.grid.spacing),
-            speed: self.speed,
+            reach,
+            span: self.size(0.0).span as usize,
+            speed: scales.speed,
             stability_limit: 2.0 / self.frequency,
-            stepping,
-            contour,
+            stepping: stepper.describe(&scales),
+            contour: self.exterior.describe(),
             steps: cost.steps,
             memory: cost.memory,
             work: cost.work,

@@ -48,6 +48,11 @@ impl MemoryMatrix {
         (self.starts.len() - 1) * BLOCK
     }
 
+    /// The bytes in the matrices.
+    pub fn bytes(&self) -> usize {
+        size_of_val(&*self.entries)
+    }
+
     /// The number of reals in one set of auxiliary variables.
     pub fn variables(&self) -> usize {
         self.groups * self.nodes() * LINE

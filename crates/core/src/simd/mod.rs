@@ -72,4 +72,4 @@ fn store<V: bytemuck::Pod, const N: usize>(out: &mut [f64], vectors: [V; N]) {
 }
 
 #[cfg(test)]
-mod tests;
+pub mod tests;

@@ -7,9 +7,8 @@ use super::band::Band;
 use super::memory::{MemoryMatrix, POLES, advance};
 use super::stencil::Stencil;
 use super::{LINE, SLACK, zeros};
-use crate::{Boundary, Layer, Plan, Problem, Scheme, kernel};
 
-fn instruction_sets() -> Vec<Arch> {
+pub fn instruction_sets() -> Vec<Arch> {
     #[allow(unused_mut)]
     let mut sets = vec![Arch::Scalar, Arch::new()];
     #[cfg(target_arch = "x86_64")]
@@ -103,19 +102,5 @@ fn the_auxiliary_update_equals_complex_arithmetic() {
             bytemuck::cast_slice_mut(&mut next),
         );
         assert_close(bytemuck::cast_slice(&next), bytemuck::cast_slice(&expected));
-    }
-}
-
-#[test]
-fn whole_runs_agree_with_the_portable_path() {
-    let gamma = kernel::varying(|r, x| 4e3 * (2.0 + x.tanh()) * (-20.0 * r).exp());
-    let problem = Problem::new(gamma, [-1.0, 1.0]).unwrap().with_displacement(|x: f64| (-30.0 * x * x).exp());
-    for boundary in [Boundary::Pml(Layer::new(1.0, Complex64::new(20.0, 1.0)).unwrap()), Boundary::Exact] {
-        let plan = Plan::new(&problem, &boundary, 1.0 / 16.0, &[1.2], &Scheme::default()).unwrap();
-        let run = |arch| crate::run::run(&plan, arch, &|_| {}).unwrap().frames.remove(0).displacement;
-        let portable = run(Arch::Scalar);
-        for arch in instruction_sets() {
-            assert!(run(arch).iter().zip(&portable).all(|(a, b)| (a - b).norm() < 1e-10), "{arch:?} with {boundary:?}");
-        }
     }
 }

@@ -3,12 +3,13 @@
 use super::compression::Compression;
 use super::contour::{Contour, Ellipse};
 use super::enclosure::enclosure;
-use super::exposure::Sizes;
+use super::exposure::ByProbeAndLag;
 use super::matching::mismatch;
 use super::probe::{Forces, Probe, Sample, Strains, probes};
 use super::stretch::{Side, Stretch};
-use crate::discretization::bonds::Resolution;
-use crate::{Error, Plan, Result};
+use crate::boundary::Site;
+use crate::space::line::bonds::Resolution;
+use crate::{Error, Result};
 
 /// A layer that changes the second moment by more than this is refused.
 const MISMATCH_LIMIT: f64 = 1e-2;
@@ -33,8 +34,8 @@ pub struct Design {
     /// The side of each probe, and the depth from which on it stands for the layer.
     pub zones: Vec<(Side, f64)>,
     /// The relative errors in the stiffness from the contour and the quadrature together.
-    pub errors: Sizes,
-    pub rounding: Sizes,
+    pub errors: ByProbeAndLag,
+    pub rounding: ByProbeAndLag,
     /// How far the kernel is from being perfectly matched.
     pub mismatch: f64,
 }
@@ -57,21 +58,22 @@ pub struct Designer<'a> {
     pub probes: Vec<Probe>,
     pub strains: Strains,
     /// The field to expect at each probe, relative to the wave.
-    pub field: Sizes,
+    pub field: ByProbeAndLag,
     pub final_time: f64,
     pub tolerance: f64,
 }
 
 impl<'a> Designer<'a> {
-    pub fn new(plan: &Plan, stretch: Stretch<'a>) -> Result<Self> {
-        let probes = probes(&plan.problem, &stretch)?;
+    /// `speed` is that of the fastest wave.
+    pub fn new(site: &Site, speed: f64, stretch: Stretch<'a>) -> Result<Self> {
+        let probes = probes(&site.problem, &stretch)?;
         Ok(Self {
             stretch,
-            strains: Strains::new(stretch.layer.strength(), plan.duration),
-            field: Sizes::expected_field(&probes, &plan.footprint, stretch.layer, plan.speed, plan.duration),
+            strains: Strains::new(stretch.layer.strength(), site.duration),
+            field: ByProbeAndLag::expected_field(&probes, &site.footprint, stretch.layer, speed, site.duration),
             probes,
-            final_time: plan.duration,
-            tolerance: plan.scheme.tolerance,
+            final_time: site.duration,
+            tolerance: site.scheme.tolerance,
         })
     }
 
@@ -86,7 +88,7 @@ impl<'a> Designer<'a> {
 
     /// The errors of `forces` against `better` ones, and whether they are as small as asked
     /// for or as rounding allows.
-    pub fn compare(&self, forces: &Forces, better: &Forces) -> (Sizes, bool) {
+    pub fn compare(&self, forces: &Forces, better: &Forces) -> (ByProbeAndLag, bool) {
         let errors = forces.table.distances(&better.table);
         let goal = (0.5 * self.tolerance).max(4.0 * better.rounding.effect(&self.field));
         let good = errors.effect(&self.field) <= goal;
@@ -142,7 +144,7 @@ impl<'a> Designer<'a> {
     }
 
     /// About the fewest nodes that are enough, with their test forces and errors.
-    fn fewest_nodes(&self, sample: &Sample, ellipse: &Ellipse) -> Result<(usize, Forces, Sizes)> {
+    fn fewest_nodes(&self, sample: &Sample, ellipse: &Ellipse) -> Result<(usize, Forces, ByProbeAndLag)> {
         // The rule must follow exp(st) around the ellipse.
         let radians = ellipse.size() * self.final_time;
         if radians > MOST_NODES as f64 {

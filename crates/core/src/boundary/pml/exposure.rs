@@ -32,9 +32,9 @@ pub fn lag_index(time: f64, final_time: f64) -> usize {
 
 /// A size for each probe and lag.
 #[derive(Clone, Debug)]
-pub struct Sizes(pub Vec<[f64; LAGS]>);
+pub struct ByProbeAndLag(pub Vec<[f64; LAGS]>);
 
-impl Sizes {
+impl ByProbeAndLag {
     /// The field to expect, relative to the wave: the data's footprint, carried outwards at
     /// the fastest `speed`, and attenuated.
     pub fn expected_field(probes: &[Probe], footprint: &Footprint, layer: &Layer, speed: f64, final_time: f64) -> Self {

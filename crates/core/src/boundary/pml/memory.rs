@@ -8,12 +8,14 @@ use pulp::Arch;
 use super::design::Design;
 use super::evaluator::Evaluator;
 use super::stretch::{Side, Stretch};
-use crate::boundary::{Treatment, Update};
-use crate::discretization::stiffness::Medium;
-use crate::discretization::tile::Tile;
+use super::watch::Watch;
+use crate::boundary::{Assembly, Rule, Treatment};
 use crate::simd::memory::{MemoryMatrix, POLES, advance};
 use crate::simd::vector::add_scaled;
 use crate::simd::{Aligned, LINE, zeros};
+use crate::space::line::medium::Medium;
+use crate::space::{Operator, Segment};
+use crate::{Estimate, Result};
 
 /// A bond that touches the layer, with its ends as a side counts them; `None` is off the grid.
 pub struct Bond<'a> {
@@ -62,6 +64,14 @@ struct Block {
     sets: Vec<(Side, usize)>,
 }
 
+impl Block {
+    /// The rows of a `side` that lie in a `segment` of `len` nodes.
+    fn rows(&self, side: Side, segment: Segment, len: usize) -> Range<usize> {
+        let rows = if side == Side::Left { segment.nodes() } else { len - segment.end..len - segment.start };
+        rows.start.min(self.rows)..rows.end.min(self.rows)
+    }
+}
+
 /// The memory of both layers.
 pub struct Memory {
     poles: Vec<Complex64>,
@@ -69,11 +79,12 @@ pub struct Memory {
     len: usize,
     drive: Vec<Complex64>,
     sums: Aligned,
+    watch: Watch,
     arch: Arch,
 }
 
 impl Memory {
-    pub fn new(stretch: &Stretch, medium: &Medium, design: &Design, arch: Arch) -> Self {
+    pub fn new(&Assembly { medium, arch, .. }: &Assembly, stretch: &Stretch, design: &Design, watch: Watch) -> Self {
         let distinct = Side::distinct(stretch.kernel);
         let parts = if design.contour.folded { 1 } else { 2 };
         let block = |side: &Side| {
@@ -90,7 +101,7 @@ impl Memory {
         let mut poles = design.poles().to_vec();
         poles.resize(poles.len().next_multiple_of(POLES), Complex64::ZERO);
         let sums = zeros(2 * parts * nodes * LINE);
-        Self { poles, blocks, len: stretch.grid.len(), drive: vec![Complex64::ZERO; nodes], sums, arch }
+        Self { poles, blocks, len: stretch.grid.len(), drive: vec![Complex64::ZERO; nodes], sums, watch, arch }
     }
 }
 
@@ -131,59 +142,89 @@ fn assemble(stretch: &Stretch, medium: &Medium, side: Side, design: &Design, arc
 }
 
 impl Treatment for Memory {
-    fn poles(&self) -> &[Complex64] {
-        &self.poles
+    fn damping(&self) -> Vec<Complex64> {
+        self.watch.damping()
+    }
+
+    fn observe(&mut self, time: f64, q: &[f64], amplitude: f64) -> Result<()> {
+        self.watch.observe(time, q, amplitude)
+    }
+
+    fn add_errors(&self, estimate: &mut Estimate) {
+        self.watch.add_errors(estimate);
+    }
+
+    fn bytes_a_node(&self) -> Option<usize> {
+        /// A stepper holds about this many copies of the auxiliary variables.
+        const COPIES: usize = 4;
+        let bytes =
+            |block: &Block| (block.matrix.bytes() + COPIES * block.matrix.variables() * size_of::<f64>()) / block.rows;
+        self.blocks.iter().map(bytes).max()
     }
 
     fn auxiliary_len(&self) -> usize {
         self.blocks.iter().map(|block| block.sets.len() * block.matrix.variables()).sum()
     }
 
-    fn add_force(&mut self, tile: Tile, mut auxiliary: &[f64], force: &mut [f64]) {
+    fn force(
+        &mut self,
+        operator: &mut dyn Operator,
+        segment: Segment,
+        q: &[f64],
+        mut auxiliary: &[f64],
+        force: &mut [f64],
+    ) {
+        operator.apply(segment, q, force, &mut |_, _| {});
         for block in &self.blocks {
-            let variables;
-            (variables, auxiliary) = auxiliary.split_at(block.sets.len() * block.matrix.variables());
-            let (rows, set_len) = (tile.rows(block.rows), block.matrix.nodes() * LINE);
-            let sums = &mut self.sums[..block.sets.len() * set_len];
-            block.matrix.apply(rows.clone(), variables, sums);
-            for (&(side, part), sums) in block.sets.iter().zip(sums.chunks_exact(set_len)) {
-                for (row, lanes) in rows.clone().zip(&sums.as_chunks::<LINE>().0[rows.clone()]) {
-                    let [a, b, c, d] = std::array::from_fn(|lane| lanes[lane] + lanes[lane + 4]);
-                    force[part * self.len + side.node(row, self.len)] += (a + c) + (b + d);
+            let (rows_of, set_len) = (|side| block.rows(side, segment, self.len), block.matrix.nodes() * LINE);
+            // Sets on the same rows share one pass over the matrices.
+            for sets in block.sets.chunk_by(|a, b| rows_of(a.0) == rows_of(b.0)) {
+                let variables;
+                (variables, auxiliary) = auxiliary.split_at(sets.len() * block.matrix.variables());
+                let (rows, sums) = (rows_of(sets[0].0), &mut self.sums[..sets.len() * set_len]);
+                block.matrix.apply(rows.clone(), variables, sums);
+                for (&(side, part), sums) in sets.iter().zip(sums.chunks_exact(set_len)) {
+                    for (row, lanes) in rows.clone().zip(&sums.as_chunks::<LINE>().0[rows.clone()]) {
+                        let [a, b, c, d] = std::array::from_fn(|lane| lanes[lane] + lanes[lane + 4]);
+                        force[part * self.len + side.node(row, self.len)] += (a + c) + (b + d);
+                    }
                 }
             }
         }
     }
 
-    fn advance(&mut self, tile: Tile, update: &Update, field: &[f64], current: &[f64], next: &mut [f64]) {
-        let mut groups = places(&self.blocks, tile);
-        for block in &self.blocks {
-            let rows = tile.rows(block.rows);
+    fn advance(&mut self, segment: Segment, rule: Rule, [q, w]: [&[f64]; 2], current: &[f64], next: &mut [f64]) {
+        let mut groups = places(&self.blocks, segment, self.len);
+        let value = |entry: usize| q.get(entry).map_or(0.0, |&q| rule.displacement(q, w[entry]));
+        for (block, &(side, part)) in
+            self.blocks.iter().flat_map(|block| block.sets.iter().map(move |set| (block, set)))
+        {
+            let rows = block.rows(side, segment, self.len);
             let drive = &mut self.drive[..rows.len()];
-            for &(side, part) in &block.sets {
-                for (row, drive) in rows.clone().zip(&mut *drive) {
-                    let node = side.node(row, self.len);
-                    let (re, im) = (field[node], field.get(self.len + node).copied().unwrap_or(0.0));
-                    *drive = if part == 0 { Complex64::new(re, im) } else { Complex64::new(im, -re) };
-                }
-                for ((decay, gain), at) in update.decay.chunks(POLES).zip(update.gain.chunks(POLES)).zip(&mut groups) {
-                    advance(self.arch, (update.keep, decay, gain), drive, &current[at.clone()], &mut next[at]);
-                }
+            for (node, drive) in rows.map(|row| side.node(row, self.len)).zip(&mut *drive) {
+                let (re, im) = (value(node), value(self.len + node));
+                *drive = if part == 0 { Complex64::new(re, im) } else { Complex64::new(im, -re) };
+            }
+            for (poles, at) in self.poles.as_chunks::<POLES>().0.iter().zip(&mut groups) {
+                let factors = poles.map(|pole| rule.factors(pole));
+                let [decay, gain] = [0, 1].map(|which| factors.map(|factors| factors.1[which]));
+                advance(self.arch, (factors[0].0, &decay, &gain), drive, &current[at.clone()], &mut next[at]);
             }
         }
     }
 
-    fn add_auxiliary(&self, tile: Tile, sum: &mut [f64], scale: f64, auxiliary: &[f64]) {
-        places(&self.blocks, tile).for_each(|at| add_scaled(self.arch, &mut sum[at.clone()], scale, &auxiliary[at]));
+    fn add_auxiliary(&self, arch: Arch, segment: Segment, sum: &mut [f64], scale: f64, auxiliary: &[f64]) {
+        places(&self.blocks, segment, self.len)
+            .for_each(|at| add_scaled(arch, &mut sum[at.clone()], scale, &auxiliary[at]));
     }
 }
 
-/// Where a `tile`'s auxiliary variables lie: for each block, each set and each group of poles.
-fn places(blocks: &[Block], tile: Tile) -> impl Iterator<Item = Range<usize>> {
+/// Where a `segment`'s auxiliary variables lie: for each block, each set and each group of poles.
+fn places(blocks: &[Block], segment: Segment, len: usize) -> impl Iterator<Item = Range<usize>> {
     let mut end = 0;
-    blocks.iter().flat_map(move |block| {
-        let (start, rows) = (end, tile.rows(block.rows));
-        end += block.sets.len() * block.matrix.variables();
+    blocks.iter().flat_map(|block| block.sets.iter().map(move |set| (block, set.0))).flat_map(move |(block, side)| {
+        let (start, rows) = (end, block.rows(side, segment, len));
+        end += block.matrix.variables();
         let groups = (start..end).step_by(block.matrix.nodes() * LINE);
         groups.map(move |group| group + rows.start * LINE..group + rows.end * LINE)
     })

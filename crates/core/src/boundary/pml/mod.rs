@@ -6,15 +6,139 @@
 //! singularities therefore writes it as Σ_j M_j/(s − ξ_j): a memory with one auxiliary
 //! variable for each pole ξ_j.
 
-pub mod compression;
-pub mod contour;
-pub mod design;
+mod compression;
+mod contour;
+mod design;
 mod enclosure;
 mod evaluator;
-pub mod exposure;
+mod exposure;
 mod matching;
-pub mod memory;
-pub mod probe;
-pub mod stretch;
-pub mod talbot_check;
-pub mod watch;
+mod memory;
+mod probe;
+mod stretch;
+mod talbot;
+mod talbot_check;
+mod watch;
+
+use std::sync::Arc;
+
+use self::design::{Design, Designer};
+use self::stretch::Stretch;
+use self::watch::Watch;
+use super::{Assembly, Cost, Exterior, Kind, Margin, Needs, Site, Size, Steps, Treatment};
+use crate::space::line::grid::Grid;
+use crate::{Error, Layer, Result, Survey, TalbotContour};
+
+/// A layer that returns more than this share of a wave is too thin.
+const LOUDEST_ECHO: f64 = 1e-3;
+/// The echo that the remedy for a thin layer aims at.
+const GOOD_ECHO: f64 = 1e-8;
+/// A kernel whose second moment the layer changes by more than this earns a warning.
+const NOTICEABLE_MISMATCH: f64 = 1e-6;
+/// Operations for one value of the stretched kernel; the quadrature nodes of a wide bond, and those
+/// of a midpoint however few its bonds; and the seconds that a design takes.
+const KERNEL_VALUE: f64 = 100.0;
+const NODES_A_BOND: f64 = 8.0;
+const NODES_A_MIDPOINT: f64 = 80.0;
+const DESIGN_SECONDS: f64 = 1e-2;
+
+pub struct Pml<'a>(pub &'a Layer);
+
+impl<'a> Kind<'a> for Pml<'a> {
+    fn layer(&self) -> Option<&'a Layer> {
+        Some(self.0)
+    }
+
+    fn margin(&self, site: &Site, inside: Survey) -> Result<Margin> {
+        Margin::of_layer(self.0, site, &inside)
+    }
+
+    fn plan(&self, site: &Site, grid: &Grid, survey: &Survey) -> Result<Arc<dyn Exterior>> {
+        let (layer, speeds) = (self.0, survey.speeds_outside(site.problem.domain()));
+        let designer = Designer::new(site, survey.speed(), Stretch { kernel: site.problem.kernel(), layer, grid })?;
+        let design = designer.design()?;
+        let echo = layer.attenuation(layer.thickness(), speeds[1]).powi(2);
+        if echo > LOUDEST_ECHO && site.scheme.refuse_thin_layer {
+            let factor = GOOD_ECHO.ln() / echo.ln();
+            let (absorption, thickness) = (factor * layer.absorption().re, factor * layer.thickness());
+            return Err(Error::ThinLayer { echo, absorption, thickness });
+        }
+        let (design, talbot) = if site.scheme.uses_talbot() {
+            talbot_check::design(&designer, design, site.scheme.contour)
+                .map(|(design, contour)| (design, Some(contour)))?
+        } else {
+            (compression::compress(&designer, design), None)
+        };
+        let is_mirrored = site.problem.kernel().is_uniform();
+        Ok(Arc::new(Matched { layer: layer.clone(), layer_nodes: grid.padding, is_mirrored, speeds, design, talbot }))
+    }
+}
+
+/// The layer, with its contour and its quadrature chosen.
+struct Matched {
+    layer: Layer,
+    layer_nodes: usize,
+    /// Whether the right layer is the left one's mirror image.
+    is_mirrored: bool,
+    /// The least and the largest long-wave speed in the layers.
+    speeds: [f64; 2],
+    design: Design,
+    /// The contour, if the paper's algorithm is to run.
+    talbot: Option<TalbotContour>,
+}
+
+impl Exterior for Matched {
+    fn needs(&self) -> Needs {
+        let steps = if self.talbot.is_some() { Steps::Verlet } else { Steps::Any };
+        Needs { steps, poles: self.design.poles().to_vec(), ..Needs::of_layer(&self.layer) }
+    }
+
+    fn cost(&self, Size { nodes, span, parts, .. }: Size) -> Cost {
+        const COMPLEX: f64 = 16.0;
+        let (poles, layer_nodes) = (self.design.poles().len() as f64, self.layer_nodes as f64);
+        let rows = if self.is_mirrored && self.talbot.is_none() { layer_nodes } else { 2.0 * layer_nodes };
+        let setup =
+            rows * (NODES_A_BOND * span + NODES_A_MIDPOINT) * self.design.contour.poles.len() as f64 * KERNEL_VALUE;
+        let (entries, step) = match self.talbot {
+            Some(_) => (nodes * (span + 2.0), poles * nodes * (16.0 * span + 24.0)),
+            None => (
+                rows * (span + 5.0) + 8.0 * parts * (layer_nodes + span),
+                2.0 * parts * poles * layer_nodes * (8.0 * (span + 4.0) + 24.0),
+            ),
+        };
+        Cost { bytes: COMPLEX * poles * entries, setup, step, planning: DESIGN_SECONDS }
+    }
+
+    fn describe(&self) -> String {
+        let Design { nodes, contour, .. } = &self.design;
+        match self.talbot {
+            Some(TalbotContour { shift, scale, aspect, nodes }) => {
+                format!("talbot-verlet on omega {shift:.4}, mu {scale:.4}, nu {aspect}, {nodes} nodes")
+            }
+            None => format!(
+                "ellipse of {nodes} nodes with right edge {:.4}, kept as {} poles",
+                contour.edge(),
+                self.design.poles().len()
+            ),
+        }
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        let warning = format!(
+            "the kernel is cut off before it has died away, so the layer is matched only to about {:.0e} and errors may \
+             level off; leave the kernel uncut, or use the exact boundary",
+            self.design.mismatch
+        );
+        (self.design.mismatch > NOTICEABLE_MISMATCH).then_some(warning).into_iter().collect()
+    }
+
+    fn treatment(&self, assembly: &Assembly) -> Result<Box<dyn Treatment>> {
+        let Assembly { site, grid, .. } = *assembly;
+        let stretch = Stretch { kernel: site.problem.kernel(), layer: &self.layer, grid };
+        let watch = Watch::new(grid, &self.layer, &self.design, self.speeds, site.duration);
+        Ok(match self.talbot {
+            Some(_) => Box::new(talbot::Talbot::new(assembly, &stretch, &self.design, watch)?),
+            None => Box::new(memory::Memory::new(assembly, &stretch, &self.design, watch)),
+        })
+    }
+}

@@ -7,10 +7,10 @@ use pulp::Arch;
 
 use super::contour::Contour;
 use super::evaluator::Evaluator;
-use super::exposure::{LAGS, Sizes, lag};
+use super::exposure::{ByProbeAndLag, LAGS, lag};
 use super::stretch::{Bonds, Side, Stretch};
-use crate::discretization::bonds::Resolution;
 use crate::simd::vector::combine;
+use crate::space::line::bonds::Resolution;
 use crate::{Problem, Profile, Result};
 
 /// Where the probes sit, as shares of the layer's thickness.
@@ -104,7 +104,7 @@ impl Table {
     }
 
     /// For tables of test forces: the differences from `other`, summed over each probe's bonds.
-    pub fn distances(&self, other: &Self) -> Sizes {
+    pub fn distances(&self, other: &Self) -> ByProbeAndLag {
         let probe = |(ours, theirs): (&Vec<Vec<Complex64>>, &Vec<Vec<Complex64>>)| {
             let mut sums = [0.0; LAGS];
             for (test, difference) in
@@ -114,7 +114,7 @@ impl Table {
             }
             sums
         };
-        Sizes(self.0.iter().zip(&other.0).map(probe).collect())
+        ByProbeAndLag(self.0.iter().zip(&other.0).map(probe).collect())
     }
 }
 
@@ -158,7 +158,7 @@ impl Strains {
 /// The test forces of the sampled bonds, with the rounding that summing them incurs.
 pub struct Forces {
     pub table: Table,
-    pub rounding: Sizes,
+    pub rounding: ByProbeAndLag,
 }
 
 impl Forces {
@@ -180,6 +180,6 @@ impl Forces {
             }
             sums
         };
-        Self { table, rounding: Sizes(stiffnesses.0.iter().map(rounding).collect()) }
+        Self { table, rounding: ByProbeAndLag(stiffnesses.0.iter().map(rounding).collect()) }
     }
 }

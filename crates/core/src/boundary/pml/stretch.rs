@@ -2,17 +2,12 @@
 
 use pulp::Arch;
 
-use crate::discretization::bonds::{BondRule, Resolution, span};
-use crate::discretization::grid::Grid;
+pub use crate::space::Side;
+use crate::space::line::bonds::{BondRule, Resolution, span};
+use crate::space::line::grid::Grid;
 use crate::{Kernel, Layer, Profile};
 
-/// An end of the grid. Each counts nodes from its own wall inwards.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Side {
-    Left,
-    Right,
-}
-
+/// Each side counts nodes from its own wall inwards.
 impl Side {
     /// The sides that differ: a uniform medium's right side mirrors its left.
     pub fn distinct(kernel: &dyn Kernel) -> &'static [Self] {

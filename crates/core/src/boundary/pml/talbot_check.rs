@@ -4,7 +4,7 @@ use num_complex::Complex64;
 
 use super::contour::Contour;
 use super::design::{Design, Designer};
-use super::exposure::Sizes;
+use super::exposure::ByProbeAndLag;
 use super::probe::{Forces, Sample};
 use crate::{Error, Result, TalbotContour};
 
@@ -30,7 +30,7 @@ pub fn design(designer: &Designer, closed: Design, given: Option<TalbotContour>)
     // The interior goes through this contour too, and its field is there from the start.
     let mut field = designer.field.clone();
     field.0[0].fill(1.0);
-    let effect = |errors: &Sizes| errors.effect(&field);
+    let effect = |errors: &ByProbeAndLag| errors.effect(&field);
 
     let scale = SCALE * closed.contour.poles.iter().map(|pole| pole.im.abs()).fold(0.0, f64::max);
     let mut chosen = TalbotContour { shift: closed.contour.edge() - scale, scale, aspect: 1.0, nodes: 0 };

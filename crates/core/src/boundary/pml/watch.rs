@@ -3,9 +3,10 @@
 //! A sound layer holds only what has lately entered it, attenuated to each depth, and the
 //! echo of that from the wall. Anything more has grown there.
 
-use super::exposure::{LAGS, lag_index};
-use crate::discretization::grid::Grid;
-use crate::{Error, Layer, Result};
+use super::design::Design;
+use super::exposure::{ByProbeAndLag, LAGS, lag_index};
+use crate::space::line::grid::Grid;
+use crate::{Complex64, Error, Estimate, Layer, Result, peak};
 
 /// A sound field stays under this many times its expected size.
 const HEADROOM: f64 = 2.0;
@@ -24,6 +25,10 @@ const RADIATION: f64 = 3.0;
 
 pub struct Watch {
     grid: Grid,
+    layer: Layer,
+    design: Design,
+    /// Whether the echo from the wall can return in time.
+    hears_echo: bool,
     /// The share of a wave that the layer lets through to each node, and to the wall.
     envelope: Vec<f64>,
     at_wall: f64,
@@ -40,15 +45,18 @@ pub struct Watch {
     peaks: [Vec<f64>; LAGS],
     final_time: f64,
     /// How much growth too small to end the run may have changed the field in the domain.
-    pub growth: f64,
+    growth: f64,
 }
 
 impl Watch {
     /// `speeds` are the least and the largest long-wave speed in the layers.
-    pub fn new(grid: &Grid, layer: &Layer, speeds: [f64; 2], final_time: f64) -> Self {
+    pub fn new(grid: &Grid, layer: &Layer, design: &Design, speeds: [f64; 2], final_time: f64) -> Self {
         let near = (ENTRANCE * layer.thickness()).max(grid.spacing);
         Self {
             grid: *grid,
+            layer: layer.clone(),
+            design: design.clone(),
+            hears_echo: speeds[1] * final_time > 2.0 * layer.thickness(),
             envelope: (0..grid.len()).map(|node| layer.attenuation(grid.depth(node), speeds[1])).collect(),
             at_wall: layer.attenuation(layer.thickness(), speeds[1]),
             entrance: (0..grid.len()).filter(|&node| grid.depth(node).abs() <= near).collect(),
@@ -71,8 +79,29 @@ impl Watch {
         self.entered.iter().filter(|slot| slot.0.abs_diff(span) < SPANS).map(|slot| slot.1).fold(0.0, f64::max)
     }
 
-    /// Takes in one part `q` of the displacement, whose `amplitude` in the domain is known.
+    /// The damping rate zσ at each node.
+    pub fn damping(&self) -> Vec<Complex64> {
+        self.grid.damping(&self.layer)
+    }
+
+    /// Takes in the displacement `q`, whose `amplitude` in the domain is known.
     pub fn observe(&mut self, time: f64, q: &[f64], amplitude: f64) -> Result<()> {
+        q.chunks_exact(self.grid.len()).try_for_each(|part| self.observe_part(time, part, amplitude))
+    }
+
+    /// Adds the errors of the layer, for the field that it really held.
+    pub fn add_errors(&self, estimate: &mut Estimate) {
+        estimate.growth = self.growth;
+        let field = ByProbeAndLag(self.design.zones.iter().map(|zone| self.field_from(zone.1)).collect());
+        if self.hears_echo {
+            estimate.echo = self.at_wall.powi(2) * peak(&field.0[0]);
+        }
+        let field = field.times_sensitivity(&self.layer, self.final_time);
+        estimate.contour = self.design.errors.effect(&field);
+        estimate.rounding += self.design.rounding.effect(&field);
+    }
+
+    fn observe_part(&mut self, time: f64, q: &[f64], amplitude: f64) -> Result<()> {
         let (part, entered) = (lag_index(time, self.final_time), self.lately_entered(time, q));
         self.most_entered = self.most_entered.max(entered);
         let passed = entered < PASSED * self.most_entered;
@@ -99,7 +128,7 @@ impl Watch {
     }
 
     /// The largest displacement from `depth` on, up to the end of each part of the run.
-    pub fn field_from(&self, depth: f64) -> [f64; LAGS] {
+    fn field_from(&self, depth: f64) -> [f64; LAGS] {
         let deeper: Vec<usize> =
             (0..self.grid.len()).filter(|&node| self.grid.depth(node) >= depth - self.grid.spacing).collect();
         let mut largest = 0.0_f64;

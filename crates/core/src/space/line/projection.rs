@@ -3,9 +3,12 @@
 //! A function that the mesh resolves keeps its values there. Elsewhere a node takes the mean
 //! under its hat function, which keeps the function's total and its centre.
 
+use std::ops::Range;
+
 use super::grid::Grid;
 use crate::model::confined::{Confined, SourceHistory};
 use crate::model::pieces::Pieces;
+use crate::space::Load;
 use crate::{Problem, Result, peak};
 
 /// About the error of the quadrature on a narrow piece.
@@ -82,53 +85,24 @@ impl InitialData {
 }
 
 /// The source at the nodes of the closed domain.
-pub struct NodalSource<'a> {
-    problem: &'a Problem,
-    pub history: SourceHistory<'a>,
+pub struct NodalSource {
+    problem: Problem,
+    history: SourceHistory,
     grid: Grid,
     x: Vec<f64>,
     means: HatMeans,
 }
 
-impl<'a> NodalSource<'a> {
-    pub fn new(problem: &'a Problem, grid: &Grid, final_time: f64) -> Result<Self> {
+impl NodalSource {
+    pub fn new(problem: &Problem, grid: &Grid, final_time: f64) -> Result<Self> {
         let history = SourceHistory::new(problem, final_time)?;
         let pieces = history.lasting.clone().unwrap_or_else(|| Pieces::new(problem.domain(), Vec::new()));
         let means = HatMeans::new(grid, &pieces, history.unresolved(grid.lattice())?);
-        Ok(Self { problem, history, grid: *grid, x: grid.positions(grid.closed_domain()), means })
-    }
-
-    /// The number of nodes.
-    pub fn len(&self) -> usize {
-        self.x.len()
-    }
-
-    /// Whether every node takes the source's own value.
-    pub fn is_resolved(&self) -> bool {
-        self.means.nodes.is_empty()
-    }
-
-    /// Writes the source at `time` into `out`, from the node `first` on. Unless the source is
-    /// resolved, that must be every node.
-    pub fn fill(&mut self, first: usize, time: f64, out: &mut [f64]) -> Result<()> {
-        if self.moves_unresolved() {
-            out.fill(0.0);
-            let source = self.history.at(time)?;
-            let mut means = HatMeans::new(&self.grid, &source.pieces, self.nodes_reached(&source)?);
-            return means.replace(out, |x, out| source.fill(x, out));
-        }
-        self.problem.source(&self.x[first..first + out.len()], time, out)?;
-        self.means.replace(out, |x, out| self.problem.source(x, time, out))
+        Ok(Self { problem: problem.clone(), history, grid: *grid, x: grid.positions(grid.closed_domain()), means })
     }
 
     fn moves_unresolved(&self) -> bool {
-        self.history.lasting.is_none() && !self.is_resolved()
-    }
-
-    /// The share of the source by which its values at the nodes vary erratically in time, since a
-    /// feature that moves is integrated anew at each instant. No time solver can do better.
-    pub fn noise(&self) -> f64 {
-        if self.moves_unresolved() { MOVING_NOISE } else { 0.0 }
+        self.history.lasting.is_none() && !self.means.nodes.is_empty()
     }
 
     /// The nodes whose hat functions meet a piece on which the `source` is not zero.
@@ -143,5 +117,31 @@ impl<'a> NodalSource<'a> {
             nodes.extend((unseen..lattice.len.min(last + 2)).filter(|_| acts));
         }
         Ok(nodes)
+    }
+}
+
+impl Load for NodalSource {
+    fn entries(&self) -> Range<usize> {
+        self.grid.closed_domain()
+    }
+
+    fn fill(&mut self, time: f64, out: &mut [f64]) -> Result<()> {
+        if self.moves_unresolved() {
+            out.fill(0.0);
+            let source = self.history.at(time)?;
+            let mut means = HatMeans::new(&self.grid, &source.pieces, self.nodes_reached(&source)?);
+            return means.replace(out, |x, out| source.fill(x, out));
+        }
+        self.problem.source(&self.x, time, out)?;
+        self.means.replace(out, |x, out| self.problem.source(x, time, out))
+    }
+
+    fn stages(&self) -> &Pieces {
+        &self.history.stages
+    }
+
+    /// A feature that moves is integrated anew at each instant.
+    fn noise(&self) -> f64 {
+        if self.moves_unresolved() { MOVING_NOISE } else { 0.0 }
     }
 }

@@ -7,7 +7,6 @@
 
 use super::record::{self, Record};
 use super::system::System;
-use crate::discretization::projection::NodalSource;
 use crate::{Error, Result, peak};
 
 /// Lobatto's rule of 4 points on [−1, 1] and its Kronrod extension to 7: the point, and its
@@ -61,7 +60,7 @@ impl SourceMoments {
     /// An impulse at s moves the particle by (t − s)₊, so the source is weighed by that less
     /// its interpolant in t. The weight is linear in s, but for kinks at the steps and at t.
     pub fn advance(&mut self, system: &mut System, index: usize, step: f64, record: &mut Record) -> Result<()> {
-        let (nodes, start) = (&system.forced, index as f64 * step);
+        let (nodes, start) = (system.loaded(), index as f64 * step);
         let frames = record.frames_near(index, step);
         let spanning = |record: &Record, frame: usize| {
             let place = record.times[frame] / step;
@@ -71,11 +70,11 @@ impl SourceMoments {
         for frame in frames.clone() {
             if spanning(record, frame).is_some_and(|(place, _)| place as usize == index) {
                 let length = record.times[frame] - start;
-                self.integrate(&mut system.source, start, length)?;
+                self.integrate(system, start, length)?;
                 record.add_displacement(frame, length * length, nodes.start, &self.halves[0]);
             }
         }
-        self.integrate(&mut system.source, start, step)?;
+        self.integrate(system, start, step)?;
         for frame in frames {
             let Some((place, end)) = spanning(record, frame) else { continue };
             for (knot, half) in (index..).zip(&self.halves) {
@@ -88,11 +87,11 @@ impl SourceMoments {
         Ok(())
     }
 
-    /// Integrates the `source` over the `step` that begins at `start`.
-    fn integrate(&mut self, source: &mut NodalSource, start: f64, step: f64) -> Result<()> {
+    /// Integrates the load over the `step` that begins at `start`.
+    fn integrate(&mut self, system: &mut System, start: f64, step: f64) -> Result<()> {
         self.halves.iter_mut().for_each(|half| half.fill(0.0));
-        if source.history.stages.has_shorter_than(BRIEF * step) {
-            let stages = source.history.stages.cut([start, start + step]).rev();
+        if let Some(load) = system.load.as_ref().filter(|_| system.has_stage_under(BRIEF * step)) {
+            let stages = load.stages().cut([start, start + step]).rev();
             self.pending.extend(stages.map(|[from, to]| ((from - start) / step, (to - from) / step)));
         } else {
             self.pending.push((0.0, 1.0));
@@ -102,13 +101,13 @@ impl SourceMoments {
             self.part.iter_mut().for_each(|sum| sum.fill(0.0));
             for (point, fine, coarse) in RULE {
                 let share = from + 0.5 * width * (1.0 + point);
-                source.fill(0, start + share * step, &mut self.sample)?;
+                system.fill_load(start + share * step, &mut self.sample)?;
                 self.peak = self.peak.max(peak(&self.sample));
                 for (sum, weight) in self.part.iter_mut().zip([fine * (1.0 - share), fine * share, fine - coarse]) {
                     sum.iter_mut().zip(&self.sample).for_each(|(sum, value)| *sum += 0.5 * width * weight * value);
                 }
             }
-            if peak(&self.part[2]) <= TOLERANCE.max(source.noise()) * self.peak || width < 0.5_f64.powi(DEEPEST as i32)
+            if peak(&self.part[2]) <= TOLERANCE.max(system.noise()) * self.peak || width < 0.5_f64.powi(DEEPEST as i32)
             {
                 for (half, part) in self.halves.iter_mut().zip(&self.part) {
                     half.iter_mut().zip(part).for_each(|(sum, value)| *sum += value);

@@ -1,10 +1,11 @@
-//! The asymptotically compatible scheme in space.
+//! The asymptotically compatible scheme on a line.
 
 pub mod bonds;
 pub mod dispersion;
 pub mod grid;
 pub mod initial;
+pub mod medium;
+pub mod observer;
 pub mod projection;
 mod shared_nodes;
 pub mod stiffness;
-pub mod tile;

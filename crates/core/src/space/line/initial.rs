@@ -1,9 +1,10 @@
 //! The exact force of the initial displacement.
 
 use super::grid::Grid;
-use super::stiffness::{Medium, Stiffness};
-use super::tile::Tile;
+use super::medium::Medium;
+use super::stiffness::Stiffness;
 use crate::model::quadrature::{Integrand, smooth_panels};
+use crate::space::{Operator, Segment};
 use crate::{Problem, Result, peak};
 
 /// Bonds shorter than this share of a cell are lengthened to it, keeping their second
@@ -34,8 +35,8 @@ pub fn residue(problem: &Problem, grid: &Grid, medium: &Medium, stiffness: &mut 
     let mut residue = vec![0.0; grid.len()];
     if amplitude > 0.0 {
         let discrete = &mut vec![0.0; grid.len()];
-        stiffness
-            .apply_with(Tile::whole(grid.len()), displacement, discrete, |operand| operand.copy_from_slice(&padded));
+        let whole = Segment::new(0..grid.len(), grid.len());
+        stiffness.apply(whole, displacement, discrete, &mut |_, operand| operand.copy_from_slice(&padded));
         let first_in_reach = grid.closed_domain().start.saturating_sub(medium.span);
         for node in first_in_reach..grid.len() - first_in_reach {
             let bonds = Bonds {

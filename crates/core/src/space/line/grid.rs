@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::model::aliasing::Lattice;
-use crate::{Error, Result};
+use crate::{Complex64, Error, Layer, Result};
 
 /// How far, in cells, a length may be from a whole number of them.
 const FIT: f64 = 1e-7;
@@ -58,6 +58,11 @@ impl Grid {
     pub fn ends(&self, midpoint: isize, span: usize) -> [Option<usize>; 2] {
         [-1, 1]
             .map(|sign| usize::try_from((midpoint + sign * span as isize) / 2).ok().filter(|&node| node < self.len()))
+    }
+
+    /// A `layer`'s damping rate zσ at each node.
+    pub fn damping(&self, layer: &Layer) -> Vec<Complex64> {
+        (0..self.len()).map(|node| layer.absorption() * layer.damping(self.depth(node))).collect()
     }
 
     /// The distance of a node outside the domain; negative inside it.

@@ -1,9 +1,9 @@
-//! The rate and the windows of the [Chebyshev series](super::chebyshev).
+//! The rate and the windows of the series.
 
 use super::bessel::negligible_order;
 use super::source_window::TERMS;
-use crate::Complex64;
-use crate::boundary::exact::Iterates;
+use crate::boundary::{Iterates, Steps};
+use crate::time::Scales;
 
 /// ρ is this many times the highest frequency, which is known to 0.1%.
 const MARGIN: f64 = 1.02;
@@ -22,29 +22,28 @@ pub struct Series {
     pub shift: f64,
     pub window: f64,
     /// Whether one series runs from start to end, as the exact boundary needs.
-    unbroken: bool,
+    pub is_unbroken: bool,
 }
 
 impl Series {
-    /// For a system with the given highest `frequency`, layer `strength` and `poles`.
-    pub fn in_windows(frequency: f64, strength: f64, poles: &[Complex64], driven: bool, final_time: f64) -> Self {
-        let shift = 0.5 * strength;
-        let fastest_pole = poles.iter().map(|pole| (pole + shift).norm()).fold(0.0, f64::max);
-        let rate = (MARGIN * frequency + strength).max(fastest_pole + shift);
-        let longest = (if driven { DRIVEN_WINDOW } else { WINDOW } / rate).min(DAMPED_WINDOW / strength);
-        Self { rate, shift, window: final_time / (final_time / longest * (1.0 - 1e-9)).ceil(), unbroken: false }
-    }
-
-    /// For an undamped system without a source. Its even and its odd iterates are then two
-    /// leapfrog sequences with the step 2/ρ.
-    pub fn unbroken(frequency: f64, final_time: f64) -> Self {
-        Self { rate: MARGIN * frequency, shift: 0.0, window: final_time, unbroken: true }
+    /// For a run up to `final_time`.
+    pub fn new(scales: &Scales, final_time: f64) -> Self {
+        if scales.steps == Steps::Leapfrog {
+            // Undamped and unloaded, the even and the odd iterates are two leapfrog sequences with the step 2/ρ.
+            return Self { rate: MARGIN * scales.frequency, shift: 0.0, window: final_time, is_unbroken: true };
+        }
+        let shift = 0.5 * scales.damping;
+        let fastest_pole = scales.poles.iter().map(|pole| (pole + shift).norm()).fold(0.0, f64::max);
+        let rate = (MARGIN * scales.frequency + scales.damping).max(fastest_pole + shift);
+        let longest =
+            (if scales.load.is_some() { DRIVEN_WINDOW } else { WINDOW } / rate).min(DAMPED_WINDOW / scales.damping);
+        Self { rate, shift, window: final_time / (final_time / longest * (1.0 - 1e-9)).ceil(), is_unbroken: false }
     }
 
     /// The most terms that a window may take.
     pub fn most_terms(&self) -> usize {
         let x = (self.rate * self.window).min(1e15);
-        if self.unbroken { negligible_order(x) } else { negligible_order(2.0 * x) + 2 * TERMS }
+        if self.is_unbroken { negligible_order(x) } else { negligible_order(2.0 * x) + 2 * TERMS }
     }
 
     /// About how many terms a run to `final_time` takes.

@@ -59,6 +59,25 @@ fn it_is_symmetric_and_positive_and_kills_constants() {
 }
 
 #[test]
+fn every_fast_form_equals_the_assembled_matrix() {
+    let mut random = fastrand::Rng::with_seed(13);
+    let wide = Problem::new(kernel::varying(|r, x| (2.0 + x.tanh()) * (-r * r).exp()), [-1.0, 1.0]).unwrap();
+    for problem in uniform_problems(0.3).into_iter().chain([varying_problem(), wide]) {
+        // The coarse mesh takes a direct stencil, and the fine one an FFT.
+        for cells in [random.usize(10..100), random.usize(400..500)] {
+            let grid = Grid::new(-1.0, 2.0 / cells as f64, cells, 0);
+            let medium = Medium::new(&problem, &grid).unwrap();
+            let (q, mut plain): (Vec<f64>, Vec<f64>) = (0..grid.len()).map(|_| (random.f64() - 0.5, 0.0)).unzip();
+            sprs::prod::mul_acc_mat_vec_csr(assemble(problem.kernel(), &grid, &medium).view(), &q[..], &mut plain[..]);
+            for arch in [Arch::Scalar, Arch::new()] {
+                let fast = Stiffness::new(&problem, &grid, &medium, arch).times(&q);
+                assert!(fast.iter().zip(&plain).all(|(a, b)| (a - b).abs() < 1e-12 * crate::peak(&plain)));
+            }
+        }
+    }
+}
+
+#[test]
 fn it_is_exact_on_quadratics_at_any_horizon() {
     let mut random = fastrand::Rng::with_seed(12);
     for _ in 0..12 {
@@ -80,6 +99,6 @@ fn the_highest_frequency_is_that_of_the_full_matrix() {
         .map(|j| stiffness.times(&(0..grid.len()).map(|i| f64::from(i == j)).collect::<Vec<_>>()))
         .collect();
     let eigenvalues =
-        Mat::from_fn(grid.len(), grid.len(), |i, j| columns[j][i]).self_adjoint_eigenvalues(Side::Lower).unwrap();
+        Mat::from_fn(grid.len(), grid.len(), |i, j| columns[j][i]).self_adjoint_eigenvalues(faer::Side::Lower).unwrap();
     assert!((stiffness.highest_frequency() / crate::peak(&eigenvalues).sqrt() - 1.0).abs() < 1e-3);
 }

@@ -1,0 +1,70 @@
+//! Runs that must not depend on the cache or on the vector instructions.
+
+use num_complex::Complex64;
+use pulp::Arch;
+
+use crate::time::Monitor;
+use crate::{Boundary, InitialForce, Kernel, Layer, Plan, Problem, Scheme, kernel};
+
+/// The values of a run that works within `cache` bytes.
+fn solve(plan: &Plan, arch: Arch, cache: usize) -> Vec<Complex64> {
+    let mut monitor = Monitor::new(plan.site.duration, &|_| {});
+    monitor.cache = cache;
+    let solution = plan.solve(arch, monitor).unwrap();
+    let values = solution.frames.into_iter().flat_map(|frame| [frame.displacement, frame.velocity]).flatten();
+    values.chain([solution.amplitude.into()]).collect()
+}
+
+/// A cache that holds so many `nodes`, for which the plan's grid is cut.
+fn small_cache(plan: &Plan, nodes: usize) -> usize {
+    let (system, _) = plan.assemble(Arch::new()).unwrap();
+    let bytes = system.operator.locality().unwrap().bytes + system.boundary.bytes_a_node().unwrap();
+    let mut monitor = Monitor::new(1.0, &|_| {});
+    monitor.cache = nodes * (bytes + 128 * system.layout.parts);
+    assert!(system.tiling(&monitor).sweep(0..1).count() > 2);
+    monitor.cache
+}
+
+fn pulse(kernel: impl Kernel + 'static) -> Problem {
+    Problem::new(kernel, [-1.0, 1.0]).unwrap().with_displacement(|x: f64| (-40.0 * (x - 0.1).powi(2)).exp())
+}
+
+#[test]
+fn tiles_change_no_digit() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let gaussian = |r: Complex64| 8e7 * (-16e4 * r * r).exp();
+    let varying = || pulse(kernel::varying(move |r, x| (2.0 + (4.0 * x).tanh()) * gaussian(r)));
+    let layer = |absorption: Complex64| Layer::new(1.0, absorption).unwrap();
+    let boundaries = [
+        Boundary::Pml(layer(20.0.into())),
+        Boundary::Pml(layer(Complex64::new(20.0, 1.0))),
+        Boundary::Sponge(layer(5.0.into())),
+        Boundary::Exact,
+    ];
+    for (boundary, time_step) in boundaries.iter().flat_map(|boundary| [(boundary, None), (boundary, Some(1.5e-3))]) {
+        let uniform = || pulse(kernel::uniform(gaussian));
+        let driven = uniform().with_source(|x: f64, t: f64| (-40.0 * x * x).exp() * (9.0 * t).sin());
+        for problem in [uniform(), varying(), driven] {
+            let initial_force = if random.bool() { InitialForce::Integral } else { InitialForce::Discrete };
+            let scheme = Scheme { time_step, initial_force, ..Scheme::default() };
+            let plan = Plan::new(&problem, boundary, 1.0 / 160.0, &[0.0, 0.4321, 1.7], &scheme).unwrap();
+            let [tiled, whole] =
+                [small_cache(&plan, random.usize(100..130)), 0].map(|cache| solve(&plan, Arch::new(), cache));
+            assert!(tiled == whole, "{boundary:?}, step {time_step:?}");
+        }
+    }
+}
+
+#[test]
+fn whole_runs_agree_with_the_portable_path() {
+    let gamma = kernel::varying(|r, x| 4e3 * (2.0 + x.tanh()) * (-20.0 * r).exp());
+    let problem = Problem::new(gamma, [-1.0, 1.0]).unwrap().with_displacement(|x: f64| (-30.0 * x * x).exp());
+    for boundary in [Boundary::Pml(Layer::new(1.0, Complex64::new(20.0, 1.0)).unwrap()), Boundary::Exact] {
+        let plan = Plan::new(&problem, &boundary, 1.0 / 16.0, &[1.2], &Scheme::default()).unwrap();
+        let run = |arch| solve(&plan, arch, 0);
+        let portable = run(Arch::Scalar);
+        for arch in crate::simd::tests::instruction_sets() {
+            assert!(run(arch).iter().zip(&portable).all(|(a, b)| (a - b).norm() < 1e-10), "{arch:?} with {boundary:?}");
+        }
+    }
+}

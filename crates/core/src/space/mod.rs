@@ -1,0 +1,127 @@
+//! The discretisation in space, and the traits through which the time steppers see it:
+//!
+//! ```text
+//! ρ q″ + η q′ + L_h q = f.
+//! ```
+//!
+//! Only this module's subfolders know the dimension. To everything else a field is a flat array
+//! of one or more parts, each with a value for every node. A part is a component of a vector, or
+//! the real or the imaginary part of a scalar.
+
+pub mod line;
+mod segment;
+
+use std::ops::Range;
+
+pub use self::segment::{Diagonal, Segment};
+use crate::Result;
+use crate::model::pieces::Pieces;
+
+/// How a field lies in memory.
+#[derive(Clone, Copy, Debug)]
+pub struct Layout {
+    /// The number of nodes.
+    pub len: usize,
+    pub parts: usize,
+    /// A segment starts and ends on a multiple of this many nodes: 1 on a line, a row in the plane.
+    pub row_len: usize,
+}
+
+impl Layout {
+    /// A field that starts with `values`, and is zero from there on.
+    pub fn field(self, values: &[f64]) -> Vec<f64> {
+        let mut field = values.to_vec();
+        field.resize(self.parts * self.len, 0.0);
+        field
+    }
+
+    /// Every node.
+    pub fn whole(self) -> Segment {
+        Segment::new(0..self.len, self.len)
+    }
+}
+
+/// An end of the line.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Side {
+    Left,
+    Right,
+}
+
+/// Fills in the ghost nodes on one side of a field that lies between its ghosts.
+pub type Ghosts<'a> = &'a mut dyn FnMut(Side, &mut [f64]);
+
+/// What working on one node involves.
+#[derive(Clone, Copy, Debug)]
+pub struct Locality {
+    /// How many nodes away the values lie that it needs.
+    pub reach: usize,
+    /// About how many bytes it reads, besides the fields.
+    pub bytes: usize,
+}
+
+/// The stiffness L_h.
+pub trait Operator {
+    /// Writes L_h q on a `segment` into `force`, which may be spoilt elsewhere. The displacement
+    /// beyond the grid is zero, unless `ghosts` fills it in.
+    fn apply(&mut self, segment: Segment, q: &[f64], force: &mut [f64], ghosts: Ghosts);
+
+    /// `None` if the operator is best applied to the whole grid at once.
+    fn locality(&self) -> Option<Locality>;
+}
+
+/// The mass ρ.
+pub trait Mass {
+    /// Turns `forces` into accelerations. They are a field's entries from `first` on.
+    fn accelerate(&self, first: usize, forces: &mut [f64]);
+}
+
+/// A density of 1.
+pub struct UnitMass;
+
+impl Mass for UnitMass {
+    fn accelerate(&self, _first: usize, _forces: &mut [f64]) {}
+}
+
+/// The force f, where it varies in time.
+pub trait Load {
+    /// The entries of a field that it acts on.
+    fn entries(&self) -> Range<usize>;
+
+    /// Writes the force on those entries at `time`.
+    fn fill(&mut self, time: f64, out: &mut [f64]) -> Result<()>;
+
+    /// Its pieces in time.
+    fn stages(&self) -> &Pieces;
+
+    /// The share of the force by which it varies erratically in time. No stepper can do better.
+    fn noise(&self) -> f64 {
+        0.0
+    }
+}
+
+/// What is kept of the solution at one time. Readings of several runs can be extrapolated.
+#[derive(Clone, Debug, Default)]
+pub struct Reading {
+    pub displacement: Vec<f64>,
+    pub velocity: Vec<f64>,
+    pub strain: Vec<f64>,
+    pub energy: f64,
+    /// The stepper's estimate of the displacement's error at this time.
+    pub error: f64,
+}
+
+/// What takes the readings of a run.
+pub trait Observer {
+    /// The nodes whose values a reading needs.
+    fn nodes(&self) -> Range<usize>;
+
+    /// Whether a reading is far smaller than those values, so that they should be dropped early.
+    fn reduces(&self) -> bool;
+
+    /// The largest magnitude inside the domain, of the whole field `q` at `time`.
+    fn amplitude(&self, time: f64, q: &[f64]) -> f64;
+
+    /// The reading at `time`, from the displacement and the velocity on its nodes, part after part.
+    fn read(&mut self, time: f64, fields: [&[f64]; 2], operator: &mut dyn Operator) -> Result<Reading>;
+}

@@ -1,0 +1,125 @@
+//! The propagator exp(tG) of the first-order system v′ = Gv, as a Chebyshev series:
+//!
+//! ```text
+//! exp(tG) v₀ = J₀(ρt) v₀ + 2 Σ Jₖ(ρt) vₖ,    vₖ₊₁ = (2/ρ) G vₖ + vₖ₋₁.
+//! ```
+//!
+//! With ρ just above the highest frequency, it takes little more than one product for each
+//! radian of that frequency, and converges faster than any power. The iterates of a damped
+//! system grow, so the series is restarted in windows. A source joins the state as a
+//! polynomial on each window.
+
+mod bessel;
+mod propagator;
+mod series;
+mod source_window;
+
+use self::propagator::Propagator;
+use self::series::Series;
+use super::{Effort, Monitor, Record, Scales, Stepper, System};
+use crate::space::Reading;
+use crate::{Error, Estimate, Result};
+
+/// The series converges so fast that it is cheap to take it this far below the scheme's
+/// tolerance; and without a contour's error to hide behind, this far.
+const SERIES_SHARE: f64 = 1e-2;
+const BARE_SERIES_SHARE: f64 = 1e-6;
+/// A rough load may take this many windows for each that was planned, for each node that a
+/// moving jump might cross, and besides.
+const WINDOW_ALLOWANCE: [f64; 3] = [100.0, 60.0, 1e4];
+/// A stage of the load that lasts under this many gaps between samples gets a window of its own,
+/// unless it is so small a share of the run that it is a jump.
+const BRIEF: f64 = 4.0;
+const INSTANTANEOUS: f64 = 1e-13;
+/// A window builds all its frames at once. If the observer would reduce them, it builds only so
+/// many that they hold about this many values.
+pub const OPEN_VALUES: usize = 1 << 22;
+
+pub struct Chebyshev;
+
+impl Stepper for Chebyshev {
+    fn describe(&self, _scales: &Scales) -> String {
+        "Chebyshev series".to_owned()
+    }
+
+    fn effort(&self, scales: &Scales) -> Effort {
+        let series = Series::new(scales, scales.duration);
+        let steps = series.terms(scales.duration);
+        Effort {
+            steps,
+            usual_pass: steps,
+            longest_pass: steps,
+            records: 2.0,
+            iterates_a_frame: 0.6 * series.terms(series.window),
+            weights_a_frame: series.most_terms() as f64,
+            instants: steps.max(scales.duration / scales.crossing_time()),
+        }
+    }
+
+    fn run(
+        &self,
+        scales: &Scales,
+        system: &mut System,
+        times: &[f64],
+        monitor: &mut Monitor,
+    ) -> Result<(Vec<Reading>, Estimate)> {
+        let series = Series::new(scales, scales.duration);
+        let frame_len = 2 * system.layout.parts * system.observer.nodes().len() + series.most_terms();
+        let most_frames = if system.observer.reduces() { OPEN_VALUES.div_ceil(frame_len) } else { times.len() };
+        // A series that cannot be broken into windows starts again from time 0 for each batch of frames.
+        let (mut readings, mut estimate) = (Vec::new(), Estimate::default());
+        for times in times.chunks(if series.is_unbroken { most_frames } else { times.len() }) {
+            let mut record = Record::new(times, system);
+            let series = if record.final_time() > 0.0 { Series::new(scales, record.final_time()) } else { series };
+            estimate = propagate(scales, (series, most_frames), system, &mut record, monitor)?;
+            readings.append(&mut record.readings);
+        }
+        Ok((readings, estimate))
+    }
+}
+
+/// Fills in `record`, window by window, with at most `most_frames` in each.
+fn propagate(
+    scales: &Scales,
+    (series, most_frames): (Series, usize),
+    system: &mut System,
+    record: &mut Record,
+    monitor: &mut Monitor,
+) -> Result<Estimate> {
+    let (times, final_time, gap) = (record.times, record.final_time(), scales.crossing_time());
+    let share = if scales.poles.is_empty() { BARE_SERIES_SHARE } else { SERIES_SHARE };
+    let tolerance = (share * scales.tolerance).max(system.noise());
+    let instant = INSTANTANEOUS * final_time;
+    let mut stops = system.load.as_ref().map_or(Vec::new(), |load| load.stages().stops(BRIEF * gap, instant));
+    stops.extend(times.iter().skip(most_frames).step_by(most_frames).filter(|_| !series.is_unbroken));
+    stops.sort_by(f64::total_cmp);
+    let [for_each_planned, for_each_node, besides] = WINDOW_ALLOWANCE;
+    let mut windows_left = for_each_planned * (final_time / series.window + stops.len() as f64)
+        + for_each_node * system.loaded().len() as f64
+        + besides;
+
+    let mut propagator = Propagator::new(system, series, scales.load, monitor)?;
+    if final_time == 0.0 {
+        return propagator.record_start(record);
+    }
+    let cutoff = (tolerance * series.window / final_time.max(series.window)).max(f64::EPSILON);
+    let (mut start, mut length) = (0.0, series.window);
+    while record.readings.len() < times.len() {
+        windows_left -= 1.0;
+        if windows_left < 0.0 {
+            return Err(Error::Unresolved { what: "source" });
+        }
+        length = (2.0 * length).min(series.window);
+        if start + length * (1.0 + 1e-6) > final_time {
+            length = final_time - start;
+        }
+        let next_stop = stops[stops.partition_point(|&stop| stop <= start + instant)..].first();
+        let stop = next_stop.copied().filter(|&stop| stop < final_time - instant).unwrap_or(final_time);
+        let fitted = propagator.fit_load(start, length.min(stop - start), tolerance, gap)?;
+        let end = if fitted == stop - start { stop } else { start + fitted };
+        let frames = record.readings.len()..times.partition_point(|&time| time <= end);
+        propagator.window((start, fitted), frames, cutoff, record, monitor)?;
+        (start, length) = (end, if end == stop { length } else { fitted });
+    }
+    Ok(propagator.estimate)
+}

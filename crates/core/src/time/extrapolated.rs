@@ -1,0 +1,101 @@
+//! Verlet steps of several sizes. Their error is a series in τ², which Richardson's method removes.
+
+use super::{Effort, Monitor, Scales, Stepper, System, verlet};
+use crate::space::Reading;
+use crate::{Estimate, Result};
+
+/// The step is halved at most this often.
+const HALVINGS: usize = 6;
+/// At most this many terms of the series are removed, so that the coarsest runs drop out.
+const TERMS: usize = 4;
+/// The first pass takes at least this many steps.
+const FEWEST_STEPS: f64 = 64.0;
+/// The passes usually take steps 1, 2, …, 16 times as fine as the first.
+const USUAL_STEPS: f64 = 31.0;
+/// Extrapolation amplifies a load's noise, and aims no closer to it than this factor.
+const NOISE_MARGIN: f64 = 1e3;
+
+pub struct Extrapolated;
+
+/// The step of the first pass.
+fn coarsest_step(scales: &Scales) -> f64 {
+    // The third pass has steps a quarter as long, and sees the load five times in each.
+    let sampling = if scales.load.is_some() { 1.0 / (16.0 * scales.crossing_time()) } else { 0.0 };
+    scales.duration / (scales.duration * sampling.max(scales.frequency + scales.damping)).ceil().max(FEWEST_STEPS)
+}
+
+/// Moves the `fine` readings away from the `coarse` ones, by `weight` times their difference.
+fn extrapolate(fine: &mut [Reading], coarse: &[Reading], weight: f64) {
+    let change = |fine: &mut [f64], coarse: &[f64]| {
+        fine.iter_mut().zip(coarse).for_each(|(fine, coarse)| *fine += weight * (*fine - coarse))
+    };
+    for (fine, coarse) in fine.iter_mut().zip(coarse) {
+        change(&mut fine.displacement, &coarse.displacement);
+        change(&mut fine.velocity, &coarse.velocity);
+        change(&mut fine.strain, &coarse.strain);
+        fine.energy += weight * (fine.energy - coarse.energy);
+    }
+}
+
+impl Stepper for Extrapolated {
+    fn describe(&self, scales: &Scales) -> String {
+        format!("Verlet steps from {:.3e} down, extrapolated", coarsest_step(scales))
+    }
+
+    fn effort(&self, scales: &Scales) -> Effort {
+        let first = scales.duration / coarsest_step(scales);
+        let (steps, longest_pass) = (USUAL_STEPS * first, (HALVINGS as f64).exp2() * first);
+        Effort {
+            steps,
+            usual_pass: 0.5 * steps,
+            longest_pass,
+            records: 12.0,
+            iterates_a_frame: 60.0,
+            weights_a_frame: 0.0,
+            instants: 5.0 * steps,
+        }
+    }
+
+    /// Halves the step until the result changes by at most the tolerance. Each reading's error is its last change.
+    fn run(
+        &self,
+        scales: &Scales,
+        system: &mut System,
+        times: &[f64],
+        monitor: &mut Monitor,
+    ) -> Result<(Vec<Reading>, Estimate)> {
+        let (mut step, tolerance) = (coarsest_step(scales), scales.tolerance.max(NOISE_MARGIN * system.noise()));
+        let mut best = verlet::pass(scales, system, (step, true), times, monitor)?;
+        let (mut row, mut steps) = (vec![best.clone()], scales.duration / step);
+        for halving in 1..=HALVINGS {
+            step /= 2.0;
+            steps += scales.duration / step;
+            let (mut readings, mut next_row) =
+                (verlet::pass(scales, system, (step, true), times, monitor)?, Vec::new());
+            for (order, coarser) in (1..).zip(row.iter().take(TERMS)) {
+                next_row.push(readings.clone());
+                extrapolate(&mut readings, coarser, 1.0 / (4.0_f64.powi(order) - 1.0));
+            }
+            for (reading, before) in readings.iter_mut().zip(&best) {
+                let changes = reading.displacement.iter().zip(&before.displacement).map(|(a, b)| (a - b).abs());
+                reading.error = changes.fold(0.0, f64::max);
+            }
+            // The first two passes may agree by chance.
+            let has_settled =
+                halving > 1 && readings.iter().all(|reading| reading.error <= tolerance * monitor.amplitude);
+            if !has_settled && halving == HALVINGS {
+                // Near a jump in the load the changes are erratic, and fall only by about 4.
+                readings
+                    .iter_mut()
+                    .zip(&best)
+                    .for_each(|(last, before)| last.error = 2.0 * last.error.max(before.error / 4.0));
+            }
+            next_row.push(readings.clone());
+            (best, row) = (readings, next_row);
+            if has_settled {
+                break;
+            }
+        }
+        Ok((best, Estimate { rounding: f64::EPSILON * steps * monitor.amplitude, ..Estimate::default() }))
+    }
+}
