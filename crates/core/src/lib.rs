@@ -51,9 +51,11 @@ pub mod features {
 
 pub use boundary::Boundary;
 pub use error::{Error, Setting};
+pub use model::ends::End;
+pub use model::field::{Field, Source};
 pub use model::kernel::{self, Kernel};
 pub use model::layer::Layer;
-pub use model::problem::{Field, Problem, Source};
+pub use model::problem::Problem;
 pub use model::profile::Profile;
 pub use model::survey::Survey;
 pub use num_complex::Complex64;

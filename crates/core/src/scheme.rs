@@ -22,6 +22,9 @@ pub struct Scheme {
     pub tolerance: f64,
     /// Whether to refuse a layer that is too thin to absorb. Turn this off to measure one.
     pub refuse_thin_layer: bool,
+    /// Whether a run with a fixed step or method is repeated with a free one, to measure its time error.
+    /// Without that, the error is not estimated.
+    pub measures_time_error: bool,
     /// The largest run to accept.
     pub limits: Limits,
 }
@@ -36,6 +39,7 @@ impl Default for Scheme {
             contour: None,
             tolerance: 3e-8,
             refuse_thin_layer: true,
+            measures_time_error: true,
             limits: Limits::default(),
         }
     }
@@ -48,9 +52,6 @@ impl Scheme {
     }
 
     pub(crate) fn validate(&self) -> Result<()> {
-        if self.quadrature == Quadrature::Midpoint {
-            return Err(Error::Unsupported("the midpoint rule is not available on a line"));
-        }
         positive("the tolerance", self.tolerance)?;
         positive("the memory limit", self.limits.memory)?;
         positive("the work limit", self.limits.work)?;

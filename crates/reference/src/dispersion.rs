@@ -38,7 +38,7 @@ pub(crate) fn moment_rule(
     r.iter().zip(weights).zip(values).map(|((&r, weight), value)| (r, weight * r * r * value)).chain(core).collect()
 }
 
-/// The dispersion relation ω²(k) = ∫ (1 − cos kr) γ dr of a uniform medium.
+/// The dispersion relation ω²(k) = ∫ (1 − cos kr) γ dr/ρ of a uniform medium.
 #[derive(Clone, Debug)]
 pub struct Dispersion {
     rule: Vec<(f64, f64)>,
@@ -50,7 +50,10 @@ impl Dispersion {
         const BYTES_A_RADIAN: f64 = 64.0;
         let profile = Profile::new(problem.kernel(), x, problem.width())?;
         limits.admit(BYTES_A_RADIAN * (largest_wavenumber * profile.reach()).abs(), 0.0)?;
-        Ok(Self { rule: moment_rule(problem.kernel(), x, &profile, |a, b| largest_wavenumber * (b - a)) })
+        let density = Some(problem.density(&[x])?[0]).filter(|density| *density > 0.0);
+        let density = density.ok_or(crate::Error::Argument("the density must be positive"))?;
+        let rule = moment_rule(problem.kernel(), x, &profile, |a, b| largest_wavenumber * (b - a));
+        Ok(Self { rule: rule.into_iter().map(|(r, weight)| (r, weight / density)).collect() })
     }
 
     /// The frequencies at `count` wavenumbers, from 0 and a `step` apart.
@@ -69,7 +72,7 @@ impl Dispersion {
                 }
             }
         }
-        squares.into_iter().map(f64::sqrt).collect()
+        squares.into_iter().map(|square| square.max(0.0).sqrt()).collect()
     }
 
     /// The frequency ω and the group velocity dω/dk at the `wavenumber` k ≥ 0.

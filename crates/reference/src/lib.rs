@@ -37,6 +37,20 @@ pub use whole_line::solve;
 #[doc(hidden)]
 pub use whole_line::with_levels;
 
+/// Whether the references can solve a `problem`: one on the whole line, with unit density, no damping,
+/// no point load, and data that vanish far away.
+pub fn covers(problem: &nlpml_core::Problem) -> bool {
+    problem.is_plain()
+}
+
+/// Refuses a problem that the references do not [cover](covers). Not part of the stable interface.
+#[doc(hidden)]
+pub fn require_covered(problem: &nlpml_core::Problem) -> Result<()> {
+    let cause =
+        "it covers only the whole line, with unit density, no damping, no point load, and data that vanish far away";
+    if covers(problem) { Ok(()) } else { Err(Error::Argument(cause)) }
+}
+
 /// Why a reference solution could not be computed.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]

@@ -43,6 +43,7 @@ pub fn with_levels<T>(
     limits: &Limits,
     then: impl FnOnce(Levels) -> Result<T>,
 ) -> Result<T> {
+    crate::require_covered(problem)?;
     let ([left, right], width) = (problem.domain(), problem.width());
     let final_time = times.iter().copied().fold(0.0, f64::max);
     let survey = Survey::new(problem, margin + Survey::new(problem, 0.0)?.speed() * final_time)?;

@@ -66,6 +66,12 @@ pub enum Error {
     /// Two settings do not go together.
     Unsupported(&'static str),
 
+    /// A setting has a value that it must not have.
+    Invalid { setting: Setting, cause: String },
+
+    /// Two settings do not work together. The first is the one to change.
+    Conflict { settings: [Setting; 2], cause: &'static str },
+
     /// The solution stopped being finite.
     BlewUp { time: f64 },
 }
@@ -91,6 +97,7 @@ impl Error {
             Self::UnstableStep { .. } => Setting::TimeStep,
             Self::Contour { .. } => Setting::Contour,
             Self::Unsupported(_) => Setting::Scheme,
+            Self::Invalid { setting, .. } | Self::Conflict { settings: [setting, _], .. } => *setting,
             Self::BlewUp { .. } => return None,
         })
     }
@@ -147,7 +154,8 @@ impl Error {
             Self::Unsupported(TALBOT_WITHOUT_LAYER) => {
                 "the paper's algorithm and its contour belong to the perfectly matched layer".into()
             }
-            Self::Unsupported(cause) => (*cause).into(),
+            Self::Unsupported(cause) | Self::Conflict { cause, .. } => (*cause).into(),
+            Self::Invalid { cause, .. } => cause.clone(),
             Self::BlewUp { time } => format!("the solution blew up before t = {time:.4}"),
         }
     }

@@ -14,6 +14,20 @@ pub enum Setting {
     Velocity,
     /// The body force.
     Source,
+    /// The density ρ.
+    Density,
+    /// The damping η.
+    Damping,
+    /// The point load with this index, in the order in which they were added.
+    Load(usize),
+    /// The conditions at the ends.
+    Ends,
+    /// The places of the receivers.
+    Receivers,
+    /// The rule for the bonds.
+    Quadrature,
+    /// How the initial force is computed.
+    InitialForce,
     /// The domain.
     Domain,
     /// The boundary, with its layer.
@@ -31,11 +45,13 @@ pub enum Setting {
 }
 
 /// The names by which errors call each setting.
-pub(super) const NAMES: [(Setting, &[&str]); 12] = [
+pub(super) const NAMES: [(Setting, &[&str]); 14] = [
     (Setting::Kernel, &["kernel"]),
     (Setting::Support, &["the kernel's support"]),
     (Setting::Displacement, &["initial displacement", "force of the initial displacement"]),
     (Setting::Velocity, &["initial velocity"]),
+    (Setting::Density, &["density"]),
+    (Setting::Damping, &["damping"]),
     (Setting::Source, &["source"]),
     (Setting::Domain, &["the domain's right end minus its left end", "the length"]),
     (

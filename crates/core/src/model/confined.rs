@@ -1,4 +1,4 @@
-//! The data and the source as the solvers take them: zero outside the domain, and with their pieces.
+//! Functions as the solvers take them: known on a range only, and with their pieces.
 
 use super::aliasing::Lattice;
 use super::pieces::Pieces;
@@ -13,30 +13,49 @@ const MOST_BRIEF_INSTANTS: usize = 256;
 /// Writes a function's values at some places.
 type Values<'a> = Box<dyn Fn(&[f64], &mut [f64]) + 'a>;
 
-/// A function of x that is cut off at the ends of the domain. Not part of the stable interface.
+/// How a function goes on beyond an end of its range.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Beyond {
+    Zero,
+    Mirrored,
+    Repeated,
+}
+
+/// A function of x that is asked for its values on a range only. Not part of the stable interface.
 pub struct Confined<'a> {
     what: &'static str,
-    domain: [f64; 2],
-    /// Its pieces, which cover the domain.
+    pub(crate) beyond: [Beyond; 2],
+    /// Its pieces, which cover the range.
     pub pieces: Pieces,
     values: Values<'a>,
 }
 
 impl<'a> Confined<'a> {
-    pub(super) fn new(
+    pub(crate) fn new(
         what: &'static str,
-        domain: [f64; 2],
+        beyond: [Beyond; 2],
         pieces: Pieces,
         values: impl Fn(&[f64], &mut [f64]) + 'a,
     ) -> Self {
-        Self { what, domain, pieces, values: Box::new(values) }
+        Self { what, beyond, pieces, values: Box::new(values) }
     }
 
     /// Writes the values at the rising places `x`.
     pub fn fill(&self, x: &[f64], out: &mut [f64]) -> Result<()> {
-        let inside = x.partition_point(|&x| x < self.domain[0])..x.partition_point(|&x| x <= self.domain[1]);
-        out.fill(0.0);
-        (self.values)(&x[inside.clone()], &mut out[inside]);
+        let range @ [start, end] = self.pieces.range();
+        let inside = x.partition_point(|&x| x < start)..x.partition_point(|&x| x <= end);
+        (self.values)(&x[inside.clone()], &mut out[inside.clone()]);
+        for (side, outside) in [0..inside.start, inside.end..x.len()].into_iter().enumerate() {
+            let image = |&x: &f64| match self.beyond[side] {
+                Beyond::Repeated => start + (x - start).rem_euclid(end - start),
+                _ => (2.0 * range[side] - x).clamp(start, end),
+            };
+            if self.beyond[side] == Beyond::Zero {
+                out[outside].fill(0.0);
+            } else if !outside.is_empty() {
+                (self.values)(&x[outside.clone()].iter().map(image).collect::<Vec<_>>(), &mut out[outside]);
+            }
+        }
         first_fault(x, out).map_or(Ok(()), |x| Err(Error::NotFinite { what: self.what, place: format!("x = {x}") }))
     }
 
@@ -93,7 +112,7 @@ impl SourceHistory {
         let (domain, source) = (self.problem.domain(), self.problem.raw_source());
         let breaks = source.map_or(Ok(Vec::new()), |source| source.breaks_in_position(domain, [time; 2]))?;
         let values = move |x: &[f64], out: &mut [f64]| source.iter().for_each(|source| source.fill(x, time, out));
-        Ok(Confined::new("source", domain, Pieces::new(domain, breaks), values))
+        Ok(Confined::new("source", self.problem.beyond([Beyond::Zero; 2]), Pieces::new(domain, breaks), values))
     }
 
     /// The points of a `lattice` whose samples fail to stand for the source at some time. If its

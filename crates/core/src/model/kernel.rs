@@ -2,9 +2,10 @@
 
 use num_complex::Complex64;
 
+pub use super::signed::growing_wavenumber;
 use crate::Result;
 
-/// A non-negative kernel, and its analytic continuation to complex r and x.
+/// A kernel, and its analytic continuation to complex r and x. It may change sign, as long as no wave grows.
 ///
 /// Only [`value`](Self::value) is required; [`uniform`] and [`varying`] make one from a closure.
 pub trait Kernel: Send + Sync {

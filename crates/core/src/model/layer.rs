@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use num_complex::Complex64;
 
-use super::problem::Field;
+use super::field::Field;
 use super::quadrature::gauss;
 use crate::Result;
 use crate::error::{Error, positive};

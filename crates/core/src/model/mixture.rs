@@ -76,7 +76,7 @@ pub fn mixture(problem: &Problem, pieces: &Pieces, cell @ [start, end]: [f64; 2]
 }
 
 /// The root mean square of the bond length at the midpoint `x`, under the weight r²γ.
-fn bond_length(problem: &Problem, x: f64) -> Result<f64> {
+pub fn bond_length(problem: &Problem, x: f64) -> Result<f64> {
     let profile = Profile::new(problem.kernel(), x, problem.width())?;
     let (r, weights): (Vec<f64>, Vec<f64>) =
         Pieces::new([profile.breaks()[0], profile.reach()], profile.breaks().to_vec())
@@ -86,7 +86,7 @@ fn bond_length(problem: &Problem, x: f64) -> Result<f64> {
     problem.kernel().fill(&r, &[x], &mut values);
     let fourth_moment: f64 =
         r.iter().zip(weights).zip(values).map(|((r, weight), value)| weight * r.powi(4) * value).sum();
-    Ok((fourth_moment / profile.second_moment()).sqrt())
+    Ok((fourth_moment / profile.second_moment()).abs().sqrt())
 }
 
 /// The harmonic and the arithmetic mean, over a cell of some `width`, of the modulus smoothed over

@@ -2,6 +2,8 @@
 
 pub mod aliasing;
 pub mod confined;
+pub mod ends;
+pub mod field;
 pub mod kernel;
 pub mod layer;
 pub mod mixture;
@@ -9,5 +11,6 @@ pub mod pieces;
 pub mod problem;
 pub mod profile;
 pub mod quadrature;
+pub mod signed;
 pub mod spill;
 pub mod survey;

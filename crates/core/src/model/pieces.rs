@@ -26,9 +26,9 @@ impl Pieces {
         &self.edges[1..self.edges.len() - 1]
     }
 
-    /// The end of the range.
-    pub fn end(&self) -> f64 {
-        self.edges[self.edges.len() - 1]
+    /// The start and the end of the range.
+    pub fn range(&self) -> [f64; 2] {
+        [self.edges[0], self.edges[self.edges.len() - 1]]
     }
 
     /// The pieces that are shorter than `length`. A range with no breaks has none.

@@ -1,62 +1,30 @@
-//! The problem on the whole line: a kernel, data, a source, and the part to look at.
+//! The problem on a line: the medium, the data, the forces, and the domain with its ends.
 
 use std::sync::Arc;
 
-use super::confined::Confined;
+use super::confined::{Beyond, Confined};
+use super::ends::{End, Folded};
+use super::field::{Field, Source};
 use super::kernel::Kernel;
 use super::pieces::Pieces;
 use super::profile::bond_lengths;
+use super::spill::SPILL_LIMIT;
 use crate::Result;
-use crate::error::{Error, positive};
+use crate::error::{Error, Setting, positive};
 
-/// A function of x. Every closure `|x: f64| …` is one.
-pub trait Field: Send + Sync {
-    /// Writes the value at each of `x` into `out`.
-    fn fill(&self, x: &[f64], out: &mut [f64]);
-
-    /// Places in the range `x` that cut it into pieces on which twenty samples show the whole
-    /// function. A jump or a kink is a piece of no length, so its place is given twice.
-    ///
-    /// With its breaks, no feature is missed however narrow it is, and one that the mesh does not
-    /// resolve is integrated. A closure has none, so it is known only by its samples.
-    fn breaks(&self, _x: [f64; 2]) -> Result<Vec<f64>> {
-        Ok(Vec::new())
-    }
-}
-
-impl<F: Fn(f64) -> f64 + Send + Sync> Field for F {
-    fn fill(&self, x: &[f64], out: &mut [f64]) {
-        out.iter_mut().zip(x).for_each(|(out, &x)| *out = self(x));
-    }
-}
-
-/// A function of x and t. Every closure `|x: f64, t: f64| …` is one.
-pub trait Source: Send + Sync {
-    /// Writes the value at each of `x`, at the time `t`, into `out`.
-    fn fill(&self, x: &[f64], t: f64, out: &mut [f64]);
-
-    /// The [breaks](Field::breaks) in the range `x`, for all the times in the range `t`. If the
-    /// features move too far for that, return [`Error::Unresolved`], and single times will be asked for.
-    fn breaks_in_position(&self, _x: [f64; 2], _t: [f64; 2]) -> Result<Vec<f64>> {
-        Ok(Vec::new())
-    }
-
-    /// The [breaks](Field::breaks) in the range `t`, for all the places in the range `x`.
-    fn breaks_in_time(&self, _x: [f64; 2], _t: [f64; 2]) -> Result<Vec<f64>> {
-        Ok(Vec::new())
-    }
-}
-
-impl<F: Fn(f64, f64) -> f64 + Send + Sync> Source for F {
-    fn fill(&self, x: &[f64], t: f64, out: &mut [f64]) {
-        out.iter_mut().zip(x).for_each(|(out, &x)| *out = self(x, t));
-    }
-}
-
-/// A nonlocal wave problem. The data and the source must vanish outside the domain.
+/// A nonlocal wave problem, ρ ∂ₜ²q + η ∂ₜq + ∫ (q(x) − q(y)) γ dy = f.
+///
+/// Beyond an open end the source must vanish, and the data must be constant.
 #[derive(Clone)]
 pub struct Problem {
+    /// The kernel as it was given, and as it is with the ends.
+    given_kernel: Arc<dyn Kernel>,
     kernel: Arc<dyn Kernel>,
+    ends: [End; 2],
+    density: Option<Arc<dyn Field>>,
+    damping: Option<Arc<dyn Field>>,
+    /// Each point load's place, and its force as a function of time.
+    loads: Vec<(f64, Arc<dyn Field>)>,
     domain: [f64; 2],
     displacement: Arc<dyn Field>,
     velocity: Arc<dyn Field>,
@@ -68,17 +36,30 @@ impl std::fmt::Debug for Problem {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("Problem")
             .field("domain", &self.domain)
+            .field("ends", &self.ends)
             .field("has_source", &self.has_source())
             .finish_non_exhaustive()
     }
 }
 
 impl Problem {
-    /// A medium at rest, observed on `domain` = [left, right].
+    /// A medium of unit density at rest, on `domain` = [left, right] with open ends.
     pub fn new(kernel: impl Kernel + 'static, domain: [f64; 2]) -> Result<Self> {
         positive("the domain's right end minus its left end", domain[1] - domain[0])?;
         let rest = Arc::new(|_: f64| 0.0);
-        Ok(Self { kernel: Arc::new(kernel), domain, displacement: rest.clone(), velocity: rest, source: None })
+        let kernel = Arc::new(kernel);
+        Ok(Self {
+            given_kernel: kernel.clone(),
+            kernel,
+            ends: Default::default(),
+            density: None,
+            damping: None,
+            loads: Vec::new(),
+            domain,
+            displacement: rest.clone(),
+            velocity: rest,
+            source: None,
+        })
     }
 
     /// Sets the initial displacement ψ₀.
@@ -94,6 +75,131 @@ impl Problem {
     /// Sets the body force f.
     pub fn with_source(self, source: impl Source + 'static) -> Self {
         Self { source: Some(Arc::new(source)), ..self }
+    }
+
+    /// Sets the density ρ, which must be positive.
+    pub fn with_density(self, density: impl Field + 'static) -> Self {
+        Self { density: Some(Arc::new(density)), ..self }
+    }
+
+    /// Sets the damping η, which must not be negative.
+    pub fn with_damping(self, damping: impl Field + 'static) -> Self {
+        Self { damping: Some(Arc::new(damping)), ..self }
+    }
+
+    /// Adds a point load `at` a place in the domain, whose `force` is a function of time.
+    pub fn with_load(mut self, at: f64, force: impl Field + 'static) -> Result<Self> {
+        self.loads.push((self.place(at, Setting::Load(self.loads.len()), "load")?, Arc::new(force)));
+        Ok(self)
+    }
+
+    /// Sets the conditions at the left and the right end.
+    pub fn with_ends(self, ends: [End; 2]) -> Result<Self> {
+        if matches!(ends[0], End::Periodic) != matches!(ends[1], End::Periodic) {
+            return Err(Error::Invalid {
+                setting: Setting::Ends,
+                cause: "one end is periodic and the other is not".into(),
+            });
+        }
+        let mut kernel = self.given_kernel.clone();
+        if !kernel.is_uniform() && ends.iter().any(|end| matches!(end, End::Free | End::Periodic)) {
+            kernel = Arc::new(Folded { kernel, domain: self.domain, ends: ends.clone() });
+        }
+        Ok(Self { kernel, ends, ..self })
+    }
+
+    /// The conditions at the left and the right end.
+    pub fn ends(&self) -> &[End; 2] {
+        &self.ends
+    }
+
+    /// The places of the point loads.
+    pub fn load_places(&self) -> Vec<f64> {
+        self.loads.iter().map(|load| load.0).collect()
+    }
+
+    /// ρ at each of `x`.
+    pub fn density(&self, x: &[f64]) -> Result<Vec<f64>> {
+        self.density.as_ref().map_or(Ok(vec![1.0; x.len()]), |density| sample("density", &**density, x))
+    }
+
+    /// η at each of `x`.
+    pub fn damping(&self, x: &[f64]) -> Result<Vec<f64>> {
+        self.damping.as_ref().map_or(Ok(vec![0.0; x.len()]), |damping| sample("damping", &**damping, x))
+    }
+
+    /// Whether this is an undamped medium of unit density on the whole line, with no point load and
+    /// with data that vanish far away. Not part of the stable interface.
+    #[doc(hidden)]
+    pub fn is_plain(&self) -> bool {
+        self.ends.iter().all(End::is_open)
+            && self.material().is_empty()
+            && self.loads.is_empty()
+            && self.far_values() == [[0.0; 2]; 2]
+    }
+
+    /// `x`, if it lies in the domain to rounding. Otherwise the `setting`, a `thing`, is at fault.
+    pub(crate) fn place(&self, x: f64, setting: Setting, thing: &str) -> Result<f64> {
+        const ROUNDING: f64 = 1e-9;
+        let ([left, right], slack) = (self.domain, ROUNDING * self.width());
+        if (left - slack..=right + slack).contains(&x) {
+            return Ok(x.clamp(left, right));
+        }
+        Err(Error::Invalid {
+            setting,
+            cause: format!("the {thing} at x = {x} lies outside the domain [{left}, {right}]"),
+        })
+    }
+
+    /// The point loads.
+    pub(crate) fn loads(&self) -> &[(f64, Arc<dyn Field>)] {
+        &self.loads
+    }
+
+    /// Whether a force or an end varies in time.
+    pub(crate) fn is_driven(&self) -> bool {
+        self.has_source() || !self.loads.is_empty() || self.ends.iter().any(|end| matches!(end, End::Driven(_)))
+    }
+
+    /// Those of the density and the damping that are given.
+    pub(crate) fn material(&self) -> Vec<(Setting, &dyn Field)> {
+        let fields = [(Setting::Density, &self.density), (Setting::Damping, &self.damping)];
+        fields.into_iter().filter_map(|(setting, field)| Some((setting, field.as_deref()?))).collect()
+    }
+
+    /// The domain, with a `margin` beyond each open end.
+    pub(crate) fn extent(&self, margin: f64) -> [f64; 2] {
+        [0, 1].map(|side| self.domain[side] + if self.ends[side].is_open() { [-margin, margin][side] } else { 0.0 })
+    }
+
+    /// How a function goes on beyond each end, if it does so as `open` says at the open ones.
+    pub(crate) fn beyond(&self, open: [Beyond; 2]) -> [Beyond; 2] {
+        [0, 1].map(|side| match self.ends[side] {
+            End::Open => open[side],
+            End::Periodic => Beyond::Repeated,
+            _ => Beyond::Mirrored,
+        })
+    }
+
+    /// The constants that the initial displacement and velocity tend to, beyond the left and the right
+    /// end. They are 0 beyond a closed end, and where a function has not settled far away.
+    pub(crate) fn far_values(&self) -> [[f64; 2]; 2] {
+        /// A function is asked so many domain widths away, or nearer if it overflows there.
+        const WIDTHS: [f64; 6] = [32.0, 16.0, 8.0, 4.0, 2.0, 1.0];
+        const SAMPLES: usize = 64;
+        self.raw_data().map(|(_, field)| {
+            let inside: [f64; SAMPLES] =
+                std::array::from_fn(|i| self.domain[0] + self.width() * (i as f64 + 0.5) / SAMPLES as f64);
+            let (mut values, mut far) = ([0.0; SAMPLES], [0.0; WIDTHS.len()]);
+            field.fill(&inside, &mut values);
+            let negligible = SPILL_LIMIT * values.iter().fold(0.0, |most: f64, value| most.max(value.abs()));
+            [0, 1].map(|side| {
+                field.fill(&WIDTHS.map(|widths| self.extent(widths * self.width())[side]), &mut far);
+                let furthest = far.windows(2).find(|pair| pair[0].is_finite() && self.ends[side].is_open());
+                let settled = furthest.filter(|pair| (pair[0] - pair[1]).abs() <= SPILL_LIMIT * pair[0].abs());
+                settled.map(|pair| pair[0]).filter(|value| value.abs() > negligible).unwrap_or(0.0)
+            })
+        })
     }
 
     /// The kernel γ.
@@ -147,9 +253,13 @@ impl Problem {
     /// ψ₀ and ψ₁, as the solvers take them. Not part of the stable interface.
     #[doc(hidden)]
     pub fn initial_data(&self) -> Result<[Confined<'_>; 2]> {
-        let [displacement, velocity] = self.raw_data().map(|(what, field)| {
+        let far_values = self.far_values();
+        let [displacement, velocity] = [0, 1].map(|which| {
+            let (what, field) = self.raw_data()[which];
+            let beyond =
+                self.beyond(far_values[which].map(|far| if far == 0.0 { Beyond::Zero } else { Beyond::Mirrored }));
             let pieces = Pieces::new(self.domain, field.breaks(self.domain).map_err(|_| Error::Unresolved { what })?);
-            Ok(Confined::new(what, self.domain, pieces, move |x, out| field.fill(x, out)))
+            Ok(Confined::new(what, beyond, pieces, move |x, out| field.fill(x, out)))
         });
         Ok([displacement?, velocity?])
     }

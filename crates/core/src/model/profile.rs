@@ -4,6 +4,7 @@
 use super::kernel::Kernel;
 use super::pieces::Pieces;
 use super::quadrature::{Integrand, Panel, gauss, merged, smooth_panels};
+use super::signed;
 use crate::error::positive;
 use crate::{Error, Result};
 
@@ -31,12 +32,23 @@ pub struct Profile {
     breaks: Vec<f64>,
     core: f64,
     second_moment: f64,
+    absolute_moment: f64,
+    negative_at: Option<f64>,
 }
 
 impl Profile {
     /// Examines `kernel` at the midpoint `x`. `length` is any length of the problem, such
     /// as the domain's; the kernel may be from 10⁻¹² to 10⁴ times as wide.
     pub fn new(kernel: &dyn Kernel, x: f64, length: f64) -> Result<Self> {
+        let mut negative_at = None;
+        let profile = Self::of_any_sign(kernel, x, length, &mut negative_at);
+        // A formula that turns negative and then diverges was most likely meant to end there.
+        let profile = profile.map_err(|error| negative_at.map_or(error, |r| signed::negative(r, x)))?;
+        signed::refuse_growth(kernel, x, &profile, signed::QUICK).map(|()| profile)
+    }
+
+    /// The same, whether or not waves grow. `negative_at` gets the first length at which γ is negative.
+    pub(super) fn of_any_sign(kernel: &dyn Kernel, x: f64, length: f64, negative_at: &mut Option<f64>) -> Result<Self> {
         let cutoff = kernel.cutoff(x).map(|r| positive("the kernel's support", r)).transpose()?;
         let lengths = bond_lengths(positive("the length", length)?, cutoff);
         let mut breaks = kernel.breaks_in_length(lengths, x)?;
@@ -45,14 +57,14 @@ impl Profile {
             breaks.clear();
         }
         let pieces = Pieces::new(lengths, breaks);
-        let scan = Scan::new(kernel, x, lengths[0], cutoff, &pieces)?;
+        let scan = Scan::new(kernel, x, lengths[0], cutoff, &pieces, negative_at)?;
         // Rounding r moves the flank of a narrow peak, so no piece of it is smoother than that.
         let tolerance = (SMOOTHNESS * scan.second_moment).max(4.0 * f64::EPSILON * scan.peak);
         let density: Integrand = &mut |r, out| {
             kernel.fill(r, &[x], out);
             r.iter().zip(out).try_for_each(|(&r, value)| {
                 *value *= r * r;
-                check_value(*value * r, scan.peak, r, x)
+                check_value(*value * r, scan.peak, (r, x), negative_at)
             })
         };
 
@@ -84,12 +96,24 @@ impl Profile {
         let mut panels = merged(density, panels, tolerance)?;
         let core = core.unwrap_or(0.0);
         let second_moment = core + panels.iter().map(|panel| panel.integral).sum::<f64>();
-        if !(second_moment.is_normal() && second_moment > 0.0) {
+        let lobes = core.abs() + panels.iter().map(|panel| panel.integral.abs()).sum::<f64>();
+        if !lobes.is_normal() {
             return Err(Error::SecondMoment { x, cause: "its size is beyond floating point" });
         }
-        cut_tail(density, &mut panels, TAIL * second_moment)?;
+        cut_tail(density, &mut panels, TAIL * lobes)?;
         let breaks = std::iter::once(edges[0]).chain(panels.iter().map(|panel| panel.end)).collect();
-        Ok(Self { breaks, core, second_moment })
+        let absolute_moment = if negative_at.is_some() { lobes.max(scan.second_moment) } else { second_moment };
+        Ok(Self { breaks, core, second_moment, absolute_moment, negative_at: *negative_at })
+    }
+
+    /// A bond length at which the kernel is negative, if there is one.
+    pub(crate) fn negative_at(&self) -> Option<f64> {
+        self.negative_at
+    }
+
+    /// About ∫ r²|γ| dr, which is the second moment unless the kernel changes sign.
+    pub(crate) fn absolute_moment(&self) -> f64 {
+        self.absolute_moment
     }
 
     /// The longest bond that matters: the cut-off, or where 10⁻¹⁰ of the second moment is left.
@@ -131,7 +155,14 @@ struct Scan {
 }
 
 impl Scan {
-    fn new(kernel: &dyn Kernel, x: f64, shortest: f64, cutoff: Option<f64>, pieces: &Pieces) -> Result<Self> {
+    fn new(
+        kernel: &dyn Kernel,
+        x: f64,
+        shortest: f64,
+        cutoff: Option<f64>,
+        pieces: &Pieces,
+        negative_at: &mut Option<f64>,
+    ) -> Result<Self> {
         const BATCH: usize = 8 * SAMPLES_PER_OCTAVE;
         let ratio = (1.0 / SAMPLES_PER_OCTAVE as f64).exp2();
         let end = cutoff.unwrap_or(f64::INFINITY);
@@ -158,7 +189,8 @@ impl Scan {
                 if r >= end || overflowed {
                     break 'scan;
                 }
-                check_value(mass, peak, r, x)?;
+                check_value(mass, peak, (r, x), negative_at)?;
+                let mass = mass.abs();
                 peak = peak.max(mass);
                 if mass > NEGLIGIBLE * peak {
                     last_heard = samples.len();
@@ -172,7 +204,7 @@ impl Scan {
             samples[*i].1 > SMOOTHNESS * peak && samples.get(i + 1).is_none_or(|next| next.1 < samples[*i].1)
         };
         let first_peak = (0..samples.len()).find(is_peak).ok_or(failure(
-            "it is zero at every r that was sampled. The medium must fill the line, so a free end cannot be modelled",
+            "it is zero at every r that was sampled. The medium must fill the domain; for a body that ends, give it a free end",
         ))?;
         let bulk = samples.iter().position(|sample| sample.1 > 0.1 * samples[first_peak].1).unwrap_or(first_peak);
         let top = match (samples.get(last_heard + 1), samples[last_heard]) {
@@ -194,15 +226,12 @@ impl Scan {
     }
 }
 
-/// Refuses a value `mass` of r³γ that is not finite, or negative beyond rounding.
-fn check_value(mass: f64, peak: f64, r: f64, x: f64) -> Result<()> {
-    if !mass.is_finite() {
-        Err(Error::KernelValue { fault: "not a finite number", r, x })
-    } else if mass < -SMOOTHNESS * peak {
-        Err(Error::KernelValue { fault: "negative", r, x })
-    } else {
-        Ok(())
+/// Refuses a value `mass` of r³γ that is not finite, and notes the first that is negative beyond rounding.
+fn check_value(mass: f64, peak: f64, (r, x): (f64, f64), negative_at: &mut Option<f64>) -> Result<()> {
+    if mass < -SMOOTHNESS * peak {
+        negative_at.get_or_insert(r);
     }
+    if mass.is_finite() { Ok(()) } else { Err(Error::KernelValue { fault: "not a finite number", r, x }) }
 }
 
 /// The integral from 0 to `r` of a `density` that is a power of r there.
@@ -221,8 +250,8 @@ fn power_law_mass(density: Integrand, r: f64, x: f64) -> Result<f64> {
 fn cut_tail(density: Integrand, panels: &mut Vec<Panel>, mut allowance: f64) -> Result<()> {
     const BISECTIONS: usize = 12;
     const POINTS: usize = 13;
-    while let Some(dropped) = panels.pop_if(|panel| panel.integral <= allowance) {
-        allowance -= dropped.integral;
+    while let Some(dropped) = panels.pop_if(|panel| panel.integral.abs() <= allowance) {
+        allowance -= dropped.integral.abs();
     }
     let Some(last) = panels.last_mut() else { return Ok(()) };
     let (rule, end) = (gauss(POINTS), last.end);
@@ -231,7 +260,7 @@ fn cut_tail(density: Integrand, panels: &mut Vec<Panel>, mut allowance: f64) -> 
         let trial = 0.5 * (too_short + last.end);
         let mut values = [0.0; POINTS];
         density(&std::array::from_fn::<_, POINTS, _>(|i| trial + rule[i].0 * (end - trial)), &mut values)?;
-        let tail = (end - trial) * rule.iter().zip(values).map(|((_, w), v)| w * v).sum::<f64>();
+        let tail = (end - trial) * rule.iter().zip(values).map(|((_, w), v)| w * v.abs()).sum::<f64>();
         if tail <= allowance {
             last.end = trial;
         } else {

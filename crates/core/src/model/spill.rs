@@ -48,17 +48,20 @@ impl Footprint {
         let far_step = (FAR_STRIDE * step).max(beyond / FAR_PLACES);
         let offsets =
             near.chain((0..(beyond / far_step).ceil() as usize).map(|i| problem.width() + i as f64 * far_step));
-        let outside: Vec<f64> = offsets.flat_map(|offset| [left - offset, right + offset]).collect();
+        let open_sides = |offset: f64| {
+            problem.extent(offset).into_iter().zip(problem.ends()).filter(|side| side.1.is_open()).map(|side| side.0)
+        };
+        let outside: Vec<f64> = offsets.flat_map(open_sides).collect();
         let mut footprint = Self { spill: 0.0, source_peak: 0.0, shares: vec![0.0; PLACES / 2], step };
-        let reached = [left - problem.width() - beyond, right + problem.width() + beyond];
-        let blank =
-            Peaks { domain: [left, right], inner: vec![0.0; PLACES], outer: (0.0, 0.0), gaps: [step, far_step] };
-        let mut values = vec![0.0; outside.len()];
+        let reached = problem.extent(problem.width() + beyond);
+        let (inner, gaps) = (vec![0.0; PLACES], [step, far_step]);
+        let blank = Peaks { domain: [left, right], far_values: [0.0; 2], inner, outer: (0.0, 0.0), gaps };
+        let mut values = vec![0.0; outside.len().max(PLACES)];
 
         let data = [problem.displacement(&inside)?, problem.velocity(&inside)?];
-        for ((what, field), inner) in problem.raw_data().into_iter().zip(data) {
-            let mut peaks = blank.clone();
-            field.fill(&outside, &mut values);
+        for (((what, field), inner), far_values) in problem.raw_data().into_iter().zip(data).zip(problem.far_values()) {
+            let mut peaks = Peaks { far_values, ..blank.clone() };
+            field.fill(&outside, &mut values[..outside.len()]);
             peaks.raise(&inside, &inner, 1.0);
             peaks.raise(&outside, &values, 1.0);
             // A formula may oscillate without end out there, which the samples show well enough.
@@ -88,7 +91,7 @@ impl Footprint {
             {
                 problem.source(&inside, time, &mut values[..PLACES])?;
                 peaks.raise(&inside, &values, share);
-                let count = if is_thorough { outside.len() } else { 2 * PLACES };
+                let count = if is_thorough { outside.len() } else { outside.len().min(2 * PLACES) };
                 source.fill(&outside[..count], time, &mut values[..count]);
                 peaks.raise(&outside[..count], &values, share);
                 if is_thorough {
@@ -123,6 +126,8 @@ impl Footprint {
 #[derive(Clone)]
 struct Peaks {
     domain: [f64; 2],
+    /// What it tends to on each side. Outside the domain, only its distance from that counts.
+    far_values: [f64; 2],
     /// In each of [`PLACES`] parts of the domain.
     inner: Vec<f64>,
     /// Outside the domain: the place, and the magnitude.
@@ -136,7 +141,14 @@ impl Peaks {
     fn raise(&mut self, x: &[f64], values: &[f64], share: f64) {
         let [left, right] = self.domain;
         for (&x, value) in x.iter().zip(values) {
-            let size = share * value.abs();
+            let level = if x < left {
+                self.far_values[0]
+            } else if x > right {
+                self.far_values[1]
+            } else {
+                0.0
+            };
+            let size = share * (value - level).abs();
             if (left..=right).contains(&x) {
                 let most = &mut self.inner[(((x - left) / self.gaps[0]) as usize).min(PLACES - 1)];
                 *most = if size.is_finite() { most.max(size) } else { *most };
@@ -152,8 +164,9 @@ impl Peaks {
         let (x, lengths): (Vec<f64>, Vec<f64>) = pieces.probes(PROBED * self.gaps[1], PROBES).into_iter().unzip();
         let mut values = vec![0.0; x.len()];
         function(&x, &mut values);
-        values.iter_mut().zip(lengths).for_each(|(value, length)| *value *= (length / self.gaps[0]).min(1.0));
-        self.raise(&x, &values, share);
+        for ((x, value), length) in x.into_iter().zip(values).zip(lengths) {
+            self.raise(&[x], &[value], share * (length / self.gaps[0]).min(1.0));
+        }
     }
 }
 

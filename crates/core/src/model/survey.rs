@@ -3,7 +3,8 @@
 use super::kernel::Kernel;
 use super::problem::Problem;
 use super::profile::Profile;
-use crate::Result;
+use super::signed;
+use crate::{Error, Result, Setting, peak};
 
 /// A varying medium is examined at this many intervals across the stretch.
 const INTERVALS: usize = 64;
@@ -12,8 +13,22 @@ const INTERVALS: usize = 64;
 const SEEN: f64 = 4.0;
 const SAMPLES_PER_PIECE: usize = 6;
 const MOST_SAMPLES: usize = 2048;
-/// Those are kept if their modulus or their reach is this many times beyond the others'.
+/// The density is sampled this often in the domain and in each margin.
+const DENSITY_SAMPLES: usize = 256;
+/// A kernel that changes sign is searched for growing waves at one sample in so many.
+const SIGN_STRIDE: usize = 8;
+/// The samples of a short piece are kept if their modulus or their reach is this many times beyond the others'.
 const BEYOND: f64 = 1.01;
+
+/// Refuses a `value` at `x` that the density or the damping must not have.
+pub fn check_material(setting: Setting, x: f64, value: f64) -> Result<()> {
+    let cause = match setting {
+        Setting::Density if value <= 0.0 => format!("the density must be positive, and is {value} at x = {x:.4}"),
+        Setting::Damping if value < 0.0 => format!("the damping must not be negative, and is {value} at x = {x:.4}"),
+        _ => return Ok(()),
+    };
+    Err(Error::Invalid { setting, cause })
+}
 
 /// The kernel's profiles at sample positions along a stretch of the line.
 #[derive(Clone, Debug)]
@@ -21,6 +36,9 @@ pub struct Survey {
     pub(crate) samples: Vec<(f64, Profile)>,
     /// Whether the medium has features too narrow for evenly spaced samples.
     pub(crate) has_narrow_features: bool,
+    /// The least density, and the least and the largest on and beyond the ends of the domain.
+    pub(crate) least_density: f64,
+    pub(crate) outer_densities: [f64; 2],
 }
 
 impl Survey {
@@ -34,14 +52,14 @@ impl Survey {
             if margin > 0.0 {
                 // Closer together near the domain, where a medium is likeliest to change.
                 let depths = (4..=INTERVALS).step_by(4).map(|i| margin * share(i).powi(2));
-                places.extend(depths.flat_map(|depth| [left - depth, right + depth]));
+                let depths = depths.flat_map(|depth| problem.extent(depth));
+                places.extend(depths.filter(|x| !(left..=right).contains(x)));
             }
         }
         let examine = |x| Ok((x, Profile::new(problem.kernel(), x, problem.width())?));
         let mut samples: Vec<(f64, Profile)> = places.into_iter().map(examine).collect::<Result<_>>()?;
 
-        let (pieces, interval) =
-            (problem.medium_pieces([left - margin, right + margin])?, problem.width() / INTERVALS as f64);
+        let (pieces, interval) = (problem.medium_pieces(problem.extent(margin))?, problem.width() / INTERVALS as f64);
         let mut probes = pieces.probes((SEEN * interval).max(0.5 * margin), SAMPLES_PER_PIECE);
         probes.retain(|&(x, length)| length < SEEN * interval || !(left..right).contains(&x));
         let even = samples.len();
@@ -56,7 +74,27 @@ impl Survey {
                 samples.push((x, profile));
             }
         }
-        Ok(Self { has_narrow_features: samples.len() > even || pieces.has_shorter_than(interval), samples })
+        for (x, profile) in samples.iter().step_by(SIGN_STRIDE) {
+            signed::refuse_growth(problem.kernel(), *x, profile, signed::THOROUGH)?;
+        }
+        let has_narrow_features = samples.len() > even || pieces.has_shorter_than(interval);
+
+        // The ends themselves are left out, since a density may jump there.
+        let densities = |[from, to]: [f64; 2]| {
+            let x: Vec<f64> =
+                (0..DENSITY_SAMPLES).map(|i| from + (to - from) * (i as f64 + 0.5) / DENSITY_SAMPLES as f64).collect();
+            let values = problem.density(&x)?;
+            x.iter().zip(&values).try_for_each(|(&x, &value)| check_material(Setting::Density, x, value))?;
+            Ok::<_, Error>(values)
+        };
+        let (extent, mut outer) = (problem.extent(margin.max(interval)), Vec::new());
+        for side in [[extent[0], left], [right, extent[1]]].into_iter().filter(|side| side[0] < side[1]) {
+            outer.extend(densities(side)?);
+        }
+        let least = |values: &[f64]| values.iter().copied().fold(f64::INFINITY, f64::min);
+        let (least_density, outer_densities) =
+            (least(&densities([left, right])?).min(least(&outer)), [least(&outer), peak(&outer)]);
+        Ok(Self { samples, has_narrow_features, least_density, outer_densities })
     }
 
     /// The longest bond that matters anywhere.
@@ -80,11 +118,19 @@ impl Survey {
         let slack = 0.5 * (right - left) / INTERVALS as f64;
         let outside = self.samples.iter().filter(|(x, _)| *x < left + slack || *x > right - slack);
         let speeds = outside.map(|(_, profile)| profile.second_moment().sqrt());
-        [speeds.clone().fold(f64::INFINITY, f64::min), speeds.fold(0.0, f64::max)]
+        let [lightest, heaviest] = self.outer_densities.map(f64::sqrt);
+        [speeds.clone().fold(f64::INFINITY, f64::min) / heaviest, speeds.fold(0.0, f64::max) / lightest]
     }
 
-    /// The largest long-wave speed, which no group velocity exceeds.
+    /// Whether the kernel is negative anywhere.
+    pub(crate) fn changes_sign(&self) -> bool {
+        self.samples.iter().any(|(_, profile)| profile.negative_at().is_some())
+    }
+
+    /// The largest long-wave speed, which no group velocity exceeds. Where the density varies or the kernel
+    /// changes sign, it is a bound on that speed.
     pub fn speed(&self) -> f64 {
-        self.samples.iter().map(|(_, profile)| profile.second_moment()).fold(0.0, f64::max).sqrt()
+        (self.samples.iter().map(|(_, profile)| profile.absolute_moment()).fold(0.0, f64::max) / self.least_density)
+            .sqrt()
     }
 }
