@@ -8,9 +8,10 @@ use num_complex::Complex64;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Solution {
-    /// The nodes strictly inside the domain and, if there are any, its layers.
+    /// The nodes strictly inside the domain, those on its closed ends, and those in its layers; or the
+    /// receivers. Of two periodic ends, only the left one has a node.
     pub x: Vec<f64>,
-    /// The indices into [`x`](Self::x) of the nodes strictly inside the domain.
+    /// The indices into [`x`](Self::x) of all but the nodes on and beyond an open end.
     pub interior: Range<usize>,
     /// One frame for each requested time, in the order requested.
     pub frames: Vec<Frame>,
@@ -37,7 +38,7 @@ pub struct Frame {
     /// If the scheme fixed the step or the method: the distance, at each node, from a run that
     /// was free to choose. Otherwise empty.
     pub scheme_error: Vec<f64>,
-    /// The kinetic energy of the interior nodes plus that stored in the bonds between them.
+    /// The energy in the domain: the kinetic energy, and that of every bond that crosses no open end.
     pub energy: f64,
 }
 

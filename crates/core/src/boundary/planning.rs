@@ -6,8 +6,10 @@ use pulp::Arch;
 
 use super::Treatment;
 use crate::model::spill::Footprint;
+use crate::space::line::ends::Ends;
 use crate::space::line::grid::{Grid, cells_in};
 use crate::space::line::medium::Medium;
+use crate::space::line::projection::NodalValues;
 use crate::{Complex64, Layer, Problem, Result, Scheme, Survey};
 
 /// The run that a boundary is to serve.
@@ -120,6 +122,8 @@ pub struct Assembly<'a> {
     pub site: &'a Site,
     pub grid: &'a Grid,
     pub medium: &'a Medium,
+    pub ends: &'a Ends,
+    pub values: &'a NodalValues,
     /// L_h times the initial displacement.
     pub initial_force: &'a [f64],
     pub arch: Arch,

@@ -3,7 +3,8 @@
 use super::Plan;
 use crate::boundary::{Size, Steps};
 use crate::space::line::bonds::span;
-use crate::{Result, Scheme};
+use crate::time::OPEN_VALUES;
+use crate::{End, Result, Scheme};
 
 const REAL: f64 = 8.0;
 /// Fields held for each node by a stepper, and the more that it holds for a load.
@@ -11,6 +12,10 @@ const FIELDS: f64 = 24.0;
 const LOAD_FIELDS: f64 = 22.0;
 /// A frame's displacement, velocity and strain.
 const FRAME_FIELDS: f64 = 3.0;
+/// The reals that a frame takes however few its values.
+const FRAME_OVERHEAD: f64 = 24.0;
+/// Bytes for each bond to a driven end's held nodes.
+const HELD_BOND: f64 = 64.0;
 /// Bytes for the kernel's shapes at the two midpoints of a node.
 const SHAPES: f64 = 400.0;
 /// Operations to assemble a varying medium: for each bond, and for each node however few its bonds.
@@ -62,8 +67,16 @@ impl Plan {
         let (frames, shown) = (self.times.len() as f64, self.shown().len() as f64);
 
         // The solution's frames are complex, and take the place of the readings one by one.
-        let frame_values = FRAME_FIELDS * shown * (parts * (effort.records - 1.0)).max(2.0) + effort.weights_a_frame;
-        let mut memory = boundary.bytes + REAL * (parts * FIELDS * nodes + frames * frame_values);
+        let places = self.receivers.as_ref().map_or(shown, |places| places.len() as f64);
+        let kept = frames
+            * (FRAME_FIELDS * places * (parts * (effort.records - 1.0)).max(2.0) + FRAME_OVERHEAD * effort.records);
+        let in_progress = match self.receivers {
+            Some(_) => {
+                (frames * (2.0 * parts * shown + effort.weights_a_frame)).min(OPEN_VALUES as f64 + 64.0 * parts * shown)
+            }
+            None => frames * effort.weights_a_frame,
+        };
+        let mut memory = boundary.bytes + REAL * (parts * FIELDS * nodes + kept + in_progress);
         let step_work =
             boundary.step + parts * nodes * (FIELDS + if uniform { FFT_STENCIL.min(4.0 * span) } else { 4.0 * span });
         let (mut setup, mut seconds) = (boundary.setup, boundary.planning + effort.steps * STEP_SECONDS);
@@ -74,8 +87,12 @@ impl Plan {
             seconds += SURVEY_SECONDS;
         }
         if scales.load.is_some() {
-            memory += REAL * LOAD_FIELDS * self.grid.cells as f64;
-            seconds += SURVEY_SECONDS + effort.instants * self.grid.cells as f64 * SOURCE_SECONDS;
+            let driven_ends =
+                self.site.problem.ends().iter().filter(|end| matches!(end, End::Driven(_))).count() as f64;
+            memory += REAL * LOAD_FIELDS * self.grid.cells as f64
+                + driven_ends * HELD_BOND * 0.5 * span * span.min(2.0 * nodes);
+            let loaded = if self.site.problem.has_source() { self.grid.cells as f64 } else { span + 32.0 };
+            seconds += SURVEY_SECONDS + effort.instants * loaded * SOURCE_SECONDS;
         }
         // The paper's algorithm gets through its counted operations about twice as fast.
         let rate = if scales.steps == Steps::Verlet { 2.0 * RATE } else { RATE };
@@ -92,7 +109,7 @@ impl Plan {
         self.automatic.as_ref().map(|plan| plan.cost()).map_or(own, |other| Cost {
             steps: own.steps,
             // The other run's frames are held during this one.
-            memory: other.memory.max(own.memory + REAL * frames * shown * (2.0 * FRAME_FIELDS + 1.0)),
+            memory: other.memory.max(own.memory + REAL * frames * places * (2.0 * FRAME_FIELDS + 1.0)),
             likely_memory: other.likely_memory.max(own.likely_memory),
             work: own.work + other.work,
             seconds: own.seconds + other.seconds,

@@ -3,6 +3,7 @@
 mod cost;
 mod run;
 mod simulation;
+mod stability;
 mod summary;
 #[cfg(test)]
 mod tests;
@@ -16,14 +17,12 @@ pub use self::summary::Summary;
 use crate::boundary::{Dirichlet, Exterior, Margin, Site, Steps};
 use crate::error::positive;
 use crate::model::spill::Footprint;
-use crate::space::line::bonds::stencil;
-use crate::space::line::dispersion::highest_frequency;
+use crate::space::line::ends::Ends;
 use crate::space::line::grid::{Grid, cells_in};
-use crate::space::line::medium::{Medium, assemble};
-use crate::space::line::projection::InitialData;
-use crate::space::line::stiffness::Stiffness;
+use crate::space::line::medium::Medium;
+use crate::space::line::projection::NodalValues;
 use crate::time::{self, Scales, Stepper};
-use crate::{Boundary, Error, Layer, Method, Problem, Result, Scheme, Survey};
+use crate::{Boundary, End, Error, InitialForce, Layer, Method, Problem, Result, Scheme, Setting, Survey, peak};
 
 /// A run that is ready to start. Printing it shows its [`Summary`].
 #[derive(Clone)]
@@ -31,6 +30,11 @@ pub struct Plan {
     site: Site,
     grid: Grid,
     times: Vec<f64>,
+    /// The places to record, if not the nodes.
+    receivers: Option<Vec<f64>>,
+    values: Arc<NodalValues>,
+    /// The largest rate of the medium's own damping.
+    damping: f64,
     /// The medium on the whole grid.
     survey: Survey,
     /// The highest frequency, as far as it is known before assembly.
@@ -47,7 +51,34 @@ impl Plan {
     /// The kernel's reach, the quadrature, the contour and the time steps are chosen by
     /// examining the kernel. What can be seen to go wrong beforehand is refused here.
     pub fn new(problem: &Problem, boundary: &Boundary, spacing: f64, times: &[f64], scheme: &Scheme) -> Result<Self> {
+        Self::recording(problem, boundary, spacing, (times, None), scheme)
+    }
+
+    /// Plans the same run, but records it only at some `places` in the domain, which need not be nodes.
+    ///
+    /// The solution's `x` are those places, and values there are interpolated linearly. The energy is
+    /// still the whole domain's, but memory does not grow with the times by the nodes.
+    pub fn at_receivers(
+        problem: &Problem,
+        boundary: &Boundary,
+        spacing: f64,
+        times: &[f64],
+        scheme: &Scheme,
+        places: &[f64],
+    ) -> Result<Self> {
+        places.iter().try_for_each(|&x| problem.place(x, Setting::Receivers, "receiver").map(drop))?;
+        Self::recording(problem, boundary, spacing, (times, Some(places.to_vec())), scheme)
+    }
+
+    fn recording(
+        problem: &Problem,
+        boundary: &Boundary,
+        spacing: f64,
+        (times, receivers): (&[f64], Option<Vec<f64>>),
+        scheme: &Scheme,
+    ) -> Result<Self> {
         scheme.validate()?;
+        let boundary = boundary_for(problem, boundary, scheme)?;
         let final_time = final_time(times)?;
         let extent = problem.width() + 2.0 * boundary.layer().map_or(0.0, Layer::thickness);
         cost::admit_mesh(extent / positive("h", spacing)?, 1.0, scheme)?;
@@ -63,28 +94,28 @@ impl Plan {
         cost::admit_mesh(cells as f64 + 2.0 * padding, survey.reach() / spacing, scheme)?;
 
         // A plain wall stands in for the boundary until the run is known to be stable and affordable.
-        let stencils = survey.samples.iter().map(|(x, profile)| stencil(problem.kernel(), *x, profile, spacing));
-        let (grid, frequency) =
-            (Grid::new(problem.domain()[0], spacing, cells, padding as usize), highest_frequency(stencils));
-        let exterior = Arc::new(Dirichlet);
-        let mut plan = Self { site, grid, times: times.to_vec(), survey, frequency, exterior, automatic: None };
-        if plan.survey.has_narrow_features {
-            // No uniform medium stands for a narrow feature, so the operator itself is asked.
-            plan.admit()?;
-            plan.frequency =
-                Stiffness::new(problem, &grid, &Medium::new(problem, &grid)?, pulp::Arch::new()).highest_frequency();
-        }
+        let grid = Grid::new(problem, cells, padding as usize);
+        let values = Arc::new(NodalValues::new(problem, &grid, scheme.quadrature)?);
+        let (times, damping, exterior) = (times.to_vec(), peak(&values.damping_rates()), Arc::new(Dirichlet));
+        let mut plan =
+            Self { site, grid, times, receivers, values, damping, survey, frequency: 0.0, exterior, automatic: None };
+        plan.find_frequency()?;
         let (scales, stepper) = plan.stepper(plan.frequency);
         stepper.check(&scales)?;
         plan.admit()?;
-        InitialData::new(problem, &grid)?;
 
         plan.exterior = boundary.kind().plan(&plan.site, &grid, &plan.survey)?;
         if scheme.uses_talbot() && plan.exterior.needs().steps != Steps::Verlet {
             return Err(Error::Unsupported(crate::error::TALBOT_WITHOUT_LAYER));
-        } else if scheme.uses_talbot() || scheme.time_step.is_some() {
+        } else if scheme.measures_time_error && (scheme.uses_talbot() || scheme.time_step.is_some()) {
             let open = Scheme { method: Method::Auto, time_step: None, contour: None, ..scheme.clone() };
-            plan.automatic = Some(Box::new(Self::new(problem, boundary, spacing, times, &open)?));
+            plan.automatic = Some(Box::new(Self::recording(
+                problem,
+                boundary,
+                spacing,
+                (&plan.times, plan.receivers.clone()),
+                &open,
+            )?));
         }
         plan.admit()?;
         Ok(plan)
@@ -97,13 +128,21 @@ impl Plan {
     }
 
     /// L_h of ρq″ + L_h q = f, over the [`nodes`](Self::nodes), with zero displacement beyond them.
+    /// A node on a closed end has part of a cell, so the matrix is symmetric only once each row is
+    /// multiplied by its node's part.
+    ///
     /// It is the definition of the scheme: every faster form of the operator equals it.
     pub fn stiffness(&self) -> Result<CsMat<f64>> {
         /// Bytes for each entry while the matrix is assembled.
         const ENTRY: f64 = 64.0;
-        let (problem, size) = (&self.site.problem, self.size(0.0));
+        let size = self.size(0.0);
         self.site.scheme.limits.admit(ENTRY * size.nodes * (2.0 * size.span + 1.0).min(size.nodes), 0.0)?;
-        Ok(assemble(problem.kernel(), &self.grid, &Medium::new(problem, &self.grid)?))
+        self.discretise().map(|(medium, ends)| ends.assemble(&medium))
+    }
+
+    fn discretise(&self) -> Result<(Medium, Ends)> {
+        let medium = Medium::new(&self.site.problem, &self.grid, self.site.scheme.quadrature)?;
+        Ends::new(&medium).map(|ends| (medium, ends))
     }
 
     fn admit(&self) -> Result<()> {
@@ -117,21 +156,50 @@ impl Plan {
         let scales = Scales {
             duration: *duration,
             frequency,
-            damping: needs.damping,
+            damping: needs.damping + self.damping,
             poles: needs.poles,
             steps: needs.steps,
             spacing: *spacing,
             speed: self.survey.speed(),
-            load: problem.has_source().then_some(footprint.source_peak),
+            load: problem
+                .is_driven()
+                .then(|| footprint.source_peak / self.values.density_at(0).max(peak(&self.values.density))),
             tolerance: scheme.tolerance,
         };
         let stepper = time::choose(scheme.time_step, &scales);
         (scales, stepper)
     }
 
-    /// The nodes that a solution holds.
+    /// The nodes that readings are taken from.
     fn shown(&self) -> std::ops::Range<usize> {
-        if self.exterior.needs().shows_margin { 0..self.grid.len() } else { self.grid.interior() }
+        match self.receivers {
+            Some(_) => self.grid.closed_domain(),
+            None if self.exterior.needs().shows_margin => 0..self.grid.len(),
+            None => self.grid.interior(),
+        }
+    }
+
+    /// The places of a frame's values.
+    fn places(&self) -> Vec<f64> {
+        self.receivers.clone().unwrap_or_else(|| self.grid.positions(self.shown()))
+    }
+}
+
+/// The `boundary`, or a plain wall if no end is open; or why the ends rule the run out.
+fn boundary_for<'a>(problem: &Problem, boundary: &'a Boundary, scheme: &Scheme) -> Result<&'a Boundary> {
+    let open_ends = problem.ends().iter().filter(|end| End::is_open(end)).count();
+    let conflict = |setting, cause| Err(Error::Conflict { settings: [setting, Setting::Ends], cause });
+    if open_ends < 2 && scheme.initial_force == InitialForce::Integral {
+        conflict(
+            Setting::InitialForce,
+            "the exact initial force is an integral over the whole line, so it needs both ends open",
+        )
+    } else if open_ends > 0 {
+        Ok(boundary)
+    } else if matches!(boundary, Boundary::Exact | Boundary::Dirichlet | Boundary::LargeDomain) {
+        Ok(&Boundary::Dirichlet)
+    } else {
+        conflict(Setting::Boundary, "no end is open, so there is no place for a layer")
     }
 }
 

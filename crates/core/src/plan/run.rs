@@ -4,14 +4,20 @@ use pulp::Arch;
 
 use super::Plan;
 use crate::boundary::Assembly;
+use crate::space::line::forces::Forces;
 use crate::space::line::initial::residue;
-use crate::space::line::medium::Medium;
 use crate::space::line::observer::Observer;
-use crate::space::line::projection::{InitialData, NodalSource};
+use crate::space::line::spectrum::highest_frequency;
 use crate::space::line::stiffness::Stiffness;
-use crate::space::{Layout, Load, Reading, UnitMass};
+use crate::space::{Layout, Load, LumpedMass, Mass, Operator, Reading, Segment, Side, UnitMass};
 use crate::time::{Monitor, System};
 use crate::{Complex64, Frame, InitialForce, Result, Solution, peak};
+
+/// Adds `values` to a `sum`, either of which may be empty for zero.
+fn add<T: Copy + Default + std::ops::AddAssign>(sum: &mut Vec<T>, values: &[T]) {
+    sum.resize(sum.len().max(values.len()), T::default());
+    sum.iter_mut().zip(values).for_each(|(sum, value)| *sum += *value);
+}
 
 impl Plan {
     /// Runs the plan.
@@ -38,32 +44,70 @@ impl Plan {
 
     /// The semi-discrete system, and its highest frequency.
     pub(super) fn assemble(&self, arch: Arch) -> Result<(System, f64)> {
-        let (site, grid, problem) = (&self.site, &self.grid, &self.site.problem);
-        let medium = Medium::new(problem, grid)?;
-        let mut stiffness = Stiffness::new(problem, grid, &medium, arch);
-        let InitialData { displacement, velocity, is_displacement_resolved } = InitialData::new(problem, grid)?;
-        // The exact force at the nodes would miss whatever lies between them.
-        let is_exact =
-            site.scheme.initial_force == InitialForce::Integral && is_displacement_resolved && medium.is_resolved();
-        let constant = if is_exact { residue(problem, grid, &medium, &mut stiffness)? } else { Vec::new() };
+        let (site, grid, problem, values) = (&self.site, &self.grid, &self.site.problem, &*self.values);
+        let (medium, ends) = &self.discretise()?;
+        let mut stiffness = Stiffness::new(medium, ends, arch);
+        let mass: Box<dyn Mass> = match values.density[..] {
+            [] => Box::new(UnitMass),
+            _ => Box::new(LumpedMass(values.density.iter().map(|density| 1.0 / density).collect())),
+        };
 
-        let initial_force = &stiffness.times(&displacement);
-        let boundary = self.exterior.treatment(&Assembly { site, grid, medium: &medium, initial_force, arch })?;
-        let frequency = stiffness.highest_frequency().max(boundary.frequency());
-        let source = problem.has_source().then(|| NodalSource::new(problem, grid, site.duration)).transpose()?;
+        let mut steady = self.background_forces(&mut stiffness);
+        // The exact force at the nodes would miss whatever lies between them.
+        if site.scheme.initial_force == InitialForce::Integral
+            && values.is_displacement_resolved
+            && medium.is_resolved()
+        {
+            add(&mut steady[0], &residue(problem, grid, medium, &mut stiffness)?);
+        }
+        steady.iter_mut().filter(|force| !force.is_empty()).for_each(|force| mass.accelerate(0, force));
+
+        let initial_force = &stiffness.times(&values.initial[0]);
+        let boundary = self.exterior.treatment(&Assembly { site, grid, medium, ends, values, initial_force, arch })?;
+        let frequency = highest_frequency(&mut stiffness, medium, ends, &values.density).max(boundary.frequency());
+        let mut damping = boundary.damping();
+        add(&mut damping, &values.damping_rates().into_iter().map(Complex64::from).collect::<Vec<_>>());
+        let forces =
+            problem.is_driven().then(|| Forces::new(problem, grid, ends, site.scheme.quadrature, site.duration));
+        let observer = Observer::new(
+            (problem, grid, ends),
+            self.values.clone(),
+            &mut stiffness,
+            self.shown(),
+            self.receivers.clone(),
+        );
         let system = System {
             layout: Layout { len: grid.len(), parts: self.size(0.0).parts as usize, row_len: 1 },
-            observer: Box::new(Observer::new(grid, self.shown(), &mut stiffness)),
             operator: Box::new(stiffness),
-            mass: Box::new(UnitMass),
-            damping: boundary.damping(),
+            mass,
             boundary,
-            load: source.map(|source| Box::new(source) as Box<dyn Load>),
-            initial: [displacement, velocity],
-            steady: [constant, Vec::new()],
+            load: forces.transpose()?.map(|forces| Box::new(forces) as Box<dyn Load>),
+            observer: Box::new(observer),
+            damping,
+            initial: values.initial.clone(),
+            steady,
             arch,
         };
         Ok((system, frequency))
+    }
+
+    /// The forces that the backgrounds exert on the rest of the solution: a constant one, and one that
+    /// grows like t. Beyond an open end a background goes on as it is.
+    fn background_forces(&self, stiffness: &mut Stiffness) -> [Vec<f64>; 2] {
+        let (len, backgrounds) = (self.grid.len(), &self.values.backgrounds);
+        let mut forces = backgrounds.each_ref().map(|background| {
+            let (opposite, mut force): (Vec<f64>, Vec<f64>) = background.iter().map(|value| (-value, 0.0)).unzip();
+            stiffness.apply(Segment::new(0..len, len), &opposite, &mut force, &mut |side, padded| {
+                let ghosts = (padded.len() - len) / 2;
+                let (first, nearest) = if side == Side::Left { (0, 0) } else { (ghosts + len, len - 1) };
+                padded[first..][..ghosts].fill(opposite[nearest]);
+            });
+            force
+        });
+        let drag: Vec<f64> =
+            backgrounds[1].iter().zip(&self.values.damping).map(|(velocity, damping)| -damping * velocity).collect();
+        add(&mut forces[0], &drag);
+        forces
     }
 
     /// One run with the given vector instructions, without the comparison with an automatic one.
@@ -87,8 +131,9 @@ impl Plan {
         system.boundary.add_errors(&mut estimate);
 
         let (shown, interior) = (self.shown(), self.grid.interior());
-        let interior = interior.start - shown.start..interior.end - shown.start;
-        Ok(Solution { x: self.grid.positions(shown), interior, frames, amplitude: monitor.amplitude, estimate })
+        let on_nodes = interior.start - shown.start..interior.end - shown.start;
+        let interior = self.receivers.as_ref().map_or(on_nodes, |places| 0..places.len());
+        Ok(Solution { x: self.places(), interior, frames, amplitude: monitor.amplitude, estimate })
     }
 
     /// The frame of a `reading`, from a stepper whose error at any time is `time_error`.

@@ -66,7 +66,7 @@ impl Simulation {
 
     /// The places of a frame's values, as in [`Solution::x`](crate::Solution::x).
     pub fn x(&self) -> Vec<f64> {
-        self.plan.grid.positions(self.plan.shown())
+        self.plan.places()
     }
 
     /// The present displacement, velocity, strain and energy.

@@ -83,6 +83,17 @@ impl Mass for UnitMass {
     fn accelerate(&self, _first: usize, _forces: &mut [f64]) {}
 }
 
+/// A density for each node, given by its inverse.
+pub struct LumpedMass(pub Vec<f64>);
+
+impl Mass for LumpedMass {
+    fn accelerate(&self, first: usize, forces: &mut [f64]) {
+        let (head, rest) = forces.split_at_mut(forces.len().min(self.0.len() - first % self.0.len()));
+        head.iter_mut().zip(&self.0[first % self.0.len()..]).for_each(|(force, inverse)| *force *= inverse);
+        rest.iter_mut().zip(self.0.iter().cycle()).for_each(|(force, inverse)| *force *= inverse);
+    }
+}
+
 /// The force f, where it varies in time.
 pub trait Load {
     /// The entries of a field that it acts on.

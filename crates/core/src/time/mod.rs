@@ -10,6 +10,7 @@ mod verlet;
 
 use std::sync::Arc;
 
+pub use self::chebyshev::OPEN_VALUES;
 pub use self::record::Record;
 pub use self::system::{Monitor, System};
 pub use self::verlet::Leapfrog;

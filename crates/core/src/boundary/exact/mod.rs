@@ -18,7 +18,7 @@ use pulp::Arch;
 
 use self::end::End;
 use super::{Assembly, Cost, Exterior, Iterates, Kind, Margin, Needs, Site, Size, Steps, Treatment};
-use crate::space::line::bonds::{span, stencil};
+use crate::space::line::bonds::span;
 use crate::space::line::dispersion::highest_frequency;
 use crate::space::line::grid::Grid;
 use crate::space::{Operator, Segment, Side};
@@ -41,9 +41,16 @@ pub struct Exact;
 impl Kind<'_> for Exact {
     /// No bond of a ghost node may feel the data, or a medium that still varies.
     fn margin(&self, site: &Site, inside: Survey) -> Result<Margin> {
-        let settled = uniformity::settling_distance(&site.problem)?;
-        let survey = Survey::new(&site.problem, settled + inside.reach())?;
-        Ok(Margin { nodes: (settled / site.spacing).ceil() + span(survey.reach(), site.spacing) as f64 + 2.0, survey })
+        let problem = &site.problem;
+        let settled = uniformity::settling_distance(problem, &inside)?;
+        let survey = Survey::new(problem, settled + inside.reach())?;
+        // Nor the forces that a closed end causes, or the step between two backgrounds.
+        let is_calm = problem.ends().iter().all(crate::End::is_open) && problem.far_values() == [[0.0; 2]; 2];
+        let overhang = if is_calm { 0.0 } else { (survey.reach() - 0.5 * problem.width()).max(0.0) };
+        Ok(Margin {
+            nodes: ((settled + overhang) / site.spacing).ceil() + span(survey.reach(), site.spacing) as f64 + 2.0,
+            survey,
+        })
     }
 
     fn plan(&self, _site: &Site, _grid: &Grid, _survey: &Survey) -> Result<Arc<dyn Exterior>> {
@@ -64,25 +71,26 @@ impl Exterior for Exact {
         }
     }
 
-    fn treatment(&self, &Assembly { site, grid, medium, arch, .. }: &Assembly) -> Result<Box<dyn Treatment>> {
-        let stencils = [0, grid.len() - 1].map(|node| {
-            stencil(site.problem.kernel(), grid.position(node as f64), medium.profile(2 * node as isize), grid.spacing)
-        });
+    fn treatment(&self, &Assembly { site, grid, medium, values, arch, .. }: &Assembly) -> Result<Box<dyn Treatment>> {
+        let stencil =
+            |node: usize| medium.stencil(node).iter().map(|stiffness| stiffness / values.density_at(node)).collect();
+        let stencils: [Vec<f64>; 2] =
+            [0, 1].map(|side| if grid.is_open(side) { stencil(side * (grid.len() - 1)) } else { Vec::new() });
         if let Some(side) = stencils.iter().position(|stencil| stencil.len() >= grid.padding) {
             return Err(Error::NotUniformOutside { x: site.problem.domain()[side] });
         }
-        Ok(Box::new(Transparent { stencils, ghosts: medium.span, ends: Vec::new(), arch }))
+        Ok(Box::new(Transparent { stencils, ghosts: medium.span, ends: [None, None], arch }))
     }
 }
 
-/// The exact boundary at both ends.
+/// The exact boundary at the open ends.
 struct Transparent {
-    /// Those of the media beyond the left and the right end.
+    /// Those of the media beyond the left and the right end, over the density; empty at a closed end.
     stencils: [Vec<f64>; 2],
     /// The number of ghost nodes at each end of an operand.
     ghosts: usize,
     /// They depend on the step, so each pass builds them anew.
-    ends: Vec<End>,
+    ends: [Option<End>; 2],
     arch: Arch,
 }
 
@@ -92,11 +100,12 @@ impl Treatment for Transparent {
     }
 
     fn begin(&mut self, iterates: Iterates) {
-        self.ends.clear();
+        self.ends = [None, None];
         let [left, right] = &self.stencils;
-        let first = End::new(left, iterates, self.arch);
-        let second = if left == right { first.clone() } else { End::new(right, iterates, self.arch) };
-        self.ends = vec![first, second];
+        let end = |stencil: &[f64]| (!stencil.is_empty()).then(|| End::new(stencil, iterates, self.arch));
+        let first = end(left);
+        let second = if left == right { first.clone() } else { end(right) };
+        self.ends = [first, second];
     }
 
     fn force(
@@ -108,7 +117,7 @@ impl Treatment for Transparent {
         force: &mut [f64],
     ) {
         operator.apply(segment, q, force, &mut |side, padded| {
-            let end = &mut self.ends[side as usize];
+            let Some(end) = &mut self.ends[side as usize] else { return };
             let (inmost, last) = (self.ghosts + end.span - 1, padded.len() - 1);
             end.fill(padded, |node| if side == Side::Left { inmost - node } else { last - inmost + node });
         });

@@ -1,6 +1,7 @@
 //! How far beyond the domain the medium still varies.
 
-use crate::{Error, Problem, Profile, Result};
+use crate::model::pieces::Pieces;
+use crate::{Error, Problem, Profile, Result, Setting, Survey};
 
 /// A relative change of the kernel that reflects nothing worth the name.
 const UNIFORM: f64 = 1e-11;
@@ -14,14 +15,61 @@ const PROBED: f64 = 8.0;
 const PROBES: usize = 4;
 const BOND_LENGTHS: usize = 8;
 
+/// The distance outside the domain beyond which the medium is uniform and undamped.
+pub fn settling_distance(problem: &Problem, inside: &Survey) -> Result<f64> {
+    let mut distance = kernel_distance(problem)?;
+    for ((setting, field), (end, direction)) in
+        problem.material().into_iter().flat_map(|field| open_ends(problem).map(move |end| (field, end)))
+    {
+        let furthest = WIDTHS * problem.width();
+        let range = if direction < 0.0 { [end - furthest, end] } else { [end, end + furthest] };
+        let pieces = Pieces::new(range, field.breaks(range).unwrap_or_default());
+        let even = (1..=PLACES).map(|place| end + direction * furthest * (place as f64 / PLACES as f64).powi(2));
+        let x: Vec<f64> = pieces
+            .probes(PROBED * furthest / PLACES as f64, PROBES)
+            .into_iter()
+            .map(|probe| probe.0)
+            .chain(even)
+            .collect();
+        let mut values = vec![0.0; x.len()];
+        field.fill(&x, &mut values);
+        // A formula may overflow far away, long after it has settled.
+        let far = values.iter().rfind(|value| value.is_finite()).copied().unwrap_or(0.0);
+        let (level, size, cause) = match setting {
+            Setting::Density => {
+                (far, far, "the exact boundary needs a density that becomes uniform beyond each open end")
+            }
+            _ => (
+                0.0,
+                inside.least_density * inside.speed() / problem.width(),
+                "the exact boundary needs a damping that dies away beyond each open end",
+            ),
+        };
+        let unsettled =
+            x.iter().zip(values).filter(|(_, value)| value.is_finite() && (value - level).abs() > UNIFORM * size);
+        let depth = unsettled.map(|(x, _)| (x - end).abs()).fold(0.0, f64::max);
+        if depth > 0.5 * furthest {
+            return Err(Error::Conflict { settings: [Setting::Boundary, setting], cause });
+        }
+        // The next place that was looked at is the first that is known to have settled.
+        distance = distance.max(furthest * ((depth / furthest).sqrt() + 1.0 / PLACES as f64).powi(2));
+    }
+    Ok(distance)
+}
+
+/// Each open end, with the direction that leads away from the domain.
+fn open_ends(problem: &Problem) -> impl Iterator<Item = (f64, f64)> {
+    problem.domain().into_iter().zip([-1.0, 1.0]).zip(problem.ends()).filter(|end| end.1.is_open()).map(|end| end.0)
+}
+
 /// The distance outside the domain beyond which the kernel no longer depends on x.
-pub fn settling_distance(problem: &Problem) -> Result<f64> {
+fn kernel_distance(problem: &Problem) -> Result<f64> {
     let (kernel, width) = (problem.kernel(), problem.width());
     if kernel.is_uniform() {
         return Ok(0.0);
     }
     let mut distance = 0.0_f64;
-    for (end, direction) in problem.domain().into_iter().zip([-1.0, 1.0]) {
+    for (end, direction) in open_ends(problem) {
         // A formula such as exp(x)/(1 + exp(x)) overflows far away, long after it has settled.
         let mut furthest = WIDTHS * width;
         while furthest > width && Profile::new(kernel, end + direction * furthest, width).is_err() {

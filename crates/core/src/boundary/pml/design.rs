@@ -9,7 +9,7 @@ use super::probe::{Forces, Probe, Sample, Strains, probes};
 use super::stretch::{Side, Stretch};
 use crate::boundary::Site;
 use crate::space::line::bonds::Resolution;
-use crate::{Error, Result};
+use crate::{Error, Result, Survey};
 
 /// A layer that changes the second moment by more than this is refused.
 const MISMATCH_LIMIT: f64 = 1e-2;
@@ -64,13 +64,12 @@ pub struct Designer<'a> {
 }
 
 impl<'a> Designer<'a> {
-    /// `speed` is that of the fastest wave.
-    pub fn new(site: &Site, speed: f64, stretch: Stretch<'a>) -> Result<Self> {
+    pub fn new(site: &Site, survey: &Survey, stretch: Stretch<'a>) -> Result<Self> {
         let probes = probes(&site.problem, &stretch)?;
         Ok(Self {
             stretch,
             strains: Strains::new(stretch.layer.strength(), site.duration),
-            field: ByProbeAndLag::expected_field(&probes, &site.footprint, stretch.layer, speed, site.duration),
+            field: ByProbeAndLag::expected_field(&probes, &site.footprint, stretch.layer, survey, site.duration),
             probes,
             final_time: site.duration,
             tolerance: site.scheme.tolerance,

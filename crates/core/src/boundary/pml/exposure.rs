@@ -5,8 +5,8 @@
 //! act on almost nothing. Both are therefore tabulated by probe and by lag.
 
 use super::probe::Probe;
-use crate::Layer;
 use crate::model::spill::Footprint;
+use crate::{Layer, Survey};
 
 /// The lags are the final time T times 1, 1 − 1/`LAGS`, …, 1/`LAGS`.
 pub const LAGS: usize = 16;
@@ -36,13 +36,21 @@ pub struct ByProbeAndLag(pub Vec<[f64; LAGS]>);
 
 impl ByProbeAndLag {
     /// The field to expect, relative to the wave: the data's footprint, carried outwards at
-    /// the fastest `speed`, and attenuated.
-    pub fn expected_field(probes: &[Probe], footprint: &Footprint, layer: &Layer, speed: f64, final_time: f64) -> Self {
+    /// the fastest speed in the `survey`, and attenuated.
+    pub fn expected_field(
+        probes: &[Probe],
+        footprint: &Footprint,
+        layer: &Layer,
+        survey: &Survey,
+        final_time: f64,
+    ) -> Self {
         let field = |probe: &Probe| {
-            let attenuation =
-                layer.attenuation(probe.from_depth, probe.profile.second_moment().sqrt()).max(FAINTEST_FIELD);
+            let attenuation = layer
+                .attenuation(probe.from_depth, (probe.profile.second_moment() / survey.outer_densities[0]).sqrt())
+                .max(FAINTEST_FIELD);
             std::array::from_fn(|index| {
-                let travelled = speed * final_time * (index as f64 + 0.5) / LAGS as f64 + 0.5 * probe.profile.reach();
+                let travelled =
+                    survey.speed() * final_time * (index as f64 + 0.5) / LAGS as f64 + 0.5 * probe.profile.reach();
                 attenuation * footprint.within(travelled - probe.from_depth).max(PRECURSOR)
             })
         };

@@ -27,7 +27,7 @@ use self::stretch::Stretch;
 use self::watch::Watch;
 use super::{Assembly, Cost, Exterior, Kind, Margin, Needs, Site, Size, Steps, Treatment};
 use crate::space::line::grid::Grid;
-use crate::{Error, Layer, Result, Survey, TalbotContour};
+use crate::{End, Error, Layer, Quadrature, Result, Setting, Survey, TalbotContour};
 
 /// A layer that returns more than this share of a wave is too thin.
 const LOUDEST_ECHO: f64 = 1e-3;
@@ -41,6 +41,9 @@ const KERNEL_VALUE: f64 = 100.0;
 const NODES_A_BOND: f64 = 8.0;
 const NODES_A_MIDPOINT: f64 = 80.0;
 const DESIGN_SECONDS: f64 = 1e-2;
+/// The layer is refused if, at so many depths, the density changes or the damping rate reaches this share.
+const SAMPLES: u32 = 256;
+const UNMATCHED: f64 = 1e-6;
 
 pub struct Pml<'a>(pub &'a Layer);
 
@@ -50,12 +53,50 @@ impl<'a> Kind<'a> for Pml<'a> {
     }
 
     fn margin(&self, site: &Site, inside: Survey) -> Result<Margin> {
-        Margin::of_layer(self.0, site, &inside)
+        let (problem, margin) = (&site.problem, Margin::of_layer(self.0, site, &inside)?);
+        let depths = (0..SAMPLES).map(|i| self.0.thickness() * (f64::from(i) + 0.5) / f64::from(SAMPLES));
+        let in_layers: Vec<f64> = depths.flat_map(|depth| problem.extent(depth)).collect();
+        let (density, damping) = (problem.density(&in_layers)?, crate::peak(&problem.damping(&in_layers)?));
+        let varies = density.iter().enumerate().any(|(i, value)| (value / density[i % 2] - 1.0).abs() > UNMATCHED);
+        let is_stepped =
+            problem.far_values().iter().any(|far| far[0] != far[1]) && inside.reach() > 0.5 * problem.width();
+        let conflicts = [
+            (
+                !problem.ends().iter().all(End::is_open),
+                Setting::Ends,
+                "the perfectly matched layer needs both ends open",
+            ),
+            (
+                site.scheme.quadrature != Quadrature::Hat,
+                Setting::Quadrature,
+                "the perfectly matched layer needs the hat quadrature",
+            ),
+            (
+                margin.survey.changes_sign(),
+                Setting::Kernel,
+                "the perfectly matched layer needs a kernel that is nowhere negative",
+            ),
+            (varies, Setting::Density, "the perfectly matched layer needs a density that is uniform within it"),
+            (
+                damping > UNMATCHED * margin.survey.least_density * self.0.strength(),
+                Setting::Damping,
+                "the perfectly matched layer needs a damping that vanishes within it",
+            ),
+            (
+                is_stepped,
+                Setting::Displacement,
+                "the perfectly matched layer needs a domain twice the kernel's reach, for data that differ at the two ends",
+            ),
+        ];
+        match conflicts.into_iter().find(|conflict| conflict.0) {
+            Some((_, other, cause)) => Err(Error::Conflict { settings: [Setting::Boundary, other], cause }),
+            None => Ok(margin),
+        }
     }
 
     fn plan(&self, site: &Site, grid: &Grid, survey: &Survey) -> Result<Arc<dyn Exterior>> {
         let (layer, speeds) = (self.0, survey.speeds_outside(site.problem.domain()));
-        let designer = Designer::new(site, survey.speed(), Stretch { kernel: site.problem.kernel(), layer, grid })?;
+        let designer = Designer::new(site, survey, Stretch { kernel: site.problem.kernel(), layer, grid })?;
         let design = designer.design()?;
         let echo = layer.attenuation(layer.thickness(), speeds[1]).powi(2);
         if echo > LOUDEST_ECHO && site.scheme.refuse_thin_layer {

@@ -15,7 +15,6 @@ use super::watch::Watch;
 use crate::boundary::{Assembly, Iterates, Rule, Treatment};
 use crate::model::spill;
 use crate::simd::{prefetch, vectorised};
-use crate::space::line::medium::assemble;
 use crate::space::{Operator, Segment, Side};
 use crate::{Estimate, Result, peak};
 
@@ -39,15 +38,14 @@ pub struct Talbot {
 
 impl Talbot {
     pub fn new(assembly: &Assembly, stretch: &Stretch, design: &Design, watch: Watch) -> Result<Self> {
-        let (Assembly { grid, medium, initial_force, arch, .. }, poles) = (*assembly, &design.contour.poles);
+        let (Assembly { grid, medium, ends, initial_force, arch, .. }, poles) = (*assembly, &design.contour.poles);
         // The paper's form leaves the initial force unstretched.
         let len = grid.len();
         let outside: Vec<f64> = (0..len).map(|node| f64::from(grid.depth(node) > 0.0) * initial_force[node]).collect();
         spill::judge("force of the initial displacement", peak(initial_force), &grid.positions(0..len), &outside)?;
 
         let mut upper = TriMat::new((len, len));
-        for (&stiffness, (row, column)) in assemble(stretch.kernel, grid, medium).iter().filter(|(_, at)| at.0 <= at.1)
-        {
+        for (&stiffness, (row, column)) in ends.assemble(medium).iter().filter(|(_, at)| at.0 <= at.1) {
             upper.add_triplet(row, column, stiffness);
         }
         let pattern: CsMat<f64> = upper.to_csr();

@@ -12,7 +12,10 @@
 use std::ops::Range;
 
 use crate::model::quadrature::{MAX_POINTS, gauss};
-use crate::{Kernel, Profile};
+use crate::{Kernel, Profile, Quadrature};
+
+/// A reach this close to a node, in cells, ends on it.
+const SLACK: f64 = 1e-9;
 
 /// How finely the integrals over r are resolved.
 #[derive(Clone, Copy, Debug)]
@@ -64,8 +67,6 @@ pub struct Bond {
 
 /// The most cells that a bond of a kernel with this `reach` spans.
 pub fn span(reach: f64, spacing: f64) -> usize {
-    /// A reach this little past a node, in cells, is rounding.
-    const SLACK: f64 = 1e-9;
     ((reach / spacing - SLACK).ceil() as usize).max(1)
 }
 
@@ -135,8 +136,32 @@ impl BondRule {
     }
 }
 
-/// a₁, a₂, … for a medium that is everywhere as it is at `midpoint`.
-pub fn stencil(kernel: &dyn Kernel, midpoint: f64, profile: &Profile, spacing: f64) -> Vec<f64> {
-    let rule = BondRule::new(kernel, (midpoint, profile), spacing, 1.., Resolution::STATIC);
-    rule.stiffnesses(kernel, midpoint).map(|(_, stiffness)| stiffness).collect()
+impl Quadrature {
+    /// The rule for the bonds at a midpoint with the given `spans`, which must rise. Those beyond the
+    /// kernel's reach are left out.
+    pub(crate) fn rule(
+        self,
+        kernel: &dyn Kernel,
+        at: (f64, &Profile),
+        spacing: f64,
+        spans: impl Iterator<Item = usize>,
+    ) -> BondRule {
+        if self == Self::Hat {
+            return BondRule::new(kernel, at, spacing, spans, Resolution::STATIC);
+        }
+        let (reach, mut rule) = (at.1.reach(), BondRule::default());
+        for (node, span) in spans.take_while(|&count| count <= span(reach, spacing)).enumerate() {
+            // A bond as long as the support counts in full, so it is taken just inside.
+            rule.r.push((span as f64 * spacing).min(reach * (1.0 - 16.0 * f64::EPSILON)));
+            rule.weight.push(if span as f64 <= reach / spacing + SLACK { spacing } else { 0.0 });
+            rule.bonds.push(Bond { span, nodes: node..node + 1, weights: node..node + 1 });
+        }
+        rule
+    }
+
+    /// a₁, a₂, … for a medium that is everywhere as it is at `midpoint`.
+    pub(crate) fn stencil(self, kernel: &dyn Kernel, midpoint: f64, profile: &Profile, spacing: f64) -> Vec<f64> {
+        let rule = self.rule(kernel, (midpoint, profile), spacing, 1..);
+        rule.stiffnesses(kernel, midpoint).map(|(_, stiffness)| stiffness).collect()
+    }
 }

@@ -1,17 +1,19 @@
 //! The medium at every midpoint of a grid, and the bonds that it gives.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
-use sprs::{CsMat, TriMat};
-
-use super::bonds::{BondRule, Resolution, span};
+use super::bonds::span;
 use super::grid::Grid;
 use crate::model::aliasing::Lattice;
 use crate::model::mixture::{Ingredient, mixtures};
-use crate::{Error, Kernel, Problem, Profile, Result};
+use crate::{Error, Problem, Profile, Quadrature, Result};
 
 /// The kernel's profile at every midpoint that a bond of the grid can have.
 pub struct Medium {
+    pub problem: Problem,
+    pub grid: Grid,
+    pub quadrature: Quadrature,
     /// From the midpoint `first` on; a single profile if the kernel is uniform.
     profiles: Vec<Profile>,
     first: isize,
@@ -24,7 +26,7 @@ pub struct Medium {
 }
 
 impl Medium {
-    pub fn new(problem: &Problem, grid: &Grid) -> Result<Self> {
+    pub fn new(problem: &Problem, grid: &Grid, quadrature: Quadrature) -> Result<Self> {
         /// Midpoints are examined at most this many grid lengths beyond the grid.
         const FURTHEST: usize = 64;
         let examine =
@@ -49,7 +51,7 @@ impl Medium {
         let mut mixed = BTreeMap::new();
         let pieces = problem.medium_pieces([first - 8, last - first + 8].map(|end| grid.position(end as f64 / 2.0)))?;
         // The bonds of one span have every other midpoint.
-        for start in [first, first + 1] {
+        for start in [first, first + 1].into_iter().filter(|_| quadrature == Quadrature::Hat && !uniform) {
             let len = (last - first - start + 2) as usize / 2;
             let lattice = Lattice { start: grid.position(start as f64 / 2.0), spacing: grid.spacing, len };
             for (index, ingredients) in mixtures(problem, &pieces, lattice)? {
@@ -57,7 +59,16 @@ impl Medium {
                 mixed.insert(start + 2 * index as isize, ingredients);
             }
         }
-        Ok(Self { profiles: profiles.into(), first, mixtures: mixed, span: span(reach, grid.spacing), reach })
+        Ok(Self {
+            problem: problem.clone(),
+            grid: *grid,
+            quadrature,
+            profiles: profiles.into(),
+            first,
+            mixtures: mixed,
+            span: span(reach, grid.spacing),
+            reach,
+        })
     }
 
     /// Whether every bond takes the kernel at its own midpoint.
@@ -70,45 +81,67 @@ impl Medium {
         let index = (midpoint - self.first).max(0) as usize;
         &self.profiles[index.min(self.profiles.len() - 1)]
     }
-}
 
-/// Visits every bond with an end on the grid: its ends, its span and its stiffness.
-pub fn for_each_bond(
-    kernel: &dyn Kernel,
-    grid: &Grid,
-    medium: &Medium,
-    mut visit: impl FnMut([Option<usize>; 2], usize, f64),
-) {
-    for midpoint in -(medium.span as isize)..(2 * grid.len() - 1 + medium.span) as isize {
-        let x = grid.position(midpoint as f64 / 2.0);
-        // The bonds at one midpoint span all odd or all even numbers of cells.
-        let spans = (2 - midpoint.rem_euclid(2) as usize..).step_by(2);
-        let rule = |x, profile| BondRule::new(kernel, (x, profile), grid.spacing, spans.clone(), Resolution::STATIC);
-        let Some(ingredients) = medium.mixtures.get(&midpoint) else {
-            let rule = rule(x, medium.profile(midpoint));
-            rule.stiffnesses(kernel, x).for_each(|(span, stiffness)| visit(grid.ends(midpoint, span), span, stiffness));
-            continue;
-        };
-        let mut sums = BTreeMap::new();
-        for Ingredient { x, share, profile } in ingredients {
-            for (span, stiffness) in rule(*x, profile).stiffnesses(kernel, *x) {
-                *sums.entry(span).or_insert(0.0) += share * stiffness;
+    /// a₁, a₂, … for a medium that is everywhere as it is at a `node`.
+    pub fn stencil(&self, node: usize) -> Vec<f64> {
+        let (x, profile) = (self.grid.position(node as f64), self.profile(2 * node as isize));
+        self.quadrature.stencil(self.problem.kernel(), x, profile, self.grid.spacing)
+    }
+
+    /// The media that stand for the one at a `midpoint`: each one's place, share and profile.
+    fn media(&self, midpoint: isize) -> impl Iterator<Item = (f64, f64, &Profile)> {
+        let midpoint =
+            if self.grid.is_periodic() { midpoint.rem_euclid(2 * self.grid.len() as isize) } else { midpoint };
+        let mixture = self.mixtures.get(&midpoint);
+        let own = mixture.is_none().then(|| (self.grid.position(midpoint as f64 / 2.0), 1.0, self.profile(midpoint)));
+        mixture.into_iter().flatten().map(|medium| (medium.x, medium.share, &medium.profile)).chain(own)
+    }
+
+    /// Every midpoint of a bond that has an end on the grid.
+    pub fn midpoints(&self) -> Range<isize> {
+        -(self.span as isize)..(2 * self.grid.len() - 1 + self.span) as isize
+    }
+
+    /// Visits every bond with one of some `midpoints`: the indices of its ends, which may be off the
+    /// grid, and its stiffness.
+    pub fn for_each_bond(&self, midpoints: impl Iterator<Item = isize>, mut visit: impl FnMut([isize; 2], f64)) {
+        let kernel = self.problem.kernel();
+        let mut stiffnesses = if kernel.is_uniform() { self.stencil(0) } else { Vec::new() };
+        for midpoint in midpoints {
+            // The bonds at one midpoint span all odd or all even numbers of cells.
+            let spans = (2 - midpoint.rem_euclid(2) as usize..).step_by(2);
+            if !kernel.is_uniform() {
+                stiffnesses.clear();
+                for (x, share, profile) in self.media(midpoint) {
+                    let rule = self.quadrature.rule(kernel, (x, profile), self.grid.spacing, spans.clone());
+                    for (span, stiffness) in rule.stiffnesses(kernel, x) {
+                        stiffnesses.resize(stiffnesses.len().max(span), 0.0);
+                        stiffnesses[span - 1] += share * stiffness;
+                    }
+                }
+            }
+            for span in spans.take_while(|&span| span <= stiffnesses.len()) {
+                visit([-1, 1].map(|sign| (midpoint + sign * span as isize) / 2), stiffnesses[span - 1]);
             }
         }
-        sums.into_iter().for_each(|(span, stiffness)| visit(grid.ends(midpoint, span), span, stiffness));
     }
-}
 
-/// L_h as a matrix. This is its definition, which every faster form must equal.
-pub fn assemble(kernel: &dyn Kernel, grid: &Grid, medium: &Medium) -> CsMat<f64> {
-    let (mut entries, mut diagonal) = (TriMat::new((grid.len(), grid.len())), vec![0.0; grid.len()]);
-    for_each_bond(kernel, grid, medium, |ends, _, stiffness| {
-        ends.into_iter().flatten().for_each(|node| diagonal[node] += stiffness);
-        if let [Some(left), Some(right)] = ends {
-            entries.add_triplet(left, right, -stiffness);
-            entries.add_triplet(right, left, -stiffness);
+    /// The share of a bond that lies within the body, if its `ends` are nodes and one is on a free end.
+    ///
+    /// The bond stands for all those around its midpoint and its length. Of those with the length r,
+    /// the share ½ + (length − r)/2h stay inside. That is ½ for a wide kernel, and 1 in the local limit.
+    pub fn share_inside(&self, ends: [isize; 2]) -> f64 {
+        let (kernel, spacing, span) = (self.problem.kernel(), self.grid.spacing, ends[0].abs_diff(ends[1]));
+        let (mut stiffness, mut shortfall) = (0.0, 0.0);
+        for (x, share, profile) in self.media(ends[0] + ends[1]) {
+            let rule = self.quadrature.rule(kernel, (x, profile), spacing, std::iter::once(span));
+            let mut values = vec![0.0; rule.r.len()];
+            kernel.fill(&rule.r, &[x], &mut values);
+            for ((r, weight), value) in rule.r.iter().zip(&rule.weight).zip(values) {
+                let term = share * (weight * value).abs();
+                (stiffness, shortfall) = (stiffness + term, shortfall + term * (span as f64 - r / spacing));
+            }
         }
-    });
-    diagonal.into_iter().enumerate().for_each(|(node, sum)| entries.add_triplet(node, node, sum));
-    entries.to_csr()
+        if stiffness > 0.0 { 0.5 + 0.5 * shortfall / stiffness } else { 0.5 }
+    }
 }

@@ -1,46 +1,127 @@
 //! Readings on a line: the displacement, the velocity, the strain and the energy.
 
 use std::ops::Range;
+use std::sync::Arc;
 
-use super::grid::Grid;
+use super::ends::Ends;
+use super::forces::Driver;
+use super::grid::{Edge, Grid};
+use super::projection::NodalValues;
 use super::stiffness::Stiffness;
 use crate::space::{Operator, Reading, Segment};
-use crate::{Error, Result, peak, space};
+use crate::{Error, Problem, Result, peak, space};
 
-/// Takes readings on the nodes of the domain and its layers.
+/// A driven end's velocity is a difference over this share of the time.
+const INSTANT: f64 = 1e-7;
+
+/// Takes readings on some nodes, or at receivers between them.
 pub struct Observer {
     grid: Grid,
     nodes: Range<usize>,
-    /// The stiffness of each node's bonds that leave the domain, which L_h counts and the energy must not.
+    receivers: Option<Vec<f64>>,
+    values: Arc<NodalValues>,
+    /// The share of a cell that moves with the first and with the last node.
+    shares: [f64; 2],
+    drivers: Vec<Driver>,
+    /// The stiffness of each node's bonds that cross an open end, which L_h counts and the energy must not.
     leaving: Vec<f64>,
 }
 
 impl Observer {
-    pub fn new(grid: &Grid, nodes: Range<usize>, stiffness: &mut Stiffness) -> Self {
+    /// Reads the `nodes`, or if there are `receivers`, those from the nodes.
+    pub fn new(
+        (problem, grid, ends): (&Problem, &Grid, &Ends),
+        values: Arc<NodalValues>,
+        stiffness: &mut Stiffness,
+        nodes: Range<usize>,
+        receivers: Option<Vec<f64>>,
+    ) -> Self {
         let inside: Vec<f64> = (0..grid.len()).map(|node| f64::from(grid.interior().contains(&node))).collect();
-        Self { grid: *grid, nodes, leaving: stiffness.times(&inside) }
+        let mut leaving = stiffness.times(&inside);
+        ends.held_sums
+            .iter()
+            .for_each(|sums| leaving.iter_mut().zip(sums).for_each(|(leaving, held)| *leaving -= held));
+        Self {
+            grid: *grid,
+            nodes,
+            receivers,
+            values,
+            shares: ends.shares,
+            drivers: Driver::all(problem, grid, ends),
+            leaving,
+        }
     }
 
-    /// The kinetic energy in the domain plus that of the bonds within it, for one part of the fields.
-    fn energy(&self, [q, w]: [&[f64]; 2], operator: &mut dyn Operator) -> f64 {
+    /// What the displacement (`which` = 0) or the velocity (1) at a `node` has besides its computed part.
+    fn background(&self, which: usize, node: usize, time: f64) -> f64 {
+        let [displacement, velocity] =
+            self.values.backgrounds.each_ref().map(|far| far.get(node).copied().unwrap_or(0.0));
+        if which == 0 { displacement + time * velocity } else { velocity }
+    }
+
+    /// The energy in the domain, for one part of the fields: the kinetic energy, and that of every bond that
+    /// does not cross an open end.
+    fn energy(&self, [q, w]: [&[f64]; 2], is_real: bool, operator: &mut dyn Operator) -> f64 {
         let (interior, len, first) = (self.grid.interior(), self.grid.len(), self.nodes.start);
         let (mut inside, mut force) = (vec![0.0; len], vec![0.0; len]);
         inside[interior.clone()].copy_from_slice(&q[interior.start - first..interior.end - first]);
         operator.apply(Segment::new(0..len, len), &inside, &mut force, &mut |_, _| {});
-        let twice = |i: usize| w[i - first].powi(2) + inside[i] * (force[i] - self.leaving[i] * inside[i]);
-        0.5 * self.grid.spacing * interior.map(twice).sum::<f64>()
+        let share =
+            |node: usize| [0, len - 1].iter().position(|&end| end == node).map_or(1.0, |side| self.shares[side]);
+        let twice = |i: usize| {
+            self.values.density_at(i) * w[i - first].powi(2) + inside[i] * (force[i] - self.leaving[i] * inside[i])
+        };
+        let mut sum: f64 = interior.clone().map(|node| share(node) * twice(node)).sum();
+        for driver in self.drivers.iter().filter(|_| is_real) {
+            let bonds = driver
+                .sums(|held| held)
+                .zip(driver.sums(|held| held * held))
+                .filter(|bond| interior.contains(&bond.0.0));
+            sum += bonds
+                .map(|((node, pull), (_, square))| share(node) * (square - 2.0 * inside[node] * pull))
+                .sum::<f64>();
+        }
+        0.5 * self.grid.spacing * sum
     }
 
-    /// ∂q/∂x by central differences, and by one-sided ones of the same order at the ends.
-    fn strain(&self, q: &[f64]) -> impl Iterator<Item = f64> {
-        let twice = move |i: usize| match (q, i) {
+    /// The displacement and the velocity at which each end is held at `time`.
+    fn held(&mut self, time: f64) -> Result<[[f64; 2]; 2]> {
+        let mut held = [[0.0; 2]; 2];
+        for driver in &mut self.drivers {
+            driver.move_to(time * (1.0 - INSTANT))?;
+            let earlier = driver.values[0];
+            driver.move_to(time)?;
+            held[driver.side] =
+                [driver.values[0], if time > 0.0 { (driver.values[0] - earlier) / (time * INSTANT) } else { 0.0 }];
+        }
+        Ok(held)
+    }
+
+    /// ∂q/∂x by central differences, and by one-sided ones of the same order where the nodes end.
+    fn strain(&self, q: &[f64]) -> Vec<f64> {
+        let (last, is_periodic) = (q.len() - 1, self.grid.is_periodic());
+        let twice = |i: usize| match (q, i) {
+            _ if is_periodic => q[(i + 1) % q.len()] - q[(i + last) % q.len()],
             ([_], _) => 0.0,
             ([left, right], _) => 2.0 * (right - left),
             ([end, next, third, ..], 0) => 4.0 * next - 3.0 * end - third,
-            ([.., third, next, end], _) if i == q.len() - 1 => 3.0 * end + third - 4.0 * next,
+            ([.., third, next, end], _) if i == last => 3.0 * end + third - 4.0 * next,
             _ => q[i + 1] - q[i - 1],
         };
-        (0..q.len()).map(move |i| 0.5 * twice(i) / self.grid.spacing)
+        (0..q.len()).map(|i| 0.5 * twice(i) / self.grid.spacing).collect()
+    }
+
+    /// A `field` on the nodes or at the receivers. On a wall it has the value `on_wall` of the nearest node.
+    fn sampled(&self, field: Vec<f64>, on_wall: impl Fn(usize) -> f64) -> Vec<f64> {
+        let Some(receivers) = &self.receivers else { return field };
+        let value = |index: isize| match self.grid.node(index) {
+            Some(node) => field[node - self.nodes.start],
+            None => on_wall(if index < 0 { 0 } else { self.grid.len() - 1 }),
+        };
+        receivers
+            .iter()
+            .map(|&x| self.grid.around(x).into_iter().map(|(index, hat)| hat * value(index)).sum())
+            .collect()
     }
 }
 
@@ -50,20 +131,41 @@ impl space::Observer for Observer {
     }
 
     fn reduces(&self) -> bool {
-        false
+        self.receivers.is_some()
     }
 
-    fn amplitude(&self, _time: f64, q: &[f64]) -> f64 {
-        q.chunks_exact(self.grid.len()).map(|part| peak(&part[self.grid.interior()])).fold(0.0, f64::max)
+    fn amplitude(&self, time: f64, q: &[f64]) -> f64 {
+        let (interior, is_bare) = (self.grid.interior(), self.values.backgrounds.iter().all(Vec::is_empty));
+        if is_bare {
+            return q.chunks_exact(self.grid.len()).map(|part| peak(&part[interior.clone()])).fold(0.0, f64::max);
+        }
+        interior.map(|node| (q[node] + self.background(0, node, time)).abs()).fold(0.0, f64::max)
     }
 
     fn read(&mut self, time: f64, [q, w]: [&[f64]; 2], operator: &mut dyn Operator) -> Result<Reading> {
-        let parts = || q.chunks_exact(self.nodes.len()).zip(w.chunks_exact(self.nodes.len()));
-        let energy: f64 = parts().map(|(q, w)| self.energy([q, w], operator)).sum();
-        if !(peak(q).is_finite() && energy.is_finite()) {
-            return Err(Error::BlewUp { time });
+        let (held, len, mut reading) = (self.held(time)?, self.nodes.len(), Reading::default());
+        for (part, (q, w)) in q.chunks_exact(len).zip(w.chunks_exact(len)).enumerate() {
+            let real = |value: f64| if part == 0 { value } else { 0.0 };
+            let background = |which: usize, node: usize| real(self.background(which, node, time));
+            let mut fields = [q.to_vec(), w.to_vec()];
+            for (which, field) in
+                fields.iter_mut().enumerate().filter(|_| !self.values.backgrounds.iter().all(Vec::is_empty))
+            {
+                field.iter_mut().zip(self.nodes.clone()).for_each(|(value, node)| *value += background(which, node));
+            }
+            reading.energy += self.energy([&fields[0], &fields[1]], part == 0, operator);
+            // Where less than half a cell moves with a held end's node, the rest of the body's half is held.
+            for side in (0..2).filter(|&side| self.grid.edges[side] == Edge::Held) {
+                for (field, held) in fields.iter_mut().zip(held[side].map(real)) {
+                    field[side * (len - 1)] = held + 2.0 * self.shares[side] * (field[side * (len - 1)] - held);
+                }
+            }
+            let (strain, [q, w]) = (self.strain(&fields[0]), fields);
+            let at_walls = [strain[0], strain[len - 1]];
+            reading.strain.extend(self.sampled(strain, |node| at_walls[usize::from(node > 0)]));
+            reading.displacement.extend(self.sampled(q, |node| background(0, node)));
+            reading.velocity.extend(self.sampled(w, |node| background(1, node)));
         }
-        let strain = parts().flat_map(|(q, _)| self.strain(q)).collect();
-        Ok(Reading { displacement: q.to_vec(), velocity: w.to_vec(), strain, energy, error: 0.0 })
+        if peak(q).is_finite() && reading.energy.is_finite() { Ok(reading) } else { Err(Error::BlewUp { time }) }
     }
 }

@@ -1,4 +1,4 @@
-//! The data and the source at the nodes.
+//! The data and the material at the nodes.
 //!
 //! A function that the mesh resolves keeps its values there. Elsewhere a node takes the mean
 //! under its hat function, which keeps the function's total and its centre.
@@ -6,17 +6,18 @@
 use std::ops::Range;
 
 use super::grid::Grid;
-use crate::model::confined::{Confined, SourceHistory};
+use crate::model::aliasing::Lattice;
+use crate::model::confined::{Beyond, Confined};
 use crate::model::pieces::Pieces;
-use crate::space::Load;
-use crate::{Problem, Result, peak};
+use crate::model::survey::check_material;
+use crate::{Problem, Quadrature, Result, Setting};
 
-/// About the error of the quadrature on a narrow piece.
-const MOVING_NOISE: f64 = 1e-7;
+/// The density and the damping are checked at this many places on each of their pieces.
+const PROBES: usize = 20;
 
 /// The means under some nodes' hat functions, as sums over quadrature points.
-struct HatMeans {
-    nodes: Vec<usize>,
+pub struct HatMeans {
+    pub nodes: Vec<usize>,
     x: Vec<f64>,
     /// For each point, the nodes at the ends of its cell, and its weight in each one's mean.
     shares: Vec<[(usize, f64); 2]>,
@@ -24,31 +25,38 @@ struct HatMeans {
 }
 
 impl HatMeans {
-    /// For some rising `nodes` of the closed domain, counted from its first.
-    fn new(grid: &Grid, pieces: &Pieces, nodes: Vec<usize>) -> Self {
-        // Cells are counted from the domain's left end, which is a node unless it is a wall.
-        let (lattice, skipped) = (grid.lattice(), usize::from(grid.padding == 0));
-        let mut cells: Vec<usize> =
-            nodes.iter().flat_map(|node| (node + skipped).saturating_sub(1)..=node + skipped).collect();
+    /// For some rising `nodes` of a `lattice`, and a function with these `pieces` that goes on as `beyond` says.
+    pub fn new(lattice: Lattice, pieces: &Pieces, beyond: [Beyond; 2], nodes: Vec<usize>) -> Self {
+        let ([start, end], len) = (pieces.range(), lattice.len as isize);
+        let wrapped = |index: isize| if beyond[0] == Beyond::Repeated { index.rem_euclid(len) } else { index };
+        let is_inside = |cell: isize| (start..end).contains(&lattice.position(wrapped(cell) as f64 + 0.5));
+        // A cell has the number of the node on its left.
+        let mut cells: Vec<isize> =
+            nodes.iter().flat_map(|&node| [wrapped(node as isize - 1), node as isize]).collect();
+        cells.sort_unstable();
         cells.dedup();
         let (mut x, mut shares) = (Vec::new(), Vec::new());
-        for cell in cells.into_iter().filter(|&cell| cell < grid.cells) {
-            let ends = [0.0, 1.0].map(|end| lattice.position((cell as f64 + end) - skipped as f64));
+        for cell in cells.into_iter().filter(|&cell| is_inside(cell)) {
+            let ends = [0.0, 1.0].map(|end| lattice.position(cell as f64 + end));
+            // A mirror doubles the half of a hat that lies before it.
+            let [left, right] = [0, 1].map(|side| {
+                let is_doubled = beyond[side] == Beyond::Mirrored && !is_inside(cell + [-1, 1][side]);
+                let node = usize::try_from(wrapped(cell + side as isize))
+                    .ok()
+                    .filter(|node| nodes.binary_search(node).is_ok());
+                node.map_or((0, 0.0), |node| (node, if is_doubled { 2.0 } else { 1.0 }))
+            });
             for (place, weight) in pieces.rule(ends) {
-                let (right, weight) = ((place - ends[0]) / grid.spacing, weight / grid.spacing);
-                let share = |end: usize, hat: f64| match nodes.binary_search(&(cell + end).wrapping_sub(skipped)) {
-                    Ok(found) => (nodes[found], weight * hat),
-                    Err(_) => (0, 0.0),
-                };
+                let (rising, weight) = ((place - ends[0]) / lattice.spacing, weight / lattice.spacing);
                 x.push(place);
-                shares.push([share(0, 1.0 - right), share(1, right)]);
+                shares.push([(left.0, left.1 * weight * (1.0 - rising)), (right.0, right.1 * weight * rising)]);
             }
         }
         Self { nodes, values: vec![0.0; x.len()], x, shares }
     }
 
     /// Replaces these nodes' entries in `samples` by the means of `function`.
-    fn replace(&mut self, samples: &mut [f64], function: impl Fn(&[f64], &mut [f64]) -> Result<()>) -> Result<()> {
+    pub fn replace(&mut self, samples: &mut [f64], function: impl Fn(&[f64], &mut [f64]) -> Result<()>) -> Result<()> {
         function(&self.x, &mut self.values)?;
         self.nodes.iter().for_each(|&node| samples[node] = 0.0);
         for (shares, value) in self.shares.iter().zip(&self.values) {
@@ -58,90 +66,86 @@ impl HatMeans {
     }
 }
 
-/// The initial data at every node, cut off at the ends of the domain.
-pub struct InitialData {
-    pub displacement: Vec<f64>,
-    pub velocity: Vec<f64>,
+/// Corrects the `samples` of a `function` at some `nodes` where they do not stand for it, unless the
+/// `quadrature` takes points only. Returns whether they all stand.
+fn project(
+    function: &Confined,
+    grid: &Grid,
+    nodes: Range<usize>,
+    quadrature: Quadrature,
+    samples: &mut [f64],
+) -> Result<bool> {
+    let lattice = grid.lattice(nodes);
+    let unresolved = if quadrature == Quadrature::Hat { function.unresolved(lattice)? } else { Vec::new() };
+    let mut means = HatMeans::new(lattice, &function.pieces, function.beyond, unresolved);
+    means.replace(samples, |x, out| function.fill(x, out))?;
+    Ok(means.nodes.is_empty())
+}
+
+/// The initial data and the material, at every node.
+#[derive(Clone, Debug)]
+pub struct NodalValues {
+    /// The displacement and the velocity, less their backgrounds. They vanish outside the domain.
+    pub initial: [Vec<f64>; 2],
+    /// Constants on each half of the grid, which the data tend to far away; empty if they are zero. The
+    /// solution is the one that is computed, plus the first of these, plus t times the second.
+    pub backgrounds: [Vec<f64>; 2],
     /// Whether the mesh resolves the displacement, so that it is the formula's at every node.
     pub is_displacement_resolved: bool,
+    /// ρ and η; each is empty if it was not given.
+    pub density: Vec<f64>,
+    pub damping: Vec<f64>,
 }
 
-impl InitialData {
-    pub fn new(problem: &Problem, grid: &Grid) -> Result<Self> {
-        let x = grid.positions(grid.closed_domain());
-        let mut fields = [(); 2].map(|()| (vec![0.0; grid.len()], true));
-        let sampled = [problem.displacement(&x)?, problem.velocity(&x)?];
-        for ((function, mut samples), (field, is_resolved)) in
-            problem.initial_data()?.iter().zip(sampled).zip(&mut fields)
-        {
-            let mut means = HatMeans::new(grid, &function.pieces, function.unresolved(grid.lattice())?);
-            means.replace(&mut samples, |x, out| function.fill(x, out))?;
-            field[grid.closed_domain()].copy_from_slice(&samples);
-            *is_resolved = means.nodes.is_empty();
+impl NodalValues {
+    pub fn new(problem: &Problem, grid: &Grid, quadrature: Quadrature) -> Result<Self> {
+        let (nodes, [left, right]) = (grid.closed_domain(), problem.domain());
+        // Rounding must not take a node on a closed end out of the body.
+        let [from, to] = problem.extent(f64::INFINITY);
+        let all: Vec<f64> = grid.positions(0..grid.len()).into_iter().map(|x| x.clamp(from, to)).collect();
+        let background = |far: [f64; 2]| {
+            all.iter().filter(|_| far != [0.0; 2]).map(|&x| far[usize::from(x > 0.5 * (left + right))]).collect()
+        };
+        let backgrounds: [Vec<f64>; 2] = problem.far_values().map(background);
+
+        let mut initial = [(); 2].map(|()| vec![0.0; grid.len()]);
+        let (sampled, mut resolved) =
+            ([problem.displacement(&all[nodes.clone()])?, problem.velocity(&all[nodes.clone()])?], Vec::new());
+        for (which, (function, mut samples)) in problem.initial_data()?.iter().zip(sampled).enumerate() {
+            resolved.push(project(function, grid, nodes.clone(), quadrature, &mut samples)?);
+            samples.iter_mut().zip(backgrounds[which].iter().skip(nodes.start)).for_each(|(value, far)| *value -= far);
+            initial[which][nodes.clone()].copy_from_slice(&samples);
         }
-        let [(displacement, is_displacement_resolved), (velocity, _)] = fields;
-        Ok(Self { displacement, velocity, is_displacement_resolved })
-    }
-}
 
-/// The source at the nodes of the closed domain.
-pub struct NodalSource {
-    problem: Problem,
-    history: SourceHistory,
-    grid: Grid,
-    x: Vec<f64>,
-    means: HatMeans,
-}
-
-impl NodalSource {
-    pub fn new(problem: &Problem, grid: &Grid, final_time: f64) -> Result<Self> {
-        let history = SourceHistory::new(problem, final_time)?;
-        let pieces = history.lasting.clone().unwrap_or_else(|| Pieces::new(problem.domain(), Vec::new()));
-        let means = HatMeans::new(grid, &pieces, history.unresolved(grid.lattice())?);
-        Ok(Self { problem: problem.clone(), history, grid: *grid, x: grid.positions(grid.closed_domain()), means })
-    }
-
-    fn moves_unresolved(&self) -> bool {
-        self.history.lasting.is_none() && !self.means.nodes.is_empty()
-    }
-
-    /// The nodes whose hat functions meet a piece on which the `source` is not zero.
-    fn nodes_reached(&self, source: &Confined) -> Result<Vec<usize>> {
-        let (lattice, mut nodes) = (self.grid.lattice(), Vec::new());
-        for piece in source.pieces.cut(self.problem.domain()) {
-            let (x, mut values): (Vec<f64>, Vec<f64>) = source.pieces.rule(piece).unzip();
-            source.fill(&x, &mut values)?;
-            let [first, last] = piece.map(|x| ((x - lattice.start) / lattice.spacing) as usize);
-            let acts = peak(&values) > 0.0;
-            let unseen = nodes.last().map_or(first, |seen: &usize| first.max(*seen + 1));
-            nodes.extend((unseen..lattice.len.min(last + 2)).filter(|_| acts));
+        let (mut material, range) = ([Vec::new(), Vec::new()], problem.extent(grid.padding as f64 * grid.spacing));
+        for (setting, field) in problem.material() {
+            let (what, values) =
+                if setting == Setting::Density { ("density", &mut material[0]) } else { ("damping", &mut material[1]) };
+            let pieces = Pieces::new(range, field.breaks(range).map_err(|_| crate::Error::Unresolved { what })?);
+            let function =
+                Confined::new(what, problem.beyond([Beyond::Mirrored; 2]), pieces, |x, out| field.fill(x, out));
+            // A fault between the nodes is one too.
+            let probes: Vec<f64> =
+                function.pieces.probes(f64::INFINITY, PROBES).into_iter().map(|probe| probe.0).collect();
+            values.resize(probes.len(), 0.0);
+            field.fill(&probes, values);
+            probes.iter().zip(&*values).try_for_each(|(&x, &value)| check_material(setting, x, value))?;
+            values.resize(grid.len(), 0.0);
+            function.fill(&all, values)?;
+            project(&function, grid, 0..grid.len(), quadrature, values)?;
+            all.iter().zip(&*values).try_for_each(|(&x, &value)| check_material(setting, x, value))?;
         }
-        Ok(nodes)
-    }
-}
-
-impl Load for NodalSource {
-    fn entries(&self) -> Range<usize> {
-        self.grid.closed_domain()
+        let [density, damping] = material;
+        Ok(Self { initial, backgrounds, is_displacement_resolved: resolved[0], density, damping })
     }
 
-    fn fill(&mut self, time: f64, out: &mut [f64]) -> Result<()> {
-        if self.moves_unresolved() {
-            out.fill(0.0);
-            let source = self.history.at(time)?;
-            let mut means = HatMeans::new(&self.grid, &source.pieces, self.nodes_reached(&source)?);
-            return means.replace(out, |x, out| source.fill(x, out));
-        }
-        self.problem.source(&self.x, time, out)?;
-        self.means.replace(out, |x, out| self.problem.source(x, time, out))
+    /// The density at a `node`.
+    pub fn density_at(&self, node: usize) -> f64 {
+        self.density.get(node).copied().unwrap_or(1.0)
     }
 
-    fn stages(&self) -> &Pieces {
-        &self.history.stages
-    }
-
-    /// A feature that moves is integrated anew at each instant.
-    fn noise(&self) -> f64 {
-        if self.moves_unresolved() { MOVING_NOISE } else { 0.0 }
+    /// η/ρ at each node; empty without damping.
+    pub fn damping_rates(&self) -> Vec<f64> {
+        self.damping.iter().enumerate().map(|(node, damping)| damping / self.density_at(node)).collect()
     }
 }

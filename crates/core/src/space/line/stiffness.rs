@@ -1,14 +1,11 @@
 //! The discrete nonlocal operator L_h, in the form that is fastest to apply.
 
-use faer::Mat;
 use pulp::Arch;
 use sprs::CsMat;
 
-use super::bonds::stencil;
 use super::dispersion::highest_frequency;
-use super::grid::Grid;
-use super::medium::{Medium, assemble, for_each_bond};
-use crate::Problem;
+use super::ends::Ends;
+use super::medium::Medium;
 use crate::simd::band::Band;
 use crate::simd::stencil::Stencil;
 use crate::space::{Ghosts, Locality, Operator, Segment, Side};
@@ -23,35 +20,45 @@ enum Matrix {
 /// L_h, with the buffers that applying it needs.
 pub struct Stiffness {
     matrix: Matrix,
+    /// What closed ends add to a stencil or a band, in the rows that they change.
+    corrections: CsMat<f64>,
+    corrected_rows: Vec<usize>,
+    is_periodic: bool,
     len: usize,
     span: usize,
     /// The operand, after `span` ghost nodes and before `span` more and some slack.
     padded: Vec<f64>,
-    /// An upper bound on the frequencies; for a uniform medium, the highest frequency.
-    frequency_bound: f64,
+    /// About the largest √|eigenvalue|. For a uniform medium on the whole line, it is exact.
+    pub frequency_scale: f64,
 }
 
 impl Stiffness {
-    pub fn new(problem: &Problem, grid: &Grid, medium: &Medium, arch: Arch) -> Self {
-        let (kernel, len, span) = (problem.kernel(), grid.len(), medium.span);
-        let (matrix, frequency_bound) = if kernel.is_uniform() {
-            let stencil = stencil(kernel, grid.position(0.0), medium.profile(0), grid.spacing);
+    pub fn new(medium: &Medium, ends: &Ends, arch: Arch) -> Self {
+        let (len, span, mut corrections) = (medium.grid.len(), medium.span, ends.corrections.clone());
+        let (matrix, frequency_scale) = if medium.problem.kernel().is_uniform() {
+            let stencil = medium.stencil(0);
             (Matrix::Uniform(Stencil::new(&stencil, len, arch)), highest_frequency([stencil]))
         } else if span > len {
-            let matrix = assemble(kernel, grid, medium);
+            let matrix = ends.assemble(medium);
             let largest_diagonal = crate::peak(matrix.diag().data());
+            corrections = CsMat::zero((0, len));
             (Matrix::Assembled(matrix), (2.0 * largest_diagonal).sqrt())
         } else {
             let mut band = Band::new(len, span, arch);
-            for_each_bond(kernel, grid, medium, |ends, span, stiffness| {
-                for (row, offset) in ends.into_iter().zip([span as isize, -(span as isize)]) {
-                    row.into_iter().for_each(|row| band.set(row, offset, -stiffness));
+            medium.for_each_bond(medium.midpoints(), |[left, right], stiffness| {
+                for (row, offset) in [(left, right - left), (right, left - right)] {
+                    if (0..len as isize).contains(&row) {
+                        band.set(row as usize, offset, -stiffness);
+                    }
                 }
             });
             let largest_diagonal = band.balance_rows();
             (Matrix::Varying(band), (2.0 * largest_diagonal).sqrt())
         };
-        Self { matrix, len, span, padded: vec![0.0; len + 2 * span + crate::simd::SLACK], frequency_bound }
+        let corrected_rows =
+            (0..corrections.rows()).filter(|&row| corrections.indptr().nnz_in_outer_sz(row) > 0).collect();
+        let (padded, is_periodic) = (vec![0.0; len + 2 * span + crate::simd::SLACK], medium.grid.is_periodic());
+        Self { matrix, corrections, corrected_rows, is_periodic, len, span, padded, frequency_scale }
     }
 
     /// L_h q.
@@ -59,40 +66,6 @@ impl Stiffness {
         let mut force = vec![0.0; self.len];
         self.apply(Segment::new(0..self.len, self.len), q, &mut force, &mut |_, _| {});
         force
-    }
-
-    /// The square root of the largest eigenvalue, to about 0.1%.
-    pub fn highest_frequency(&mut self) -> f64 {
-        const LANCZOS_STEPS: usize = 64;
-        const BREAKDOWN: f64 = 1e-10;
-        if matches!(self.matrix, Matrix::Uniform(_)) {
-            return self.frequency_bound;
-        }
-        let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
-        let unit = self.frequency_bound.powi(2);
-        // A chirp holds every wavenumber at every place.
-        let mut next: Vec<f64> = (0..self.len).map(|i| ((i * i) as f64 * 0.7).cos()).collect();
-        let mut previous = vec![0.0; self.len];
-        let mut projected = Mat::<f64>::zeros(LANCZOS_STEPS, LANCZOS_STEPS);
-        for step in 0..LANCZOS_STEPS.min(self.len) {
-            let norm = dot(&next, &next).sqrt();
-            if norm < BREAKDOWN {
-                break;
-            }
-            let current: Vec<f64> = next.iter().map(|value| value / norm).collect();
-            next = self.times(&current);
-            let diagonal = dot(&next, &current) / unit;
-            projected[(step, step)] = diagonal;
-            if step > 0 {
-                projected[(step, step - 1)] = norm;
-            }
-            for i in 0..self.len {
-                next[i] = next[i] / unit - diagonal * current[i] - norm * previous[i];
-            }
-            previous = current;
-        }
-        let eigenvalues = projected.self_adjoint_eigenvalues(faer::Side::Lower);
-        self.frequency_bound * eigenvalues.map_or(1.0, |values| crate::peak(&values).sqrt())
     }
 }
 
@@ -106,7 +79,9 @@ impl Operator for Stiffness {
             for (side, is_reached, beyond) in
                 [(Side::Left, nodes.start == 0, 0), (Side::Right, nodes.end == len, span + len)]
             {
-                if is_reached {
+                if self.is_periodic {
+                    (beyond..beyond + span).for_each(|ghost| padded[ghost] = q[(ghost + len - span % len) % len]);
+                } else if is_reached {
                     padded[beyond..][..span].fill(0.0);
                     ghosts(side, padded);
                 }
@@ -116,14 +91,21 @@ impl Operator for Stiffness {
                 Matrix::Varying(band) => band.apply(nodes.clone(), &self.padded, force),
                 Matrix::Assembled(matrix) => {
                     force.fill(0.0);
-                    sprs::prod::mul_acc_mat_vec_csr(matrix.view(), q, force);
+                    sprs::prod::mul_acc_mat_vec_csr(matrix.view(), q, &mut *force);
                 }
+            }
+            let rows = &self.corrected_rows[self.corrected_rows.partition_point(|&row| row < nodes.start)..];
+            for &row in rows.iter().take_while(|&&row| row < nodes.end) {
+                let entries = self.corrections.indptr().outer_inds_sz(row);
+                let terms = self.corrections.indices()[entries.clone()].iter().zip(&self.corrections.data()[entries]);
+                force[row] += terms.map(|(&column, value)| value * q[column]).sum::<f64>();
             }
         }
     }
 
     fn locality(&self) -> Option<Locality> {
         match self.matrix {
+            _ if self.is_periodic => None,
             Matrix::Uniform(Stencil::Direct { .. }) => Some(Locality { reach: self.span, bytes: 0 }),
             Matrix::Varying(_) => Some(Locality { reach: self.span, bytes: 2 * self.span * size_of::<f64>() }),
             // An FFT would waste most of its blocks on a short segment.

@@ -1,7 +1,11 @@
 //! The discrete operator, against what it must do exactly.
 
+use faer::Mat;
+
 use super::*;
-use crate::{Complex64, kernel};
+use crate::space::line::grid::Grid;
+use crate::space::line::spectrum;
+use crate::{Complex64, End, Problem, Quadrature, kernel};
 
 /// Kernels with a tail, a jump, a kink and singularities, each of second moment 1.
 fn uniform_problems(horizon: f64) -> Vec<Problem> {
@@ -27,7 +31,7 @@ fn uniform_problems(horizon: f64) -> Vec<Problem> {
         power(2.5),
         power(2.95),
     ];
-    problems.map(Result::unwrap).to_vec()
+    problems.map(crate::Result::unwrap).to_vec()
 }
 
 fn varying_problem() -> Problem {
@@ -38,10 +42,15 @@ fn varying_problem() -> Problem {
     Problem::new(gamma, [-1.0, 1.0]).unwrap()
 }
 
+fn discretised(problem: &Problem, cells: usize, quadrature: Quadrature) -> (Medium, Ends) {
+    let medium = Medium::new(problem, &Grid::new(problem, cells, 0), quadrature).unwrap();
+    let ends = Ends::new(&medium).unwrap();
+    (medium, ends)
+}
+
 fn operator(problem: &Problem, cells: usize) -> (Grid, usize, Stiffness) {
-    let grid = Grid::new(-1.0, 2.0 / cells as f64, cells, 0);
-    let medium = Medium::new(problem, &grid).unwrap();
-    (grid, medium.span, Stiffness::new(problem, &grid, &medium, Arch::new()))
+    let (medium, ends) = discretised(problem, cells, Quadrature::Hat);
+    (medium.grid, medium.span, Stiffness::new(&medium, &ends, Arch::new()))
 }
 
 #[test]
@@ -51,7 +60,7 @@ fn it_is_symmetric_and_positive_and_kills_constants() {
         let (grid, span, mut stiffness) = operator(&problem, random.usize(40..500));
         let [u, v]: [Vec<f64>; 2] = [(); 2].map(|()| (0..grid.len()).map(|_| random.f64() - 0.5).collect());
         let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
-        let (energy, scale) = (dot(&u, &stiffness.times(&u)), stiffness.highest_frequency().powi(2));
+        let (energy, scale) = (dot(&u, &stiffness.times(&u)), stiffness.frequency_scale.powi(2));
         assert!(energy > 0.0 && energy <= scale * dot(&u, &u));
         assert!((dot(&u, &stiffness.times(&v)) - dot(&v, &stiffness.times(&u))).abs() < 1e-13 * energy);
         assert!(crate::peak(&stiffness.times(&vec![1.0; grid.len()])[span..grid.len() - span]) < 1e-14 * scale);
@@ -65,13 +74,20 @@ fn every_fast_form_equals_the_assembled_matrix() {
     for problem in uniform_problems(0.3).into_iter().chain([varying_problem(), wide]) {
         // The coarse mesh takes a direct stencil, and the fine one an FFT.
         for cells in [random.usize(10..100), random.usize(400..500)] {
-            let grid = Grid::new(-1.0, 2.0 / cells as f64, cells, 0);
-            let medium = Medium::new(&problem, &grid).unwrap();
+            let end = |number: usize| [End::Open, End::Fixed, End::Free][number].clone();
+            let sides = if random.u8(..4) == 0 {
+                [End::Periodic, End::Periodic]
+            } else {
+                [0, 1].map(|_| end(random.usize(..3)))
+            };
+            let quadrature = if random.bool() { Quadrature::Hat } else { Quadrature::Midpoint };
+            let (medium, ends) = discretised(&problem.clone().with_ends(sides).unwrap(), cells, quadrature);
+            let grid = medium.grid;
             let (q, mut plain): (Vec<f64>, Vec<f64>) = (0..grid.len()).map(|_| (random.f64() - 0.5, 0.0)).unzip();
-            sprs::prod::mul_acc_mat_vec_csr(assemble(problem.kernel(), &grid, &medium).view(), &q[..], &mut plain[..]);
+            sprs::prod::mul_acc_mat_vec_csr(ends.assemble(&medium).view(), &q[..], &mut plain[..]);
             for arch in [Arch::Scalar, Arch::new()] {
-                let fast = Stiffness::new(&problem, &grid, &medium, arch).times(&q);
-                assert!(fast.iter().zip(&plain).all(|(a, b)| (a - b).abs() < 1e-12 * crate::peak(&plain)));
+                let fast = Stiffness::new(&medium, &ends, arch).times(&q);
+                assert!(fast.iter().zip(&plain).all(|(a, b)| (a - b).abs() <= 1e-12 * crate::peak(&plain)), "{grid:?}");
             }
         }
     }
@@ -94,11 +110,16 @@ fn it_is_exact_on_quadratics_at_any_horizon() {
 
 #[test]
 fn the_highest_frequency_is_that_of_the_full_matrix() {
-    let (grid, _, mut stiffness) = operator(&varying_problem(), 200);
+    let (medium, ends) = discretised(&varying_problem(), 200, Quadrature::Hat);
+    let (grid, mut stiffness) = (medium.grid, Stiffness::new(&medium, &ends, Arch::new()));
     let columns: Vec<Vec<f64>> = (0..grid.len())
         .map(|j| stiffness.times(&(0..grid.len()).map(|i| f64::from(i == j)).collect::<Vec<_>>()))
         .collect();
     let eigenvalues =
         Mat::from_fn(grid.len(), grid.len(), |i, j| columns[j][i]).self_adjoint_eigenvalues(faer::Side::Lower).unwrap();
-    assert!((stiffness.highest_frequency() / crate::peak(&eigenvalues).sqrt() - 1.0).abs() < 1e-3);
+    assert!(
+        (spectrum::highest_frequency(&mut stiffness, &medium, &ends, &[]) / crate::peak(&eigenvalues).sqrt() - 1.0)
+            .abs()
+            < 1e-3
+    );
 }

@@ -66,7 +66,8 @@ impl SourceWindow {
     pub fn fit(&mut self, system: &mut System, (start, length): (f64, f64), gap: f64) -> Result<f64> {
         /// A window may end on a jump, so its ends are sampled this far inside, relative to the time.
         const INSET: f64 = 64.0 * f64::EPSILON;
-        let (nodes, final_time) = (self.sample.len(), system.load.as_ref().map_or(0.0, |load| load.stages().end()));
+        let (nodes, final_time) =
+            (self.sample.len(), system.load.as_ref().map_or(0.0, |load| load.stages().range()[1]));
         let inset = if system.has_stage_under(gap) { (INSET * final_time).min(0.25 * length) } else { 0.0 };
         const DEGREE: usize = TERMS - 1;
         let halved = |i: usize| if i.is_multiple_of(DEGREE) { 0.5 } else { 1.0 };

@@ -1,0 +1,52 @@
+//! The highest frequency of a planned run, and whether any wave would grow in it.
+
+use super::Plan;
+use crate::model::signed;
+use crate::space::line::dispersion::extreme_squares;
+use crate::space::line::spectrum::{ROUNDING, first_unstable_node, highest_frequency};
+use crate::space::line::stiffness::Stiffness;
+use crate::{Error, Quadrature, Result, Setting, peak};
+
+impl Plan {
+    /// Sets the highest frequency, or refuses an operator that has none or has a negative eigenvalue.
+    pub(super) fn find_frequency(&mut self) -> Result<()> {
+        let (kernel, quadrature, grid) = (self.site.problem.kernel(), self.site.scheme.quadrature, self.grid);
+        let stencils: Vec<Vec<f64>> = self
+            .survey
+            .samples
+            .iter()
+            .map(|(x, profile)| quadrature.stencil(kernel, *x, profile, grid.spacing))
+            .collect();
+        if quadrature == Quadrature::Midpoint && stencils.iter().any(|stencil| peak(stencil) == 0.0) {
+            let cause = "the midpoint rule finds no bond, since the kernel ends before the nearest node";
+            return Err(Error::Conflict { settings: [Setting::Spacing, Setting::Quadrature], cause });
+        }
+        let ([least, largest], density) = (extreme_squares(stencils), &self.values.density);
+        let lightest = density.iter().copied().reduce(f64::min).unwrap_or(1.0);
+        self.frequency = (largest / lightest).sqrt();
+
+        // No uniform medium stands for a narrow feature or a varying density, so the operator itself is asked.
+        let is_varied = self.survey.has_narrow_features || (!kernel.is_uniform() && peak(density) > lightest);
+        if is_varied {
+            self.admit()?;
+            let (medium, ends) = self.discretise()?;
+            let mut stiffness = Stiffness::new(&medium, &ends, pulp::Arch::new());
+            self.frequency = highest_frequency(&mut stiffness, &medium, &ends, density);
+        }
+
+        let Some((x, r)) = self.survey.samples.iter().find_map(|(x, profile)| Some((*x, profile.negative_at()?)))
+        else {
+            return Ok(());
+        };
+        if least < -ROUNDING * largest {
+            return Err(signed::negative(r, x));
+        } else if !(kernel.is_uniform() && ((grid.is_open(0) && grid.is_open(1)) || grid.is_periodic())) {
+            let size = self.size(0.0);
+            self.site.scheme.limits.admit(0.0, size.nodes * size.span * size.span.min(size.nodes))?;
+            if let Some(node) = first_unstable_node(&self.stiffness()?, &self.discretise()?.1) {
+                return Err(signed::negative(r, grid.position(node as f64)));
+            }
+        }
+        Ok(())
+    }
+}
