@@ -1,8 +1,10 @@
 //! The solver through its public interface.
 
+mod bodies;
 mod exact;
 mod kernels;
 mod layer;
 mod models;
+mod pairs;
 mod refusals;
 mod time;

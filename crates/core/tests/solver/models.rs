@@ -66,3 +66,37 @@ pub fn distance(a: &Solution, b: &Solution) -> f64 {
         frames.flat_map(|(ours, theirs)| ours.displacement[nodes(a)].iter().zip(&theirs.displacement[nodes(b)]));
     pairs.map(|(a, b)| (a - b).norm()).max_by(f64::total_cmp).unwrap()
 }
+
+/// A function that jumps `at` a place, and says so.
+pub struct Jump {
+    pub at: f64,
+    pub before: f64,
+    pub after: f64,
+}
+
+impl nlpml_core::Field for Jump {
+    fn fill(&self, x: &[f64], out: &mut [f64]) {
+        out.iter_mut().zip(x).for_each(|(out, &x)| *out = if x < self.at { self.before } else { self.after });
+    }
+
+    fn breaks(&self, _: [f64; 2]) -> Result<Vec<f64>, nlpml_core::Error> {
+        Ok(vec![self.at; 2])
+    }
+}
+
+/// A kernel that jumps at a midpoint, and says so.
+pub struct Jumping<K>(pub K, pub f64);
+
+impl<K: Kernel> Kernel for Jumping<K> {
+    fn value(&self, r: Complex64, x: Complex64) -> Complex64 {
+        self.0.value(r, x)
+    }
+
+    fn cutoff(&self, x: f64) -> Option<f64> {
+        self.0.cutoff(x)
+    }
+
+    fn breaks_in_position(&self, _: [f64; 2], _: [f64; 2]) -> Result<Vec<f64>, nlpml_core::Error> {
+        Ok(vec![self.1; 2])
+    }
+}
