@@ -51,6 +51,7 @@ pub mod features {
 
 pub use boundary::Boundary;
 pub use error::{Error, Setting};
+pub use model::absorbing::Absorbing;
 pub use model::ends::End;
 pub use model::field::{Field, Source};
 pub use model::kernel::{self, Kernel};

@@ -60,7 +60,8 @@ pub struct Estimate {
     /// belongs to the semi-discrete system, but not to the problem that this stands for.
     pub growth: f64,
     /// The wave that returns from the wall behind a perfectly matched layer. It belongs to
-    /// the layer's equations, so it counts only against a whole-line solution.
+    /// the layer's equations, so it counts only against a whole-line solution. For an absorbing
+    /// layer it is the whole reflection, measured at the recorded places and times.
     pub echo: f64,
 }
 

@@ -4,6 +4,7 @@
 //! as a [`Kind`] that says how many nodes it needs, as an [`Exterior`] that is planned and costed,
 //! and as a [`Treatment`] that takes part in each step.
 
+mod absorbing;
 mod dirichlet;
 mod exact;
 mod large_domain;
@@ -15,7 +16,7 @@ mod treatment;
 pub use self::dirichlet::Dirichlet;
 pub use self::planning::{Assembly, Cost, Exterior, Kind, Margin, Needs, Site, Size, Steps};
 pub use self::treatment::{Iterates, Rule, Treatment};
-use crate::Layer;
+use crate::{Absorbing, Layer};
 
 /// Defines [`Boundary`] from lines of the form `Variant(settings: Type) => kind`.
 macro_rules! boundaries {
@@ -49,6 +50,8 @@ boundaries! {
     /// Walls so far away that no echo returns by the final time. The cost grows with the
     /// square of that time.
     LargeDomain => large_domain::LargeDomain,
+    /// A layer that takes any kernel, and chooses its own thickness and strength.
+    Absorbing(settings: Absorbing) => absorbing::Requested(settings),
 }
 
 impl Boundary {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use pulp::Arch;
 
-use super::Treatment;
+use super::{Boundary, Treatment};
 use crate::model::spill::Footprint;
 use crate::space::line::ends::Ends;
 use crate::space::line::grid::{Grid, cells_in};
@@ -145,6 +145,11 @@ pub trait Exterior: Send + Sync {
     /// What is doubtful about it, but no ground for refusal.
     fn warnings(&self) -> Vec<String> {
         Vec::new()
+    }
+
+    /// A boundary that reflects far less, if its own reflection is to be measured against one.
+    fn stricter(&self) -> Option<Boundary> {
+        None
     }
 
     /// Builds its part in each step.

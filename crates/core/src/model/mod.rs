@@ -1,5 +1,6 @@
 //! The continuous problem: kernel, data and boundary, and what can be measured of them.
 
+pub mod absorbing;
 pub mod aliasing;
 pub mod confined;
 pub mod ends;

@@ -106,7 +106,7 @@ impl Plan {
             work: setup + effort.steps * step_work,
             seconds,
         };
-        self.automatic.as_ref().map(|plan| plan.cost()).map_or(own, |other| Cost {
+        self.automatic.iter().chain(&self.stricter).map(|plan| plan.cost()).fold(own, |own, other| Cost {
             steps: own.steps,
             // The other run's frames are held during this one.
             memory: other.memory.max(own.memory + REAL * frames * places * (2.0 * FRAME_FIELDS + 1.0)),

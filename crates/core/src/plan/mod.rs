@@ -43,6 +43,8 @@ pub struct Plan {
     /// The same run with every choice left open, if the caller fixed the step or the method.
     /// The distance between the two is this run's error.
     automatic: Option<Box<Self>>,
+    /// The same run with a boundary that reflects far less, if this one's reflection is measured so.
+    stricter: Option<Box<Self>>,
 }
 
 impl Plan {
@@ -51,7 +53,7 @@ impl Plan {
     /// The kernel's reach, the quadrature, the contour and the time steps are chosen by
     /// examining the kernel. What can be seen to go wrong beforehand is refused here.
     pub fn new(problem: &Problem, boundary: &Boundary, spacing: f64, times: &[f64], scheme: &Scheme) -> Result<Self> {
-        Self::recording(problem, boundary, spacing, (times, None), scheme)
+        Self::recording(problem, boundary, spacing, (times, None), scheme)?.with_stricter()
     }
 
     /// Plans the same run, but records it only at some `places` in the domain, which need not be nodes.
@@ -67,7 +69,7 @@ impl Plan {
         places: &[f64],
     ) -> Result<Self> {
         places.iter().try_for_each(|&x| problem.place(x, Setting::Receivers, "receiver").map(drop))?;
-        Self::recording(problem, boundary, spacing, (times, Some(places.to_vec())), scheme)
+        Self::recording(problem, boundary, spacing, (times, Some(places.to_vec())), scheme)?.with_stricter()
     }
 
     fn recording(
@@ -97,8 +99,19 @@ impl Plan {
         let grid = Grid::new(problem, cells, padding as usize);
         let values = Arc::new(NodalValues::new(problem, &grid, scheme.quadrature)?);
         let (times, damping, exterior) = (times.to_vec(), peak(&values.damping_rates()), Arc::new(Dirichlet));
-        let mut plan =
-            Self { site, grid, times, receivers, values, damping, survey, frequency: 0.0, exterior, automatic: None };
+        let mut plan = Self {
+            site,
+            grid,
+            times,
+            receivers,
+            values,
+            damping,
+            survey,
+            frequency: 0.0,
+            exterior,
+            automatic: None,
+            stricter: None,
+        };
         plan.find_frequency()?;
         let (scales, stepper) = plan.stepper(plan.frequency);
         stepper.check(&scales)?;
@@ -117,8 +130,17 @@ impl Plan {
                 &open,
             )?));
         }
-        plan.admit()?;
         Ok(plan)
+    }
+
+    /// Adds the run that measures the boundary's reflection, if it asks for one.
+    fn with_stricter(mut self) -> Result<Self> {
+        if let Some(boundary) = self.exterior.stricter() {
+            let (Site { problem, spacing, .. }, record) = (&self.site, (&self.times[..], self.receivers.clone()));
+            let scheme = Scheme { measures_time_error: false, ..self.site.scheme.clone() };
+            self.stricter = Some(Box::new(Self::recording(problem, &boundary, *spacing, record, &scheme)?));
+        }
+        self.admit().map(|()| self)
     }
 
     /// The positions of the nodes that move, from left to right. They include those that the

@@ -39,6 +39,14 @@ impl Plan {
                 solution.estimate.scheme = solution.estimate.scheme.max(peak(&ours.scheme_error));
             }
         }
+        if let Some(stricter) = self.stricter.as_ref().map(|plan| plan.run()).transpose()? {
+            for (ours, theirs) in solution.frames.iter().zip(&stricter.frames) {
+                let pairs = ours.displacement[solution.interior.clone()]
+                    .iter()
+                    .zip(&theirs.displacement[stricter.interior.clone()]);
+                solution.estimate.echo = pairs.map(|(a, b)| (a - b).norm()).fold(solution.estimate.echo, f64::max);
+            }
+        }
         Ok(solution)
     }
 

@@ -3,8 +3,9 @@
 use num_complex::Complex64;
 use pulp::Arch;
 
+use crate::boundary::Rule;
 use crate::time::Monitor;
-use crate::{Boundary, InitialForce, Kernel, Layer, Plan, Problem, Scheme, kernel};
+use crate::{Absorbing, Boundary, End, InitialForce, Kernel, Layer, Plan, Problem, Scheme, kernel};
 
 /// The values of a run that works within `cache` bytes.
 fn solve(plan: &Plan, arch: Arch, cache: usize) -> Vec<Complex64> {
@@ -66,5 +67,46 @@ fn whole_runs_agree_with_the_portable_path() {
         for arch in crate::simd::tests::instruction_sets() {
             assert!(run(arch).iter().zip(&portable).all(|(a, b)| (a - b).norm() < 1e-10), "{arch:?} with {boundary:?}");
         }
+    }
+}
+
+/// The largest real part of an eigenvalue of the first-order system, over its highest frequency.
+fn fastest_growth(plan: &Plan) -> f64 {
+    let (mut system, frequency) = plan.assemble(Arch::new()).unwrap();
+    let (len, whole) = (system.layout.len, system.layout.whole());
+    let column = |unit: usize| {
+        let state: Vec<f64> = (0..3 * len).map(|entry| f64::from(entry == unit)).collect();
+        let [q, w, auxiliary] = [0, 1, 2].map(|part| &state[part * len..][..len]);
+        let (mut force, mut rate) = (vec![0.0; len], vec![0.0; len]);
+        system.boundary.force(&mut *system.operator, whole, q, auxiliary, &mut force);
+        system.mass.accelerate(0, &mut force);
+        system.boundary.advance(whole, Rule::Series { factor: 1.0, shift: 0.0 }, [q, w], auxiliary, &mut rate);
+        let acceleration = (0..len).map(|node| -force[node] - system.damping[node].re * w[node]);
+        w.iter().copied().chain(acceleration).chain(rate).collect()
+    };
+    let columns: Vec<Vec<f64>> = (0..3 * len).map(column).collect();
+    let eigenvalues = faer::Mat::from_fn(3 * len, 3 * len, |row, column| columns[column][row]).eigenvalues().unwrap();
+    eigenvalues.iter().map(|value| value.re).fold(0.0, f64::max) / frequency
+}
+
+#[test]
+fn the_absorbing_layer_has_no_growing_mode() {
+    let cut =
+        |shape: fn(f64) -> f64| pulse(kernel::uniform(move |r| (20.0 * shape(r.re / 0.6)).into()).cut_off_at(0.6));
+    let problems = [
+        cut(|s| (-9.0 * s * s).exp()),
+        cut(|_| 1.0),
+        cut(|s| 1.0 - s),
+        cut(|s| 1.0 / s),
+        cut(|s| 1.0 - 1.2 * s),
+        cut(|_| 1.0).with_ends([End::Free, End::Open]).unwrap(),
+        cut(|_| 1.0).with_density(|x: f64| 2.0 + (5.0 * x).sin()).with_damping(|x: f64| 0.01 * x * x),
+        pulse(kernel::varying(|_, x| 10.0 * (2.0 + (5.0 * x).sin())).cut_off_at(0.6)),
+    ];
+    for (index, problem) in problems.iter().enumerate() {
+        let boundary = Boundary::Absorbing(Absorbing::default().with_thickness(1.6).unwrap());
+        let growth = fastest_growth(&Plan::new(problem, &boundary, 0.2, &[1.0], &Scheme::default()).unwrap());
+        // A double eigenvalue at zero moves by the root of the rounding.
+        assert!(growth < 1e-7, "case {index} grows at {growth:e} of its highest frequency");
     }
 }

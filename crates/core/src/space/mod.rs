@@ -48,6 +48,13 @@ pub enum Side {
     Right,
 }
 
+impl Side {
+    /// The index, among `len` nodes, of the `node` that this side counts from its own wall.
+    pub fn node(self, node: usize, len: usize) -> usize {
+        if self == Self::Left { node } else { len - 1 - node }
+    }
+}
+
 /// Fills in the ghost nodes on one side of a field that lies between its ghosts.
 pub type Ghosts<'a> = &'a mut dyn FnMut(Side, &mut [f64]);
 

@@ -1,5 +1,6 @@
 //! The solver through its public interface.
 
+mod absorbing;
 mod bodies;
 mod exact;
 mod kernels;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use nlpml_core::{Boundary, End, Error, Frame, Layer, Plan, Problem, Quadrature, Scheme, kernel};
+use nlpml_core::{Absorbing, Boundary, End, Error, Frame, Layer, Plan, Problem, Quadrature, Scheme, kernel};
 
 use crate::models::*;
 
@@ -28,7 +28,7 @@ fn on(kernel: impl nlpml_core::Kernel + 'static, setup: Setup) -> Setup {
 }
 
 /// The kernels come first, since they replace the whole problem.
-const FEATURES: [Feature; 17] = [
+const FEATURES: [Feature; 18] = [
     ("kernel", "varying", |s| on(kernel::varying(|r, x| 4e3 * (2.0 + (9.0 * x).tanh()) * (-25.0 * r).exp()), s)),
     ("kernel", "signed", |s| on(kernel::uniform(|r| 1500.0 * (1.0 - 4.2 * r)).cut_off_at(0.25), s)),
     ("ends", "clamped", |s| ends(s, [End::Fixed, End::Free])),
@@ -50,6 +50,10 @@ const FEATURES: [Feature; 17] = [
     ("step", "fixed step", |s| Setup { scheme: with(s.scheme, |scheme| scheme.time_step = Some(2e-3)), ..s }),
     ("boundary", "pml", |s| Setup { boundary: pml(0.5, 60.0), ..s }),
     ("boundary", "sponge", |s| Setup { boundary: Boundary::Sponge(Layer::new(0.5, 10.0).unwrap()), ..s }),
+    ("boundary", "absorbing", |s| Setup {
+        boundary: Boundary::Absorbing(Absorbing::default().with_thickness(1.0).unwrap()),
+        ..s
+    }),
     ("boundary", "dirichlet", |s| Setup { boundary: Boundary::Dirichlet, ..s }),
     ("boundary", "large domain", |s| Setup { boundary: Boundary::LargeDomain, ..s }),
 ];
@@ -100,7 +104,7 @@ fn every_pair_is_refused_by_name_or_has_its_effect_and_keeps_its_invariants() {
         let (has, sets) = (|name| names.contains(&name), |what| pair.iter().any(|feature| feature.0 == what));
         let frames = match setup.run(plucked, &nodes) {
             _ if pair[0].0 == pair[1].0 => continue,
-            Err(Error::Conflict { .. }) if has("pml") || has("sponge") => {
+            Err(Error::Conflict { .. }) if has("pml") || has("sponge") || has("absorbing") => {
                 refused += 1;
                 continue;
             }
@@ -111,7 +115,7 @@ fn every_pair_is_refused_by_name_or_has_its_effect_and_keeps_its_invariants() {
         let is_closed = setup.problem.ends().iter().all(|end| !end.is_open());
         for (other, added) in [(first, pair[1]), (second, pair[0])] {
             let change = frames[1].displacement.iter().zip(&alone[other][1].displacement).map(|(a, b)| (a - b).norm());
-            let may_agree = added.1 == "large domain" || (is_closed && added.0 == "boundary");
+            let may_agree = ["large domain", "absorbing"].contains(&added.1) || (is_closed && added.0 == "boundary");
             assert!(may_agree || change.fold(0.0, f64::max) > 1e-7, "{names:?}: {} has no effect", added.1);
         }
 
@@ -133,14 +137,14 @@ fn every_pair_is_refused_by_name_or_has_its_effect_and_keeps_its_invariants() {
 
         // A load at one place moves another as much as the same load there moves the first.
         let places = [-0.99, 0.4321];
+        let unloaded = setup.run(plucked, &places).unwrap();
         let response = |from: usize| {
             let pushed = |problem: Problem| plucked(problem).with_load(places[from], |t: f64| (2.0 * t).sin()).unwrap();
-            let [with, without] = [setup.run(pushed, &places), setup.run(plucked, &places)].map(Result::unwrap);
-            (with[1].displacement[1 - from] - without[1].displacement[1 - from]).re
+            (setup.run(pushed, &places).unwrap()[1].displacement[1 - from] - unloaded[1].displacement[1 - from]).re
         };
         let (there, back) = (response(0), response(1));
         assert!((there - back).abs() < 1e-6 && there.abs() > 1e-4, "{names:?}: {there} there, {back} back");
     }
-    // The paper's layer takes no closed end, midpoint rule or signed kernel, and a closed body takes no sponge.
-    assert_eq!(refused, 5 + 2 + 4);
+    // The paper's layer takes no closed end, midpoint rule or signed kernel, and a closed body takes no layer.
+    assert_eq!(refused, 5 + 2 + 2 * 4);
 }

@@ -14,11 +14,6 @@ impl Side {
         if kernel.is_uniform() { &[Self::Left] } else { &[Self::Left, Self::Right] }
     }
 
-    /// The grid's index for this side's `node`.
-    pub fn node(self, node: usize, len: usize) -> usize {
-        if self == Self::Left { node } else { len - 1 - node }
-    }
-
     /// The grid's sum of two indices, for this side's sum `midpoint`.
     pub fn midpoint(self, midpoint: isize, grid: &Grid) -> isize {
         if self == Self::Left { midpoint } else { 2 * (grid.len() as isize - 1) - midpoint }
