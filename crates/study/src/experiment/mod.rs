@@ -1,22 +1,25 @@
 //! A validated experiment: every formula parsed, every number evaluated and in range.
 
-mod boundary;
-mod convergence;
-mod reader;
 mod resolved;
-pub mod study;
-mod validate;
 
 use std::path::Path;
 
 use nlpml_core::{Boundary, Problem, Scheme};
+use serde::Deserialize;
 
-pub use self::boundary::Setting;
-pub use self::convergence::{Convergence, Refined};
-use self::study::Study;
-use crate::formula::{Formula, FormulaKernel, Variable};
-use crate::input::tree::{Node, Place};
-use crate::input::{Fault, InputError, read_text};
+use crate::input::leaves::Text;
+use crate::input::tree::Node;
+use crate::input::{self, FORMAT_VERSION, Fault, InputError, Reader, read_text};
+use crate::setup::{self, Setup};
+use crate::studies::{self, NamedStudy};
+
+/// The keys of a whole file.
+type File = setup::File<studies::Keys>;
+
+/// The JSON Schema of an experiment file.
+pub fn schema() -> String {
+    input::schema::<File>()
+}
 
 /// An experiment file, read and checked.
 #[derive(Debug)]
@@ -26,18 +29,8 @@ pub struct Experiment {
     pub(crate) text: String,
     pub(crate) title: String,
     pub(crate) description: Option<String>,
-    kernel: Formula,
-    support: Option<Formula>,
-    pub(crate) coefficients: Vec<(String, Formula)>,
-    displacement: Formula,
-    velocity: Formula,
-    source: Formula,
-    pub(crate) domain: [f64; 2],
-    pub(crate) boundary: Setting,
-    scheme: Scheme,
-    /// A formula of h.
-    time_step: Option<Formula>,
-    pub(crate) studies: Vec<Study>,
+    pub(crate) setup: Setup,
+    pub(crate) studies: Vec<NamedStudy>,
     /// The file with its anchors expanded, its numbers evaluated and its defaults filled in.
     pub(crate) resolved: serde_json::Value,
     tree: Node,
@@ -47,51 +40,64 @@ impl Experiment {
     /// Reads the file at `path`.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, InputError> {
         let file = path.as_ref().display().to_string();
-        let text =
-            read_text(path.as_ref()).map_err(|message| Fault { message, ..Fault::default() }.in_file(&file, ""))?;
+        let text = read_text(path.as_ref()).map_err(|message| Fault::new(message).in_file(&file, ""))?;
         Self::parse(&file, &text)
     }
 
     /// Reads `text`. Messages name it as `file`.
     pub fn parse(file: &str, text: &str) -> Result<Self, InputError> {
-        validate::experiment(file, text).map_err(|fault| fault.in_file(file, text))
+        Self::validate(file, text).map_err(|fault| fault.in_file(file, text))
+    }
+
+    fn validate(file: &str, text: &str) -> Result<Self, Fault> {
+        let (tree, mut reader) = (Node::parse(text)?, Reader::default());
+        // A newer format may have keys that this one lacks, so its version is the fault to report.
+        if let Some(version) = tree.get("format").map(Text::deserialize).transpose()?
+            && reader.number(&version)? != f64::from(FORMAT_VERSION)
+        {
+            let message = format!("this nlpml reads format {FORMAT_VERSION}; a later format needs a newer nlpml");
+            return Err(Fault::at(&version.place, message));
+        }
+        let keys = File::deserialize(&tree)?;
+        let setup = Setup::read(&mut reader, &keys)?;
+        let studies = studies::read(&mut reader, &keys.studies, &setup.model)?;
+        let stem = || Path::new(file).file_stem().map(|stem| stem.to_string_lossy().into_owned()).unwrap_or_default();
+        let title = keys.title.map(|title| title.split_whitespace().collect::<Vec<_>>().join(" "));
+        Ok(Self {
+            file: file.to_owned(),
+            text: text.to_owned(),
+            title: title.filter(|title| !title.is_empty()).unwrap_or_else(stem),
+            description: keys.description,
+            setup,
+            studies,
+            resolved: resolved::experiment(&tree, &reader.values),
+            tree,
+        })
     }
 
     /// The problem with the horizon δ set to `horizon`.
     pub fn problem(&self, horizon: f64) -> Result<Problem, nlpml_core::Error> {
-        let fixed = |formula: &Formula| formula.with(Variable::Horizon, horizon);
-        let kernel = FormulaKernel { formula: fixed(&self.kernel), support: self.support.as_ref().map(fixed) };
-        let problem = Problem::new(kernel, self.domain)?
-            .with_displacement(self.displacement.clone())
-            .with_velocity(self.velocity.clone());
-        Ok(if self.source.as_constant() == Some(0.0) { problem } else { problem.with_source(self.source.clone()) })
+        self.setup.model.problem_at(Some(horizon))
     }
 
     /// The boundary.
     pub fn boundary(&self) -> &Boundary {
-        &self.boundary.boundary
+        &self.setup.boundary.value
     }
 
     /// The scheme on a mesh of size `spacing` (h).
     pub fn scheme(&self, spacing: f64) -> Scheme {
-        let mut scheme = self.scheme.clone();
-        scheme.time_step = self.time_step.as_ref().map(|step| step.value(&[(Variable::Spacing, spacing)]));
-        scheme
+        self.setup.scheme(spacing)
+    }
+
+    /// The names of the studies, in the order of the file.
+    pub fn study_names(&self) -> impl Iterator<Item = &str> {
+        self.studies.iter().map(|study| study.name.as_str())
     }
 
     /// An error at the node that `keys` lead to, or as near to it as the file goes.
     pub(crate) fn error_at(&self, keys: &[&str], message: impl std::fmt::Display) -> InputError {
-        Fault::at(self.place_of(keys), message).in_file(&self.file, &self.text)
-    }
-
-    fn place_of(&self, keys: &[&str]) -> &Place {
-        let mut node = &self.tree;
-        for key in keys {
-            match node.get(key) {
-                Some(child) => node = child,
-                None => break,
-            }
-        }
-        &node.place
+        let path = keys.iter().scan(&self.tree, |node, key| node.get(key).inspect(|child| *node = child));
+        Fault::at(&path.last().unwrap_or(&self.tree).place, message).in_file(&self.file, &self.text)
     }
 }

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use serde_json::{Value, json};
 
-use crate::input::format::FORMAT_VERSION;
+use crate::input::FORMAT_VERSION;
 use crate::input::tree::{Content, Node, Place};
 
 /// The `tree`, with the numbers that were read from it put in as `values`, and with defaults.

@@ -18,6 +18,7 @@ mod parser;
 mod program;
 mod real;
 mod spelling;
+mod suggestion;
 #[cfg(test)]
 mod tests;
 
@@ -25,6 +26,7 @@ pub use self::lexer::{canonical_name, is_name};
 pub use self::model::FormulaKernel;
 pub use self::parser::{Scope, is_reserved, names_in};
 pub use self::program::{Formula, Variable};
+pub use self::suggestion::suggestion;
 
 /// A fault in a formula.
 #[derive(Clone, Debug, PartialEq)]

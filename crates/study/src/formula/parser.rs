@@ -14,7 +14,7 @@ use super::function::{BINARY_FUNCTIONS, Binary, FUNCTIONS};
 use super::lexer::{Token, tokens};
 use super::program::{Builder, Formula, Operation, Real, Variable};
 use super::spelling::{self, Callee};
-use crate::input::suggestion;
+use super::suggestion;
 
 /// The deepest nesting of brackets, signs and powers.
 const MAX_DEPTH: usize = 100;

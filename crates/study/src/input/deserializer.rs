@@ -200,8 +200,8 @@ impl<'de> de::VariantAccess<'de> for Variant<'de> {
             .map_or(Ok(()), |(key, value)| Err(<Fault as de::Error>::unknown_field(key, &[]).or_at(&value.place)))
     }
 
-    fn newtype_variant_seed<T: DeserializeSeed<'de>>(self, _: T) -> Result<T::Value, Fault> {
-        Err(self.node.mismatch("a variant with named keys"))
+    fn newtype_variant_seed<T: DeserializeSeed<'de>>(self, seed: T) -> Result<T::Value, Fault> {
+        seed.deserialize(self)
     }
 
     fn tuple_variant<V: Visitor<'de>>(self, _: usize, _: V) -> Result<V::Value, Fault> {
@@ -209,6 +209,20 @@ impl<'de> de::VariantAccess<'de> for Variant<'de> {
     }
 
     fn struct_variant<V: Visitor<'de>>(self, _: &'static [&'static str], visitor: V) -> Result<V::Value, Fault> {
+        self.deserialize_any(visitor)
+    }
+}
+
+/// A variant's content is the map of its keys, without `type`.
+impl<'de> Deserializer<'de> for Variant<'de> {
+    type Error = Fault;
+
+    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
         Entries::visit(self.node, self.rest, visitor)
+    }
+
+    serde::forward_to_deserialize_any! {
+        bool i8 i16 i32 i64 u8 u16 u32 u64 f32 f64 char str string bytes byte_buf option unit unit_struct newtype_struct
+        seq tuple tuple_struct map struct enum identifier ignored_any
     }
 }

@@ -3,9 +3,8 @@
 use std::fmt;
 
 use super::locate::line_of;
-use super::suggestion;
 use super::tree::Place;
-use crate::formula::FormulaError;
+use crate::formula::{FormulaError, suggestion};
 
 /// A fault, and where in the file's tree or text it is.
 #[derive(Clone, Debug, Default)]
@@ -19,12 +18,17 @@ pub struct Fault {
 }
 
 impl Fault {
+    /// A fault that has no place yet.
+    pub fn new(message: impl fmt::Display) -> Self {
+        Self { message: message.to_string(), ..Self::default() }
+    }
+
     pub fn at(place: &Place, message: impl fmt::Display) -> Self {
-        Self { message: message.to_string(), place: Some(place.clone()), ..Self::default() }
+        Self::new(message).or_at(place)
     }
 
     pub fn on_line(line: usize, message: impl fmt::Display) -> Self {
-        Self { message: message.to_string(), line: Some(line), ..Self::default() }
+        Self { line: Some(line), ..Self::new(message) }
     }
 
     pub fn in_formula(place: &Place, text: &str, error: FormulaError) -> Self {
@@ -66,7 +70,7 @@ fn unknown(kind: &str, word: &str, known: &[&str]) -> String {
 
 impl serde::de::Error for Fault {
     fn custom<T: fmt::Display>(message: T) -> Self {
-        Self { message: message.to_string(), ..Self::default() }
+        Self::new(message)
     }
 
     fn unknown_field(field: &str, expected: &'static [&'static str]) -> Self {

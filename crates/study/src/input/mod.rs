@@ -1,33 +1,19 @@
-//! Reading an experiment file: bytes → text → a tree of values → the [`format`]'s types.
+//! Reading an experiment file: bytes → text → a tree of values → keys, numbers and formulas.
 
 mod decode;
 mod deserializer;
 mod diagnostic;
-pub mod format;
 pub mod leaves;
 mod locate;
+mod reader;
 mod schema;
 mod text_checks;
 pub mod tree;
 
 pub use self::decode::read_text;
 pub use self::diagnostic::{Fault, InputError};
+pub use self::reader::Reader;
+pub use self::schema::schema;
 
-/// The one of `known` that `word` is most likely a slip for, if any is close.
-pub fn suggestion<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    /// No slip is this long, and distances take quadratic time.
-    const LONGEST: usize = 64;
-    let word = Some(word).filter(|word| word.len() <= LONGEST)?.to_lowercase();
-    let distance = |candidate: &str| {
-        let candidate = candidate.to_lowercase();
-        let abbreviates =
-            word.len().min(candidate.len()) >= 3 && (candidate.starts_with(&word) || word.starts_with(&candidate));
-        let edits = strsim::osa_distance(&word, &candidate);
-        (abbreviates || 3 * edits <= word.chars().count().max(candidate.chars().count())).then_some(edits)
-    };
-    let close = known
-        .into_iter()
-        .filter(|candidate| candidate.len() <= LONGEST)
-        .filter_map(|candidate| Some((distance(candidate)?, candidate)));
-    close.min_by_key(|pair| pair.0).map(|pair| pair.1)
-}
+/// The version of the experiment format, and of the result folder's.
+pub const FORMAT_VERSION: u32 = 1;

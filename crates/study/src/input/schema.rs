@@ -4,10 +4,9 @@
 use serde_json::{Value, json};
 
 use super::deserializer::{FALSE_WORDS, TRUE_WORDS};
-use super::format::File;
 
-/// The schema, as text.
-pub fn schema() -> String {
+/// The schema of a `File`, as text.
+pub fn schema<File: schemars::JsonSchema>() -> String {
     let generator = schemars::generate::SchemaSettings::draft07().into_generator();
     let mut schema = generator.into_root_schema_for::<File>().to_value();
     widen(&mut schema);

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::section::badge;
-use crate::output::escape::markdown;
+use crate::render::escape::markdown;
 use crate::store::{REPORT, SIGNATURE};
 use crate::studies::Verdict;
 

@@ -1,5 +1,7 @@
-//! `report.html`, one self-contained page for each result folder, and the index above them.
+//! What is written of the findings: each study's files, `report.html`, which is one self-contained page for
+//! each result folder, and the index above the folders.
 
+mod files;
 mod index;
 mod player;
 mod section;
@@ -8,11 +10,11 @@ use std::path::Path;
 
 use serde_json::Value;
 
+pub use self::files::Finished;
 pub use self::index::{Listing, Outline, index};
 use crate::Experiment;
-use crate::output::escape::{html, shell};
+use crate::render::escape::{html, shell};
 use crate::store::SIGNATURE;
-use crate::studies::Finished;
 
 const STYLE: &str = include_str!("report.css");
 const SCRIPT: &str = include_str!("player.js");

@@ -3,8 +3,8 @@
 use base64::prelude::{BASE64_STANDARD, Engine};
 use serde_json::json;
 
-use crate::output::escape::html;
-use crate::studies::outcome::Fields;
+use crate::measure::Fields;
+use crate::render::escape::html;
 
 /// The player shows every so many frames, and at most so many nodes.
 const FRAME_STRIDE: usize = 2;

@@ -2,12 +2,12 @@
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 
-use super::player;
+use super::{Finished, player};
 use crate::Experiment;
-use crate::figures::Drawn;
-use crate::output::escape::html;
-use crate::output::sheet::Sheet;
-use crate::studies::{Findings, Finished};
+use crate::render::escape::html;
+use crate::render::figures::Drawn;
+use crate::render::sheet::Sheet;
+use crate::studies::Findings;
 
 /// The CSS class and the words of a study's badge.
 pub fn state(findings: &Findings) -> (&'static str, &'static str) {
@@ -41,7 +41,7 @@ pub fn body(experiment: &Experiment, finished: &Finished) -> String {
     if !items.is_empty() {
         body += &format!("<ul class=\"verdicts\">\n{items}</ul>\n");
     }
-    body += &player::player(experiment.domain, &findings.movies);
+    body += &player::player(experiment.setup.model.domain, &findings.movies);
     body.extend(finished.drawings.iter().map(figure));
     if !findings.settings.is_empty() {
         let mut sheet = Sheet::new("How each case was run.".into(), &["case", "solver", "reference"]);

@@ -1,26 +1,23 @@
-//! Reading and planning everything, before any of it runs.
+//! Planning everything, before any of it runs.
 
 use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use nlpml_core::{Error, Plan};
-
+use super::Options;
 use super::budget::Budget;
 use super::schedule::{in_parallel, side_by_side};
-use super::{Failure, Request};
-use crate::Experiment;
-use crate::experiment::study::Study;
-use crate::input::suggestion;
-use crate::studies::case::{Against, Case};
-use crate::studies::demand::{self, CaseDemand, Output, SharedForecast, StudyDemand};
-use crate::studies::{self, StudyError};
+use crate::experiment::Experiment;
+use crate::input::InputError;
+use crate::measure::{Case, CaseDemand, Planned, SharedForecast, StudyError};
+use crate::setup::Setup;
+use crate::studies::{NamedStudy, Output, StudyDemand};
 
 /// A study to run, with its share of the jobs.
 pub struct Task<'a> {
     pub experiment: usize,
-    pub study: &'a Study,
+    pub study: &'a NamedStudy,
     pub jobs: Range<usize>,
     pub demand: StudyDemand,
 }
@@ -31,7 +28,7 @@ pub struct Job {
     /// The number of its [family](Case::family) in the batch.
     pub family: usize,
     pub case: Case,
-    pub plan: Result<Plan, StudyError>,
+    pub plan: Result<Planned, StudyError>,
     pub demand: CaseDemand,
 }
 
@@ -41,61 +38,43 @@ pub struct Batch<'a> {
     pub jobs: Vec<Job>,
 }
 
-/// Reads every file, and reports the first fault of each.
-pub fn load(request: &Request) -> Result<Vec<Experiment>, Failure> {
-    let (mut experiments, mut faults) = (Vec::new(), Vec::new());
-    for file in &request.files {
-        match Experiment::load(file) {
-            Ok(experiment) => experiments.push(experiment),
-            Err(error) => faults.push(error.to_string()),
-        }
-    }
-    if !faults.is_empty() {
-        return Err(Failure::Input(faults.join("\nerror: ")));
-    }
-    let known: Vec<&str> =
-        experiments.iter().flat_map(|experiment| &experiment.studies).map(|study| study.name.as_str()).collect();
-    if let Some(name) = request.studies.iter().find(|name| !known.contains(&name.as_str())) {
-        let hint = suggestion(name, known.clone())
-            .map_or(format!("the studies are: {}", known.join(", ")), |near| format!("did you mean `{near}`?"));
-        return Err(Failure::Input(format!("there is no study `{name}`; {hint}")));
-    }
-    Ok(experiments)
-}
-
 impl<'a> Batch<'a> {
     /// Plans the requested studies that are `wanted`, and stops at the first refusal.
     pub fn plan(
         experiments: &'a [Experiment],
-        request: &Request,
+        options: &Options,
         output: Output,
-        wanted: fn(&Study) -> bool,
-    ) -> Result<Self, Failure> {
+        wanted: fn(&NamedStudy) -> bool,
+    ) -> Result<Self, InputError> {
         let (mut batch, mut cases) = (Self { experiments, tasks: Vec::new(), jobs: Vec::new() }, Vec::new());
         for (number, experiment) in experiments.iter().enumerate() {
-            let requested =
-                |study: &&Study| wanted(study) && (request.studies.is_empty() || request.studies.contains(&study.name));
+            let requested = |study: &&NamedStudy| {
+                wanted(study) && (options.studies.is_empty() || options.studies.contains(&study.name))
+            };
             for study in experiment.studies.iter().filter(requested) {
                 let refuse = |error| refusal(experiment, study, None, &error);
-                let own = studies::cases(experiment, study, &request.limits).map_err(refuse)?;
-                let demand = StudyDemand::new(experiment, study, &own, output).map_err(refuse)?;
+                let (own, demand) = study.plan(&experiment.setup, &options.limits, output).map_err(refuse)?;
                 let first = cases.len();
                 cases.extend(own.into_iter().map(|case| (batch.tasks.len(), case)));
                 batch.tasks.push(Task { experiment: number, study, jobs: first..cases.len(), demand });
             }
         }
         // Results that would not fit are refused before any time goes into plans.
-        batch.admit(request)?;
-        batch.jobs = batch.plan_jobs(cases, request)?;
-        batch.admit(request)?;
+        batch.admit(options)?;
+        batch.jobs = batch.plan_jobs(cases, options)?;
+        batch.admit(options)?;
         Ok(batch)
     }
 
-    pub fn experiment_of(&self, task: usize) -> &Experiment {
+    pub fn setup_of(&self, task: usize) -> &Setup {
+        &self.experiment_of(task).setup
+    }
+
+    fn experiment_of(&self, task: usize) -> &Experiment {
         &self.experiments[self.tasks[task].experiment]
     }
 
-    fn plan_jobs(&self, cases: Vec<(usize, Case)>, request: &Request) -> Result<Vec<Job>, Failure> {
+    fn plan_jobs(&self, cases: Vec<(usize, Case)>, options: &Options) -> Result<Vec<Job>, InputError> {
         let (mut families, mut forecasts) = (HashMap::new(), HashMap::new());
         let mut prepared = Vec::new();
         for (task, case) in cases {
@@ -106,10 +85,10 @@ impl<'a> Batch<'a> {
         }
 
         // The finest meshes go first, since they are the likeliest to be refused.
-        let fineness = |task: usize, case: &Case| demand::nodes(self.experiment_of(task), case);
-        let needs = prepared.iter().map(|(task, _, case, _)| demand::planning(self.experiment_of(*task), case));
+        let fineness = |task: usize, case: &Case| case.nodes(self.setup_of(task));
+        let needs = prepared.iter().map(|(task, _, case, _)| case.planning_bytes(self.setup_of(*task)));
         let kept: f64 = self.tasks.iter().map(|task| task.demand.outcomes).sum();
-        let workers = side_by_side(needs, request.threads, request.limits.memory - kept).0;
+        let workers = side_by_side(needs, options.threads.get(), options.limits.memory - kept).0;
         let refused = AtomicBool::new(false);
         let planned = in_parallel(
             prepared,
@@ -119,9 +98,9 @@ impl<'a> Batch<'a> {
                 if refused.load(Ordering::Relaxed) {
                     return None;
                 }
-                let planned = demand::plan(self.experiment_of(task), &case, &forecast);
-                let demand = planned.as_ref().map(|planned| planned.1).unwrap_or_default();
-                let job = Job { task, family, case, plan: planned.map(|planned| planned.0), demand };
+                let plan = Planned::new(self.setup_of(task), &case, &forecast);
+                let demand = plan.as_ref().map(|plan| plan.demand).unwrap_or_default();
+                let job = Job { task, family, case, plan, demand };
                 refused.fetch_or(job.refusal().is_some(), Ordering::Relaxed);
                 Some(job)
             },
@@ -137,8 +116,8 @@ impl<'a> Batch<'a> {
     }
 
     /// Refuses a run that would not fit into the memory even on one thread, at the study that needs the most.
-    fn admit(&self, request: &Request) -> Result<(), Failure> {
-        let (needed, limit) = (Budget::new(self, 1, request.limits.memory).peak, request.limits.memory);
+    fn admit(&self, options: &Options) -> Result<(), InputError> {
+        let (needed, limit) = (Budget::new(self, 1, options.limits.memory).peak, options.limits.memory);
         let size = |task: &Task| {
             let jobs = self.jobs.get(task.jobs.clone()).unwrap_or_default();
             task.demand.outcomes + task.demand.files + jobs.iter().map(|job| job.demand.memory).fold(0.0, f64::max)
@@ -162,33 +141,7 @@ impl Job {
 }
 
 /// Reports a refusal at the key that the user should change.
-fn refusal(experiment: &Experiment, study: &Study, case: Option<&Case>, error: &StudyError) -> Failure {
-    let (name, against) = (study.name.as_str(), case.map(|case| case.against));
-    let keys: &[&str] = match error {
-        StudyError::Solver(error) => match error {
-            Error::KernelValue { .. }
-            | Error::SecondMoment { .. }
-            | Error::NotAnalytic { .. }
-            | Error::NotUniformOutside { .. } => &["kernel", "formula"],
-            Error::Argument { name, .. } if name.contains("support") => &["kernel", "support"],
-            Error::NotFinite { what, .. } | Error::ReachesOutside { what, .. } | Error::Unresolved { what } => {
-                match *what {
-                    "kernel" => &["kernel", "formula"],
-                    "source" => &["source"],
-                    "initial velocity" => &["initial", "velocity"],
-                    _ => &["initial", "displacement"],
-                }
-            }
-            Error::ThinLayer { .. } | Error::LayerGrowth { .. } | Error::TooLongForLayer => &["boundary"],
-            Error::UnstableStep { .. } if against == Some(Against::FreeStep) => &["studies", name, "time_step"],
-            Error::UnstableStep { .. } | Error::Argument { name: "the time step", .. } => &["scheme", "time_step"],
-            Error::Contour { .. } => &["scheme", "contour"],
-            Error::Unsupported(_) => &["scheme"],
-            _ => &["studies", name, "h"],
-        },
-        StudyError::Memory { .. } => &["studies", name, "h"],
-        _ => &["studies", name],
-    };
+fn refusal(experiment: &Experiment, study: &NamedStudy, case: Option<&Case>, error: &StudyError) -> InputError {
     let context = case.map(|case| format!(", {}", case.label)).unwrap_or_default();
-    Failure::Input(experiment.error_at(keys, format!("{error}\n    (in the study `{name}`{context})")).to_string())
+    experiment.error_at(&study.keys_of(error), format!("{error}\n    (in the study `{}`{context})", study.name))
 }

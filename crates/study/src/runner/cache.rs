@@ -1,6 +1,6 @@
 //! Finished cases, kept in the result folder so that a sweep can resume.
 //!
-//! A case's key covers the program, the resolved problem and all of the case's settings. The
+//! A case's key covers the program, and is otherwise derived from the whole model and the whole case. The
 //! cache only saves time, so a failure to read or write it is passed over.
 
 use std::collections::HashSet;
@@ -9,10 +9,9 @@ use std::io::BufReader;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
-use crate::Experiment;
+use crate::measure::{Case, Outcome};
+use crate::setup::Model;
 use crate::store::files::{hash, remove_temporaries, stage};
-use crate::studies::case::Case;
-use crate::studies::outcome::Outcome;
 
 const FOLDER: &str = ".nlpml-cache";
 const EXTENSION: &str = "case";
@@ -31,15 +30,13 @@ impl Cache {
         remove_temporaries(&results.join(FOLDER));
     }
 
-    pub fn new(results: &Path, experiment: &Experiment) -> Self {
+    pub fn new(results: &Path, model: &Model) -> Self {
         // The executable's size and date tell builds of one version apart.
         let build =
             std::env::current_exe().and_then(std::fs::metadata).map(|file| (file.len(), file.modified().ok())).ok();
-        let problem =
-            ["constants", "kernel", "initial", "source", "domain"].map(|key| experiment.resolved[key].to_string());
         Self {
             folder: results.join(FOLDER),
-            context: format!("{} {build:?} {problem:?}", env!("CARGO_PKG_VERSION")),
+            context: hash(format!("{} {build:?} {model:?}", env!("CARGO_PKG_VERSION"))),
             used: Mutex::default(),
         }
     }

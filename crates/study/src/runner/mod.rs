@@ -1,233 +1,50 @@
-//! The commands that take experiments: from files to plans, runs and results.
+//! Running experiments: planning their cases, sharing out memory and threads, and resuming. It prints nothing.
 
 mod batch;
 mod budget;
 mod cache;
 mod execution;
-mod publish;
+mod results;
 mod schedule;
 
-use std::collections::HashMap;
-use std::path::{Path, PathBuf};
+use std::num::NonZeroUsize;
 
 use nlpml_core::Limits;
 
-use self::batch::Batch;
-use self::budget::Budget;
-use self::cache::Cache;
-use crate::Experiment;
-use crate::output::terminal::{print, say};
-use crate::store::{Folder, StoreError, page, windows_device};
-use crate::studies::demand::Output;
-use crate::studies::{Findings, Finished, Warnings};
+pub use self::batch::Batch;
+pub use self::budget::{Budget, seconds};
+pub use self::cache::Cache;
+pub use self::execution::{Progress, execute};
+pub use self::results::{Results, StudyResult};
+use crate::experiment::Experiment;
+use crate::formula::suggestion;
 
-/// Why a command did not succeed.
-#[derive(Debug)]
-pub enum Failure {
-    /// Bad input or usage; no work was started.
-    Input(String),
-    /// An expectation failed, or a result cannot be trusted or written.
-    Untrusted(String),
-}
-
-/// What to run, and with how much of the machine.
-pub struct Request {
-    pub files: Vec<PathBuf>,
-    /// Every study, if empty.
+/// Which studies to run, and with how much of the machine. Start from [`Options::default`] and set fields.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// The names of the studies; every study if it is empty.
     pub studies: Vec<String>,
-    pub threads: usize,
+    /// How many cases run side by side; by default, one for each core.
+    pub threads: NonZeroUsize,
+    /// The memory of the whole run, and the work of one case.
     pub limits: Limits,
 }
 
-/// Where and how results are written.
-pub struct Destination {
-    pub out: Option<PathBuf>,
-    pub fresh: bool,
-    pub figure_data: bool,
-    pub index: bool,
-}
-
-/// `nlpml check`.
-pub fn check(request: &Request) -> Result<(), Failure> {
-    let experiments = batch::load(request)?;
-    let batch = Batch::plan(&experiments, request, Output::Files, |_| true)?;
-    warn_of_names(&batch);
-    let mut warnings: Vec<Warnings> = experiments.iter().map(|_| Warnings::default()).collect();
-    for task in &batch.tasks {
-        print(&format!("{}: {}\n", experiments[task.experiment].file, task.study.name));
-        for job in &batch.jobs[task.jobs.clone()] {
-            match job.plan.as_ref().map(|plan| plan.summary()) {
-                Ok(summary) => {
-                    print(&format!("  {}: {summary}\n", job.case.label));
-                    for text in summary.warnings {
-                        warnings[task.experiment].add(Some(format!("{}: {}", task.study.name, job.case.label)), text);
-                    }
-                }
-                Err(error) => print(&format!("  {}: will not run, since {error}\n", job.case.label)),
-            }
-        }
-    }
-    for (experiment, warnings) in experiments.iter().zip(warnings) {
-        warnings.iter().for_each(|warning| say(&format!("warning: {}: {warning}", experiment.file)));
-    }
-    let budget = Budget::new(&batch, request.threads, request.limits.memory);
-    print(&format!(
-        "Valid. {} case{}, estimated time {:.2} s on one core and memory {:.1} MB for the whole run.\n",
-        batch.jobs.len(),
-        if batch.jobs.len() == 1 { "" } else { "s" },
-        budget::seconds(&batch),
-        budget.likely_peak / 1e6
-    ));
-    Ok(())
-}
-
-/// `nlpml verify`.
-pub fn verify(request: &Request) -> Result<(), Failure> {
-    let experiments = batch::load(request)?;
-    let batch = Batch::plan(&experiments, request, Output::Verdicts, |study| study.judged)?;
-    if batch.tasks.is_empty() {
-        return Err(Failure::Input("none of these studies has an `expect`, so there is nothing to verify".into()));
-    }
-    let mut tally = Tally::default();
-    for (task, findings) in
-        batch.tasks.iter().zip(execution::execute(&batch, request, &[], |_, findings| Ok(findings.judgement())))
-    {
-        tally.add(&experiments[task.experiment], &task.study.name, findings.as_ref().map_err(String::as_str));
-    }
-    print(&format!("{} passed, {} failed\n", batch.tasks.len() - tally.failed.len(), tally.failed.len()));
-    tally.result()
-}
-
-/// `nlpml run`.
-pub fn run(request: &Request, destination: &Destination) -> Result<(), Failure> {
-    let experiments = batch::load(request)?;
-    let root = destination.out.clone().unwrap_or_else(|| "results".into());
-    let names = folder_names(request, destination)?;
-    let output = if destination.figure_data { Output::FigureData } else { Output::Files };
-    let batch = Batch::plan(&experiments, request, output, |_| true)?;
-    let folders: Vec<PathBuf> = names.iter().map(|name| root.join(name)).collect();
-    let refuse = |error| match error {
-        StoreError::Foreign(_) | StoreError::Record(_) => {
-            Failure::Input(format!("{error}, or choose another folder with --out"))
-        }
-        _ => Failure::Input(format!("{error}; choose another folder with --out")),
-    };
-    if destination.index {
-        page::check(&root, publish::INDEX).map_err(refuse)?;
-    }
-    for (number, folder) in folders.iter().enumerate() {
-        let studies = batch.tasks.iter().filter(|task| task.experiment == number).map(|task| task.study.name.as_str());
-        Folder::open(folder).and_then(|folder| folder.check(studies)).map_err(refuse)?;
-        Cache::tidy(folder);
-    }
-    warn_of_names(&batch);
-    let caches = folders.iter().zip(&experiments).filter(|_| !destination.fresh);
-    let caches: Vec<Cache> = caches.map(|(folder, experiment)| Cache::new(folder, experiment)).collect();
-
-    let finished = execution::execute(&batch, request, &caches, |task, findings| {
-        findings.finish(&experiments[task.experiment].title, &task.study.name, destination.figure_data)
-    });
-    let mut finished: Vec<_> = batch.tasks.iter().zip(finished).collect();
-
-    let (mut tally, mut listed) = (Tally::default(), Vec::new());
-    for (number, (experiment, folder)) in experiments.iter().zip(folders).enumerate() {
-        let own = finished.extract_if(.., |(task, _)| task.experiment == number);
-        let outcomes: Vec<(&str, Result<Finished, String>)> =
-            own.map(|(task, outcome)| (task.study.name.as_str(), outcome)).collect();
-        for (name, outcome) in &outcomes {
-            outcome.iter().for_each(|finished| {
-                print(&format!("{}: {name}\n{}\n", experiment.title, finished.findings.sheet.plain()))
-            });
-            tally.add(experiment, name, outcome.as_ref().map(|finished| &finished.findings).map_err(String::as_str));
-        }
-        let failures = outcomes.iter().filter_map(|(name, outcome)| Some((*name, outcome.as_ref().err()?.clone())));
-        let failures: Vec<(&str, String)> = failures.collect();
-        let done = outcomes.len() - failures.len();
-        if done > 0 {
-            let written = publish::results(&folder, experiment, outcomes);
-            tally.failed.extend(written.err().map(|error| error.to_string()));
-        }
-        caches.get(number).filter(|_| done == experiment.studies.len()).into_iter().for_each(Cache::prune);
-        listed.push((names[number].as_str(), experiment, failures));
-    }
-    if destination.index {
-        tally.failed.extend(publish::index(&root, &listed).err().map(|error| error.to_string()));
-    }
-    tally.result()
-}
-
-/// Warns of studies whose files could not be copied to Windows.
-fn warn_of_names(batch: &Batch) {
-    for task in &batch.tasks {
-        let (file, name) = (&batch.experiments[task.experiment].file, &task.study.name);
-        if let Some(device) = windows_device(name) {
-            say(&format!(
-                "warning: {file}: {name}: Windows cannot store this study's files, since it takes them for the device \
-                 {device}; rename the study"
-            ));
-        }
+impl Default for Options {
+    fn default() -> Self {
+        let threads = std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
+        Self { studies: Vec::new(), threads, limits: Limits::default() }
     }
 }
 
-/// Each experiment's folder, relative to the root of the results.
-fn folder_names(request: &Request, destination: &Destination) -> Result<Vec<String>, Failure> {
-    if request.files.len() == 1 && destination.out.is_some() {
-        return Ok(vec![String::new()]);
-    }
-    let mut names: Vec<String> = Vec::new();
-    for file in &request.files {
-        let stem = Path::file_stem(file).unwrap_or_default().to_string_lossy();
-        if stem.trim_matches('.').is_empty() || names.iter().any(|name| name.to_lowercase() == stem.to_lowercase()) {
-            return Err(Failure::Input(format!(
-                "{} has no result folder of its own; rename it, or run it alone with --out",
-                file.display()
-            )));
-        }
-        names.push(stem.into_owned());
-    }
-    Ok(names)
-}
-
-/// Tells each study's verdicts, and remembers which studies failed.
-#[derive(Default)]
-struct Tally {
-    failed: Vec<String>,
-    /// For each experiment file, the warnings about its problem that have been given.
-    warned: HashMap<String, Warnings>,
-}
-
-impl Tally {
-    fn add(&mut self, experiment: &Experiment, study: &str, findings: Result<&Findings, &str>) {
-        let name = format!("{}: {study}", experiment.file);
-        match findings {
-            Ok(findings) => {
-                let warned = self.warned.entry(experiment.file.clone()).or_default();
-                for warning in findings.warnings.iter() {
-                    if warning.subject.is_some() || warned.add(None, warning.to_string()) {
-                        say(&format!("warning: {name}: {warning}"));
-                    }
-                }
-                findings
-                    .verdicts
-                    .iter()
-                    .filter(|verdict| !verdict.passed)
-                    .for_each(|verdict| say(&format!("FAILED: {name}: {}", verdict.text)));
-                if findings.passed() && !findings.verdicts.is_empty() {
-                    say(&format!("ok: {name}: every expectation is met"));
-                }
-            }
-            Err(message) => say(&format!("FAILED: {name}: {message}")),
-        }
-        if !findings.is_ok_and(Findings::passed) {
-            self.failed.push(name);
-        }
-    }
-
-    fn result(self) -> Result<(), Failure> {
-        if self.failed.is_empty() {
-            Ok(())
-        } else {
-            Err(Failure::Untrusted(format!("failed: {}", self.failed.join("; "))))
-        }
+impl Options {
+    /// Refuses the name of a study that none of the `experiments` has.
+    pub(crate) fn check_names(&self, experiments: &[Experiment]) -> Result<(), String> {
+        let known: Vec<&str> = experiments.iter().flat_map(Experiment::study_names).collect();
+        let Some(name) = self.studies.iter().find(|name| !known.contains(&name.as_str())) else { return Ok(()) };
+        let hint = suggestion(name, known.clone())
+            .map_or(format!("the studies are: {}", known.join(", ")), |near| format!("did you mean `{near}`?"));
+        Err(format!("there is no study `{name}`; {hint}"))
     }
 }

@@ -9,7 +9,7 @@ use serde_json::{Map, Value};
 use super::files::{self, Kept, hash, hash_of, is_unsigned};
 use super::lock::Lock;
 use super::{File, Result, StoreError};
-use crate::input::format::FORMAT_VERSION;
+use crate::input::FORMAT_VERSION;
 
 /// The name of a folder's report.
 pub const REPORT: &str = "report.html";

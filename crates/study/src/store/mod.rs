@@ -9,7 +9,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 pub use self::folder::{Folder, REPORT, Record};
-use crate::input::format::FORMAT_VERSION;
+use crate::input::FORMAT_VERSION;
 
 /// A path, relative to some folder, and the bytes to put there.
 pub type File = (String, Vec<u8>);

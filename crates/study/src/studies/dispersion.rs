@@ -3,14 +3,18 @@
 use std::f64::consts::PI;
 
 use nlpml_core::{DiscreteDispersion, Limits, Profile};
+use schemars::JsonSchema;
+use serde::Deserialize;
 
-use super::{Findings, StudyError, evenly};
-use crate::Experiment;
-use crate::experiment::study::{Dispersion, Mesh};
-use crate::figures::{Axis, Figure, Ink, Panel, Series, Style};
-use crate::output::numbers::{scientific, short};
-use crate::output::sheet::Sheet;
-use crate::output::table;
+use super::{Counts, Findings, Run, Study, StudyReader, Volume};
+use crate::input::Fault;
+use crate::input::leaves::{List, Text};
+use crate::measure::{Case, StudyError, evenly};
+use crate::render::figures::{Axis, Figure, Ink, Panel, Series, Style};
+use crate::render::numbers::{scientific, short};
+use crate::render::sheet::Sheet;
+use crate::render::table;
+use crate::setup::{Mesh, Setup};
 
 /// A group velocity below minus this share of the long-wave speed is a backward wave. Cutting
 /// a kernel's negligible tail causes far smaller ones.
@@ -22,6 +26,37 @@ const MOST_SEARCHES: usize = 4000;
 /// Only so many meshes are pictured.
 const MOST_ROWS: usize = 4;
 
+/// Frequency and group velocity against wavenumber, exact and discrete.
+#[derive(Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Keys {
+    /// The horizons.
+    delta: Option<List>,
+    /// The mesh sizes. Wavenumbers run up to pi/h.
+    h: List,
+    /// Where a varying medium is frozen. Default: the right end of the domain.
+    x: Option<Text>,
+    /// The number of wavenumbers. Default: 400.
+    samples: Option<Text>,
+    expect: Option<DispersionExpect>,
+}
+
+/// What a dispersion relation must show.
+#[derive(Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct DispersionExpect {
+    /// Whether the exact relation has a negative group velocity below pi/h.
+    backward_waves: bool,
+}
+
+#[derive(Debug)]
+pub struct Dispersion {
+    meshes: Vec<Mesh>,
+    x: f64,
+    samples: usize,
+    backward_waves: Option<bool>,
+}
+
 /// The frequency and the group velocity, exact and then discrete, at one wavenumber.
 #[derive(Clone, Copy)]
 struct Wave {
@@ -31,44 +66,116 @@ struct Wave {
     backward: [bool; 2],
 }
 
-/// Refuses a kernel that is at fault, or a mesh that is too fine.
-pub fn check(experiment: &Experiment, study: &Dispersion, limits: &Limits) -> Result<(), StudyError> {
-    /// Bytes and operations for each bond and wavenumber.
-    const BYTES: f64 = 1e3;
-    const OPERATIONS: f64 = 1e3;
-    for mesh in &study.meshes {
-        let span = span(experiment, study, mesh)?;
-        limits.admit(BYTES * span, OPERATIONS * span * (study.samples + MOST_SEARCHES) as f64)?;
+impl Keys {
+    pub(super) fn read(&self, reader: &mut StudyReader) -> Result<Dispersion, Fault> {
+        let study = Dispersion {
+            meshes: reader.meshes(&self.delta, &self.h)?,
+            x: self.x.as_ref().map_or(Ok(reader.model.domain[1]), |text| reader.values.number(text))?,
+            samples: reader.samples(&self.samples, 400)?,
+            backward_waves: reader.expect(&self.expect).map(|expect| expect.backward_waves),
+        };
+        reader.count(study.meshes.len())?;
+        Ok(study)
     }
-    Ok(())
 }
 
-/// About how many terms the two relations have together, summed over every wavenumber that is looked at.
-pub fn terms(experiment: &Experiment, study: &Dispersion) -> Result<f64, StudyError> {
-    /// The terms for each cell that a bond spans, and those that any kernel needs.
-    const TERMS: [f64; 2] = [PI + 1.0, 100.0];
-    let terms = |mesh: &Mesh| {
-        let (span, samples) = (span(experiment, study, mesh)?, study.samples as f64);
-        let searches = (0.5 * SEARCHES_A_RIPPLE * span).min(MOST_SEARCHES as f64).max(samples);
-        Ok((samples + searches) * (TERMS[0] * span + TERMS[1]))
-    };
-    study.meshes.iter().map(terms).sum()
+impl Study for Dispersion {
+    /// It needs no runs, but refuses a kernel that is at fault, or a mesh that is too fine.
+    fn cases(&self, setup: &Setup, limits: &Limits) -> Result<Vec<Case>, StudyError> {
+        /// Bytes and operations for each bond and wavenumber.
+        const BYTES: f64 = 1e3;
+        const OPERATIONS: f64 = 1e3;
+        for &mesh in &self.meshes {
+            let span = span(setup, self, mesh)?;
+            limits.admit(BYTES * span, OPERATIONS * span * (self.samples + MOST_SEARCHES) as f64)?;
+        }
+        Ok(Vec::new())
+    }
+
+    fn volume(&self, setup: &Setup, _counts: Counts) -> Result<Volume, StudyError> {
+        /// The terms of the two relations for each cell that a bond spans, those that any kernel needs, and the seconds for one.
+        const TERMS: [f64; 2] = [PI + 1.0, 100.0];
+        const TERM_SECONDS: f64 = 2e-8;
+        let (rows, samples, mut seconds) = (self.meshes.len() as f64, self.samples as f64, 0.0);
+        for &mesh in &self.meshes {
+            let span = span(setup, self, mesh)?;
+            let searches = (0.5 * SEARCHES_A_RIPPLE * span).min(MOST_SEARCHES as f64).max(samples);
+            seconds += TERM_SECONDS * (samples + searches) * (TERMS[0] * span + TERMS[1]);
+        }
+        Ok(Volume { cells: 12.0 * rows * samples, rows, drawn: 100.0 * samples, seconds, ..Volume::default() })
+    }
+
+    fn present(
+        &self,
+        setup: &Setup,
+        _runs: &[Run],
+        limits: &Limits,
+        findings: &mut Findings,
+    ) -> Result<(), StudyError> {
+        let caption = format!("Plane waves up to the wavenumber π/h, in the medium as it is at x = {}.", short(self.x));
+        let header =
+            ["case", "long-wave speed", "least group velocity", "backward waves from k", "in the scheme, from k"];
+        findings.sheet = Sheet::new(caption, &header);
+        let (mut all, mut panels) = (Vec::new(), Vec::new());
+        for &mesh in &self.meshes {
+            let [samples, searched] = waves(setup, self, mesh, limits)?;
+            let first_backward = |which: usize| {
+                searched.iter().chain(&samples).find(|wave| wave.backward[which]).map(|wave| wave.wavenumber)
+            };
+            let least = searched.iter().chain(&samples).map(|wave| wave.relations[0].1).fold(f64::INFINITY, f64::min);
+            let onsets = [0, 1].map(|which| first_backward(which).map_or("none".into(), scientific));
+            findings.sheet.rows.push(
+                [mesh.label(), short(samples[0].relations[0].1), scientific(least)].into_iter().chain(onsets).collect(),
+            );
+            if first_backward(0).or(first_backward(1)).is_some() {
+                findings.warn("this medium carries backward waves, which a perfectly matched layer amplifies; use `boundary: {type: exact}`".into());
+            }
+            if let Some(expected) = self.backward_waves {
+                let found = first_backward(0).is_some();
+                let text = format!(
+                    "{}: there are {}backward waves, {}as expected",
+                    mesh.label(),
+                    if found { "" } else { "no " },
+                    if found == expected { "" } else { "not " }
+                );
+                findings.judge(found == expected, text);
+            }
+            if panels.len() < 2 * MOST_ROWS {
+                panels.extend([
+                    panel(&samples, "frequency ω", |wave| wave.0),
+                    panel(&samples, "group velocity dω/dk", |wave| wave.1),
+                ]);
+            }
+            all.extend(samples);
+        }
+        let long = table!(all, |wave| {
+            "delta" => wave.mesh.horizon,
+            "h" => wave.mesh.spacing,
+            "k" => wave.wavenumber,
+            "frequency" => wave.relations[0].0,
+            "discrete_frequency" => wave.relations[1].0,
+            "group_velocity" => wave.relations[0].1,
+            "discrete_group_velocity" => wave.relations[1].1,
+            "backward" => wave.backward[0],
+            "discrete_backward" => wave.backward[1],
+        })?;
+        findings.table = long;
+        let figure =
+            Figure::lines("dispersion", "The dispersion relation of the model and of the scheme.".into(), 2, panels);
+        findings.figures.push(figure.showing(MOST_ROWS, self.meshes.len(), "cases"));
+        Ok(())
+    }
 }
 
 /// The cells that the longest bond spans.
-fn span(experiment: &Experiment, study: &Dispersion, mesh: &Mesh) -> Result<f64, StudyError> {
-    let problem = experiment.problem_at(mesh.horizon)?;
+fn span(setup: &Setup, study: &Dispersion, mesh: Mesh) -> Result<f64, StudyError> {
+    let problem = setup.model.problem(mesh)?;
     Ok(Profile::new(problem.kernel(), study.x, problem.width())?.reach() / mesh.spacing)
 }
 
 /// The samples, and a finer set of them from the start of the range.
-fn waves(
-    experiment: &Experiment,
-    study: &Dispersion,
-    mesh: Mesh,
-    limits: &Limits,
-) -> Result<[Vec<Wave>; 2], StudyError> {
-    let (problem, largest) = (experiment.problem_at(mesh.horizon)?, PI / mesh.spacing);
+fn waves(setup: &Setup, study: &Dispersion, mesh: Mesh, limits: &Limits) -> Result<[Vec<Wave>; 2], StudyError> {
+    let (problem, largest) = (setup.model.problem(mesh)?, PI / mesh.spacing);
     let exact = nlpml_reference::Dispersion::new(&problem, study.x, largest, limits)?;
     let discrete = DiscreteDispersion::new(&problem, study.x, mesh.spacing, limits)?;
     let speed = exact.at(0.0).1;
@@ -83,68 +190,6 @@ fn waves(
         ((largest / step) as usize).clamp(study.samples, MOST_SEARCHES.max(study.samples)),
     );
     Ok([evenly(0.0, largest, study.samples), searched].map(|wavenumbers| wavenumbers.into_iter().map(wave).collect()))
-}
-
-pub fn present(
-    experiment: &Experiment,
-    study: &Dispersion,
-    limits: &Limits,
-    findings: &mut Findings,
-) -> Result<(), StudyError> {
-    let caption = format!("Plane waves up to the wavenumber π/h, in the medium as it is at x = {}.", short(study.x));
-    let header = ["case", "long-wave speed", "least group velocity", "backward waves from k", "in the scheme, from k"];
-    findings.sheet = Sheet::new(caption, &header);
-    let (mut all, mut panels) = (Vec::new(), Vec::new());
-    for &mesh in &study.meshes {
-        let [samples, searched] = waves(experiment, study, mesh, limits)?;
-        let first_backward = |which: usize| {
-            searched.iter().chain(&samples).find(|wave| wave.backward[which]).map(|wave| wave.wavenumber)
-        };
-        let least = searched.iter().chain(&samples).map(|wave| wave.relations[0].1).fold(f64::INFINITY, f64::min);
-        let onsets = [0, 1].map(|which| first_backward(which).map_or("none".into(), scientific));
-        findings.sheet.rows.push(
-            [mesh.label(), short(samples[0].relations[0].1), scientific(least)].into_iter().chain(onsets).collect(),
-        );
-        if first_backward(0).or(first_backward(1)).is_some() {
-            findings.warn("this medium carries backward waves, which a perfectly matched layer amplifies; use `boundary: {type: exact}`".into());
-        }
-        if let Some(expected) = study.backward_waves {
-            let found = first_backward(0).is_some();
-            let text = format!(
-                "{}: there are {}backward waves, {}as expected",
-                mesh.label(),
-                if found { "" } else { "no " },
-                if found == expected { "" } else { "not " }
-            );
-            findings.judge(found == expected, text);
-        }
-        if panels.len() < 2 * MOST_ROWS {
-            panels.extend([
-                panel(&samples, "frequency ω", |wave| wave.0),
-                panel(&samples, "group velocity dω/dk", |wave| wave.1),
-            ]);
-        }
-        all.extend(samples);
-    }
-    let long = table!(all, |wave| {
-        "delta" => wave.mesh.horizon,
-        "h" => wave.mesh.spacing,
-        "k" => wave.wavenumber,
-        "frequency" => wave.relations[0].0,
-        "discrete_frequency" => wave.relations[1].0,
-        "group_velocity" => wave.relations[0].1,
-        "discrete_group_velocity" => wave.relations[1].1,
-        "backward" => wave.backward[0],
-        "discrete_backward" => wave.backward[1],
-    })?;
-    findings.tables.push(("", long));
-    findings.figures.push(Figure::lines(
-        "dispersion",
-        "The dispersion relation of the model and of the scheme.".into(),
-        2,
-        panels,
-    ));
-    Ok(())
 }
 
 fn panel(waves: &[Wave], quantity: &str, value: fn((f64, f64)) -> f64) -> Panel {

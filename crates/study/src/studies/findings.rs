@@ -1,20 +1,20 @@
-//! All that a study has to show, and the files that it becomes.
+//! All that a study has to show.
 
 use polars::prelude::DataFrame;
 use serde::{Deserialize, Serialize};
 
-use super::case::Case;
-use super::outcome::{Fields, Outcome};
-use super::{StudyError, Warnings};
-use crate::figures::{Drawn, Figure};
-use crate::output::sheet::Sheet;
-use crate::output::{csv, escape};
-use crate::store::{File, SIGNATURE};
+use super::Warnings;
+use crate::measure::{Case, Fields, Outcome};
+use crate::render::figures::Figure;
+use crate::render::sheet::Sheet;
 
 /// The judgement on an expectation, or on whether a result can be trusted.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Verdict {
+    /// Whether it holds.
     pub passed: bool,
+    /// What was judged and what was found, in words.
     pub text: String,
 }
 
@@ -26,10 +26,13 @@ pub struct Settings {
     pub reference: String,
 }
 
+/// What a study makes of its cases.
 #[derive(Default)]
 pub struct Findings {
-    /// The long-form tables, each with what follows the study's name in its file's.
-    pub tables: Vec<(&'static str, DataFrame)>,
+    /// The table in long form, and a shorter one if the study has that.
+    pub table: DataFrame,
+    pub summary: Option<DataFrame>,
+    /// The table for reading.
     pub sheet: Sheet,
     pub figures: Vec<Figure>,
     pub verdicts: Vec<Verdict>,
@@ -37,13 +40,6 @@ pub struct Findings {
     pub settings: Vec<Settings>,
     /// Waves to play, each with its case's label.
     pub movies: Vec<(String, Fields)>,
-}
-
-/// A study's findings, drawn and turned into files.
-pub struct Finished {
-    pub findings: Findings,
-    pub drawings: Vec<Drawn>,
-    pub files: Vec<File>,
 }
 
 impl Findings {
@@ -78,34 +74,5 @@ impl Findings {
     /// Only the verdicts and the warnings.
     pub fn judgement(self) -> Self {
         Self { verdicts: self.verdicts, warnings: self.warnings, ..Self::default() }
-    }
-
-    /// The files of the study `name`, in the experiment with this `title`.
-    pub fn finish(mut self, title: &str, name: &str, figure_data: bool) -> Result<Finished, StudyError> {
-        let mut files = Vec::new();
-        for (suffix, table) in std::mem::take(&mut self.tables) {
-            files.push((format!("{name}{suffix}.csv"), csv(table)?));
-        }
-        let markdown = format!(
-            "<!-- {SIGNATURE}. -->\n# {}: {}\n\n{}",
-            escape::markdown(title),
-            escape::markdown(name),
-            self.sheet.markdown()
-        );
-        files.push((format!("{name}.md"), markdown.into_bytes()));
-        files.push((format!("{name}.tex"), format!("% {SIGNATURE}.\n{}", self.sheet.latex(title)).into_bytes()));
-
-        let mut drawings = Vec::new();
-        for figure in std::mem::take(&mut self.figures) {
-            let stem = format!("figures/{name}.{}", figure.name);
-            let drawn =
-                figure.draw(&stem).map_err(|error| StudyError::Other(format!("cannot draw {stem}: {error}")))?;
-            files.push((drawn.path.clone(), drawn.bytes.clone()));
-            if figure_data {
-                files.push((format!("{stem}.csv"), csv(figure.data()?)?));
-            }
-            drawings.push(drawn);
-        }
-        Ok(Finished { findings: self, drawings, files })
     }
 }

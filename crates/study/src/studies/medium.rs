@@ -1,15 +1,20 @@
 //! The kernel itself, along the domain.
 
 use nlpml_core::features::{Lattice, mixtures};
-use nlpml_core::{Problem, Profile, Survey};
+use nlpml_core::{Limits, Problem, Profile, Survey};
+use schemars::JsonSchema;
+use serde::Deserialize;
 
-use super::{Findings, StudyError, evenly};
-use crate::Experiment;
-use crate::figures::{Axis, Colouring, Figure, Image, Ink, Panel, Series, Style};
+use super::{Counts, Findings, Run, Study, StudyReader, Volume};
 use crate::formula::Variable;
-use crate::output::numbers::short;
-use crate::output::sheet::Sheet;
-use crate::output::table;
+use crate::input::Fault;
+use crate::input::leaves::List;
+use crate::measure::{Case, StudyError, evenly};
+use crate::render::figures::{Axis, Colouring, Figure, Image, Ink, Panel, Series, Style};
+use crate::render::numbers::short;
+use crate::render::sheet::Sheet;
+use crate::render::table;
+use crate::setup::Setup;
 
 const PLACES: usize = 201;
 /// If places this many times as sparse would miss a feature, each short piece of the medium gets so
@@ -24,75 +29,110 @@ const VISIBLE: f64 = 1e-4;
 /// Only so many horizons are pictured.
 const MOST_PANELS: usize = 3;
 
-/// Refuses a kernel that is at fault.
-pub fn check(experiment: &Experiment, horizons: &[Option<f64>]) -> Result<(), StudyError> {
-    horizons.iter().try_for_each(|&horizon| Ok(Survey::new(&experiment.problem_at(horizon)?, 0.0).map(drop)?))
+/// The kernel itself, with its coefficients, modulus and support along the domain.
+#[derive(Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Keys {
+    /// The horizons.
+    delta: Option<List>,
 }
 
-pub fn present(experiment: &Experiment, horizons: &[Option<f64>], findings: &mut Findings) -> Result<(), StudyError> {
-    let even = evenly(experiment.domain[0], experiment.domain[1], PLACES);
-    let caption =
-        "The medium along the domain. The modulus is the kernel's second moment, the square of the long-wave speed.";
-    findings.sheet = Sheet::new(caption.into(), &["δ", "quantity", "least", "largest"]);
-    let (mut rows, mut panels, mut images) = (Vec::new(), Vec::new(), Vec::new());
+#[derive(Debug)]
+pub struct Medium {
+    horizons: Vec<Option<f64>>,
+}
 
-    for &horizon in horizons {
-        let problem = experiment.problem_at(horizon)?;
-        let x = places(&problem, &even)?;
-        let profiles =
-            x.iter().map(|&x| Profile::new(problem.kernel(), x, problem.width())).collect::<Result<Vec<_>, _>>()?;
-        let mut quantities: Vec<(&str, Vec<f64>)> = Vec::new();
-        for (name, formula) in &experiment.coefficients {
-            let value =
-                |&x: &f64| formula.value(&[(Variable::Position, x), (Variable::Horizon, horizon.unwrap_or(f64::NAN))]);
-            quantities.extend(
-                Some((name.as_str(), x.iter().map(value).collect::<Vec<_>>()))
-                    .filter(|(_, values)| values.iter().all(|v| v.is_finite())),
-            );
-        }
-        let drawn = quantities.len().max(1);
-        quantities.push(("modulus", profiles.iter().map(Profile::second_moment).collect()));
-        quantities.push(("support", profiles.iter().map(Profile::reach).collect()));
-
-        for (name, values) in &quantities {
-            let extremes = [f64::min, f64::max].map(|pick| short(values.iter().copied().fold(values[0], pick)));
-            findings
-                .sheet
-                .rows
-                .push([horizon.map_or("–".into(), short), (*name).to_owned()].into_iter().chain(extremes).collect());
-            rows.extend(x.iter().zip(values).map(|(&x, &value)| (horizon, *name, x, value)));
-        }
-        if panels.len() < MOST_PANELS {
-            let title = horizon.map(|horizon| format!("δ = {}", short(horizon))).unwrap_or_default();
-            let series = |(index, (name, values)): (usize, &(&str, Vec<f64>))| {
-                Series::new(
-                    name,
-                    Ink::Numbered(index),
-                    Style::Line,
-                    x.iter().copied().zip(values.iter().copied()).collect(),
-                )
-            };
-            panels.push(Panel::new(
-                &title,
-                Axis::linear("midpoint x"),
-                Axis::linear("value"),
-                quantities[..drawn].iter().enumerate().map(series).collect(),
-            ));
-            images.push(kernel_image(title, problem.kernel(), &even, (&x, &profiles)));
-        }
+impl Keys {
+    pub(super) fn read(&self, reader: &mut StudyReader) -> Result<Medium, Fault> {
+        let horizons = reader.horizons(&self.delta)?;
+        reader.count(horizons.len())?;
+        Ok(Medium { horizons })
     }
-    findings.tables.push(("", table!(rows, |&(horizon, name, x, value)| {"delta" => horizon, "quantity" => name, "x" => x, "value" => value})?));
-    findings.figures.push(Figure::lines("coefficients", "The kernel's coefficients.".into(), panels.len(), panels));
-    let axes = ["bond y − x", "midpoint (x + y)/2"];
-    findings.figures.push(Figure::images(
-        "kernel",
-        "The kernel.".into(),
-        images.len(),
-        axes,
-        Colouring::linear("γ"),
-        images,
-    ));
-    Ok(())
+}
+
+impl Study for Medium {
+    /// It needs no runs, but refuses a kernel that is at fault.
+    fn cases(&self, setup: &Setup, _limits: &Limits) -> Result<Vec<Case>, StudyError> {
+        for &horizon in &self.horizons {
+            Survey::new(&setup.model.problem_at(horizon)?, 0.0)?;
+        }
+        Ok(Vec::new())
+    }
+
+    fn volume(&self, setup: &Setup, _counts: Counts) -> Result<Volume, StudyError> {
+        /// The seconds for examining the kernel along the domain.
+        const SECONDS: f64 = 0.01;
+        let horizons = self.horizons.len() as f64;
+        let rows = horizons * (setup.model.coefficients.len() + 2) as f64;
+        Ok(Volume { cells: 1e3 * rows, rows, drawn: 5e5, pictures: 1.0, seconds: SECONDS * horizons })
+    }
+
+    fn present(
+        &self,
+        setup: &Setup,
+        _runs: &[Run],
+        _limits: &Limits,
+        findings: &mut Findings,
+    ) -> Result<(), StudyError> {
+        let even = evenly(setup.model.domain[0], setup.model.domain[1], PLACES);
+        let caption = "The medium along the domain. The modulus is the kernel's second moment, the square of the long-wave speed.";
+        findings.sheet = Sheet::new(caption.into(), &["δ", "quantity", "least", "largest"]);
+        let (mut rows, mut panels, mut images) = (Vec::new(), Vec::new(), Vec::new());
+
+        for &horizon in &self.horizons {
+            let problem = setup.model.problem_at(horizon)?;
+            let x = places(&problem, &even)?;
+            let profiles =
+                x.iter().map(|&x| Profile::new(problem.kernel(), x, problem.width())).collect::<Result<Vec<_>, _>>()?;
+            let mut quantities: Vec<(&str, Vec<f64>)> = Vec::new();
+            for (name, formula) in &setup.model.coefficients {
+                let value = |&x: &f64| {
+                    formula.value(&[(Variable::Position, x), (Variable::Horizon, horizon.unwrap_or(f64::NAN))])
+                };
+                quantities.extend(
+                    Some((name.as_str(), x.iter().map(value).collect::<Vec<_>>()))
+                        .filter(|(_, values)| values.iter().all(|v| v.is_finite())),
+                );
+            }
+            let drawn = quantities.len().max(1);
+            quantities.push(("modulus", profiles.iter().map(Profile::second_moment).collect()));
+            quantities.push(("support", profiles.iter().map(Profile::reach).collect()));
+
+            for (name, values) in &quantities {
+                let extremes = [f64::min, f64::max].map(|pick| short(values.iter().copied().fold(values[0], pick)));
+                findings.sheet.rows.push(
+                    [horizon.map_or("–".into(), short), (*name).to_owned()].into_iter().chain(extremes).collect(),
+                );
+                rows.extend(x.iter().zip(values).map(|(&x, &value)| (horizon, *name, x, value)));
+            }
+            if panels.len() < MOST_PANELS {
+                let title = horizon.map(|horizon| format!("δ = {}", short(horizon))).unwrap_or_default();
+                let series = |(index, (name, values)): (usize, &(&str, Vec<f64>))| {
+                    Series::new(
+                        name,
+                        Ink::Numbered(index),
+                        Style::Line,
+                        x.iter().copied().zip(values.iter().copied()).collect(),
+                    )
+                };
+                panels.push(Panel::new(
+                    &title,
+                    Axis::linear("midpoint x"),
+                    Axis::linear("value"),
+                    quantities[..drawn].iter().enumerate().map(series).collect(),
+                ));
+                images.push(kernel_image(title, problem.kernel(), &even, (&x, &profiles)));
+            }
+        }
+        findings.table = table!(rows, |&(horizon, name, x, value)| {"delta" => horizon, "quantity" => name, "x" => x, "value" => value})?;
+        let axes = ["bond y − x", "midpoint (x + y)/2"];
+        let figures = [
+            Figure::lines("coefficients", "The kernel's coefficients.".into(), panels.len(), panels),
+            Figure::images("kernel", "The kernel.".into(), images.len(), axes, Colouring::linear("γ"), images),
+        ];
+        findings.figures.extend(figures.map(|figure| figure.showing(MOST_PANELS, self.horizons.len(), "horizons")));
+        Ok(())
+    }
 }
 
 /// The `even` places, and more on each piece of the medium that is too short for them.

@@ -1,93 +1,141 @@
-//! What each type of study runs, and what it makes of the results.
+//! The types of study. Each is a file or a folder here, and one line of the list below.
 
-pub mod case;
 mod comparison;
 mod convergence;
-pub mod demand;
+mod demand;
 mod dispersion;
 mod findings;
-pub mod measure;
 mod medium;
-pub mod outcome;
-pub mod references;
-mod snapshot_figures;
+mod reading;
 mod snapshots;
 mod warnings;
 
-use nlpml_core::Limits;
+use nlpml_core::{Limits, Setting};
+use schemars::JsonSchema;
+use serde::Deserialize;
 
-use self::case::Case;
-pub use self::findings::{Findings, Finished, Verdict};
-use self::outcome::Outcome;
+use self::demand::{Counts, Volume};
+pub use self::demand::{Output, StudyDemand};
+pub use self::findings::{Findings, Verdict};
+use self::reading::StudyReader;
+pub use self::reading::read;
 pub use self::warnings::Warnings;
-use crate::Experiment;
-use crate::experiment::study::{Kind, Study};
+use crate::input::Fault;
+use crate::measure::{Case, Outcome, StudyError, tell_apart};
+use crate::setup::Setup;
 
-/// Why a study has no result.
-#[derive(Clone, Debug, thiserror::Error)]
-pub enum StudyError {
-    #[error(transparent)]
-    Solver(#[from] nlpml_core::Error),
-    #[error("the reference solution: {0}")]
-    Reference(#[from] nlpml_reference::Error),
-    #[error(
-        "with its references, tables and figures the run needs about {:.3e} GB of memory, and the limit is {:.3} GB; use \
-         a larger h or fewer times or cases, run one study at a time (--study), or raise the limit (--max-memory)",
-        needed / 1e9, limit / 1e9
-    )]
-    Memory { needed: f64, limit: f64 },
-    #[error("{0}")]
-    Other(String),
+/// Defines [`Keys`] from lines of the form `TypeName(its keys)`. The keys have a method `read` that gives a [`Study`].
+macro_rules! study_types {
+    ($($variant:ident($keys:ty),)*) => {
+        /// One table, with its figures. `delta` may be left out if the kernel does not use it.
+        #[derive(Debug, Deserialize, JsonSchema)]
+        #[serde(rename_all = "kebab-case")]
+        #[schemars(tag = "type", rename = "Study")]
+        pub enum Keys {
+            $($variant($keys),)*
+        }
+
+        impl Keys {
+            fn read(&self, reader: &mut StudyReader) -> Result<Box<dyn Study>, Fault> {
+                Ok(match self {
+                    $(Self::$variant(keys) => Box::new(keys.read(reader)?),)*
+                })
+            }
+        }
+    };
 }
 
-impl From<polars::error::PolarsError> for StudyError {
-    fn from(error: polars::error::PolarsError) -> Self {
-        Self::Other(format!("cannot build the table: {error}"))
-    }
+study_types! {
+    HConvergence(convergence::SpacingKeys),
+    DeltaConvergence(convergence::HorizonKeys),
+    TimeConvergence(convergence::StepKeys),
+    Snapshots(snapshots::Keys),
+    BoundaryComparison(comparison::Keys),
+    Dispersion(dispersion::Keys),
+    Medium(medium::Keys),
 }
 
 /// A case, and what came of it.
 pub type Run<'a> = (&'a Case, Result<Outcome, StudyError>);
 
-/// The solver runs that a study needs, after checking what can be checked without them.
-pub fn cases(experiment: &Experiment, study: &Study, limits: &Limits) -> Result<Vec<Case>, StudyError> {
-    let mut cases = match &study.kind {
-        Kind::Convergence(table) => convergence::cases(experiment, &study.name, table)?,
-        Kind::Snapshots(study) => snapshots::cases(experiment, study),
-        Kind::Comparison(study) => comparison::cases(experiment, study),
-        Kind::Dispersion(study) => dispersion::check(experiment, study, limits).map(|()| Vec::new())?,
-        Kind::Medium(horizons) => medium::check(experiment, horizons).map(|()| Vec::new())?,
-    };
-    cases.iter_mut().for_each(|case| case.scheme.limits = *limits);
-    case::tell_apart(&mut cases);
-    Ok(cases)
+/// A validated study: the cases that it runs, and what it makes of them.
+trait Study: std::fmt::Debug + Send + Sync {
+    /// The solver runs that it needs, after checking what can be checked without them.
+    fn cases(&self, setup: &Setup, limits: &Limits) -> Result<Vec<Case>, StudyError>;
+
+    /// About how much it will write, for the budget of memory and time.
+    fn volume(&self, setup: &Setup, counts: Counts) -> Result<Volume, StudyError>;
+
+    /// Puts its tables, figures and verdicts into the `findings`. The `runs` are in the order of its cases, and only
+    /// one that [may fail](Case::may_fail_with) can have failed.
+    fn present(&self, setup: &Setup, runs: &[Run], limits: &Limits, findings: &mut Findings) -> Result<(), StudyError>;
+
+    /// Its own key that gives a `setting` of the solver, if it has one. A refusal is reported there.
+    fn key_of(&self, _setting: Setting) -> Option<&'static str> {
+        None
+    }
+
+    /// Whether it gives the report a wave to play.
+    fn has_movie(&self) -> bool {
+        false
+    }
+
+    /// Asks it to, since no study does. It returns whether it will.
+    fn add_movie(&mut self) -> bool {
+        false
+    }
 }
 
-/// The tables, figures and verdicts of a study whose cases have run.
-pub fn findings(experiment: &Experiment, study: &Study, runs: &[Run], limits: &Limits) -> Result<Findings, StudyError> {
-    let mut findings = Findings::default();
-    let mut outcomes = Vec::new();
-    for (case, outcome) in runs {
-        match outcome {
-            Ok(outcome) => {
-                findings.note_run(case, outcome);
-                outcomes.push((*case, outcome));
+/// A study of an experiment.
+#[derive(Debug)]
+pub struct NamedStudy {
+    pub name: String,
+    /// Whether it has an `expect`.
+    pub is_judged: bool,
+    study: Box<dyn Study>,
+}
+
+impl NamedStudy {
+    /// Its cases, and what their `output` will take.
+    pub fn plan(&self, setup: &Setup, limits: &Limits, output: Output) -> Result<(Vec<Case>, StudyDemand), StudyError> {
+        let mut cases = self.study.cases(setup, limits)?;
+        cases.iter_mut().for_each(|case| case.scheme.limits = *limits);
+        tell_apart(&mut cases);
+        let counts = Counts::new(setup, &cases);
+        Ok((cases, StudyDemand::new(counts, self.study.volume(setup, counts)?, output)))
+    }
+
+    /// Its tables, figures and verdicts, once its cases have run.
+    pub fn findings(&self, setup: &Setup, runs: &[Run], limits: &Limits) -> Result<Findings, StudyError> {
+        let mut findings = Findings::default();
+        for (case, outcome) in runs {
+            match outcome {
+                Ok(outcome) => findings.note_run(case, outcome),
+                Err(error) if case.may_fail_with(error) => {}
+                Err(error) => return Err(StudyError::Other(format!("{}: {error}", case.label))),
             }
-            Err(error) if case.may_fail_with(error) => {}
-            Err(error) => return Err(StudyError::Other(format!("{}: {error}", case.label))),
+        }
+        self.study.present(setup, runs, limits, &mut findings)?;
+        Ok(findings)
+    }
+
+    /// The keys in the file that lead to the cause of an `error`.
+    pub fn keys_of(&self, error: &StudyError) -> Vec<&str> {
+        let setting = match error {
+            StudyError::Solver(error) => error.setting(),
+            StudyError::Memory { .. } => Some(Setting::Spacing),
+            _ => None,
+        };
+        let own =
+            setting.and_then(|setting| self.study.key_of(setting).or((setting == Setting::Spacing).then_some("h")));
+        match setting.and_then(crate::setup::keys_of).filter(|_| own.is_none()) {
+            Some(keys) => keys.to_vec(),
+            None => ["studies", &self.name].into_iter().chain(own).collect(),
         }
     }
-    match &study.kind {
-        Kind::Convergence(study) => convergence::present(study, &outcomes, &mut findings)?,
-        Kind::Snapshots(study) => snapshots::present(experiment, study, &outcomes, &mut findings)?,
-        Kind::Comparison(study) => comparison::present(study, runs, &mut findings)?,
-        Kind::Dispersion(study) => dispersion::present(experiment, study, limits, &mut findings)?,
-        Kind::Medium(horizons) => medium::present(experiment, horizons, &mut findings)?,
-    }
-    Ok(findings)
 }
 
-/// `count` evenly spaced values from `start` to `end`.
-fn evenly(start: f64, end: f64, count: usize) -> Vec<f64> {
-    (0..count).map(|i| start + (end - start) * (i as f64 / (count - 1) as f64)).collect()
+/// The runs that have an outcome.
+fn outcomes<'a>(runs: &'a [Run]) -> Vec<(&'a Case, &'a Outcome)> {
+    runs.iter().filter_map(|(case, outcome)| Some((*case, outcome.as_ref().ok()?))).collect()
 }

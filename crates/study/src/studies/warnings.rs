@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-/// What is doubtful about one case or several.
+/// A warning about one case or several.
 #[derive(Clone, Debug)]
 pub struct Warning {
     /// The first case that earned it, unless it is about the problem as a whole.

@@ -1,14 +1,12 @@
 //! The pictures of a comparison.
 
-use super::{Trial, best};
-use crate::experiment::study::Comparison;
-use crate::figures::{Axis, Figure, Ink, Panel, Series, Style};
-
-/// The types of boundary, in the order of their colours.
-const KINDS: [&str; 4] = ["pml", "sponge", "exact", "dirichlet"];
+use super::{Comparison, Trial, best};
+use crate::render::figures::{Axis, Figure, Ink, Panel, Series, Style};
 
 /// One panel in each figure for each of the `groups` of trials on one mesh.
 pub(super) fn figures(study: &Comparison, groups: &[Vec<Trial>]) -> Vec<Figure> {
+    let kinds: std::collections::BTreeSet<_> =
+        study.settings.iter().map(|setting| (setting.colour, setting.kind)).collect();
     let panels = |x: &Axis, y: &Axis, series: &dyn Fn(&[Trial]) -> Vec<Series>| -> Vec<Panel> {
         groups
             .iter()
@@ -28,7 +26,7 @@ pub(super) fn figures(study: &Comparison, groups: &[Vec<Trial>]) -> Vec<Figure> 
                 history(&trial, &|frame| value(&trial, frame)),
             ))
         };
-        KINDS.into_iter().enumerate().filter_map(series).collect()
+        kinds.iter().copied().filter_map(series).collect()
     };
 
     let (time, reflection) = (Axis::linear("t"), Axis::log("reflection"));
@@ -36,16 +34,19 @@ pub(super) fn figures(study: &Comparison, groups: &[Vec<Trial>]) -> Vec<Figure> 
         best_of_each(trials, |trial, frame| trial.reflection(frame).max(f64::EPSILON))
     });
     let energies = panels(&time, &Axis::log("energy inside the domain"), &|trials| {
-        let free = history(&trials[0], &|frame| trials[0].outcome.measures[frame].reference_energy.unwrap_or(0.0));
+        let free = history(&trials[0], &|frame| trials[0].outcome.measurements[frame].reference_energy.unwrap_or(0.0));
         let free = Series::new("without reflection", Ink::Grey, Style::Thick, free);
-        [free].into_iter().chain(best_of_each(trials, |trial, frame| trial.outcome.measures[frame].energy)).collect()
+        [free]
+            .into_iter()
+            .chain(best_of_each(trials, |trial, frame| trial.outcome.measurements[frame].energy))
+            .collect()
     });
     let costs = panels(&Axis::log("cost, in operations"), &reflection, &|trials| {
         let point = |trial: &Trial| (trial.outcome.work, trial.worst().max(f64::EPSILON));
-        let of_kind = |kind| trials.iter().filter(|trial| trial.case.setting.kind == kind).map(point).collect();
-        let series = KINDS
-            .into_iter()
-            .enumerate()
+        let of_kind = |kind| trials.iter().filter(|trial| trial.case.boundary.kind == kind).map(point).collect();
+        let series = kinds
+            .iter()
+            .copied()
             .map(|(index, kind)| Series::new(kind, Ink::Numbered(index), Style::Markers, of_kind(kind)));
         let target =
             study.target.map(|target| trials.iter().map(|trial| (trial.outcome.work, target)).collect::<Vec<_>>());

@@ -1,58 +1,158 @@
 //! Boundaries side by side: what each reflects, the energy it leaves inside, and its cost.
 
 mod figures;
+mod keys;
 
 use std::sync::Arc;
 
-use nlpml_core::{Boundary, Error, Layer};
+use nlpml_core::{Error, Limits, Setting};
 
-use super::case::{Against, Case};
-use super::outcome::Outcome;
-use super::{Findings, Run, StudyError, evenly};
-use crate::Experiment;
-use crate::experiment::study::Comparison;
-use crate::input::format::Norm;
-use crate::output::numbers::{complex_with, exact, scientific, short};
-use crate::output::sheet::Sheet;
-use crate::output::table;
+pub use self::keys::Keys;
+use super::{Counts, Findings, Run, Study, Volume};
+use crate::measure::{Against, Case, Norm, Outcome, StudyError, evenly};
+use crate::render::numbers::{complex_with, exact, scientific, short};
+use crate::render::sheet::Sheet;
+use crate::render::table;
+use crate::setup::{BoundarySetting, Mesh, Setup};
 
 /// Only so many meshes are pictured.
 const MOST_PANELS: usize = 3;
 
-pub fn cases(experiment: &Experiment, study: &Comparison) -> Vec<Case> {
-    let times: Arc<[f64]> = evenly(0.0, study.time, study.samples + 1).into();
-    let mut cases = Vec::new();
-    for &mesh in &study.meshes {
-        for setting in &study.settings {
-            let mut case = Case {
-                setting: setting.clone(),
-                ..Case::new(experiment, mesh, Against::LargeDomain, Norm::Max, times.clone())
-            };
-            case.label += &format!(", {}", setting.label());
-            case.scheme.refuse_thin_layer = false;
-            if !matches!(setting.boundary, Boundary::Pml(_)) {
-                (case.scheme.method, case.scheme.contour) = Default::default();
+#[derive(Debug)]
+pub struct Comparison {
+    meshes: Vec<Mesh>,
+    time: f64,
+    samples: usize,
+    settings: Vec<BoundarySetting>,
+    /// The reflection to meet.
+    target: Option<f64>,
+    /// Bounds on the best reflection of a type of boundary.
+    below: Vec<(String, f64)>,
+    above: Vec<(String, f64)>,
+    cheapest: Option<String>,
+}
+
+impl Study for Comparison {
+    fn cases(&self, setup: &Setup, _limits: &Limits) -> Result<Vec<Case>, StudyError> {
+        let times: Arc<[f64]> = evenly(0.0, self.time, self.samples + 1).into();
+        let mut cases = Vec::new();
+        for &mesh in &self.meshes {
+            for setting in &self.settings {
+                let mut case = Case {
+                    boundary: setting.clone(),
+                    ..Case::new(setup, mesh, Against::LargeDomain, Norm::Max, times.clone())
+                };
+                case.label += &format!(", {}", setting.label());
+                case.scheme.refuse_thin_layer = false;
+                if setting.matched_layer().is_none() {
+                    (case.scheme.method, case.scheme.contour) = Default::default();
+                }
+                cases.push(case);
             }
-            cases.push(case);
         }
+        Ok(cases)
     }
-    cases
+
+    fn volume(&self, _setup: &Setup, counts: Counts) -> Result<Volume, StudyError> {
+        Ok(Volume {
+            cells: 11.0 * counts.frames,
+            rows: counts.cases,
+            drawn: 150.0 * self.samples as f64,
+            ..Volume::default()
+        })
+    }
+
+    fn key_of(&self, setting: Setting) -> Option<&'static str> {
+        (setting == Setting::Boundary).then_some("boundaries")
+    }
+
+    fn present(
+        &self,
+        _setup: &Setup,
+        runs: &[Run],
+        _limits: &Limits,
+        findings: &mut Findings,
+    ) -> Result<(), StudyError> {
+        let caption = format!(
+            "The largest reflection up to t = {}: the distance inside the domain from the same scheme on a domain too large \
+         to reflect, relative to the amplitude. The cost is an estimate of the floating-point operations.",
+            short(self.time)
+        );
+        findings.sheet = Sheet::new(caption, &["case", "reflection", "final energy", "without reflection", "cost"]);
+        let mut cheapest_labels = Vec::new();
+        let mut groups = Vec::new();
+        for runs in runs.chunks(self.settings.len()) {
+            for run in runs {
+                findings.sheet.rows.push(row(run));
+                if let (case, Err(error)) = run {
+                    findings.warn_of(case.label.clone(), error.to_string());
+                }
+            }
+            let trials: Vec<Trial> = runs.iter().filter_map(trial).collect();
+            if trials.iter().any(|trial| trial.outcome.amplitude == 0.0) {
+                return Err(StudyError::Other(format!(
+                    "{}: nothing moves, since the data and the source fall between the nodes",
+                    runs[0].0.mesh_label()
+                )));
+            }
+            cheapest_labels
+                .extend(judge(self, runs[0].0.mesh_label(), &trials, findings).map(|trial| &trial.case.label));
+            groups.push(trials);
+        }
+
+        let absorption = |case: &Case| case.boundary.absorption.map(|z| complex_with(exact, z));
+        let points: Vec<(Trial, usize)> =
+            groups.iter().flatten().flat_map(|&trial| (0..=self.samples).map(move |frame| (trial, frame))).collect();
+        let long = table!(points, |&(trial, frame)| {
+            "delta" => trial.case.mesh.horizon,
+            "h" => trial.case.mesh.spacing,
+            "boundary" => trial.case.boundary.kind,
+            "thickness" => trial.case.boundary.thickness,
+            "z" => absorption(trial.case),
+            "t" => trial.case.times[frame],
+            "reflection" => trial.reflection(frame),
+            "energy" => trial.outcome.measurements[frame].energy,
+            "reference_energy" => trial.outcome.measurements[frame].reference_energy,
+            "cost" => trial.outcome.work,
+            "profile" => trial.case.boundary.profile_text(),
+        })?;
+        let summary = table!(runs, |run| {
+            "delta" => run.0.mesh.horizon,
+            "h" => run.0.mesh.spacing,
+            "boundary" => run.0.boundary.kind,
+            "thickness" => run.0.boundary.thickness,
+            "z" => absorption(run.0),
+            "status" => status(run),
+            "reflection" => trial(run).map(|trial| trial.worst()),
+            "estimate" => trial(run).map(|trial| trial.floor()),
+            "cost" => trial(run).map(|trial| trial.outcome.work),
+            "cheapest" => cheapest_labels.contains(&&run.0.label),
+            "profile" => run.0.boundary.profile_text(),
+        })?;
+        (findings.table, findings.summary) = (long, Some(summary));
+
+        groups.retain(|trials| !trials.is_empty());
+        if groups.is_empty() {
+            findings.judge(false, "none of the boundaries could be run".into());
+        } else {
+            let figures = figures::figures(self, &groups[..groups.len().min(MOST_PANELS)]);
+            findings
+                .figures
+                .extend(figures.into_iter().map(|figure| figure.showing(MOST_PANELS, groups.len(), "meshes")));
+        }
+        Ok(())
+    }
 }
 
 impl Case {
     /// The part of a comparison's label that names the setting.
     fn setting_label(&self) -> &str {
-        &self.label[self.label.find(self.setting.kind).unwrap_or(0)..]
+        &self.label[self.label.find(self.boundary.kind).unwrap_or(0)..]
     }
 
     /// The part that names the mesh.
     fn mesh_label(&self) -> &str {
         self.label.trim_end_matches(self.setting_label()).trim_end_matches(", ")
-    }
-
-    /// The formula of the layer's profile, if there is a layer.
-    fn profile(&self) -> Option<&str> {
-        self.setting.boundary.layer().map(|_| self.setting.profile.as_deref().unwrap_or("depth"))
     }
 }
 
@@ -65,7 +165,7 @@ struct Trial<'a> {
 
 impl Trial<'_> {
     fn reflection(&self, frame: usize) -> f64 {
-        self.outcome.measures[frame].max / self.outcome.amplitude
+        self.outcome.measurements[frame].max / self.outcome.amplitude
     }
 
     fn worst(&self) -> f64 {
@@ -80,7 +180,7 @@ impl Trial<'_> {
     /// What the numerical errors alone could make the reflection seem.
     fn floor(&self) -> f64 {
         self.outcome
-            .measures
+            .measurements
             .iter()
             .map(|measure| measure.solver_estimate + measure.reference_estimate)
             .fold(0.0, f64::max)
@@ -95,7 +195,7 @@ fn trial<'a>((case, outcome): &'a Run) -> Option<Trial<'a>> {
 fn best<'a>(trials: &[Trial<'a>], kind: &str) -> Option<Trial<'a>> {
     trials
         .iter()
-        .filter(|trial| trial.case.setting.kind == kind)
+        .filter(|trial| trial.case.boundary.kind == kind)
         .min_by(|a, b| a.worst().total_cmp(&b.worst()))
         .copied()
 }
@@ -108,77 +208,9 @@ fn status(run: &Run) -> &'static str {
     }
 }
 
-pub fn present(study: &Comparison, runs: &[Run], findings: &mut Findings) -> Result<(), StudyError> {
-    let caption = format!(
-        "The largest reflection up to t = {}: the distance inside the domain from the same scheme on a domain too large \
-         to reflect, relative to the amplitude. The cost is an estimate of the floating-point operations.",
-        short(study.time)
-    );
-    findings.sheet = Sheet::new(caption, &["case", "reflection", "final energy", "without reflection", "cost"]);
-    let mut cheapest_labels = Vec::new();
-    let mut groups = Vec::new();
-    for runs in runs.chunks(study.settings.len()) {
-        for run in runs {
-            findings.sheet.rows.push(row(run));
-            if let (case, Err(error)) = run {
-                findings.warn_of(case.label.clone(), error.to_string());
-            }
-        }
-        let trials: Vec<Trial> = runs.iter().filter_map(trial).collect();
-        if trials.iter().any(|trial| trial.outcome.amplitude == 0.0) {
-            return Err(StudyError::Other(format!(
-                "{}: nothing moves, since the data and the source fall between the nodes",
-                runs[0].0.mesh_label()
-            )));
-        }
-        cheapest_labels.extend(judge(study, runs[0].0.mesh_label(), &trials, findings).map(|trial| &trial.case.label));
-        groups.push(trials);
-    }
-
-    let thickness = |case: &Case| case.setting.boundary.layer().map(Layer::thickness);
-    let absorption = |case: &Case| case.setting.boundary.layer().map(|layer| complex_with(exact, layer.absorption()));
-    let points: Vec<(Trial, usize)> =
-        groups.iter().flatten().flat_map(|&trial| (0..=study.samples).map(move |frame| (trial, frame))).collect();
-    let long = table!(points, |&(trial, frame)| {
-        "delta" => trial.case.mesh.horizon,
-        "h" => trial.case.mesh.spacing,
-        "boundary" => trial.case.setting.kind,
-        "thickness" => thickness(trial.case),
-        "z" => absorption(trial.case),
-        "t" => trial.case.times[frame],
-        "reflection" => trial.reflection(frame),
-        "energy" => trial.outcome.measures[frame].energy,
-        "reference_energy" => trial.outcome.measures[frame].reference_energy,
-        "cost" => trial.outcome.work,
-        "profile" => trial.case.profile(),
-    })?;
-    let summary = table!(runs, |run| {
-        "delta" => run.0.mesh.horizon,
-        "h" => run.0.mesh.spacing,
-        "boundary" => run.0.setting.kind,
-        "thickness" => thickness(run.0),
-        "z" => absorption(run.0),
-        "status" => status(run),
-        "reflection" => trial(run).map(|trial| trial.worst()),
-        "estimate" => trial(run).map(|trial| trial.floor()),
-        "cost" => trial(run).map(|trial| trial.outcome.work),
-        "cheapest" => cheapest_labels.contains(&&run.0.label),
-        "profile" => run.0.profile(),
-    })?;
-    findings.tables.extend([("", long), (".summary", summary)]);
-
-    groups.retain(|trials| !trials.is_empty());
-    if groups.is_empty() {
-        findings.judge(false, "none of the boundaries could be run".into());
-    } else {
-        findings.figures = figures::figures(study, &groups[..groups.len().min(MOST_PANELS)]);
-    }
-    Ok(())
-}
-
 fn row(run: &Run) -> Vec<String> {
     let cells = trial(run).map_or([status(run), "–", "–", "–"].map(String::from), |trial| {
-        let last = &trial.outcome.measures[trial.case.times.len() - 1];
+        let last = &trial.outcome.measurements[trial.case.times.len() - 1];
         [
             trial.shown(),
             scientific(last.energy),
@@ -217,7 +249,7 @@ fn judge<'a>(study: &Comparison, mesh: &str, trials: &[Trial<'a>], findings: &mu
         .notes
         .push(format!("The cheapest setting that reflects at most {} at {mesh}: {name}.", short(target)));
     if let Some(expected) = &study.cheapest {
-        let passed = cheapest.is_some_and(|trial| trial.case.setting.kind == expected);
+        let passed = cheapest.is_some_and(|trial| trial.case.boundary.kind == expected);
         findings.judge(
             passed,
             format!(

@@ -1,19 +1,16 @@
 //! A convergence table's sheet and figure.
 
-use nlpml_core::Boundary;
-
-use super::Entry;
-use crate::experiment::{Convergence, Refined};
-use crate::figures::{Axis, Figure, Ink, Panel, Series, Style};
-use crate::output::numbers::{scientific, short, size};
-use crate::output::sheet::Sheet;
+use super::{Convergence, Entry, Refined};
+use crate::render::figures::{Axis, Figure, Ink, Panel, Series, Style};
+use crate::render::numbers::{scientific, short, size};
+use crate::render::sheet::Sheet;
 
 const NO_VALUE: &str = "–";
 
 fn caption(study: &Convergence, first: &Entry) -> String {
-    let against = match (study.refined, &first.case.setting.boundary) {
+    let against = match (study.refined, first.case.boundary.matched_layer()) {
         (Refined::Spacing, _) => "inside the domain, against the whole-line nonlocal solution".to_owned(),
-        (Refined::Horizon, Boundary::Pml(_)) => {
+        (Refined::Horizon, Some(_)) => {
             "in the domain and the layers, against the local solution with the same layers".to_owned()
         }
         (Refined::Horizon, _) => "inside the domain, against the whole-line local solution".to_owned(),

@@ -1,11 +1,10 @@
 //! Judging a convergence table.
 
-use super::Entry;
-use crate::experiment::Convergence;
-use crate::output::numbers::{scientific, short, size};
+use super::{Convergence, Entry};
+use crate::render::numbers::{scientific, short, size};
 use crate::studies::Findings;
 
-/// An entry that is not marked earns a warning if this share of it may not be the mesh's.
+/// An entry that is not marked earns a warning if this share of it may come from time stepping and the boundary.
 const NOTICEABLE: f64 = 0.02;
 /// So does a column whose finest order is under this.
 const STALLED: f64 = 0.5;

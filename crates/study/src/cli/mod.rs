@@ -1,5 +1,10 @@
 //! The command line.
 
+mod commands;
+mod publish;
+mod tally;
+mod terminal;
+
 use std::io::Write;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
@@ -8,9 +13,10 @@ use std::process::ExitCode;
 use clap::{Args, Parser};
 use nlpml_core::Limits;
 
-use crate::input::format::schema;
-use crate::output::terminal::{note_failure, print, print_failure, say};
-use crate::runner::{self, Destination, Failure, Request};
+use self::commands::{Destination, Failure, Request};
+use self::terminal::{note_failure, print, print_failure, say};
+use crate::experiment::schema;
+use crate::runner::Options;
 
 const TEMPLATE: &str = include_str!("template.yaml");
 const GIGABYTE: f64 = 1e9;
@@ -80,9 +86,8 @@ impl From<Selection> for Request {
     fn from(selection: Selection) -> Self {
         let mut limits = Limits::default();
         (limits.memory, limits.work) = (selection.max_memory * GIGABYTE, selection.max_work);
-        let threads =
-            selection.threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get);
-        Self { files: selection.files, studies: selection.studies, threads, limits }
+        let threads = selection.threads.unwrap_or(Options::default().threads);
+        Self { files: selection.files, options: Options { studies: selection.studies, threads, limits } }
     }
 }
 
@@ -113,10 +118,10 @@ pub fn main() -> ExitCode {
 fn carry_out(command: Command) -> Result<(), Failure> {
     match command {
         Command::Run { selection, out, fresh, figure_data, index } => {
-            runner::run(&selection.into(), &Destination { out, fresh, figure_data, index })
+            commands::run(&selection.into(), &Destination { out, fresh, figure_data, index })
         }
-        Command::Check(selection) => runner::check(&selection.into()),
-        Command::Verify(selection) => runner::verify(&selection.into()),
+        Command::Check(selection) => commands::check(&selection.into()),
+        Command::Verify(selection) => commands::verify(&selection.into()),
         Command::New { file } => new(&file),
         Command::Schema => {
             print(&schema());

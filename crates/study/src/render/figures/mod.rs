@@ -14,7 +14,7 @@ pub use self::axis::Axis;
 pub use self::images::{Colouring, Image};
 pub use self::lines::Panel;
 pub use self::series::{Ink, Series, Style};
-use crate::output::table;
+use crate::render::table;
 
 type Drawing<T = ()> = Result<T, Box<dyn std::error::Error>>;
 

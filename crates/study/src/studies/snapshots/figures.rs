@@ -1,15 +1,15 @@
 //! The pictures of a snapshots study.
 
-use super::case::Case;
-use super::outcome::{Fields, Outcome};
-use crate::figures::{Axis, Colouring, Figure, Image, Ink, Panel, Series, Style};
-use crate::output::numbers::short;
+use crate::measure::{Case, Fields, Outcome};
+use crate::render::figures::{Axis, Colouring, Figure, Image, Ink, Panel, Series, Style};
+use crate::render::numbers::short;
 
 /// Cases side by side in one figure, and times one above another.
 const COLUMNS: usize = 3;
 const MOST_TIMES: usize = 6;
 
-pub fn figures(domain: [f64; 2], outcomes: &[(&Case, &Outcome)]) -> Vec<Figure> {
+/// The figures of the first `outcomes` of a study that has a `total` of them.
+pub fn figures(domain: [f64; 2], outcomes: &[(&Case, &Outcome)], total: usize) -> Vec<Figure> {
     let mut figures = Vec::new();
     for (index, group) in outcomes.chunks(COLUMNS).enumerate() {
         let with = |fields: fn(&Outcome) -> &Option<Fields>| -> Vec<(&Case, &Fields)> {
@@ -19,22 +19,22 @@ pub fn figures(domain: [f64; 2], outcomes: &[(&Case, &Outcome)]) -> Vec<Figure> 
         if !movies.is_empty() {
             figures.push(space_time(domain, &movies));
         }
-        figures.push(profiles(domain, &with(|outcome| &outcome.profiles)));
+        figures.push(snapshots(domain, &with(|outcome| &outcome.snapshots)));
         if !movies.is_empty() {
             figures.push(error(domain, &movies));
-            figures.extend(movies[0].0.setting.boundary.layer().map(|_| decay(domain, &movies)));
+            figures.extend(movies[0].0.boundary.thickness.map(|_| decay(domain, &movies)));
         }
         if index > 0 {
             figures[first..].iter_mut().for_each(|figure| figure.name += &format!("-{}", index + 1));
         }
     }
-    figures
+    figures.into_iter().map(|figure| figure.showing(outcomes.len(), total, "cases")).collect()
 }
 
 /// The two layers, if there are any.
 fn layers([left, right]: [f64; 2], case: &Case) -> Vec<[f64; 2]> {
-    let layer = case.setting.boundary.layer();
-    layer.map(|layer| vec![[left - layer.thickness(), left], [right, right + layer.thickness()]]).unwrap_or_default()
+    let layer = case.boundary.thickness;
+    layer.map(|thickness| vec![[left - thickness, left], [right, right + thickness]]).unwrap_or_default()
 }
 
 fn space_time(domain: [f64; 2], movies: &[(&Case, &Fields)]) -> Figure {
@@ -43,12 +43,11 @@ fn space_time(domain: [f64; 2], movies: &[(&Case, &Fields)]) -> Figure {
         x: movie.x.clone(),
         y: movie.times.clone(),
         values: values.to_vec(),
-        rules: case.setting.boundary.layer().map(|_| domain.to_vec()).unwrap_or_default(),
+        rules: case.boundary.thickness.map(|_| domain.to_vec()).unwrap_or_default(),
     };
     let numerical = movies.iter().map(|&movie| image("numerical", movie, &movie.1.q));
     let images = numerical.chain(movies.iter().map(|&movie| image("reference", movie, &movie.1.reference))).collect();
-    let layers =
-        if movies[0].0.setting.boundary.layer().is_some() { " The layers lie outside the black lines." } else { "" };
+    let layers = if movies[0].0.boundary.thickness.is_some() { " The layers lie outside the black lines." } else { "" };
     let caption = format!("The numerical solution and the whole-line reference in space and time.{layers}");
     Figure::images("space-time", caption, movies.len().max(2), ["x", "t"], Colouring::linear("displacement q"), images)
 }
@@ -90,13 +89,13 @@ fn comparison(title: &str, shaded: Vec<[f64; 2]>, y: Axis, x: &[f64], [q, refere
     Panel::new(title, Axis::linear("x"), y, series).shaded("layer", shaded)
 }
 
-fn profiles(domain: [f64; 2], profiles: &[(&Case, &Fields)]) -> Figure {
-    let frames = profiles.first().map_or(0, |profile| profile.1.times.len());
+fn snapshots(domain: [f64; 2], snapshots: &[(&Case, &Fields)]) -> Figure {
+    let frames = snapshots.first().map_or(0, |first| first.1.times.len());
     let mut panels = Vec::new();
     // They are spread evenly from the first to the last.
     let shown = frames.min(MOST_TIMES);
     for frame in (0..shown).map(|index| index * (frames - 1) / (shown - 1).max(1)) {
-        panels.extend(profiles.iter().map(|&(case, fields)| {
+        panels.extend(snapshots.iter().map(|&(case, fields)| {
             let title = format!("{}, t = {}", case.label, short(fields.times[frame]));
             comparison(
                 &title,
@@ -107,7 +106,7 @@ fn profiles(domain: [f64; 2], profiles: &[(&Case, &Fields)]) -> Figure {
             )
         }));
     }
-    let columns = if profiles.len() == 1 { panels.len().min(COLUMNS) } else { profiles.len() };
+    let columns = if snapshots.len() == 1 { panels.len().min(COLUMNS) } else { snapshots.len() };
     Figure::lines("profiles", "The numerical solution over the whole-line reference.".into(), columns, panels)
         .showing(shown, frames, "times")
 }

@@ -5,12 +5,11 @@ use std::path::Path;
 use serde::Deserialize;
 use serde_json::{Map, Value, json};
 
-use crate::Experiment;
-use crate::output::terminal::say;
-use crate::report::{self, Listing, Outline};
+use super::terminal::say;
+use crate::experiment::Experiment;
+use crate::report::{self, Finished, Listing, Outline};
 use crate::store::files::{Kept, text};
 use crate::store::{Folder, REPORT, Record, StoreError, page};
-use crate::studies::Finished;
 
 /// The name of the index.
 pub const INDEX: &str = "README.md";

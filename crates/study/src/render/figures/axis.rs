@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
 
-use crate::output::numbers::{power, short, size};
+use crate::render::numbers::{power, short, size};
 
 /// A log axis shows at most this many decades.
 const MOST_DECADES: f64 = 17.0;

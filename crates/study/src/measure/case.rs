@@ -3,19 +3,17 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use nlpml_core::{Boundary, Error, Method, Plan, Problem, Scheme};
+use nlpml_core::{Error, Method, Scheme};
 
-use super::StudyError;
-use crate::Experiment;
-use crate::experiment::Setting;
-use crate::experiment::study::Mesh;
-use crate::input::format::Norm;
-use crate::output::numbers::{complex_with, exact, short, size};
+use super::{Norm, StudyError};
+use crate::render::numbers::{complex_with, exact};
+use crate::setup::{BoundarySetting, Mesh, Setup};
 
 /// The frames of a space-time picture, and the most nodes that it keeps.
 pub const MOVIE_FRAMES: usize = 121;
 pub const MOVIE_NODES: usize = 512;
 
+/// What a case is compared with.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Against {
     /// The nonlocal solution on the whole line.
@@ -28,32 +26,22 @@ pub enum Against {
     LargeDomain,
 }
 
-/// Everything about a run that the experiment's problem does not say.
+/// Everything about a run that the experiment's problem does not say. Its `Debug` form is part of its key in
+/// the cache, so every field must show all that it holds.
 #[derive(Clone, Debug)]
 pub struct Case {
     pub label: String,
     pub mesh: Mesh,
-    pub setting: Setting,
+    pub boundary: BoundarySetting,
     pub scheme: Scheme,
     pub against: Against,
     pub norm: Norm,
     /// When the error is measured.
     pub times: Arc<[f64]>,
     /// Whether the solution at those times is kept.
-    pub keeps_profiles: bool,
+    pub keeps_snapshots: bool,
     /// The time up to which a movie is kept.
     pub movie: Option<f64>,
-}
-
-impl Mesh {
-    /// Such as `δ = 0.2, h = 2⁻⁶`.
-    pub fn label(&self) -> String {
-        format!(
-            "{}h = {}",
-            self.horizon.map(|horizon| format!("δ = {}, ", short(horizon))).unwrap_or_default(),
-            size(self.spacing)
-        )
-    }
 }
 
 /// Writes the numbers out in full in the labels that several of the `cases` share.
@@ -61,13 +49,12 @@ pub fn tell_apart(cases: &mut [Case]) {
     let mut uses: HashMap<String, usize> = HashMap::new();
     cases.iter().for_each(|case| *uses.entry(case.label.clone()).or_default() += 1);
     for case in cases.iter_mut().filter(|case| uses[&case.label] > 1) {
-        let layer = case.setting.boundary.layer();
         let numbers = [
             ("δ = ", case.mesh.horizon.map(exact)),
             ("h = ", Some(exact(case.mesh.spacing))),
             ("τ = ", case.scheme.time_step.map(exact)),
-            ("thickness ", layer.map(|layer| exact(layer.thickness()))),
-            ("z = ", layer.map(|layer| complex_with(exact, layer.absorption()))),
+            ("thickness ", case.boundary.thickness.map(exact)),
+            ("z = ", case.boundary.absorption.map(|z| complex_with(exact, z))),
         ];
         let in_full = |part: &str| {
             let number = numbers.iter().find(|number| part.starts_with(number.0));
@@ -77,32 +64,25 @@ pub fn tell_apart(cases: &mut [Case]) {
     }
 }
 
-impl Experiment {
-    /// The problem at a study's `horizon`, which is `None` only if the kernel has none.
-    pub(crate) fn problem_at(&self, horizon: Option<f64>) -> Result<Problem, Error> {
-        self.problem(horizon.unwrap_or(f64::NAN))
-    }
-}
-
 impl Case {
     /// A run with the experiment's own boundary and scheme.
-    pub fn new(experiment: &Experiment, mesh: Mesh, against: Against, norm: Norm, times: Arc<[f64]>) -> Self {
+    pub fn new(setup: &Setup, mesh: Mesh, against: Against, norm: Norm, times: Arc<[f64]>) -> Self {
         Self {
             label: mesh.label(),
             mesh,
-            setting: experiment.boundary.clone(),
-            scheme: experiment.scheme(mesh.spacing),
+            boundary: setup.boundary.clone(),
+            scheme: setup.scheme(mesh.spacing),
             against,
             norm,
             times,
-            keeps_profiles: false,
+            keeps_snapshots: false,
             movie: None,
         }
     }
 
     /// The same case on a domain too large to reflect, if that is what it is compared with.
     pub fn on_large_domain(&self) -> Option<Self> {
-        let mut large = Self { setting: Setting::LARGE_DOMAIN, ..self.clone() };
+        let mut large = Self { boundary: BoundarySetting::LARGE_DOMAIN, ..self.clone() };
         (large.scheme.method, large.scheme.contour) = Default::default();
         (self.against == Against::LargeDomain).then_some(large)
     }
@@ -113,25 +93,14 @@ impl Case {
         [&self.times[..], &movie.unwrap_or_default()].concat()
     }
 
-    pub fn plan(&self, experiment: &Experiment) -> Result<Plan, Error> {
-        Plan::new(
-            &experiment.problem_at(self.mesh.horizon)?,
-            &self.setting.boundary,
-            self.mesh.spacing,
-            &self.all_times(),
-            &self.scheme,
-        )
-    }
-
     /// The frames of the `other` case's run that are this case's own, if it has them all. With
     /// a layer and a free scheme, a run depends on its times only through the last.
     pub fn frames_within(&self, other: &Self) -> Option<Vec<usize>> {
         let free =
             self.scheme.time_step.is_none() && self.scheme.contour.is_none() && self.scheme.method == Method::Auto;
         let same =
-            self.mesh == other.mesh && self.scheme == other.scheme && self.setting.label() == other.setting.label();
-        if !(same && free && matches!(self.setting.boundary, Boundary::Pml(_)) && self.against != Against::LargeDomain)
-        {
+            self.mesh == other.mesh && self.scheme == other.scheme && self.boundary.label() == other.boundary.label();
+        if !(same && free && self.boundary.matched_layer().is_some() && self.against != Against::LargeDomain) {
             return None;
         }
         let (ours, theirs) = (self.all_times(), other.all_times());

@@ -4,14 +4,15 @@ use std::collections::{BTreeMap, HashMap};
 
 use nlpml_core::Complex64;
 
+use super::Fault;
+use super::leaves::{List, Named, Text};
+use super::tree::Place;
 use crate::formula::{Formula, Scope, Variable, canonical_name, is_name, is_reserved, names_in};
-use crate::input::Fault;
-use crate::input::leaves::{List, Named, Text};
-use crate::input::tree::Place;
 
 /// The most entries in a list, and the most constants or coefficients.
 const MAX_ENTRIES: usize = 1000;
 
+/// Turns the text of values into numbers and formulas.
 #[derive(Clone, Default)]
 pub struct Reader {
     definitions: BTreeMap<String, Formula>,
@@ -78,6 +79,15 @@ impl Reader {
     /// An optional formula, which is 0 if left out.
     pub fn formula_or_zero(&mut self, text: Option<&Text>, variables: &[Variable]) -> Result<Formula, Fault> {
         text.map_or(Ok(Formula::constant(0.0)), |text| self.formula(text, variables))
+    }
+
+    /// A formula that must be positive, as far as that can be told before its variables are known.
+    pub fn positive_formula(&mut self, text: &Text, variables: &[Variable]) -> Result<Formula, Fault> {
+        let formula = self.formula(text, variables)?;
+        match formula.as_constant() {
+            Some(value) if value <= 0.0 => Err(Fault::at(&text.place, format!("must be positive, not {value}"))),
+            _ => Ok(formula),
+        }
     }
 
     pub fn number(&mut self, text: &Text) -> Result<f64, Fault> {

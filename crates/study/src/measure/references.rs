@@ -4,23 +4,21 @@ use std::collections::HashMap;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use nlpml_core::{Boundary, Complex64, Error, Layer, Limits, Solution};
-use nlpml_reference::{Forecast, Levels, Reference};
+use nlpml_core::{Complex64, Error, Limits, Solution};
+use nlpml_reference::{Forecast, Levels};
 
-use super::StudyError;
-use super::case::{Against, Case};
-use super::outcome::Mark;
-use crate::Experiment;
+use super::{Against, Case, Mark, StudyError};
+use crate::setup::Setup;
 
 /// What a case is compared with.
-pub enum Truth {
-    Continuous(Reference),
+pub enum Reference {
+    Continuous(nlpml_reference::Reference),
     Discrete(Solution),
     /// The solver has measured the distance itself.
     BuiltIn,
 }
 
-type Slot = Arc<OnceLock<Result<Arc<Truth>, StudyError>>>;
+type Slot = Arc<OnceLock<Result<Arc<Reference>, StudyError>>>;
 
 /// The references of one [family](Case::family) of cases. They are freed with the last case that holds this.
 pub struct References {
@@ -47,34 +45,34 @@ impl Case {
 
     /// How far beyond the domain the whole-line reference is needed.
     fn margin(&self) -> f64 {
-        let pictured = self.keeps_profiles || self.movie.is_some();
-        self.setting.boundary.layer().filter(|_| pictured).map_or(0.0, Layer::thickness)
+        let pictured = self.keeps_snapshots || self.movie.is_some();
+        self.boundary.thickness.filter(|_| pictured).unwrap_or(0.0)
     }
 
     /// Hands the levels of the case's continuous reference to `then`, if it has such a reference.
     fn with_levels<T>(
         &self,
-        experiment: &Experiment,
+        setup: &Setup,
         (tolerance, limits): (f64, &Limits),
         then: impl FnOnce(Levels) -> Result<T, nlpml_reference::Error>,
     ) -> Result<Option<T>, StudyError> {
-        let (times, boundary) = (self.all_times(), &self.setting.boundary);
+        let times = self.all_times();
         Ok(Some(match self.against {
             Against::WholeLine => {
-                let problem = experiment.problem_at(self.mesh.horizon)?;
+                let problem = setup.model.problem(self.mesh)?;
                 nlpml_reference::with_levels(&problem, self.margin(), &times, tolerance, limits, then)?
             }
             Against::Local(horizon) => {
-                let layer = boundary.layer().filter(|_| matches!(boundary, Boundary::Pml(_)));
-                nlpml_localpml::with_levels(&experiment.problem(horizon)?, layer, &times, tolerance, limits, then)?
+                let (problem, layer) = (setup.model.problem_at(Some(horizon))?, self.boundary.matched_layer());
+                nlpml_localpml::with_levels(&problem, layer, &times, tolerance, limits, then)?
             }
             Against::LargeDomain | Against::FreeStep => return Ok(None),
         }))
     }
 
     /// What the case's continuous reference is likely to take at a `tolerance`, if it has one.
-    pub fn forecast(&self, experiment: &Experiment, tolerance: f64) -> Result<Option<Forecast>, StudyError> {
-        self.with_levels(experiment, (tolerance, &self.scheme.limits), |levels| Ok(levels.forecast()))
+    pub fn forecast(&self, setup: &Setup, tolerance: f64) -> Result<Option<Forecast>, StudyError> {
+        self.with_levels(setup, (tolerance, &self.scheme.limits), |levels| Ok(levels.forecast()))
     }
 }
 
@@ -84,24 +82,24 @@ impl References {
     }
 
     /// The reference for `case`, aiming at an error of `tolerance` times the amplitude.
-    pub fn get(&self, experiment: &Experiment, case: &Case, tolerance: f64) -> Result<Arc<Truth>, StudyError> {
+    pub(super) fn get(&self, setup: &Setup, case: &Case, tolerance: f64) -> Result<Arc<Reference>, StudyError> {
         let key = format!("{} {tolerance}", case.reference_key());
         let (slot, room) = self.slot(key);
         let compute = || {
             if let Some(large) = case.on_large_domain() {
-                return Ok(Truth::Discrete(large.plan(experiment)?.run()?));
+                return Ok(Reference::Discrete(large.plan(setup)?.run()?));
             }
             let mut limits = case.scheme.limits;
             limits.memory = room;
-            let reference = case.with_levels(experiment, (tolerance, &limits), |levels| levels.refine());
+            let reference = case.with_levels(setup, (tolerance, &limits), |levels| levels.refine());
             let lacked_memory = match &reference {
-                Ok(reference) => reference.as_ref().is_some_and(Reference::lacked_memory),
+                Ok(reference) => reference.as_ref().is_some_and(nlpml_reference::Reference::lacked_memory),
                 Err(error) => {
                     matches!(error, StudyError::Reference(nlpml_reference::Error::Problem(Error::MemoryLimit { .. })))
                 }
             };
             self.lacked_memory.fetch_or(lacked_memory, Ordering::Relaxed);
-            Ok(reference?.map_or(Truth::BuiltIn, Truth::Continuous))
+            Ok(reference?.map_or(Reference::BuiltIn, Reference::Continuous))
         };
         slot.get_or_init(|| compute().map(Arc::new)).clone()
     }
@@ -111,7 +109,7 @@ impl References {
     fn slot(&self, key: String) -> (Slot, f64) {
         let mut slots = self.slots.lock().unwrap_or_else(PoisonError::into_inner);
         let bytes = |slot: &Slot| match slot.get()?.as_deref() {
-            Ok(Truth::Continuous(reference)) => Some(reference.bytes()),
+            Ok(Reference::Continuous(reference)) => Some(reference.bytes()),
             _ => None,
         };
         let mut held: f64 = slots.values().filter_map(bytes).sum();
@@ -128,9 +126,9 @@ impl References {
     }
 
     /// Why the reference for `case` is not more accurate.
-    pub fn shortfall(&self, experiment: &Experiment, case: &Case) -> Result<Mark, StudyError> {
+    pub fn shortfall(&self, setup: &Setup, case: &Case) -> Result<Mark, StudyError> {
         let horizon = if let Against::Local(horizon) = case.against { Some(horizon) } else { case.mesh.horizon };
-        Ok(if nlpml_reference::is_rough(&experiment.problem_at(horizon)?, &case.times) {
+        Ok(if nlpml_reference::is_rough(&setup.model.problem_at(horizon)?, &case.times) {
             Mark::Rough
         } else if self.lacked_memory() {
             Mark::ReferenceMemory
@@ -140,7 +138,7 @@ impl References {
     }
 }
 
-impl Truth {
+impl Reference {
     /// The values in a `frame` on the given `nodes` of a `solution`, and their errors.
     pub fn sample(&self, solution: &Solution, frame: usize, nodes: &[usize]) -> (Vec<Complex64>, Vec<f64>) {
         match self {

@@ -1,9 +1,9 @@
-//! Tables, numbers and the terminal.
+//! Numbers, tables and figures: values in, bytes out.
 
 pub mod escape;
+pub mod figures;
 pub mod numbers;
 pub mod sheet;
-pub mod terminal;
 
 use polars::prelude::{CsvWriter, DataFrame, PolarsResult, SerWriter};
 
@@ -21,7 +21,7 @@ macro_rules! table {
         polars::df!($($name => $rows.map(#[allow(unused_variables)] |$row| $value).collect::<Vec<_>>()),+)
     };
     ($rows:expr, |$row:pat_param| $columns:tt) => {
-        $crate::output::table!(each $rows.iter(), |$row| $columns)
+        $crate::render::table!(each $rows.iter(), |$row| $columns)
     };
 }
 pub(crate) use table;

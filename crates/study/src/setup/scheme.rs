@@ -1,0 +1,82 @@
+//! The keys of the numerical method.
+
+use nlpml_core::TalbotContour;
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use crate::formula::{Formula, Variable};
+use crate::input::leaves::{AutoOr, Placed, Text};
+use crate::input::{Fault, Reader};
+
+/// The numerical method.
+#[derive(Debug, Default, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Scheme {
+    /// Default: discrete.
+    initial_force: Option<InitialForce>,
+    /// Default: auto.
+    method: Option<Method>,
+    /// `auto`, or the size of second-order Verlet steps: a number or a formula of h. Default: auto.
+    time_step: Option<Text>,
+    /// `auto`, or a Talbot contour for the paper's algorithm. Default: auto.
+    contour: Option<Placed<AutoOr<Contour>>>,
+}
+
+/// The force of the initial displacement.
+#[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+enum InitialForce {
+    /// The discrete operator's.
+    Discrete,
+    /// The exact integral, as in the paper.
+    Integral,
+}
+
+/// The algorithm.
+#[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+enum Method {
+    /// The fastest way to the semi-discrete solution.
+    Auto,
+    /// The paper's algorithm, step for step.
+    TalbotVerlet,
+}
+
+/// Talbot's contour, omega + mu (θ cot θ + i nu θ).
+#[derive(Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct Contour {
+    /// The shift.
+    omega: Text,
+    /// The scale.
+    mu: Text,
+    /// The aspect. Default: 1.
+    nu: Option<Text>,
+    /// The number of nodes. Default: 400.
+    nodes: Option<Text>,
+}
+
+impl Scheme {
+    /// The scheme, and its fixed time step as a formula of h.
+    pub fn read(&self, reader: &mut Reader) -> Result<(nlpml_core::Scheme, Option<Formula>), Fault> {
+        let mut scheme = nlpml_core::Scheme::default();
+        if let Some(InitialForce::Integral) = self.initial_force {
+            scheme.initial_force = nlpml_core::InitialForce::Integral;
+        }
+        if let Some(Method::TalbotVerlet) = self.method {
+            scheme.method = nlpml_core::Method::TalbotVerlet;
+        }
+        if let Some(contour) = &self.contour
+            && let Some(keys) = &contour.value.0
+        {
+            let (shift, scale, aspect) =
+                (reader.number(&keys.omega)?, reader.positive(&keys.mu)?, reader.positive_or(keys.nu.as_ref(), 1.0)?);
+            let nodes = reader.count_or(keys.nodes.as_ref(), 400, TalbotContour::MAX_NODES)?;
+            scheme.contour = Some(
+                TalbotContour::new(shift, scale, aspect, nodes).map_err(|error| Fault::at(&contour.place, error))?,
+            );
+        }
+        let time_step = self.time_step.as_ref().filter(|text| !text.value.0.eq_ignore_ascii_case("auto"));
+        Ok((scheme, time_step.map(|text| reader.positive_formula(text, &[Variable::Spacing])).transpose()?))
+    }
+}
