@@ -3,6 +3,7 @@
 mod commands;
 mod features;
 mod input;
+mod layers;
 mod library;
 mod marks;
 mod memory;
