@@ -1,6 +1,6 @@
 //! Splitting a range into pieces on which nothing in a formula can hide between samples.
 
-use super::enclosure::{Enclosure, Region};
+use super::enclosure::Region;
 use super::program::{Formula, Variable};
 
 /// A part of a formula this small, relative to its peak, may stay hidden.
@@ -77,12 +77,16 @@ impl Search<'_> {
         }
         let may_move = self.formula.uses(self.across) && self.bands.iter().any(|band| band[0] < band[1]);
         let most_pieces = if may_move && !ignores_moving { MOST_MOVING_PIECES } else { MOST_PIECES };
-        let (mut peak, mut registers) = (self.sampled_peak(), Vec::<Enclosure>::new());
+        let (mut peak, mut registers) = (self.sampled_peak(), Vec::new());
+        let mut last_band = [f64::NAN; 2];
         // What may be hidden on a piece, or 0 if that is negligible.
         let mut hidden_in = |bands: &[[f64; 2]], piece: [f64; 2]| {
             let mut most = 0.0_f64;
             for &band in bands {
                 let region = Region { along: (variable, piece), across: (self.across, band), ignores_moving };
+                if std::mem::replace(&mut last_band, band) != band {
+                    registers.clear();
+                }
                 let enclosure = self.formula.enclose(region, &mut registers);
                 let least = enclosure.distance(0.0) * self.weight(piece[0], band[0]);
                 peak = if least.is_finite() { peak.max(least) } else { peak };

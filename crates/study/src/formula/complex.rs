@@ -6,7 +6,16 @@ use pulp::Arch;
 use super::elementary::{are_moderate, exp, sin_cos};
 use super::function::{Binary, FUNCTIONS, quotient};
 use super::program::{Formula, Operation, Variable};
-use super::{CHUNK, Step, with_registers};
+use super::{CHUNK, with_registers};
+
+/// One operation on a chunk. Its loops are compiled once for each set of vector instructions.
+struct Step<'a> {
+    operation: Operation,
+    /// The results of the earlier operations, `stride` apart.
+    registers: &'a [f64],
+    stride: usize,
+    out: [&'a mut [f64]; 2],
+}
 
 impl Formula {
     /// Writes the formula's values into `out`. Each input is as long as `out`. A variable
@@ -62,7 +71,7 @@ fn exponentiate<S: pulp::Simd>(z: [&[f64]; 2], factor: impl Fn(f64) -> f64, re: 
     }
 }
 
-impl pulp::WithSimd for Step<'_, [&mut [f64]; 2]> {
+impl pulp::WithSimd for Step<'_> {
     type Output = ();
 
     #[inline(always)]

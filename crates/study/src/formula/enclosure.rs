@@ -216,6 +216,8 @@ impl Enclosure {
 
     fn combined(self, kind: Binary, other: Self, is_same: bool, lenient: bool) -> Self {
         match kind {
+            Binary::Multiply if other.low == other.high => self.scaled(other.low),
+            Binary::Divide if other.low == other.high => self.scaled(1.0 / other.low),
             Binary::Add => self.plus(other),
             Binary::Subtract => self.plus(other.scaled(-1.0)),
             Binary::Multiply | Binary::Switch => self.times(other, is_same, lenient),
@@ -232,29 +234,47 @@ impl Enclosure {
     }
 }
 
+/// One operation's enclosure, and whether it is the same on every piece.
+#[derive(Clone, Copy)]
+pub(super) struct Register {
+    value: Enclosure,
+    is_kept: bool,
+}
+
 impl Formula {
-    /// What the formula does on a `region`. `registers` is scratch space.
-    pub(super) fn enclose(&self, region: Region, registers: &mut Vec<Enclosure>) -> Enclosure {
-        registers.clear();
-        let mut last = Enclosure::constant([f64::NAN; 2]);
-        for &operation in &self.operations {
-            last = match operation {
-                Operation::Constant(value) => Enclosure::constant([value.get(); 2]),
+    /// What the formula does on a `region`. `registers` holds each operation's enclosure. It must be empty,
+    /// or from a region that differs only along the piece; then what does not vary that way is kept.
+    pub(super) fn enclose(&self, region: Region, registers: &mut Vec<Register>) -> Enclosure {
+        let undefined = Enclosure::constant([f64::NAN; 2]);
+        registers.resize(self.operations.len(), Register { value: undefined, is_kept: false });
+        for (place, &operation) in self.operations.iter().enumerate() {
+            if registers[place].is_kept {
+                continue;
+            }
+            let (value, is_kept) = match operation {
+                Operation::Constant(value) => (Enclosure::constant([value.get(); 2]), true),
                 Operation::Input(variable) if variable == region.along.0 => {
                     let [low, high] = region.along.1;
-                    Enclosure { low, high, swing: high - low, hidden: 0.0, varies_across: false }
+                    (Enclosure { low, high, swing: high - low, hidden: 0.0, varies_across: false }, false)
                 }
-                Operation::Input(variable) if variable == region.across.0 => Enclosure::constant(region.across.1),
-                Operation::Input(_) => Enclosure::constant([f64::NAN; 2]),
-                Operation::Scale(a, factor) => registers[a].scaled(factor.get()),
-                Operation::Offset(a, term) => registers[a].plus(Enclosure::constant([term.get(); 2])),
-                Operation::Call(function, a) => registers[a].call(&FUNCTIONS[function], region.ignores_moving),
+                Operation::Input(variable) if variable == region.across.0 => {
+                    (Enclosure::constant(region.across.1), true)
+                }
+                Operation::Input(_) => (undefined, true),
+                Operation::Scale(a, factor) => (registers[a].value.scaled(factor.get()), registers[a].is_kept),
+                Operation::Offset(a, term) => {
+                    (registers[a].value.plus(Enclosure::constant([term.get(); 2])), registers[a].is_kept)
+                }
+                Operation::Call(function, a) => {
+                    (registers[a].value.call(&FUNCTIONS[function], region.ignores_moving), registers[a].is_kept)
+                }
                 Operation::Binary(kind, a, b) => {
-                    registers[a].combined(kind, registers[b], a == b, region.ignores_moving)
+                    let value = registers[a].value.combined(kind, registers[b].value, a == b, region.ignores_moving);
+                    (value, registers[a].is_kept && registers[b].is_kept)
                 }
             };
-            registers.push(last);
+            registers[place] = Register { value, is_kept };
         }
-        last
+        registers.last().map_or(undefined, |register| register.value)
     }
 }

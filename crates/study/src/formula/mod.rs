@@ -45,15 +45,6 @@ impl FormulaError {
 /// Formulas are evaluated this many points at a time, so that their registers stay in the cache.
 const CHUNK: usize = 128;
 
-/// One operation on a chunk. Its loops are compiled once for each set of vector instructions.
-struct Step<'a, Out> {
-    operation: program::Operation,
-    /// The results of the earlier operations, `stride` apart.
-    registers: &'a [f64],
-    stride: usize,
-    out: Out,
-}
-
 thread_local! {
     static REGISTERS: std::cell::RefCell<Vec<f64>> = const { std::cell::RefCell::new(Vec::new()) };
 }

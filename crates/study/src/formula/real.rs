@@ -5,7 +5,7 @@ use pulp::Arch;
 use super::elementary::{are_moderate, exp, sin_cos};
 use super::function::{Binary, FUNCTIONS};
 use super::program::{Formula, Operation, Variable};
-use super::{CHUNK, Step, with_registers};
+use super::{CHUNK, with_registers};
 
 impl Formula {
     /// Writes the formula's values into `out`. Each input is as long as `out`, or is one value
@@ -14,38 +14,7 @@ impl Formula {
     pub fn fill_real(&self, inputs: &[(Variable, &[f64])], out: &mut [f64]) {
         let stride = out.len().min(CHUNK).next_multiple_of(8);
         with_registers((stride + 1) * self.operations.len(), |registers| {
-            // For each operation, 1 if it has a single value for all points.
-            let (registers, flags) = registers.split_at_mut(stride * self.operations.len());
-            for (chunk, out) in out.chunks_mut(CHUNK).enumerate() {
-                for (place, &operation) in self.operations.iter().enumerate() {
-                    let (earlier, register) = registers.split_at_mut(place * stride);
-                    let input =
-                        |wanted| inputs.iter().find(|input| input.0 == wanted).map_or(&[f64::NAN][..], |input| input.1);
-                    let single = match operation {
-                        Operation::Constant(_) => true,
-                        Operation::Input(variable) => input(variable).len() == 1,
-                        Operation::Scale(a, _) | Operation::Offset(a, _) | Operation::Call(_, a) => flags[a] == 1.0,
-                        Operation::Binary(_, a, b) => flags[a] * flags[b] == 1.0,
-                    };
-                    flags[place] = f64::from(single);
-                    let len = if single { 1 } else { out.len() };
-                    match operation {
-                        Operation::Input(variable) => {
-                            let values = input(variable).iter().skip(if single { 0 } else { chunk * CHUNK });
-                            register[..len].iter_mut().zip(values).for_each(|(slot, value)| *slot = *value);
-                        }
-                        _ => Arch::new().dispatch(Step {
-                            operation,
-                            registers: earlier,
-                            stride,
-                            out: &mut register[..len],
-                        }),
-                    }
-                    let first = register[0];
-                    register[len..out.len()].fill(first);
-                }
-                out.copy_from_slice(&registers[(self.operations.len() - 1) * stride..][..out.len()]);
-            }
+            Arch::new().dispatch(Evaluation { operations: &self.operations, inputs, registers, stride, out });
         });
     }
 
@@ -58,12 +27,56 @@ impl Formula {
     }
 }
 
-impl pulp::WithSimd for Step<'_, &mut [f64]> {
+/// One evaluation, whose loops are compiled once for each set of vector instructions.
+struct Evaluation<'a> {
+    operations: &'a [Operation],
+    inputs: &'a [(Variable, &'a [f64])],
+    /// The result of each operation, `stride` apart; then for each, how many of those values are filled in.
+    registers: &'a mut [f64],
+    stride: usize,
+    out: &'a mut [f64],
+}
+
+impl pulp::WithSimd for Evaluation<'_> {
     type Output = ();
 
     #[inline(always)]
     fn with_simd<S: pulp::Simd>(self, _: S) {
-        apply::<S>(self.operation, self.registers, self.stride, self.out);
+        let Self { operations, inputs, registers, stride, out } = self;
+        let (registers, lens) = registers.split_at_mut(stride * operations.len());
+        let input = |wanted| inputs.iter().find(|input| input.0 == wanted).map_or(&[f64::NAN][..], |input| input.1);
+        for (chunk, out) in out.chunks_mut(CHUNK).enumerate() {
+            for (place, &operation) in operations.iter().enumerate() {
+                let (earlier, register) = registers.split_at_mut(place * stride);
+                let len = match operation {
+                    Operation::Constant(_) => 1,
+                    Operation::Input(variable) => {
+                        let values = input(variable);
+                        let values =
+                            if values.len() == 1 { values } else { values.get(chunk * CHUNK..).unwrap_or_default() };
+                        let len = values.len().min(out.len());
+                        register[..len].copy_from_slice(&values[..len]);
+                        if len == 1 { 1 } else { out.len() }
+                    }
+                    Operation::Scale(a, _) | Operation::Offset(a, _) | Operation::Call(_, a) => lens[a] as usize,
+                    Operation::Binary(_, a, b) => {
+                        // A single value is spread over its register only where it meets many.
+                        let (len, single) = (lens[a].max(lens[b]) as usize, if lens[a] < lens[b] { a } else { b });
+                        if lens[a] != lens[b] {
+                            let value = earlier[single * stride];
+                            earlier[single * stride..][..len].fill(value);
+                        }
+                        len
+                    }
+                };
+                lens[place] = len as f64;
+                apply::<S>(operation, earlier, stride, &mut register[..len]);
+            }
+            match &registers[(operations.len() - 1) * stride..][..lens[operations.len() - 1] as usize] {
+                [single] => out.fill(*single),
+                values => out.copy_from_slice(values),
+            }
+        }
     }
 }
 
