@@ -1,6 +1,8 @@
 //! What a kernel does at one position, found by sampling it: where it lives, where it is
 //! smooth, and how singular it is at r = 0.
 
+use std::ops::Range;
+
 use super::kernel::Kernel;
 use super::pieces::Pieces;
 use super::quadrature::{Integrand, Panel, gauss, merged, smooth_panels};
@@ -15,12 +17,14 @@ const SMOOTHNESS: f64 = 1e-13;
 /// Values of r³γ this far below their peak are nothing.
 const NEGLIGIBLE: f64 = 1e-15;
 /// The scan covers these powers of two times the problem's length.
-const OCTAVES: std::ops::Range<i32> = -48..16;
+const OCTAVES: Range<i32> = -48..16;
 const SAMPLES_PER_OCTAVE: usize = 8;
 /// A piece of the kernel shorter than this share of its distance from r = 0 could slip through the
 /// scan. If there is one, every piece gets this many samples of its own.
 const NARROW: f64 = 1.0 / 16.0;
 const SAMPLES_PER_PIECE: usize = 6;
+/// Below its first break a kernel is gentle, so r³γ is nothing this many octaves further down.
+const GENTLE_OCTAVES: i32 = 20;
 /// A singular kernel is followed through this many halvings of r, then taken as a power law.
 const ORIGIN_HALVINGS: usize = 32;
 /// r³γ must fall towards r = 0 at least as fast as this power of r.
@@ -53,11 +57,15 @@ impl Profile {
         let lengths = bond_lengths(positive("the length", length)?, cutoff);
         let mut breaks = kernel.breaks_in_length(lengths, x)?;
         breaks.sort_by(f64::total_cmp);
+        let scanned = match breaks[..] {
+            [first, .., last] => first * f64::from(-GENTLE_OCTAVES).exp2()..last,
+            _ => 0.0..f64::INFINITY,
+        };
         if !breaks.windows(2).any(|pair| pair[1] - pair[0] < NARROW * pair[0]) {
             breaks.clear();
         }
         let pieces = Pieces::new(lengths, breaks);
-        let scan = Scan::new(kernel, x, lengths[0], cutoff, &pieces, negative_at)?;
+        let scan = Scan::new(kernel, x, cutoff, (&pieces, scanned), negative_at)?;
         // Rounding r moves the flank of a narrow peak, so no piece of it is smoother than that.
         let tolerance = (SMOOTHNESS * scan.second_moment).max(4.0 * f64::EPSILON * scan.peak);
         let density: Integrand = &mut |r, out| {
@@ -155,23 +163,23 @@ struct Scan {
 }
 
 impl Scan {
+    /// The scan starts with the `needed` lengths, and ends after them as soon as the kernel has.
     fn new(
         kernel: &dyn Kernel,
         x: f64,
-        shortest: f64,
         cutoff: Option<f64>,
-        pieces: &Pieces,
+        (pieces, needed): (&Pieces, Range<f64>),
         negative_at: &mut Option<f64>,
     ) -> Result<Self> {
-        const BATCH: usize = 8 * SAMPLES_PER_OCTAVE;
+        const BATCH: usize = 4 * SAMPLES_PER_OCTAVE;
         let ratio = (1.0 / SAMPLES_PER_OCTAVE as f64).exp2();
         let end = cutoff.unwrap_or(f64::INFINITY);
-        let mut next = shortest * ratio.sqrt();
+        let mut next = pieces.range()[0] * ratio.sqrt();
         let grid = (0..OCTAVES.len() * SAMPLES_PER_OCTAVE).map(|_| {
             next *= ratio;
             next
         });
-        let mut lengths: Vec<f64> = grid.collect();
+        let mut lengths: Vec<f64> = grid.filter(|r| *r >= needed.start).collect();
         if !pieces.breaks().is_empty() {
             lengths.extend(pieces.probes(f64::INFINITY, SAMPLES_PER_PIECE).iter().map(|probe| probe.0));
             lengths.sort_by(f64::total_cmp);
@@ -180,6 +188,9 @@ impl Scan {
         let (mut peak, mut last_heard) = (0.0_f64, 0);
 
         'scan: for r in lengths.chunks(BATCH) {
+            if r[0] > needed.end && peak > 0.0 && samples.len() > last_heard + SAMPLES_PER_OCTAVE {
+                break;
+            }
             let mut values = [0.0; BATCH];
             kernel.fill(r, &[x], &mut values[..r.len()]);
             for (&r, value) in r.iter().zip(values) {

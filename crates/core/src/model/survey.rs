@@ -77,7 +77,7 @@ impl Survey {
         for (x, profile) in samples.iter().step_by(SIGN_STRIDE) {
             signed::refuse_growth(problem.kernel(), *x, profile, signed::THOROUGH)?;
         }
-        let has_narrow_features = samples.len() > even || pieces.has_shorter_than(interval);
+        let has_narrow_features = samples.len() > even || pieces.has_shorter_than(0.5 * interval);
 
         // The ends themselves are left out, since a density may jump there.
         let densities = |[from, to]: [f64; 2]| {

@@ -175,9 +175,8 @@ impl Enclosure {
                 let steepest = self.low.tan().abs().max(self.high.tan().abs());
                 (values(everywhere, 0.0), 1.0 + steepest * steepest, GENTLE_APPROACH / (1.0 + steepest))
             }
-            "tanh" | "sech" | "erf" | "erfc" => {
-                (values(everywhere, 0.0), 2.0 * (-to_zero).exp(), GENTLE_ANGLE + to_zero)
-            }
+            "tanh" => (values(everywhere, 0.0), (4.0 * (-2.0 * to_zero).exp()).min(1.0), GENTLE_ANGLE + to_zero),
+            "sech" | "erf" | "erfc" => (values(everywhere, 0.0), 2.0 * (-to_zero).exp(), GENTLE_ANGLE + to_zero),
             "atan" | "asinh" => (values(everywhere, 0.0), 1.0 / to_zero.max(1.0), GENTLE_ANGLE + to_zero),
             "log" | "ln" | "log10" => (values([0.0, infinite], 0.0), 1.0 / to_zero, GENTLE_APPROACH * to_zero),
             "sqrt" => (values([0.0, infinite], 0.0), 0.5 / to_zero.sqrt(), GENTLE_APPROACH * to_zero),
