@@ -1,0 +1,270 @@
+//! The problem in the plane: a medium, its sides and defects, and what sets it in motion.
+
+use std::sync::Arc;
+
+use super::defects::{Crack, Defect, Hole};
+use super::field::{Field, Source};
+use super::kernel::Kernel;
+use super::sides::{Component, End, Model, Side};
+use super::{Point, Region, place};
+use crate::error::positive;
+use crate::{Error, Result};
+
+/// A point this far outside the domain, relative to its size, is on its side.
+const ON_SIDE: f64 = 1e-12;
+
+/// A function for each component that is not zero.
+pub(crate) type Components<T> = [Option<Arc<T>>; 2];
+
+/// One component of a force at a point, as a function of time.
+#[derive(Clone)]
+pub(crate) struct PointLoad {
+    pub at: Point,
+    pub component: usize,
+    pub force: Arc<dyn crate::Field>,
+}
+
+/// A nonlocal wave problem in the plane: ρ ∂ₜ²q + η ∂ₜq + ∫ γ (q(x) − q(x′)) dx′ = f.
+///
+/// The data and the source must vanish beyond the open sides, and are ignored beyond the others.
+#[derive(Clone)]
+pub struct Problem {
+    model: Model,
+    kernel: Arc<dyn Kernel>,
+    domain: Region,
+    ends: [End; 4],
+    cracks: Vec<Crack>,
+    holes: Vec<Hole>,
+    /// Whether a function was given for a component that the model lacks.
+    has_stray_component: bool,
+    density: Option<Arc<dyn Field>>,
+    damping: Option<Arc<dyn Field>>,
+    pub(crate) displacement: Components<dyn Field>,
+    pub(crate) velocity: Components<dyn Field>,
+    pub(crate) source: Components<dyn Source>,
+    pub(crate) drives: [Components<dyn Source>; 4],
+    pub(crate) loads: Vec<PointLoad>,
+}
+
+impl std::fmt::Debug for Problem {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let mut fields = f.debug_struct("Problem");
+        fields.field("model", &self.model).field("domain", &self.domain).field("ends", &self.ends);
+        fields.field("cracks", &self.cracks).field("holes", &self.holes).finish_non_exhaustive()
+    }
+}
+
+impl Problem {
+    /// A medium of unit density at rest, observed on `domain` = [[left, right], [bottom, top]],
+    /// whose sides are all open.
+    pub fn new(model: Model, kernel: impl Kernel + 'static, domain: Region) -> Result<Self> {
+        positive("the domain's right side minus its left side", domain[0][1] - domain[0][0])?;
+        positive("the domain's top minus its bottom", domain[1][1] - domain[1][0])?;
+        Ok(Self {
+            model,
+            kernel: Arc::new(kernel),
+            domain,
+            ends: Default::default(),
+            cracks: Vec::new(),
+            holes: Vec::new(),
+            has_stray_component: false,
+            density: None,
+            damping: None,
+            displacement: Default::default(),
+            velocity: Default::default(),
+            source: Default::default(),
+            drives: Default::default(),
+            loads: Vec::new(),
+        })
+    }
+
+    fn index_of(&mut self, component: Component) -> usize {
+        self.has_stray_component |= !self.model.components().contains(&component);
+        component.index()
+    }
+
+    /// Sets the density ρ, which must be positive.
+    pub fn with_density(self, density: impl Field + 'static) -> Self {
+        Self { density: Some(Arc::new(density)), ..self }
+    }
+
+    /// Sets the damping η, which must not be negative.
+    pub fn with_damping(self, damping: impl Field + 'static) -> Self {
+        Self { damping: Some(Arc::new(damping)), ..self }
+    }
+
+    /// Sets one `component` of the initial displacement.
+    pub fn with_displacement(mut self, component: Component, displacement: impl Field + 'static) -> Self {
+        let index = self.index_of(component);
+        self.displacement[index] = Some(Arc::new(displacement));
+        self
+    }
+
+    /// Sets one `component` of the initial velocity.
+    pub fn with_velocity(mut self, component: Component, velocity: impl Field + 'static) -> Self {
+        let index = self.index_of(component);
+        self.velocity[index] = Some(Arc::new(velocity));
+        self
+    }
+
+    /// Sets one `component` of the body force f.
+    pub fn with_source(mut self, component: Component, source: impl Source + 'static) -> Self {
+        let index = self.index_of(component);
+        self.source[index] = Some(Arc::new(source));
+        self
+    }
+
+    /// Adds one `component` of a `force` at a point of the domain. The force is a function of t.
+    pub fn with_load(mut self, at: Point, component: Component, force: impl crate::Field + 'static) -> Self {
+        let component = self.index_of(component);
+        self.loads.push(PointLoad { at, component, force: Arc::new(force) });
+        self
+    }
+
+    /// Sets what happens at a `side`. A side that was driven no longer is.
+    pub fn with_end(mut self, side: Side, end: End) -> Self {
+        (self.ends[side as usize], self.drives[side as usize]) = (end, Default::default());
+        self
+    }
+
+    /// Fixes a `side`, and holds one `component` of the medium beyond it at a `displacement`.
+    pub fn with_driven_side(mut self, side: Side, component: Component, displacement: impl Source + 'static) -> Self {
+        let index = self.index_of(component);
+        self.ends[side as usize] = End::Fixed;
+        self.drives[side as usize][index] = Some(Arc::new(displacement));
+        self
+    }
+
+    /// Adds a crack.
+    pub fn with_crack(mut self, crack: Crack) -> Self {
+        self.cracks.push(crack);
+        self
+    }
+
+    /// Adds a hole.
+    pub fn with_hole(mut self, hole: Hole) -> Self {
+        self.holes.push(hole);
+        self
+    }
+
+    /// Whether the model is scalar or elastic.
+    pub fn model(&self) -> Model {
+        self.model
+    }
+
+    /// The kernel γ.
+    pub fn kernel(&self) -> &dyn Kernel {
+        &*self.kernel
+    }
+
+    /// The ranges of x and of y.
+    pub fn domain(&self) -> Region {
+        self.domain
+    }
+
+    /// The lengths of the domain along x and y.
+    pub fn size(&self) -> [f64; 2] {
+        self.domain.map(|[low, high]| high - low)
+    }
+
+    /// What happens at a `side`.
+    pub fn end(&self, side: Side) -> End {
+        self.ends[side as usize]
+    }
+
+    /// The cracks.
+    pub fn cracks(&self) -> &[Crack] {
+        &self.cracks
+    }
+
+    /// The holes.
+    pub fn holes(&self) -> &[Hole] {
+        &self.holes
+    }
+
+    /// The density ρ, unless it is 1.
+    pub fn density(&self) -> Option<&dyn Field> {
+        self.density.as_deref()
+    }
+
+    /// The damping η, unless it is 0.
+    pub fn damping(&self) -> Option<&dyn Field> {
+        self.damping.as_deref()
+    }
+
+    /// One `component` of the initial displacement, unless it is 0.
+    pub fn displacement(&self, component: Component) -> Option<&dyn Field> {
+        self.displacement[component.index()].as_deref()
+    }
+
+    /// One `component` of the initial velocity, unless it is 0.
+    pub fn velocity(&self, component: Component) -> Option<&dyn Field> {
+        self.velocity[component.index()].as_deref()
+    }
+
+    /// One `component` of the body force, unless it is 0.
+    pub fn source(&self, component: Component) -> Option<&dyn Source> {
+        self.source[component.index()].as_deref()
+    }
+
+    /// Whether there are point loads.
+    pub fn has_loads(&self) -> bool {
+        !self.loads.is_empty()
+    }
+
+    /// Whether a source, a load or a driven side acts on the medium.
+    pub fn is_forced(&self) -> bool {
+        self.has_loads() || self.source.iter().chain(self.drives.iter().flatten()).any(Option::is_some)
+    }
+
+    /// Refuses parts that do not go together. Every plan does so first.
+    pub fn validate(&self) -> Result<()> {
+        if self.has_stray_component {
+            return Err(Error::Unsupported(
+                "a field has a component that the model lacks; give one value for `scalar`, and x and y for `elastic`",
+            ));
+        }
+        if self.ends.chunks_exact(2).any(|pair| (pair[0] == End::Periodic) != (pair[1] == End::Periodic)) {
+            return Err(Error::Unsupported("a `periodic` side needs the opposite side to be `periodic` too"));
+        }
+        self.loads.iter().try_for_each(|load| self.check_point("load", load.at))
+    }
+
+    /// Refuses a `point`, which is a `what`, if it is outside the domain or in a hole.
+    pub(crate) fn check_point(&self, what: &'static str, point: Point) -> Result<()> {
+        let slack = ON_SIDE * self.length();
+        let is_inside = (0..2).all(|i| (self.domain[i][0] - slack..=self.domain[i][1] + slack).contains(&point[i]));
+        let fault = if !is_inside {
+            "outside the domain"
+        } else if self.holes.iter().any(|&hole| Defect::Hole(hole).distance(point) < -slack) {
+            "inside a hole"
+        } else {
+            return Ok(());
+        };
+        Err(Error::Misplaced { what, place: place(point), fault })
+    }
+
+    /// The length of the domain's longer sides.
+    pub(crate) fn length(&self) -> f64 {
+        self.size()[0].max(self.size()[1])
+    }
+
+    pub(crate) fn open_sides(&self) -> impl Iterator<Item = Side> + Clone {
+        Side::ALL.into_iter().filter(|&side| self.end(side) == End::Open)
+    }
+
+    pub(crate) fn is_periodic(&self, axis: usize) -> bool {
+        self.ends[2 * axis] == End::Periodic
+    }
+
+    pub(crate) fn defects(&self) -> impl Iterator<Item = Defect> {
+        self.cracks.iter().copied().map(Defect::Crack).chain(self.holes.iter().copied().map(Defect::Hole))
+    }
+
+    /// The domain, widened by `margin` beyond each open side.
+    pub(crate) fn widened(&self, margin: f64) -> Region {
+        let mut region = self.domain;
+        self.open_sides().for_each(|side| region[side.axis()][side.end()] += side.outward() * margin);
+        region
+    }
+}
