@@ -1,0 +1,249 @@
+//! The loops of the plane. They work on one row, whose length is a whole number of cache lines.
+//!
+//! A stencil that is even or odd in each direction is applied in two passes. [`fold`] adds the rows
+//! that mirror each other and weighs them, once for each distance along the row. [`gather`] then
+//! shifts those sums both ways, and adds them up.
+
+use pulp::Simd;
+
+/// Forces below this size are set to zero. Ahead of a wave they would otherwise turn subnormal,
+/// which slows many processors.
+const TINY: f64 = 1e-200;
+/// The vectors that [`gather`] and [`pull`] hold in registers at once.
+const BLOCK: usize = 4;
+
+/// Two rows of a field, by the places where they start, each with a factor.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Pair {
+    pub starts: [usize; 2],
+    pub scales: [f64; 2],
+}
+
+/// Rows of sums in one buffer, with a margin before and after each.
+#[derive(Clone, Copy, Debug)]
+pub struct Rows {
+    pub len: usize,
+    pub margin: usize,
+    pub count: usize,
+}
+
+impl Rows {
+    /// The place where a `row` starts, after its margin.
+    pub fn start(self, row: usize) -> usize {
+        row * (self.len + 2 * self.margin) + self.margin
+    }
+
+    /// The length of the buffer.
+    pub fn size(self) -> usize {
+        self.start(self.count)
+    }
+}
+
+/// The weight of each pair of rows in each sum.
+#[derive(Clone, Debug)]
+pub struct Table {
+    /// By pair, then sum.
+    weights: Vec<f64>,
+    sums: usize,
+    /// For each sum, the pairs up to the last that weighs in it or in a later one.
+    used: Vec<usize>,
+}
+
+impl Table {
+    pub fn new(pairs: usize, sums: usize, weight: impl Fn(usize, usize) -> f64) -> Self {
+        let weights: Vec<f64> = (0..pairs * sums).map(|i| weight(i / sums, i % sums)).collect();
+        let weighs = |from: usize| weights.chunks_exact(sums).rposition(|row| row[from..].iter().any(|&w| w != 0.0));
+        Self { used: (0..sums).map(|sum| weighs(sum).map_or(0, |last| last + 1)).collect(), weights, sums }
+    }
+}
+
+/// Rounds a stiffness, one of some that add up to `total`, so that a constant feels no force.
+pub fn summable(stiffness: f64, total: f64) -> f64 {
+    super::summable(stiffness, total)
+}
+
+#[inline(always)]
+fn load<S: Simd, const N: usize>(values: &[f64], start: usize) -> [S::f64s; N] {
+    let vectors = S::as_simd_f64s(&values[start..start + N * S::F64_LANES]).0;
+    std::array::from_fn(|i| vectors[i])
+}
+
+#[inline(always)]
+fn save<S: Simd, const N: usize>(values: &mut [f64], start: usize, vectors: [S::f64s; N]) {
+    S::as_mut_simd_f64s(&mut values[start..start + N * S::F64_LANES]).0.copy_from_slice(&vectors);
+}
+
+#[inline(always)]
+fn flushed<S: Simd>(simd: S, value: S::f64s) -> S::f64s {
+    let is_tiny = simd.less_than_f64s(simd.abs_f64s(value), simd.splat_f64s(TINY));
+    simd.select_f64s(is_tiny, simd.splat_f64s(0.0), value)
+}
+
+vectorised! {
+    /// Each of the `rows` of `sums` ← Σ weight · (the scaled sum of a pair of rows of the `field`).
+    pub fn fold<'a, S>(simd, field: &'a [f64], pairs: &'a [Pair], table: &'a Table, rows: Rows, sums: &'a mut [f64]) -> () {
+        let mut first = 0;
+        while first < table.sums {
+            let task = (field, &pairs[..table.used[first]], table, first);
+            first += match table.sums - first {
+                1 => fold_sums::<S, 1>(simd, task, rows, sums),
+                2 => fold_sums::<S, 2>(simd, task, rows, sums),
+                3 | 6 => fold_sums::<S, 3>(simd, task, rows, sums),
+                4 | 7 | 8 => fold_sums::<S, 4>(simd, task, rows, sums),
+                9.. if S::REGISTER_COUNT >= 32 => fold_sums::<S, 9>(simd, task, rows, sums),
+                _ => fold_sums::<S, 5>(simd, task, rows, sums),
+            };
+        }
+    }
+}
+
+/// The field, its pairs of rows, their weights, and the first sum to find.
+type Folding<'a> = (&'a [f64], &'a [Pair], &'a Table, usize);
+
+/// Finds `N` of the sums, and returns `N`.
+#[inline(always)]
+fn fold_sums<S: Simd, const N: usize>(simd: S, task: Folding, rows: Rows, sums: &mut [f64]) -> usize {
+    let mut column = 0;
+    while N <= 5 && S::REGISTER_COUNT >= 32 && column + 4 * S::F64_LANES <= rows.len {
+        column += fold_columns::<S, N, 4>(simd, task, column, rows, sums);
+    }
+    while column + 2 * S::F64_LANES <= rows.len {
+        column += fold_columns::<S, N, 2>(simd, task, column, rows, sums);
+    }
+    if column < rows.len {
+        fold_columns::<S, N, 1>(simd, task, column, rows, sums);
+    }
+    N
+}
+
+/// Finds `V` vectors of `N` sums in registers, and returns the columns that they cover.
+#[inline(always)]
+fn fold_columns<S: Simd, const N: usize, const V: usize>(
+    simd: S,
+    (field, pairs, table, first): Folding,
+    column: usize,
+    rows: Rows,
+    sums: &mut [f64],
+) -> usize {
+    let mut partial = [[simd.splat_f64s(0.0); V]; N];
+    for (index, Pair { starts, scales }) in pairs.iter().enumerate() {
+        let (mut folded, second) = (load::<S, V>(field, starts[0] + column), load::<S, V>(field, starts[1] + column));
+        for (folded, second) in folded.iter_mut().zip(second) {
+            let scaled = simd.mul_f64s(simd.splat_f64s(scales[0]), *folded);
+            *folded = simd.mul_add_e_f64s(simd.splat_f64s(scales[1]), second, scaled);
+        }
+        for (partial, &weight) in partial.iter_mut().zip(&table.weights[index * table.sums + first..][..N]) {
+            for (partial, folded) in partial.iter_mut().zip(folded) {
+                *partial = simd.mul_add_e_f64s(simd.splat_f64s(weight), folded, *partial);
+            }
+        }
+    }
+    for (sum, partial) in partial.into_iter().enumerate() {
+        save::<S, V>(sums, rows.start(first + sum) + column, partial);
+    }
+    V * S::F64_LANES
+}
+
+vectorised! {
+    /// outᵢ ← Σₐ (sumₐ[i + a] + sign·sumₐ[i − a]), with sum₀ taken once. If it `adds`, it starts from outᵢ.
+    pub fn gather<'a, S>(simd, sums: &'a [f64], rows: Rows, sign: f64, adds: bool, out: &'a mut [f64]) -> () {
+        let mut column = 0;
+        while column + BLOCK * S::F64_LANES <= out.len() {
+            column += gather_columns::<S, BLOCK>(simd, (sums, rows, sign, adds), column, out);
+        }
+        while column < out.len() {
+            column += gather_columns::<S, 1>(simd, (sums, rows, sign, adds), column, out);
+        }
+    }
+}
+
+#[inline(always)]
+fn gather_columns<S: Simd, const V: usize>(
+    simd: S,
+    (sums, rows, sign, adds): (&[f64], Rows, f64, bool),
+    column: usize,
+    out: &mut [f64],
+) -> usize {
+    let mut ahead = load::<S, V>(sums, rows.start(0) + column);
+    let mut behind = if adds { load::<S, V>(out, column) } else { [simd.splat_f64s(0.0); V] };
+    for shift in 1..rows.count {
+        let start = rows.start(shift) + column;
+        let (right, left) = (load::<S, V>(sums, start + shift), load::<S, V>(sums, start - shift));
+        for i in 0..V {
+            ahead[i] = simd.add_f64s(ahead[i], right[i]);
+            behind[i] = simd.mul_add_e_f64s(simd.splat_f64s(sign), left[i], behind[i]);
+        }
+    }
+    for i in 0..V {
+        ahead[i] = flushed(simd, simd.add_f64s(ahead[i], behind[i]));
+    }
+    save::<S, V>(out, column, ahead);
+    V * S::F64_LANES
+}
+
+/// One bond of every node of a row, in a medium that varies.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Link {
+    /// Where the row of its factors starts, and the row of its far ends.
+    pub factors: usize,
+    pub ends: usize,
+    /// Its direction, times the square root of its weight.
+    pub direction: [f64; 2],
+}
+
+vectorised! {
+    /// out ← Σ factor · e (e · (own − end)), over the `links`. The components of `own` start at the given
+    /// places of `rows`. For the scalar model the second of `out` is empty.
+    pub fn pull<'a, S>(
+        simd, links: &'a [Link], factors: &'a [f64], rows: &'a [f64], own: [usize; 2], out: [&'a mut [f64]; 2]
+    ) -> () {
+        let (mut column, mut out) = (0, out);
+        while column < out[0].len() {
+            let (task, is_wide) = ((links, factors, rows, own), column + BLOCK * S::F64_LANES <= out[0].len());
+            column += match (out[1].is_empty(), is_wide) {
+                (true, true) => pull_columns::<S, 1, BLOCK>(simd, task, column, &mut out),
+                (true, false) => pull_columns::<S, 1, 1>(simd, task, column, &mut out),
+                (false, true) => pull_columns::<S, 2, BLOCK>(simd, task, column, &mut out),
+                (false, false) => pull_columns::<S, 2, 1>(simd, task, column, &mut out),
+            };
+        }
+    }
+}
+
+/// Finds `V` vectors of each of `C` components.
+#[inline(always)]
+fn pull_columns<S: Simd, const C: usize, const V: usize>(
+    simd: S,
+    (links, factors, rows, own): (&[Link], &[f64], &[f64], [usize; 2]),
+    column: usize,
+    out: &mut [&mut [f64]; 2],
+) -> usize {
+    let zero = [simd.splat_f64s(0.0); V];
+    let (mut near, mut force) = ([zero; C], [zero; C]);
+    for (near, start) in near.iter_mut().zip(own) {
+        *near = load::<S, V>(rows, start + column);
+    }
+    for link in links {
+        let (mut tension, factors) = (zero, load::<S, V>(factors, link.factors + column));
+        for c in 0..C {
+            let far = load::<S, V>(rows, link.ends + own[c] - own[0] + column);
+            for i in 0..V {
+                let stretch = simd.sub_f64s(near[c][i], far[i]);
+                tension[i] = simd.mul_add_e_f64s(simd.splat_f64s(link.direction[c]), stretch, tension[i]);
+            }
+        }
+        for i in 0..V {
+            let tension = simd.mul_f64s(tension[i], factors[i]);
+            for (force, part) in force.iter_mut().zip(link.direction) {
+                force[i] = simd.mul_add_e_f64s(simd.splat_f64s(part), tension, force[i]);
+            }
+        }
+    }
+    for (mut force, out) in force.into_iter().zip(out) {
+        for value in &mut force {
+            *value = flushed(simd, *value);
+        }
+        save::<S, V>(out, column, force);
+    }
+    V * S::F64_LANES
+}
