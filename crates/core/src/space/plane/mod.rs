@@ -1,0 +1,17 @@
+//! The discretisation of the plane, on a square mesh.
+
+pub mod bonds;
+pub mod data;
+pub mod dispersion;
+pub mod drives;
+pub mod forcing;
+pub mod grid;
+pub mod integration;
+pub mod medium;
+pub mod observer;
+pub mod projection;
+mod shapes;
+pub mod stiffness;
+mod uniform;
+mod varying;
+pub mod weights;
