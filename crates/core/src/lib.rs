@@ -34,6 +34,7 @@ mod error;
 pub mod hot_loops;
 mod model;
 mod plan;
+pub mod plane;
 mod scheme;
 mod simd;
 mod solution;

@@ -8,6 +8,7 @@ mod absorbing;
 mod dirichlet;
 mod exact;
 mod large_domain;
+pub mod plane;
 mod planning;
 mod pml;
 mod sponge;

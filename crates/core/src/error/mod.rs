@@ -39,6 +39,18 @@ pub enum Error {
     /// The data or the source are not confined to the domain.
     ReachesOutside { what: &'static str, x: f64, fraction: f64, limit: f64 },
 
+    /// The data or the forcing are not confined to the domain of the plane.
+    BeyondOpenSide { what: &'static str, place: String, fraction: f64, limit: f64 },
+
+    /// A receiver or a load in the plane is where no material is.
+    Misplaced { what: &'static str, place: String, fault: &'static str },
+
+    /// The boundary cannot serve this problem in the plane.
+    Unsuited { cause: String, remedy: &'static str },
+
+    /// The caller asked for no more frames.
+    Stopped,
+
     /// The layer would send too much back.
     ThinLayer { echo: f64, absorption: f64, thickness: f64 },
 
@@ -87,6 +99,7 @@ impl Error {
             Self::Argument { name, .. }
             | Self::NotFinite { what: name, .. }
             | Self::Unresolved { what: name }
+            | Self::BeyondOpenSide { what: name, .. }
             | Self::ReachesOutside { what: name, .. } => NAMES.iter().find(|entry| entry.1.contains(name))?.0,
             Self::KernelValue { .. }
             | Self::SecondMoment { .. }
@@ -94,6 +107,8 @@ impl Error {
             | Self::NotUniformOutside { .. } => Setting::Kernel,
             Self::ThinLayer { .. } | Self::LayerGrowth { .. } | Self::TooLongForLayer => Setting::Boundary,
             Self::MeshDoesNotFit { .. } | Self::MemoryLimit { .. } | Self::WorkLimit { .. } => Setting::Spacing,
+            Self::Unsuited { .. } => Setting::Boundary,
+            Self::Misplaced { .. } | Self::Stopped => return None,
             Self::UnstableStep { .. } => Setting::TimeStep,
             Self::Contour { .. } => Setting::Contour,
             Self::Unsupported(_) => Setting::Scheme,
@@ -125,6 +140,13 @@ impl Error {
                 "the {what} reaches outside the domain, into the layer or the boundary: at x = {x:.4} it is still \
                  {fraction:.1e} of its peak, and the limit is {limit:.0e}"
             ),
+            Self::BeyondOpenSide { what, place, fraction, limit } => format!(
+                "the {what} reaches beyond an open side of the domain: at {place} it is still {fraction:.1e} of its \
+                 peak, and the limit is {limit:.0e}"
+            ),
+            Self::Misplaced { what, place, fault } => format!("the {what} at {place} is {fault}"),
+            Self::Unsuited { cause, .. } => cause.clone(),
+            Self::Stopped => "the run was stopped before its last frame".into(),
             Self::ThinLayer { echo, .. } => {
                 format!("the layer is too thin to absorb: {echo:.1e} of a wave returns from the wall")
             }
@@ -175,6 +197,8 @@ impl fmt::Display for Error {
             Self::Unresolved { .. } => write!(f, "{cause}; smooth it, and check its units"),
             Self::NotAnalytic { .. } => write!(f, "{cause}. Use {EXACT}, which takes any kernel"),
             Self::ReachesOutside { .. } => write!(f, "{cause}; widen the domain, or cut the formula off at its ends"),
+            Self::BeyondOpenSide { .. } => write!(f, "{cause}; widen the domain, or cut the formula off at its sides"),
+            Self::Unsuited { remedy, .. } => write!(f, "{cause}; {remedy}"),
             Self::ThinLayer { absorption, thickness, .. } => {
                 write!(f, "{cause}; raise z to {absorption:.3} or the thickness to {thickness:.3}")
             }

@@ -50,8 +50,8 @@ pub(super) const NAMES: [(Setting, &[&str]); 14] = [
     (Setting::Support, &["the kernel's support"]),
     (Setting::Displacement, &["initial displacement", "force of the initial displacement"]),
     (Setting::Velocity, &["initial velocity"]),
-    (Setting::Density, &["density"]),
-    (Setting::Damping, &["damping"]),
+    (Setting::Density, &["density", "the density"]),
+    (Setting::Damping, &["damping", "the damping"]),
     (Setting::Source, &["source"]),
     (Setting::Domain, &["the domain's right end minus its left end", "the length"]),
     (

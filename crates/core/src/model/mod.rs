@@ -9,6 +9,7 @@ pub mod kernel;
 pub mod layer;
 pub mod mixture;
 pub mod pieces;
+pub mod plane;
 pub mod problem;
 pub mod profile;
 pub mod quadrature;

@@ -1,6 +1,7 @@
 //! Turning a problem into the sizes and settings of a run, or refusing it; and carrying it out.
 
 mod cost;
+pub mod plane;
 mod run;
 mod simulation;
 mod stability;

@@ -33,8 +33,8 @@ pub struct Summary {
     pub work: f64,
     /// What is doubtful, but no ground for refusal.
     pub warnings: Vec<String>,
-    likely_memory: f64,
-    seconds: f64,
+    pub(super) likely_memory: f64,
+    pub(super) seconds: f64,
 }
 
 impl Summary {

@@ -25,6 +25,7 @@ pub(crate) use vectorised;
 
 pub mod band;
 pub mod memory;
+pub mod plane;
 pub mod stencil;
 pub mod symbol;
 pub mod vector;

@@ -9,6 +9,7 @@
 //! the real or the imaginary part of a scalar.
 
 pub mod line;
+pub mod plane;
 mod segment;
 
 use std::ops::Range;

@@ -1,0 +1,160 @@
+//! Estimates of a run's memory and time, from its sizes alone; and its summary.
+
+use std::f64::consts::PI;
+
+use super::Plan;
+use crate::model::plane::problem::Problem;
+use crate::model::plane::sides::{End, Side};
+use crate::space::plane::drives::driven_sides;
+use crate::space::plane::medium::Variety;
+use crate::space::plane::weights::span;
+use crate::time::OPEN_VALUES;
+use crate::{Result, Scheme, Summary};
+
+const REAL: f64 = 8.0;
+/// The fields that Verlet steps hold, that the series holds, and that it adds if it has damping or a load.
+const VERLET_FIELDS: f64 = 7.0;
+const SERIES_FIELDS: [f64; 2] = [9.0, 7.0];
+/// The fields that reading a frame takes.
+const READING_FIELDS: f64 = 2.0;
+/// The copies of a load that a stepper holds.
+const LOAD_COPIES: f64 = 22.0;
+/// Operations a second that the loops sustain on a core with wide vectors. The counts below are in
+/// these units, so they are larger where a loop is slower.
+const RATE: f64 = 4e10;
+/// For each value of a field: one pass of a stepper over it, and one value of a formula.
+const PASS: f64 = 5.0;
+const FORMULA: f64 = 400.0;
+/// For each bond and component, in a uniform medium and in one that varies; and for one that is taken by itself.
+const UNIFORM_BOND: f64 = 0.6;
+const VARYING_BOND: f64 = 5.0;
+const SINGLE_BOND: f64 = 60.0;
+/// The bytes of such a bond.
+const SINGLE_BOND_BYTES: f64 = 40.0;
+/// Finding a kernel's shape, and for each bond its quadrature; and the values that compare two shapes.
+const SHAPE: [f64; 2] = [1.5e6, 2e4];
+const PROBES: f64 = 8.0;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Cost {
+    /// Products with the operator.
+    steps: f64,
+    pub memory: f64,
+    pub work: f64,
+}
+
+/// Refuses a mesh that is too large even to plan for, with some `padding` and bonds of some `reach`.
+pub fn admit_mesh(problem: &Problem, spacing: f64, padding: [f64; 4], reach: f64, scheme: &Scheme) -> Result<()> {
+    let mut counts = problem.size().map(|length| length / spacing + 1.0);
+    problem.open_sides().for_each(|side| counts[side.axis()] += padding[side as usize]);
+    let (values, span) = (counts[0] * counts[1] * problem.model().components().len() as f64, reach / spacing + 1.0);
+    let bonds = PI * span * span;
+    // Finding the highest frequency takes about the cube of the span.
+    scheme.limits.admit(
+        REAL * VERLET_FIELDS * values + 4.0 * SINGLE_BOND_BYTES * bonds,
+        bonds * (values + SHAPE[1] + 1e3 * span),
+    )
+}
+
+impl Plan {
+    fn span(&self) -> usize {
+        span(self.survey.reach, self.site.spacing, self.site.scheme.quadrature)
+    }
+
+    /// About how many bonds a node has.
+    pub(super) fn bonds_a_node(&self) -> f64 {
+        PI * (self.span() as f64 + 0.5).powi(2)
+    }
+
+    /// About how many bonds cross a crack, a hole's edge or a driven side, counted from each moving end.
+    fn single_bonds(&self) -> f64 {
+        let (problem, spacing) = (&self.site.problem, self.site.spacing);
+        let cracks = problem.cracks().iter().map(|crack| crack.length().min(2.0 * problem.length()));
+        let sides = driven_sides(problem).map(|side| 0.5 * problem.size()[1 - side.axis()]);
+        let holes = problem.holes().iter().map(|hole| hole.radius().min(self.survey.reach));
+        cracks.chain(sides).chain(holes).sum::<f64>() / spacing * 0.42 * self.span() as f64 * self.bonds_a_node()
+    }
+
+    /// The cost of one run, with Verlet steps of the `fixed` size or else the best stepper.
+    fn cost_of(&self, fixed: Option<f64>) -> Cost {
+        let (problem, (scales, stepper)) = (&self.site.problem, self.stepper(self.frequency, fixed));
+        let (nodes, effort, frames) = (self.grid.len() as f64, stepper.effort(&scales), self.times.len() as f64);
+        let (components, bonds) = (self.grid.components as f64, self.bonds_a_node());
+        let (values, is_damped) = (components * nodes, scales.damping > 0.0);
+        let (fields, passes, open_frames) = match fixed {
+            Some(_) => (VERLET_FIELDS, 8.0, (10.0 * frames / effort.steps).ceil().min(frames)),
+            None => {
+                let checks = if is_damped || problem.is_forced() { SERIES_FIELDS[1] } else { 0.0 };
+                (SERIES_FIELDS[0] + checks, 6.0 + checks, frames.min((0.5 * OPEN_VALUES as f64 / values).ceil()))
+            }
+        };
+        // A series is cut into more windows if it cannot hold all their frames, and each takes some terms to converge.
+        let steps = effort.steps + if fixed.is_none() { 16.0 * (frames / open_frames - 1.0) } else { 0.0 };
+        let terms_a_frame = effort.iterates_a_frame.min(steps * open_frames / frames);
+
+        let mut memory =
+            REAL * (values * (fields + READING_FIELDS + 2.0 * open_frames) + nodes * 4.0 * f64::from(is_damped));
+        memory += REAL * nodes * 2.0 * f64::from(problem.density().is_some()) + SINGLE_BOND_BYTES * self.single_bonds();
+        let bond = if self.material.variety == Variety::Uniform { UNIFORM_BOND * components } else { VARYING_BOND };
+        let product = values * bond * bonds + SINGLE_BOND * self.single_bonds();
+        let mut work = steps * (product + values * PASS * passes);
+        work += frames * (product + values * PASS * (2.0 * terms_a_frame + 40.0)) + 10.0 * FORMULA * values;
+
+        let (sheets, shapes) = match self.material.variety {
+            Variety::Uniform => (0.0, 1.0),
+            Variety::Separable => (4.0, 100.0),
+            Variety::FewShapes => (((self.span() + 1) as f64).powi(2), 100.0 + 4.0 * nodes.sqrt()),
+            Variety::ManyShapes => (((self.span() + 1) as f64).powi(2), 4.0 * nodes),
+        };
+        memory += REAL * nodes * sheets;
+        work += shapes * (SHAPE[0] + SHAPE[1] * bonds) + sheets.min(4.0) * nodes * PROBES * FORMULA;
+        let free = Side::ALL.into_iter().filter(|&side| problem.end(side) == End::Free);
+        work += free.map(|side| self.grid.axes[1 - side.axis()].len * self.span()).sum::<usize>() as f64
+            * bonds
+            * 4.0
+            * SINGLE_BOND;
+
+        if problem.is_forced() {
+            let sampled: usize = self
+                .data
+                .sources
+                .iter()
+                .flatten()
+                .map(|nodal| nodal.projection.len() + nodal.projection.extra_samples())
+                .sum();
+            let is_local = sampled == 0 && driven_sides(problem).next().is_none() && problem.loads.len() == 1;
+            let loaded = if is_local { self.grid.row_len() as f64 } else { values };
+            memory += REAL * LOAD_COPIES * loaded;
+            let copies = if fixed.is_some() { 2.0 } else { 2.0 * LOAD_COPIES };
+            work += effort.instants
+                * (FORMULA * sampled as f64 + SINGLE_BOND * self.single_bonds() + PASS * copies * loaded);
+        }
+        Cost { steps, memory, work }
+    }
+
+    pub(super) fn cost(&self) -> Cost {
+        let own = self.cost_of(self.site.scheme.time_step);
+        let check = if self.is_checked() { self.cost_of(None) } else { Cost::default() };
+        Cost { steps: own.steps, memory: own.memory + check.memory, work: own.work + check.work }
+    }
+
+    /// The sizes and settings of the run.
+    pub fn summary(&self) -> Summary {
+        let (cost, (scales, stepper)) = (self.cost(), self.stepper(self.frequency, self.site.scheme.time_step));
+        Summary {
+            nodes: self.grid.moving().iter().map(|range| range.len()).product(),
+            reach: self.survey.reach,
+            span: self.span(),
+            speed: self.survey.speed,
+            stability_limit: 2.0 / self.frequency,
+            stepping: stepper.describe(&scales),
+            contour: String::new(),
+            steps: cost.steps,
+            memory: cost.memory,
+            work: cost.work,
+            warnings: [&self.data.warnings[..], &self.material.warnings].concat(),
+            likely_memory: cost.memory,
+            seconds: cost.work / RATE,
+        }
+    }
+}

@@ -1,0 +1,89 @@
+//! The fast loops against the plain definition of the stiffness.
+
+use std::sync::Arc;
+
+use pulp::Arch;
+
+use crate::plane::{Crack, End, Hole, Model, Plan, Problem, Side, kernel};
+use crate::space::plane::stiffness::{Stiffness, highest_frequency};
+use crate::space::{Operator, Segment};
+use crate::{Boundary, Quadrature, Scheme, peak};
+
+const SPACING: f64 = 0.1;
+const DOMAIN: [[f64; 2]; 2] = [[0.0, 4.3], [-0.5, 0.6]];
+
+/// Problems with every kind of side, medium and defect, for horizons from under a cell to over the domain's height.
+fn problems(model: Model) -> Vec<Problem> {
+    let (open, fixed, free, periodic) = (End::Open, End::Fixed, End::Free, End::Periodic);
+    let sides = [[open; 4], [free; 4], [fixed, free, free, fixed], [periodic; 4], [periodic, periodic, fixed, open]];
+    let mut problems = Vec::new();
+    for (number, horizon) in [0.03, 0.15, 0.3, 0.42, 0.55, 0.8, 1.25].into_iter().enumerate() {
+        let mut media = vec![Problem::new(model, kernel::uniform(|r| 1.0 / r).cut_off_at(horizon), DOMAIN)];
+        if horizon < 0.35 {
+            let separable = kernel::varying(|r, x, y| (2.0 + (3.0 * x + y).sin()) / r).cut_off_at(horizon);
+            let layered = kernel::varying(move |r, _, y| 1.0 + (1.0 + y) * r / horizon).cut_off_at(horizon);
+            media.extend([Problem::new(model, separable, DOMAIN), Problem::new(model, layered, DOMAIN)]);
+        }
+        for (medium, (count, ends)) in
+            media.iter().flat_map(|medium| sides.iter().enumerate().map(move |ends| (medium, ends)))
+        {
+            if horizon > 0.5 && count % 3 != number % 3 {
+                continue;
+            }
+            let problem = Side::ALL
+                .into_iter()
+                .zip(ends)
+                .fold(medium.clone().unwrap(), |problem, (side, &end)| problem.with_end(side, end));
+            let crack = Crack::new([3.0, -0.2], [4.3, 0.4]).unwrap();
+            problems.push(problem.with_crack(crack).with_hole(Hole::new([0.1, 0.3], 0.22).unwrap()));
+        }
+    }
+    problems
+}
+
+#[test]
+fn every_fast_loop_is_the_matrix() {
+    let mut random = fastrand::Rng::with_seed(1);
+    for problem in [Model::Scalar, Model::Elastic].into_iter().flat_map(problems) {
+        let is_long = problem.kernel().cutoff([0.0; 2]).unwrap() > SPACING;
+        let quadrature = if is_long && random.bool() { Quadrature::Midpoint } else { Quadrature::Hat };
+        let plan =
+            Plan::new(&problem, &Boundary::Dirichlet, SPACING, &[1.0], &Scheme { quadrature, ..Scheme::default() })
+                .unwrap();
+        let bonds = Arc::new(plan.bonds().unwrap());
+        let (matrix, len, components) = (bonds.matrix(), plan.grid.len(), plan.grid.components);
+        let entries: Vec<usize> =
+            bonds.unknowns().into_iter().flat_map(|node| (0..components).map(move |c| c * len + node)).collect();
+        let (mut q, mut expected) = (vec![0.0; components * len], vec![0.0; components * len]);
+        entries.iter().for_each(|&entry| q[entry] = random.f64() - 0.5);
+        matrix.iter().for_each(|(value, (row, column))| expected[entries[row]] += value * q[entries[column]]);
+
+        for arch in [Arch::Scalar, Arch::new()] {
+            let (mut stiffness, mut force) = (Stiffness::new(bonds.clone(), arch), vec![f64::NAN; q.len()]);
+            for nodes in [0..3 * plan.grid.row_len(), 3 * plan.grid.row_len()..len] {
+                stiffness.apply(Segment::new(nodes, len), &q, &mut force, &mut |_, _| {});
+            }
+            force.iter_mut().zip(&expected).for_each(|(force, expected)| *force -= expected);
+            assert!(peak(&force) < 1e-12 * peak(&expected), "{problem:?}: {}", peak(&force) / peak(&expected));
+        }
+
+        // With each row weighed by its node's share of a cell, the matrix is symmetric.
+        let share = |row: usize| plan.grid.share(plan.grid.index(entries[row] % len));
+        for (value, (row, column)) in matrix.iter() {
+            let mirrored = matrix.get(column, row).copied().unwrap_or(0.0);
+            assert!((share(row) * value - share(column) * mirrored).abs() < 1e-12 * peak(&expected), "{problem:?}");
+        }
+
+        // The power method approaches the highest frequency from below.
+        let (mut stiffness, mut square) = (Stiffness::new(bonds.clone(), Arch::new()), 0.0);
+        for _ in 0..200 {
+            stiffness.apply(Segment::new(0..len, len), &q, &mut expected, &mut |_, _| {});
+            let weighed =
+                |a: &[f64]| (0..entries.len()).map(|row| share(row) * a[entries[row]] * q[entries[row]]).sum::<f64>();
+            square = weighed(&expected) / weighed(&q);
+            q = expected.iter().map(|value| value / square).collect();
+        }
+        let share = square.sqrt() / highest_frequency(&bonds, &[]);
+        assert!((0.7..=1.0).contains(&share), "{problem:?}: {share}");
+    }
+}
