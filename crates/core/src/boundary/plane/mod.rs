@@ -44,6 +44,12 @@ impl Exterior {
                 return Err(Error::Argument { name, requirement, value: layer.absorption().im });
             }
             Boundary::Sponge(layer) => Self::Sponge(layer.clone(), cells_in("layer", layer.thickness(), site.spacing)?),
+            Boundary::Absorbing(_) => {
+                return Err(Error::Unsuited {
+                    cause: "the absorbing layer works only on a line".into(),
+                    remedy: "use `boundary: {type: large-domain}` in the plane",
+                });
+            }
             Boundary::Dirichlet => Self::Walls(0.0),
             Boundary::LargeDomain => Self::Walls((large_domain::margin(site, inside)? / site.spacing).ceil()),
         })

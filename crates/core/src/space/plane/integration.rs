@@ -8,10 +8,11 @@ const TOLERANCE: f64 = 2e-4;
 /// Splitting stops at this depth, or when so many parts are still in doubt.
 const DEEPEST: usize = 36;
 const MOST_PARTS: usize = 512;
-/// Gauss's two points on [0, 1]; and Simpson's three with their weights, a hair inside the ends.
+/// Gauss's two points on [0, 1]. The rule that checks them has two points a hair inside the ends, and one
+/// off centre, so that the two do not agree across a jump along a diagonal.
 const GAUSS: [f64; 2] = [0.211_324_865_405_187_1, 0.788_675_134_594_812_9];
-const SIMPSON: [(f64, f64); 3] = [(1e-7, 1.0 / 6.0), (0.5, 4.0 / 6.0), (1.0 - 1e-7, 1.0 / 6.0)];
-const SAMPLES: usize = GAUSS.len().pow(2) + SIMPSON.len().pow(2);
+const CHECK: [(f64, f64); 3] = [(1e-7, 7.0 / 54.0), (0.45, 200.0 / 297.0), (1.0 - 1e-7, 13.0 / 66.0)];
+const SAMPLES: usize = GAUSS.len().pow(2) + CHECK.len().pow(2);
 /// What is left in doubt earns a warning from this share of the function's size.
 const DOUBTFUL: f64 = 1e-2;
 
@@ -46,8 +47,8 @@ impl CellRule {
         for depth in 0..=DEEPEST {
             let within = |part: Point, [x, y]: Point| [part[0] + side * x, part[1] + side * y];
             let gauss = || GAUSS.into_iter().flat_map(|y| GAUSS.map(|x| [x, y]));
-            let simpson = || SIMPSON.into_iter().flat_map(|y| SIMPSON.map(|x| ([x.0, y.0], x.1 * y.1)));
-            let samples = |&part: &Point| gauss().chain(simpson().map(|s| s.0)).map(move |at| within(part, at));
+            let checks = || CHECK.into_iter().flat_map(|y| CHECK.map(|x| ([x.0, y.0], x.1 * y.1)));
+            let samples = |&part: &Point| gauss().chain(checks().map(|s| s.0)).map(move |at| within(part, at));
             let values = parts.iter().flat_map(samples).map(position).collect::<Points>().values(field);
             let (area, mean) = (side * side, |values: &[f64]| 0.25 * values[..4].iter().sum::<f64>());
             let size = size.max((rule.mean + area * values.chunks_exact(SAMPLES).map(mean).sum::<f64>()).abs());
@@ -60,7 +61,7 @@ impl CellRule {
                 let [low, high] = [position(part), position(within(part, [1.0; 2]))];
                 let region: Region = [0, 1].map(|i| [low[i], high[i]]);
                 let hidden = field.bounds(region).map_or(0.0, |bounds| excess(bounds, seen));
-                let check: f64 = simpson().zip(&values[4..]).map(|(s, value)| s.1 * value).sum();
+                let check: f64 = checks().zip(&values[4..]).map(|(s, value)| s.1 * value).sum();
                 // Bounds are loose by about the function's own variation.
                 let error =
                     area * (check - mean(values)).abs().max(if hidden > seen[1] - seen[0] { hidden } else { 0.0 });

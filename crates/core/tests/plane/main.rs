@@ -1,0 +1,7 @@
+//! The plane, through the public interface.
+
+mod cases;
+mod features;
+mod refusals;
+mod sides;
+mod support;
