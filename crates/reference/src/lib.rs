@@ -23,6 +23,7 @@ pub mod extrapolation;
 mod forecast;
 mod operator;
 mod period;
+pub mod plane;
 mod refinement;
 mod smoothing;
 mod whole_line;
