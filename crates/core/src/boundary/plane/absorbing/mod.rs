@@ -1,0 +1,191 @@
+//! The absorbing layer of the plane.
+//!
+//! The stiffness splits as L_h = Dxᵀ Kx Dx + Dyᵀ Ky Dy, and the layer stretches only the outer differences:
+//!
+//! ```text
+//! ρ (q″ + (σx + σy) q′ + σx σy q) = −Dxᵀ Kx (Dx q − ψx) − Dyᵀ Ky (Dy q − ψy),
+//! ψx′ + σx ψx = (σx − σy) Dx q,    and likewise ψy.
+//! ```
+//!
+//! In the elastic model each component has its own ψ, and the part of L_h that couples them stays as it is.
+
+mod force;
+mod frame;
+mod memory;
+mod response;
+mod spectrum;
+mod watch;
+
+pub use self::memory::Memory;
+use self::response::Response;
+use self::spectrum::Spectrum;
+use super::Site;
+use crate::model::plane::sides::{End, Model, Side};
+use crate::model::plane::survey::{Sample, Survey};
+use crate::space::line::grid::cells_in;
+use crate::space::plane::dispersion::DiscreteDispersion;
+use crate::space::plane::weights::span;
+use crate::{Absorbing, Error, Layer, Quadrature, Result};
+
+/// For a reflection of 10⁻⁴ a layer is at least this many cells and this many bonds thick, and in proportion
+/// to the number of digits for another. The corners of a thinner one reflect more than its sides foretell.
+const THINNEST: [f64; 2] = [14.0, 2.0];
+/// Each trial is this many times as thick as the last.
+const THICKER: f64 = 1.2;
+/// For a reflection of 10⁻⁴ it is at most this many cells or bonds thick, whichever is more.
+const THICKEST: [f64; 2] = [64.0, 10.0];
+/// If none meets the reflection, the thinnest is taken that reflects at most this many times as much as the best.
+const NEARLY: f64 = 2.0;
+/// The layer is made for waves that meet its wall, and its mouth, at up to the angles with these cosines.
+const MOST_GRAZING: [f64; 2] = [0.25, 0.5];
+/// A medium must stop changing, and a defect must end, within this many lengths of the domain.
+const FURTHEST: f64 = 2.0;
+/// The medium is examined at this many places along each open side.
+const PLACES: usize = 5;
+/// Reflections are found on a mesh with at most so many cells to a typical bond, and to the longest.
+const TRIAL_SPANS: [f64; 2] = [8.0, 14.0];
+/// A layer that the caller fixed is refused if it is to reflect this much, and more than was asked.
+const LOUDEST: f64 = 1e-2;
+
+/// The layer of one run.
+#[derive(Clone, Debug)]
+pub struct Design {
+    /// The cells between each side and the layer, where the medium still changes or a defect is near.
+    pub gaps: [usize; 4],
+    pub cells: usize,
+    pub layer: Layer,
+    response: Response,
+    /// The reflection that was asked for, and the one that is expected.
+    reflection: [f64; 2],
+    /// The time that the slowest long wave takes to cross the domain.
+    crossing: f64,
+}
+
+impl Design {
+    pub fn new(settings: &Absorbing, site: &Site, inside: &Survey, data: &[Vec<f64>; 2]) -> Result<Self> {
+        let (problem, spacing, asked) = (&site.problem, site.spacing, settings.reflection());
+        refuse_waveguide(site)?;
+        let (mut gaps, mut outside) = ([0; 4], Vec::new());
+        for side in problem.open_sides() {
+            gaps[side as usize] = gap(site, inside, side, asked)?;
+            for place in 0..PLACES {
+                let mut at =
+                    problem.domain().map(|[low, high]| low + (high - low) * (place as f64 + 0.4) / PLACES as f64);
+                at[side.axis()] = problem.domain()[side.axis()][side.end()]
+                    + side.outward() * (gaps[side as usize] + 1) as f64 * spacing;
+                if outside.is_empty() || !problem.kernel().is_uniform() || problem.density().is_some() {
+                    outside.push(Sample::new(problem, at)?);
+                }
+            }
+        }
+        outside.sort_by(|a, b| a.speed(problem).total_cmp(&b.speed(problem)));
+        let (slowest, speed) = (&outside[0], outside[outside.len() - 1].speed(problem));
+        let bond =
+            inside.lengths[2] * slowest.profile.reach() / inside.samples[inside.samples.len() / 2].profile.reach();
+        let coarse = spacing.max(bond / TRIAL_SPANS[0]).max(slowest.profile.reach() / TRIAL_SPANS[1]);
+        let quadrature = if coarse > spacing { Quadrature::Hat } else { site.scheme.quadrature };
+        let medium = DiscreteDispersion::of(problem, slowest, coarse, quadrature);
+        let spectrum = Spectrum::new(site, data, slowest.speed(problem))?;
+        let moduli = problem.model().moduli();
+        let crossing = problem.length() / slowest.speed(problem) * (moduli[0] / moduli[moduli.len() - 1]).sqrt();
+
+        let trial = |cells: usize| -> Result<Self> {
+            let thickness = cells as f64 * spacing;
+            let cosine = spectrum.flattest(site, thickness, speed).max(MOST_GRAZING[0]);
+            let layer = settings.layer(thickness, speed / cosine)?;
+            let at_mouth = spectrum.flattest(site, 0.0, speed).max(MOST_GRAZING[1]);
+            let slowest_arrival = spectrum.distance(site).max(bond) / site.duration;
+            let response =
+                Response::new(medium.clone(), layer.clone(), [cosine, at_mouth], slowest_arrival, problem.length());
+            let expected = spectrum.reflection(&response, asked);
+            Ok(Self { gaps, cells, layer, response, reflection: [asked, expected], crossing })
+        };
+        let cells = |[cells, bonds]: [f64; 2]| cells.max(bonds * bond / spacing);
+        let design = if let Some(thickness) = settings.thickness() {
+            site.scheme.limits.admit((thickness / spacing).powi(2), 0.0)?;
+            trial(cells_in("layer", thickness, spacing)?)?
+        } else {
+            let digits = (-0.25 * asked.log10()).max(0.5);
+            let most = cells(THICKEST) * digits.powi(2).max(1.0);
+            let mut trials = vec![trial((digits * cells(THINNEST)).round() as usize)?];
+            while let Some(last) = trials.last().filter(|last| last.reflection[1] > asked && (last.cells as f64) < most)
+            {
+                trials.push(trial((THICKER * last.cells as f64).ceil() as usize)?);
+            }
+            let best = trials.iter().map(|trial| trial.reflection[1]).fold(f64::INFINITY, f64::min);
+            let enough = if best <= asked { asked } else { NEARLY * best };
+            trials.swap_remove(trials.iter().position(|trial| trial.reflection[1] <= enough).unwrap_or(0))
+        };
+        let echo = design.layer.attenuation(design.layer.thickness(), speed).powi(2);
+        if echo > LOUDEST.max(asked) && site.scheme.refuse_thin_layer {
+            let (factor, layer) = (asked.ln() / echo.ln(), &design.layer);
+            return Err(Error::ThinLayer {
+                echo,
+                absorption: factor * layer.absorption().re,
+                thickness: factor * layer.thickness(),
+            });
+        }
+        Ok(design)
+    }
+
+    /// Its choices, in words.
+    pub fn describe(&self) -> String {
+        let (cells, thickness, absorption) = (self.cells, self.layer.thickness(), self.layer.absorption().re);
+        let gap = self.gaps.into_iter().max().filter(|&gap| gap > 0);
+        let gap = gap.map_or(String::new(), |gap| format!(", up to {gap} cells from the domain"));
+        format!("layer of thickness {thickness:.4} ({cells} cells) with z = {absorption:.4}{gap}")
+    }
+
+    pub fn warning(&self) -> Option<String> {
+        let [asked, expected] = self.reflection;
+        (expected > asked).then(|| {
+            format!(
+                "the layer may reflect up to {expected:.0e} of the amplitude, and {asked:.0e} was asked; waves as short as \
+                 the bonds or the cells are absorbed badly, so use smoother data or a larger `thickness`"
+            )
+        })
+    }
+}
+
+/// An elastic strip carries waves whose crests run against their energy, and the layer amplifies those.
+fn refuse_waveguide(site: &Site) -> Result<()> {
+    let problem = &site.problem;
+    let is_closed =
+        |axis: usize| (0..2).all(|end| matches!(problem.end(Side::ALL[2 * axis + end]), End::Fixed | End::Free));
+    if problem.model() == Model::Elastic && (is_closed(0) || is_closed(1)) {
+        return Err(Error::Unsuited {
+            cause: "the absorbing layer grows at the end of an elastic strip, between two fixed or free sides".into(),
+            remedy: "use `boundary: {type: large-domain}`, or a `sponge`",
+        });
+    }
+    Ok(())
+}
+
+/// The cells from a `side` to where the medium is within `tolerance` of its last state, and no bond is cut.
+fn gap(site: &Site, inside: &Survey, side: Side, tolerance: f64) -> Result<usize> {
+    let (problem, name) = (&site.problem, side.name());
+    let (furthest, heard) = (FURTHEST * problem.length(), 0.5 * inside.speed * site.duration + inside.reach);
+    let settled = inside.settling_distance(problem, side, heard.min(2.0 * furthest), tolerance);
+    if settled > furthest {
+        return Err(Error::Unsuited {
+            cause: format!(
+                "the medium goes on changing far beyond the {name} side, and the absorbing layer would lose its echoes"
+            ),
+            remedy: "hold it fixed out there, by writing min(max(x, a), b) for x and likewise for y, or use `boundary: {type: large-domain}`",
+        });
+    }
+    let edge = problem.domain()[side.axis()][side.end()];
+    let beyond = problem.defects().map(|defect| side.outward() * (defect.extent()[side.axis()][side.end()] - edge));
+    let beyond = beyond.fold(f64::NEG_INFINITY, f64::max);
+    if beyond > furthest {
+        return Err(Error::Unsuited {
+            cause: format!(
+                "a crack or a hole goes on far beyond the {name} side, and cannot run into the absorbing layer"
+            ),
+            remedy: "end it nearer the domain, or use `boundary: {type: large-domain}`",
+        });
+    }
+    // A medium that has settled must do so for whole bonds, and a bond that is cut must feel no ψ.
+    let span = (span(inside.reach, site.spacing, site.scheme.quadrature) + 1) as f64;
+    Ok((settled / site.spacing).round().max((beyond / site.spacing).ceil() + span) as usize)
+}
