@@ -24,6 +24,7 @@ macro_rules! vectorised {
 pub(crate) use vectorised;
 
 pub mod band;
+pub mod kick;
 pub mod memory;
 pub mod plane;
 pub mod stencil;

@@ -83,4 +83,9 @@ impl Diagonal {
         }
         Self { re, im }
     }
+
+    /// The factors, if they are real.
+    pub fn real(&self) -> Option<&[f64]> {
+        self.im.is_empty().then_some(&self.re)
+    }
 }

@@ -10,6 +10,7 @@
 use super::source_moments::{BRIEF, SourceMoments};
 use super::{Effort, Monitor, Record, Scales, Stepper, System};
 use crate::boundary::{Iterates, Rule};
+use crate::simd::kick::{Forces, kick};
 use crate::simd::vector::add_scaled;
 use crate::simd::{Aligned, zeros};
 use crate::space::{Diagonal, Reading, Segment};
@@ -90,11 +91,11 @@ pub struct Leapfrog {
     step: f64,
     /// The number of the next iterate.
     pub next: usize,
-    /// The displacement and the velocity of the latest iterate.
-    pub q: Vec<f64>,
-    pub velocity: Vec<f64>,
+    /// The displacement and the velocity of the latest iterate of a batch.
+    pub q: Aligned,
+    pub velocity: Aligned,
     /// The velocity half a step later.
-    w: Vec<f64>,
+    w: Aligned,
     /// After the even and the odd steps.
     auxiliary: [Aligned; 2],
     /// Half a step's damping, and 1/(1 + that).
@@ -102,7 +103,7 @@ pub struct Leapfrog {
     moments: Option<SourceMoments>,
     /// The loads of one batch of steps.
     loads: Vec<f64>,
-    force: Vec<f64>,
+    force: Aligned,
     kick: Vec<f64>,
 }
 
@@ -115,17 +116,22 @@ impl Leapfrog {
         let rates = || system.damping.iter().map(|rate| 0.5 * step * rate);
         let damping = || [Diagonal::new(rates()), Diagonal::new(rates().map(|rate| (1.0 + rate).inv()))];
         let averages = averages || system.has_stage_under(BRIEF * step);
+        let field = |values: &[f64]| {
+            let mut field = zeros(layout.parts * layout.len);
+            field[..values.len()].copy_from_slice(values);
+            field
+        };
         Self {
             step,
             next: 0,
-            q: layout.field(&system.initial[0]),
-            velocity: layout.field(&[]),
-            w: layout.field(&system.initial[1]),
+            q: field(&system.initial[0]),
+            velocity: field(&[]),
+            w: field(&system.initial[1]),
             auxiliary: [(); 2].map(|()| zeros(system.boundary.auxiliary_len())),
             damping: (!system.damping.is_empty()).then(damping),
             moments: scales.load.filter(|_| averages).map(|peak| SourceMoments::new(loaded, peak)),
             loads: vec![0.0; BATCH * loaded],
-            force: layout.field(&[]),
+            force: field(&[]),
             kick: layout.field(&[]),
         }
     }
@@ -146,7 +152,9 @@ impl Leapfrog {
         for (stage, segment) in system.tiling(monitor).sweep(2 * iterates.start..2 * iterates.end) {
             let index = stage / 2;
             if !stage.is_multiple_of(2) {
-                self.kick(system, index, segment);
+                system.restoring(segment, &self.q, &self.auxiliary[index % 2], &mut self.force);
+                let is_read = index + 1 == iterates.end || !record.frames_near(index, step).is_empty();
+                self.kick_at_once(system, index, segment, is_read).unwrap_or_else(|| self.kick(system, index, segment));
                 record.add_iterate(segment, index, step, [&self.q, &self.velocity]);
             } else if index > 0 {
                 segment.add_scaled(arch, &mut self.q, step, &self.w);
@@ -159,11 +167,36 @@ impl Leapfrog {
         Ok(())
     }
 
+    /// Does what [`kick`](Self::kick) does in one pass, with the same rounding, or returns `None` if the step is
+    /// not of the usual kind. The velocity of the iterate is found only if it `is_read`.
+    fn kick_at_once(&mut self, system: &System, index: usize, segment: Segment, is_read: bool) -> Option<()> {
+        let damping = match &self.damping {
+            _ if index == 0 || system.steady.iter().any(|steady| !steady.is_empty()) => return None,
+            Some([explicit, implicit]) => Some([explicit.real()?, implicit.real()?]),
+            None => None,
+        };
+        let loaded = system.loaded();
+        let load = &self.loads[(index - self.next) * loaded.len()..][..loaded.len()];
+        for entries in segment.entries(self.w.len()) {
+            let [from, to] = [loaded.start, loaded.end].map(|entry| entry.clamp(entries.start, entries.end));
+            for at in [entries.start..from, from..to, to..entries.end].into_iter().filter(|at| !at.is_empty()) {
+                let forces = Forces {
+                    half: 0.5 * self.step,
+                    restoring: &self.force[at.clone()],
+                    load: if loaded.contains(&at.start) { &load[at.start - loaded.start..] } else { &[] },
+                    damping: damping.map(|factors| factors.map(|factors| &factors[at.start % system.layout.len..])),
+                };
+                let midway = if is_read { &mut self.velocity[at.clone()] } else { &mut [] };
+                kick(system.arch, forces, &mut self.w[at], midway);
+            }
+        }
+        Some(())
+    }
+
     /// Updates the velocities on a `segment` by the force of the iterate `index`.
     fn kick(&mut self, system: &mut System, index: usize, segment: Segment) {
         let (half, arch, loaded) = (0.5 * self.step, system.arch, system.loaded());
         let Self { w, velocity, kick, force, .. } = self;
-        system.restoring(segment, &self.q, &self.auxiliary[index % 2], force);
 
         // Half the change in w over this step, as if the damping were explicit.
         segment.clear(kick);
