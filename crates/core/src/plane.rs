@@ -11,7 +11,7 @@
 //!
 //! ```
 //! use nlpml_core::plane::{Component, Model, Plan, Problem, kernel};
-//! use nlpml_core::{Boundary, Scheme};
+//! use nlpml_core::{Absorbing, Boundary, Scheme};
 //!
 //! // A plate with a Young's modulus of 1, struck in the middle.
 //! let horizon = 0.1_f64;
@@ -19,7 +19,8 @@
 //! let problem = Problem::new(Model::Elastic, gamma, [[-1.0, 1.0], [-1.0, 1.0]])?
 //!     .with_displacement(Component::X, |x: f64, y: f64| (-20.0 * (x * x + y * y)).exp());
 //!
-//! let plan = Plan::new(&problem, &Boundary::LargeDomain, 1.0 / 32.0, &[0.0, 0.7], &Scheme::default())?;
+//! let boundary = Boundary::Absorbing(Absorbing::default());
+//! let plan = Plan::new(&problem, &boundary, 1.0 / 32.0, &[0.0, 0.7], &Scheme::default())?;
 //! let traces = plan.traces(&[[0.8, 0.0]])?;
 //!
 //! // By t = 0.7 the pressure wave has reached the receiver.

@@ -1,12 +1,18 @@
 //! What stands in for the rest of the plane, beyond the open sides.
 
+mod absorbing;
 mod large_domain;
 
+use std::sync::Arc;
+
+use pulp::Arch;
+
+use self::absorbing::{Design, Memory};
 use super::{Boundary, Treatment};
 use crate::model::plane::problem::Problem;
 use crate::model::plane::survey::Survey;
 use crate::space::line::grid::cells_in;
-use crate::space::plane::grid::Grid;
+use crate::space::plane::bonds::Bonds;
 use crate::{Complex64, Error, Layer, Result, Scheme};
 
 /// The run that a boundary is to serve.
@@ -20,17 +26,37 @@ pub struct Site {
     pub duration: f64,
 }
 
+/// The discretised problem, from which a boundary builds its treatment.
+#[derive(Clone, Copy)]
+pub struct Assembly<'a> {
+    pub site: &'a Site,
+    pub bonds: &'a Arc<Bonds>,
+    /// ρ and η at each node. Either is empty if the problem has none.
+    pub density: &'a [f64],
+    pub damping: &'a [f64],
+    /// The time step, if it is fixed.
+    pub step: Option<f64>,
+    pub arch: Arch,
+}
+
 /// A boundary, planned for one run.
 #[derive(Clone, Debug)]
 pub enum Exterior {
     /// Walls so many cells beyond the open sides.
     Walls(f64),
     Sponge(Layer, usize),
+    Absorbing(Box<Design>),
 }
 
 impl Exterior {
     /// Makes every choice that can be made before the run, for a medium that has been surveyed `inside` the domain.
-    pub fn new(boundary: &Boundary, site: &Site, inside: &Survey) -> Result<Self> {
+    /// `data` gives the initial displacement and velocity on the closed domain.
+    pub fn new(
+        boundary: &Boundary,
+        site: &Site,
+        inside: &Survey,
+        data: impl Fn() -> Result<[Vec<f64>; 2]>,
+    ) -> Result<Self> {
         Ok(match boundary {
             _ if site.problem.open_sides().next().is_none() => Self::Walls(0.0),
             Boundary::Pml(_) | Boundary::Exact => {
@@ -44,12 +70,7 @@ impl Exterior {
                 return Err(Error::Argument { name, requirement, value: layer.absorption().im });
             }
             Boundary::Sponge(layer) => Self::Sponge(layer.clone(), cells_in("layer", layer.thickness(), site.spacing)?),
-            Boundary::Absorbing(_) => {
-                return Err(Error::Unsuited {
-                    cause: "the absorbing layer works only on a line".into(),
-                    remedy: "use `boundary: {type: large-domain}` in the plane",
-                });
-            }
+            Boundary::Absorbing(settings) => Self::Absorbing(Box::new(Design::new(settings, site, inside, &data()?)?)),
             Boundary::Dirichlet => Self::Walls(0.0),
             Boundary::LargeDomain => Self::Walls((large_domain::margin(site, inside)? / site.spacing).ceil()),
         })
@@ -60,6 +81,7 @@ impl Exterior {
         match self {
             Self::Walls(cells) => [*cells; 4],
             Self::Sponge(_, cells) => [*cells as f64; 4],
+            Self::Absorbing(design) => design.gaps.map(|gap| (gap + design.cells) as f64),
         }
     }
 
@@ -68,18 +90,29 @@ impl Exterior {
         !matches!(self, Self::Walls(_))
     }
 
-    /// Its largest damping rate.
-    pub fn damping(&self) -> f64 {
+    /// The layer that absorbs, if there is one.
+    pub fn design(&self) -> Option<&Design> {
+        if let Self::Absorbing(design) = self { Some(design) } else { None }
+    }
+
+    /// The largest rate at which anything in it decays, in a medium with some highest `frequency`.
+    pub fn damping(&self, frequency: f64) -> f64 {
         match self {
             Self::Walls(_) => 0.0,
             Self::Sponge(layer, _) => 2.0 * layer.strength(),
+            // Its listeners are read once in the inverse of this rate, which must show every frequency.
+            Self::Absorbing(design) => design.layer.strength().max(frequency / std::f64::consts::PI),
         }
     }
 
     /// Builds its part in each step.
-    pub fn treatment(&self, grid: &Grid) -> Box<dyn Treatment> {
-        let Self::Sponge(layer, _) = self else { return Box::new(Damping(Vec::new())) };
-        let [columns, rows] = grid.axes.each_ref().map(|axis| {
+    pub fn treatment(&self, assembly: &Assembly) -> Box<dyn Treatment> {
+        let layer = match self {
+            Self::Walls(_) => return Box::new(Damping(Vec::new())),
+            Self::Absorbing(design) => return Box::new(Memory::new(design, assembly)),
+            Self::Sponge(layer, _) => layer,
+        };
+        let [columns, rows] = assembly.bonds.grid.axes.each_ref().map(|axis| {
             let depth = |index: isize| axis.beyond(0, index).max(axis.beyond(1, index)) as f64 * axis.spacing;
             (0..axis.len as isize).map(|index| layer.absorption() * layer.damping(depth(index))).collect::<Vec<_>>()
         });

@@ -1,12 +1,13 @@
-//! The extremes of a medium over a region.
+//! The extremes of a medium over a region, and how far beyond the domain it goes on changing.
 
 use super::field::{Field, Points};
 use super::kernel::Kernel;
 use super::problem::Problem;
 use super::radial::{moment_rule, profile};
+use super::sides::Side;
 use super::{Point, Region};
 use crate::model::profile::Profile;
-use crate::{Error, Result};
+use crate::{Error, Result, peak};
 
 /// A varying kernel is examined at this many places each way.
 const PROFILES: usize = 9;
@@ -126,5 +127,39 @@ impl Survey {
         let reach = |sample: &Sample| sample.profile.reach();
         let found = [largest(&|s| s.speed(problem)), largest(&reach), largest(&|s| s.speed(problem) / reach(s))];
         found.into_iter().flatten().collect::<std::collections::BTreeSet<_>>().into_iter().map(|i| &self.samples[i])
+    }
+
+    /// The distance beyond a `side` from which the medium no longer changes outwards by more than
+    /// `tolerance`, as far as `limit`.
+    pub fn settling_distance(&self, problem: &Problem, side: Side, limit: f64, tolerance: f64) -> f64 {
+        let (kernel, domain, axis) = (problem.kernel(), problem.domain(), side.axis());
+        if kernel.is_uniform() && problem.density().is_none() && problem.damping().is_none() {
+            return 0.0;
+        }
+        // Closer together near the domain, and a hair outside it, where a medium may end with a jump.
+        let depth = |i: usize| limit * ((i as f64 + 1e-3) / (SAMPLES - 1) as f64).powi(2);
+        let places: Points = (0..SAMPLES * SAMPLES)
+            .map(|i| {
+                let [low, high] = domain[1 - axis];
+                let mut point = [low + (high - low) * ((i % SAMPLES) as f64 + 0.4) / SAMPLES as f64; 2];
+                point[axis] = domain[axis][side.end()] + side.outward() * depth(i / SAMPLES);
+                point
+            })
+            .collect();
+        // Each function, with a size that its changes are compared with besides its own.
+        let mut functions: Vec<(Vec<f64>, f64)> = Vec::new();
+        if !kernel.is_uniform() {
+            functions.extend(self.lengths.map(|r| (places.values(&AtLength(kernel, r)), 0.0)));
+            functions.push(((0..places.len()).map(|i| kernel.cutoff(places.get(i)).unwrap_or(0.0)).collect(), 0.0));
+        }
+        functions.extend(problem.density().map(|density| (places.values(density), 0.0)));
+        let crossing_rate = self.samples[0].density * self.speed / problem.length();
+        functions.extend(problem.damping().map(|damping| (places.values(damping), crossing_rate)));
+        let last_change = |(values, floor): &(Vec<f64>, f64)| {
+            let far = &values[values.len() - SAMPLES..];
+            let allowed = tolerance * peak(far).max(*floor);
+            values.chunks_exact(SAMPLES).rposition(|row| row.iter().zip(far).any(|(a, b)| (a - b).abs() > allowed))
+        };
+        functions.iter().filter_map(last_change).max().map_or(0.0, |row| depth(row + 1))
     }
 }

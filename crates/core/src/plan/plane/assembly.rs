@@ -5,6 +5,7 @@ use std::sync::Arc;
 use pulp::Arch;
 
 use super::Plan;
+use crate::boundary::plane::Assembly;
 use crate::model::plane::field::Field;
 use crate::model::plane::spill::instants;
 use crate::space::plane::bonds::Bonds;
@@ -58,8 +59,9 @@ impl Plan {
         }
 
         let mut rates = self.at_nodes(&self.material.damping, problem.damping())?;
+        let assembly = Assembly { site: &self.site, bonds, density: &density, damping: &rates, step: fixed, arch };
+        let boundary = self.exterior.treatment(&assembly);
         mass.accelerate(0, &mut rates);
-        let boundary = self.exterior.treatment(grid);
         let mut damping = boundary.damping();
         damping.resize(damping.len().max(rates.len()), Complex64::ZERO);
         damping.iter_mut().zip(&rates).for_each(|(sum, rate)| *sum += rate);

@@ -29,6 +29,9 @@ const FORMULA: f64 = 400.0;
 const UNIFORM_BOND: f64 = 0.6;
 const VARYING_BOND: f64 = 5.0;
 const SINGLE_BOND: f64 = 60.0;
+/// What an absorbing layer adds for each of its values: in products with its bonds, and in passes.
+const LAYER_BONDS: f64 = 1.5;
+const LAYER_PASSES: f64 = 16.0;
 /// The bytes of such a bond.
 const SINGLE_BOND_BYTES: f64 = 40.0;
 /// Finding a kernel's shape, and for each bond its quadrature; and the values that compare two shapes.
@@ -100,6 +103,13 @@ impl Plan {
         let mut work = steps * (product + values * PASS * passes);
         work += frames * (product + values * PASS * (2.0 * terms_a_frame + 40.0)) + 10.0 * FORMULA * values;
 
+        if self.exterior.design().is_some() {
+            let layer =
+                values - components * self.grid.domain().iter().map(|range| range.len() as f64).product::<f64>();
+            memory += REAL * layer * if fixed.is_some() { 5.0 } else { 7.0 };
+            work += steps * layer * (LAYER_BONDS * bond * bonds + LAYER_PASSES * PASS);
+        }
+
         let (sheets, shapes) = match self.material.variety {
             Variety::Uniform => (0.0, 1.0),
             Variety::Separable => (4.0, 100.0),
@@ -141,6 +151,7 @@ impl Plan {
     /// The sizes and settings of the run.
     pub fn summary(&self) -> Summary {
         let (cost, (scales, stepper)) = (self.cost(), self.stepper(self.frequency, self.site.scheme.time_step));
+        let design = self.exterior.design();
         Summary {
             nodes: self.grid.moving().iter().map(|range| range.len()).product(),
             reach: self.survey.reach,
@@ -148,11 +159,16 @@ impl Plan {
             speed: self.survey.speed,
             stability_limit: 2.0 / self.frequency,
             stepping: stepper.describe(&scales),
-            contour: String::new(),
+            contour: design.map(|design| design.describe()).unwrap_or_default(),
             steps: cost.steps,
             memory: cost.memory,
             work: cost.work,
-            warnings: [&self.data.warnings[..], &self.material.warnings].concat(),
+            warnings: [
+                &self.data.warnings[..],
+                &self.material.warnings,
+                design.and_then(|design| design.warning()).as_slice(),
+            ]
+            .concat(),
             likely_memory: cost.memory,
             seconds: cost.work / RATE,
         }

@@ -5,6 +5,7 @@ use crate::model::pieces::Pieces;
 use crate::model::plane::defects::Defect;
 use crate::model::plane::field::{Field, Instant};
 use crate::model::plane::place;
+use crate::model::plane::problem::{Components, Problem};
 use crate::model::plane::spill::{instants, spill, stages};
 use crate::model::plane::survey::{AtLength, Survey};
 use crate::space::plane::bonds::{HAIR, images};
@@ -81,6 +82,18 @@ impl Data {
         warnings.dedup();
         let spill = spill(problem, survey.speed * site.duration + survey.reach, survey.reach, &stages)?;
         Ok(Self { initial, sources, stages, spill, warnings })
+    }
+
+    /// The initial displacement and velocity on the closed domain, for those components that have one.
+    pub fn on_domain(&self, problem: &Problem) -> Result<[Vec<f64>; 2]> {
+        let values = |nodals: &[Option<Nodal>; 2], fields: &Components<dyn Field>| {
+            let given = nodals.iter().flatten().zip(fields.iter().flatten());
+            given
+                .map(|(nodal, field)| nodal.projection.values(&**field))
+                .collect::<Result<Vec<_>>>()
+                .map(|parts| parts.concat())
+        };
+        Ok([values(&self.initial[0], &problem.displacement)?, values(&self.initial[1], &problem.velocity)?])
     }
 }
 

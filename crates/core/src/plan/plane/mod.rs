@@ -2,6 +2,8 @@
 
 mod assembly;
 mod cost;
+#[cfg(test)]
+mod eigenvalue_tests;
 mod features;
 mod results;
 mod run;
@@ -74,7 +76,7 @@ impl Plan {
         let is_local = scheme.quadrature != Quadrature::Midpoint && inside.lengths[1] < LOCAL * spacing;
         let data = Data::new(&site, &Grid::new(problem, cells, [1; 4], is_local), &inside)?;
 
-        let exterior = Exterior::new(boundary, &site, &inside)?;
+        let exterior = Exterior::new(boundary, &site, &inside, || data.on_domain(problem))?;
         let padding = exterior.padding();
         cost::admit_mesh(problem, spacing, padding, inside.reach, scheme)?;
         let margin = spacing * padding.into_iter().fold(0.0, f64::max);
@@ -130,7 +132,7 @@ impl Plan {
         let scales = Scales {
             duration: self.site.duration,
             frequency,
-            damping: self.exterior.damping() + self.material.damping_rate,
+            damping: self.exterior.damping(frequency) + self.material.damping_rate,
             poles: Vec::new(),
             steps: Steps::Any,
             spacing: self.site.spacing,

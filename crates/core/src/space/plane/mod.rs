@@ -12,6 +12,6 @@ pub mod observer;
 pub mod projection;
 mod shapes;
 pub mod stiffness;
-mod uniform;
+pub mod uniform;
 mod varying;
 pub mod weights;
