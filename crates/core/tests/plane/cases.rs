@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use nlpml_core::plane::{Component, Crack, Model, Plan, Point, Problem, kernel};
-use nlpml_core::{Boundary, Quadrature, Scheme};
+use nlpml_core::{Absorbing, Boundary, Quadrature, Scheme};
 
 use crate::support::{distance, medium, peak, pulse, values};
 
@@ -15,7 +15,7 @@ fn error(problem: &Problem, spacing: f64, scheme: &Scheme, table: &str) -> f64 {
     times.dedup();
     let receivers: Vec<Point> = rows[..rows.len() / times.len()].iter().map(|row| [row[1], row[2]]).collect();
     let expected: Vec<f64> = rows.iter().flat_map(|row| row[3..].to_vec()).collect();
-    let plan = Plan::new(problem, &Boundary::LargeDomain, spacing, &times, scheme).unwrap();
+    let plan = Plan::new(problem, &Boundary::Absorbing(Absorbing::default()), spacing, &times, scheme).unwrap();
     let error = distance(&values(&plan, &receivers), &expected) / peak(&expected);
     println!("{error:.2e} with {plan}");
     error

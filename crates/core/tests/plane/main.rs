@@ -2,6 +2,7 @@
 
 mod cases;
 mod features;
+mod layer;
 mod refusals;
 mod sides;
 mod support;
