@@ -1,5 +1,6 @@
 //! End-to-end tests, through the `nlpml` binary.
 
+mod bodies;
 mod commands;
 mod features;
 mod input;
@@ -9,7 +10,9 @@ mod marks;
 mod memory;
 mod paper;
 mod problems;
+mod references;
 mod results;
 mod store;
 mod support;
+mod tables;
 mod trust;

@@ -39,11 +39,25 @@ fn a_wave_that_has_left_is_not_blamed_on_kinks_or_on_cut_off_data() {
 
 #[test]
 fn a_rough_problem_settles_when_it_is_smoothed() {
-    let (mark, flags) = (("reference", "tanh in place of step"), ["--max-work", "1e9"]);
+    // The limit on work leaves no room for finer meshes to take the reference's place.
+    let (mark, flags) = (("reference", "tanh in place of step"), ["--max-work", "3e8"]);
     let data = small_with(&[("exp(-30*x^2)", "step(0.0626 - x^2)"), ("1.5", "0.05")]);
     assert_cured(&data, &flags, mark, &[("step(0.0626 - x^2)", "1 + tanh(30*(0.0626 - x^2))")]);
     let medium = small_with(&[EXACT, TANH_MEDIUM, ("tanh(5*x)", "9*step(x - 0.1)"), ("1.5", "0.2")]);
     assert_cured(&medium, &flags, mark, &[("step(x - 0.1)", "(1 + tanh(5*(x - 0.1)))/2")]);
+}
+
+#[test]
+fn finer_meshes_do_not_settle_on_a_travelling_jump_until_it_is_smoothed() {
+    let study =
+        [("h-convergence", "delta-convergence\n    reference: finer"), ("delta: [0.5]", "ratio: 3"), ("1.5", "0.3")];
+    let experiment = small_with(&[&study[..], &[EXACT, ("exp(-30*x^2)", "step(0.09 - x^2)")]].concat());
+    assert_cured(
+        &experiment,
+        &[],
+        ("reference", "too irregularly"),
+        &[("step(0.09 - x^2)", "1 + tanh(30*(0.09 - x^2))")],
+    );
 }
 
 /// The least limit on memory, to a twentieth, with which the experiment is accepted.

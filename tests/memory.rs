@@ -60,7 +60,7 @@ fn a_reference_that_outgrows_its_share_gives_the_same_table_at_any_thread_count(
     let experiment = PROBLEM.replace("exp(-30*x^2)", "step(0.2501 - abs(x))") + &format!("studies: {{table: {study}}}");
     let table = |threads: &str| {
         let folder = Folder::new();
-        folder.run(&experiment, &["--max-memory", "0.1", "--threads", threads]).expect(1, &["kink"]);
+        folder.run(&experiment, &["--max-memory", "0.1", "--threads", threads]).expect(0, &[]);
         folder.read("out/run.json")
     };
     assert_eq!(table("1"), table("3"));

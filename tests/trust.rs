@@ -76,7 +76,7 @@ fn a_comparison_claims_no_more_than_it_can_resolve() {
 }
 
 #[test]
-fn a_snapshot_of_rough_data_stands_with_a_warning_about_its_reference() {
+fn a_snapshot_of_rough_data_takes_finer_meshes_or_stands_with_a_warning() {
     let changes = [
         ("exp(-30*x^2)", "step(0.3 - abs(x))"),
         ("h-convergence", "snapshots"),
@@ -87,7 +87,11 @@ fn a_snapshot_of_rough_data_stands_with_a_warning_about_its_reference() {
         &[&changes[..], &[(KERNEL, "3/delta^3\n  support: delta"), ("pml, thickness: 1, z: 20", "exact")]].concat(),
     )
     .replace("0.3 - ", "0.2501 - ");
-    Folder::new().run(experiment, &[]).expect(0, &["the solution stands"]);
+    let run = Folder::new().run(&experiment, &[]).expect(0, &[]);
+    assert!(run.stdout.contains("from finer meshes") && !run.stderr.contains("warning"), "{}", run.stdout);
+    // So short a horizon lets the jumps travel, and no mesh settles on them.
+    let travelling = experiment.replace("[0.5]", "1e-4\n    reference: finer");
+    Folder::new().run(travelling, &[]).expect(0, &["the solution stands"]);
 }
 
 #[test]

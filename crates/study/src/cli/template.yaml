@@ -16,6 +16,8 @@ initial:                # formulas of x, which must vanish outside the domain
 source: 0               # a formula of x and t
 
 domain: [-1, 1]
+# ends: {left: fixed, right: open}              # or free, periodic, {displacement: sin(t)}
+# density: 1 + 3*step(x)
 boundary: {type: exact} # takes any kernel, and reflects nothing
 # boundary: {type: pml, thickness: 1, z: 15}    # the layer of Du and Zhang
 

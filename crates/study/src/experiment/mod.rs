@@ -44,7 +44,7 @@ impl Experiment {
         Self::parse(&file, &text)
     }
 
-    /// Reads `text`. Messages name it as `file`.
+    /// Reads `text`. Messages name it as `file`, and its tables are looked for beside that.
     pub fn parse(file: &str, text: &str) -> Result<Self, InputError> {
         Self::validate(file, text).map_err(|fault| fault.in_file(file, text))
     }
@@ -59,7 +59,7 @@ impl Experiment {
             return Err(Fault::at(&version.place, message));
         }
         let keys = File::deserialize(&tree)?;
-        let setup = Setup::read(&mut reader, &keys)?;
+        let setup = Setup::read(&mut reader, &keys, Path::new(file).parent().unwrap_or(Path::new("")))?;
         let studies = studies::read(&mut reader, &keys.studies, &setup.model)?;
         let stem = || Path::new(file).file_stem().map(|stem| stem.to_string_lossy().into_owned()).unwrap_or_default();
         let title = keys.title.map(|title| title.split_whitespace().collect::<Vec<_>>().join(" "));
@@ -68,16 +68,21 @@ impl Experiment {
             text: text.to_owned(),
             title: title.filter(|title| !title.is_empty()).unwrap_or_else(stem),
             description: keys.description,
+            resolved: resolved::experiment(&tree, &reader, &setup.model),
             setup,
             studies,
-            resolved: resolved::experiment(&tree, &reader.values),
             tree,
         })
     }
 
-    /// The problem with the horizon δ set to `horizon`.
+    /// The problem with the horizon δ set to `horizon`. If its data use h, take [`problem_on`](Self::problem_on).
     pub fn problem(&self, horizon: f64) -> Result<Problem, nlpml_core::Error> {
         self.setup.model.problem_at(Some(horizon))
+    }
+
+    /// The problem with the horizon δ set to `horizon`, and the mesh size h in its formulas to `spacing`.
+    pub fn problem_on(&self, horizon: f64, spacing: f64) -> Result<Problem, nlpml_core::Error> {
+        self.setup.model.problem(setup::Mesh { horizon: Some(horizon), spacing })
     }
 
     /// The boundary.
@@ -96,8 +101,8 @@ impl Experiment {
     }
 
     /// An error at the node that `keys` lead to, or as near to it as the file goes.
-    pub(crate) fn error_at(&self, keys: &[&str], message: impl std::fmt::Display) -> InputError {
-        let path = keys.iter().scan(&self.tree, |node, key| node.get(key).inspect(|child| *node = child));
+    pub(crate) fn error_at(&self, keys: &[impl AsRef<str>], message: impl std::fmt::Display) -> InputError {
+        let path = keys.iter().scan(&self.tree, |node, key| node.get(key.as_ref()).inspect(|child| *node = child));
         Fault::at(&path.last().unwrap_or(&self.tree).place, message).in_file(&self.file, &self.text)
     }
 }

@@ -4,19 +4,26 @@ use std::collections::HashMap;
 
 use serde_json::{Value, json};
 
-use crate::input::FORMAT_VERSION;
 use crate::input::tree::{Content, Node, Place};
+use crate::input::{FORMAT_VERSION, Reader};
+use crate::setup::Model;
 
-/// The `tree`, with the numbers that were read from it put in as `values`, and with defaults.
-pub fn experiment(tree: &Node, values: &HashMap<Place, f64>) -> Value {
+/// The `tree`, with the numbers and the tables that the `reader` has read put in, and with defaults.
+pub fn experiment(tree: &Node, reader: &Reader, model: &Model) -> Value {
     let mut resolved = json!({"format": FORMAT_VERSION});
-    fill(&mut resolved, convert(tree, values));
-    let defaults = json!({
+    fill(&mut resolved, convert(tree, &reader.values));
+    for (name, table) in &reader.tables {
+        resolved["tables"][name] = json!({"rows": table.rows()});
+    }
+    let mut defaults = json!({
         "initial": {"displacement": 0, "velocity": 0},
         "source": 0,
         "boundary": {"type": "exact"},
         "scheme": {"initial_force": "discrete", "method": "auto", "time_step": "auto", "contour": "auto"},
     });
+    if let Some(defaults) = defaults.as_object_mut().filter(|_| model.open_ends() == [false; 2]) {
+        defaults.shift_remove("boundary");
+    }
     fill(&mut resolved, defaults);
     resolved
 }

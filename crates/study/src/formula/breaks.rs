@@ -70,6 +70,36 @@ impl Search<'_> {
         peak
     }
 
+    /// The places at which a table's argument passes a row, in order. Splitting would find them too, but would
+    /// take dozens of pieces for each.
+    fn rows(&self) -> Vec<f64> {
+        /// A row is looked for in at most so many steps, which take turns to interpolate and to halve.
+        const STEPS: usize = 120;
+        let (mut places, across) = (Vec::new(), self.bands.first().map_or(0.0, |band| band[0]));
+        let is_fixed = self.bands.iter().all(|band| *band == [across; 2]);
+        for (table, argument) in self.formula.lookups().filter(|lookup| is_fixed || !lookup.1.uses(self.across)) {
+            let at = |place: f64| (place, argument.value(&[(self.along.0, place), (self.across, across)]));
+            let samples: Vec<_> =
+                (0..=SAMPLES).map(|i| at(self.between(self.along.1, i as f64 / SAMPLES as f64))).collect();
+            for pair in samples.windows(2).filter(|pair| (pair[1].1 - pair[0].1).is_finite()) {
+                let ends = if pair[0].1 < pair[1].1 { [pair[0], pair[1]] } else { [pair[1], pair[0]] };
+                places.extend(table.rows()[table.between(ends[0].1, ends[1].1)].iter().filter_map(|&[row, _]| {
+                    let [mut below, mut above] = ends;
+                    (0..STEPS).find_map(|step| {
+                        let share = if step % 2 == 0 { (row - below.1) / (above.1 - below.1) } else { 0.5 };
+                        let point = at(below.0 + share * (above.0 - below.0));
+                        *(if point.1 < row { &mut below } else { &mut above }) = point;
+                        ((point.1 - row).abs() <= 0.5 * table.rounding()).then_some(point.0)
+                    })
+                }));
+            }
+        }
+        places.retain(|&place| self.along.1[0] < place && place < self.along.1[1]);
+        places.sort_by(f64::total_cmp);
+        places.dedup();
+        places
+    }
+
     fn breaks(&self, ignores_moving: bool) -> Option<Vec<f64>> {
         let (variable, [start, end]) = self.along;
         if !(self.formula.uses(variable) && start < end && (end - start).is_finite()) {
@@ -98,7 +128,10 @@ impl Search<'_> {
         bands.retain(|&band| hidden_in(&[band], [start, end]) > 0.0);
         let mut hidden = |piece| hidden_in(&bands, piece);
 
-        let (mut pending, mut ends) = (vec![[start, end]], Vec::new());
+        let rows = if bands.is_empty() { Vec::new() } else { self.rows() };
+        let edges = [&[start], &rows[..], &[end]].concat();
+        let (mut pending, mut ends): (Vec<_>, _) =
+            (edges.windows(2).rev().map(|pair| [pair[0], pair[1]]).collect(), Vec::new());
         while let Some(piece @ [from, to]) = pending.pop() {
             let extent = if variable == Variable::Length { to } else { end - start };
             let (size, length) = (hidden(piece), to - from);
@@ -110,7 +143,7 @@ impl Search<'_> {
                 let cut = self.between(piece, CUT);
                 pending.extend([[cut, to], [from, cut]]);
             }
-            if ends.len() + pending.len() > most_pieces {
+            if ends.len() + pending.len() > most_pieces + rows.len() {
                 return None;
             }
         }
@@ -121,7 +154,14 @@ impl Search<'_> {
             from = if needed { pair[0] } else { from };
             needed
         };
-        Some(ends.windows(2).filter(&mut is_needed).map(|pair| pair[0]).collect())
+        // A kink is a piece of no length.
+        let copies = |place: f64| 1 + usize::from(rows.binary_search_by(|row| row.total_cmp(&place)).is_ok());
+        Some(
+            ends.windows(2)
+                .filter(&mut is_needed)
+                .flat_map(|pair| std::iter::repeat_n(pair[0], copies(pair[0])))
+                .collect(),
+        )
     }
 }
 
@@ -130,11 +170,14 @@ mod tests {
     use std::collections::BTreeMap;
 
     use super::*;
-    use crate::formula::Scope;
     use crate::formula::function::FUNCTIONS;
+    use crate::formula::{Scope, Table};
 
     fn parse(text: &str) -> Formula {
-        Scope { variables: &[Variable::Position], definitions: &BTreeMap::new() }.parse(text).unwrap()
+        let tent = Table::new("tent", vec![[-1.0, 0.0], [0.0, 1.0], [1.0, 0.0]]).unwrap();
+        let comb = Table::new("comb", (0..=5000).map(|i| [f64::from(i), f64::from(i % 2)]).collect()).unwrap();
+        let tables = BTreeMap::from([("tent".into(), tent.into()), ("comb".into(), comb.into())]);
+        Scope { variables: &[Variable::Position], definitions: &BTreeMap::new(), tables: &tables }.parse(text).unwrap()
     }
 
     /// The integral over [−1, 1], from the same number of evenly spaced samples on every piece.
@@ -162,6 +205,8 @@ mod tests {
             ("(sign(u + 1) - sign(u - 1))", 4.0),
             ("max(0, 1 - abs(u))", 1.0),
             ("(1 - min(1, u^2))", 4.0 / 3.0),
+            ("tent(u)", 1.0),
+            ("tent(u*u*u)", 1.5),
             ("sech(u)", PI),
             ("1/cosh(u)^2", 2.0),
             ("(tanh(u + 1) - tanh(u - 1))", 4.0),
@@ -178,6 +223,15 @@ mod tests {
             let found = integral(&format!("3*x + x*sin(x)/x + {feature}/{width}"));
             assert!((found / area - 1.0).abs() < 1e-3, "{feature} has the area {area}, not {found}");
         }
+    }
+
+    #[test]
+    fn a_long_table_breaks_at_each_row_and_nowhere_else() {
+        let (formula, along) = (parse("comb(3*x + 1)"), (Variable::Position, [0.1, 1600.1]));
+        let breaks =
+            Search { formula: &formula, along, across: Variable::Time, bands: &[[0.0; 2]] }.all_features().unwrap();
+        assert_eq!(breaks.len(), 2 * 4800);
+        assert!(breaks.iter().enumerate().all(|(i, place)| (3.0 * place - (i / 2 + 1) as f64).abs() < 1e-9));
     }
 
     #[test]

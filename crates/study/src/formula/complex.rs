@@ -1,16 +1,19 @@
 //! Evaluating a formula on complex arrays, each split into its real and imaginary parts.
 
+use std::sync::Arc;
+
 use nlpml_core::Complex64;
 use pulp::Arch;
 
 use super::elementary::{are_moderate, exp, sin_cos};
 use super::function::{Binary, FUNCTIONS, quotient};
 use super::program::{Formula, Operation, Variable};
-use super::{CHUNK, with_registers};
+use super::{CHUNK, Table, with_registers};
 
 /// One operation on a chunk. Its loops are compiled once for each set of vector instructions.
 struct Step<'a> {
     operation: Operation,
+    tables: &'a [Arc<Table>],
     /// The results of the earlier operations, `stride` apart.
     registers: &'a [f64],
     stride: usize,
@@ -38,7 +41,13 @@ impl Formula {
                                 register[len..].fill(part[chunk * CHUNK + len - 1]);
                             }
                         }
-                        None => Arch::new().dispatch(Step { operation, registers: earlier, stride, out: [re, im] }),
+                        None => Arch::new().dispatch(Step {
+                            operation,
+                            tables: &self.tables,
+                            registers: earlier,
+                            stride,
+                            out: [re, im],
+                        }),
                     }
                 }
                 let result = &registers[2 * (self.operations.len() - 1) * stride..];
@@ -77,12 +86,19 @@ impl pulp::WithSimd for Step<'_> {
     #[inline(always)]
     fn with_simd<S: pulp::Simd>(self, _: S) {
         let [re, im] = self.out;
-        apply::<S>(self.operation, self.registers, self.stride, re, im);
+        apply::<S>(self.operation, self.tables, self.registers, self.stride, re, im);
     }
 }
 
 #[inline(always)]
-fn apply<S: pulp::Simd>(operation: Operation, registers: &[f64], stride: usize, re: &mut [f64], im: &mut [f64]) {
+fn apply<S: pulp::Simd>(
+    operation: Operation,
+    tables: &[Arc<Table>],
+    registers: &[f64],
+    stride: usize,
+    re: &mut [f64],
+    im: &mut [f64],
+) {
     let len = re.len();
     let im = &mut im[..len];
     let register =
@@ -114,6 +130,10 @@ fn apply<S: pulp::Simd>(operation: Operation, registers: &[f64], stride: usize, 
             }
             _ => map!(a => (FUNCTIONS[function].complex)(a)),
         },
+        // Like `abs`, a table chooses its branch by the real part.
+        Operation::Lookup(table, a) => {
+            map!(a => Complex64::new(tables[table].value(a.re), tables[table].slope(a.re) * a.im))
+        }
         Operation::Binary(Binary::Add, a, b) => map!(a, b => a + b),
         Operation::Binary(Binary::Subtract, a, b) => map!(a, b => a - b),
         Operation::Binary(Binary::Multiply, a, b) => map!(a, b => a * b),

@@ -7,6 +7,7 @@
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
+use super::Table;
 use super::function::{Binary, FUNCTIONS, Function};
 use super::program::{Formula, Operation, Variable};
 
@@ -200,6 +201,14 @@ impl Enclosure {
         self.through(range, slope, room, ignores_moving)
     }
 
+    /// A table is gentle between two rows, and not across one, where it has a kink.
+    fn looked_up(self, table: &Table, ignores_moving: bool) -> Self {
+        let rows = |margin: f64| &table.rows()[table.between(self.low + margin, self.high - margin)];
+        let range = hull(rows(0.0).iter().map(|row| row[1]).chain([self.low, self.high].map(|end| table.value(end))));
+        let slope = rows(0.0).iter().fold(table.slope(self.low).abs(), |most, row| most.max(table.slope(row[0]).abs()));
+        self.through(range, slope, if rows(table.rounding()).is_empty() { f64::INFINITY } else { 0.0 }, ignores_moving)
+    }
+
     fn larger(self, other: Self, ignores_moving: bool) -> Self {
         if self.low >= other.high || self.low.is_nan() {
             return self;
@@ -266,6 +275,9 @@ impl Formula {
                 }
                 Operation::Call(function, a) => {
                     (registers[a].value.call(&FUNCTIONS[function], region.ignores_moving), registers[a].is_kept)
+                }
+                Operation::Lookup(table, a) => {
+                    (registers[a].value.looked_up(&self.tables[table], region.ignores_moving), registers[a].is_kept)
                 }
                 Operation::Binary(kind, a, b) => {
                     let value = registers[a].value.combined(kind, registers[b].value, a == b, region.ignores_moving);

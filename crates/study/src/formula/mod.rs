@@ -19,14 +19,16 @@ mod program;
 mod real;
 mod spelling;
 mod suggestion;
+mod table;
 #[cfg(test)]
 mod tests;
 
 pub use self::lexer::{canonical_name, is_name};
-pub use self::model::FormulaKernel;
+pub use self::model::{FormulaKernel, OfTime};
 pub use self::parser::{Scope, is_reserved, names_in};
 pub use self::program::{Formula, Variable};
 pub use self::suggestion::suggestion;
+pub use self::table::Table;
 
 /// A fault in a formula.
 #[derive(Clone, Debug, PartialEq)]

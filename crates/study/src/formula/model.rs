@@ -94,3 +94,34 @@ impl Source for Formula {
         breaks.ok_or(Error::Unresolved { what: "source" })
     }
 }
+
+/// A formula of t alone, such as a point load's force.
+pub struct OfTime(pub Formula);
+
+impl Field for OfTime {
+    fn fill(&self, t: &[f64], out: &mut [f64]) {
+        self.0.fill_real(&[(Variable::Time, t)], out);
+    }
+
+    fn breaks(&self, t: [f64; 2]) -> Result<Vec<f64>, Error> {
+        self.0.breaks_in_time([0.0; 2], t)
+    }
+}
+
+impl Formula {
+    /// The places in the range `x` at which a formula of x jumps.
+    pub fn jumps(&self, x: [f64; 2]) -> Vec<f64> {
+        /// Across this share of the range, a jump changes the value by at least this share of the largest one.
+        const WIDTH: f64 = 1e-11;
+        const HEIGHT: f64 = 1e-4;
+        let (breaks, width) = (Field::breaks(self, x).unwrap_or_default(), WIDTH * (x[1] - x[0]));
+        let sides = |&place: &f64| [place - width, place + width].map(|x| self.value(&[(Variable::Position, x)]));
+        let values: Vec<[f64; 2]> = breaks.iter().map(sides).collect();
+        let largest = values.iter().flatten().fold(0.0, |most: f64, value| most.max(value.abs()));
+        let jumps =
+            breaks.into_iter().zip(values).filter(|(_, [below, above])| (above - below).abs() > HEIGHT * largest);
+        let mut places: Vec<f64> = jumps.map(|jump| jump.0).collect();
+        places.dedup_by(|a, b| (*a - *b).abs() <= 2.0 * width);
+        places
+    }
+}

@@ -8,13 +8,14 @@
 //! ```
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
-use super::FormulaError;
 use super::function::{BINARY_FUNCTIONS, Binary, FUNCTIONS};
 use super::lexer::{Token, tokens};
 use super::program::{Builder, Formula, Operation, Real, Variable};
 use super::spelling::{self, Callee};
 use super::suggestion;
+use super::{FormulaError, Table};
 
 /// The deepest nesting of brackets, signs and powers.
 const MAX_DEPTH: usize = 100;
@@ -33,6 +34,8 @@ pub struct Scope<'a> {
     pub variables: &'a [Variable],
     /// The user's constants and coefficients.
     pub definitions: &'a BTreeMap<String, Formula>,
+    /// The user's tables, which are called like functions.
+    pub tables: &'a BTreeMap<String, Arc<Table>>,
 }
 
 fn function_names<'a>() -> impl Iterator<Item = &'a str> {
@@ -199,7 +202,7 @@ impl Parser<'_> {
         let bound =
             self.tokens[..self.next].last().is_some_and(|(_, token)| binds(token) || *token == Token::Symbol('/'));
         self.next += 1;
-        let Scope { variables, definitions } = self.scope;
+        let Scope { variables, definitions, .. } = self.scope;
         match &self.tokens[self.next..] {
             [(_, Token::Suffix(letter)), ..] if definitions.contains_key(&letter.to_string()) => {
                 return Err(self.error(format!(
@@ -223,7 +226,7 @@ impl Parser<'_> {
     }
 
     fn name(&mut self, name: &str) -> Result<usize, String> {
-        let Scope { variables, definitions } = self.scope;
+        let Scope { variables, definitions, .. } = self.scope;
         if let Some(formula) = definitions.get(name) {
             return Ok(*self.included.entry(name.to_owned()).or_insert_with(|| self.builder.include(formula, None)));
         } else if let Some(&variable) = variables.iter().find(|variable| variable.name() == name) {
@@ -237,7 +240,7 @@ impl Parser<'_> {
             ambiguity
         } else if SHARED_NAMES.contains(&name) {
             format!("`{name}` is not defined; give it under `constants`, or call the function as {name}(…)")
-        } else if spelling::own_function(name).is_some() {
+        } else if spelling::own_function(name).is_some() || self.scope.tables.contains_key(name) {
             format!("`{name}` is a function; write {name}(…)")
         } else if Variable::ALL.iter().any(|variable| variable.name() == name) {
             format!("`{name}` has no meaning here; this formula may use: {allowed_text}")
@@ -253,6 +256,14 @@ impl Parser<'_> {
 
     /// Reads the arguments after `name(`. The inner error is one about the name.
     fn call(&mut self, name: &str) -> Parsed<Result<usize, String>> {
+        if let Some(table) = self.scope.tables.get(name) {
+            let argument = self.sum()?;
+            if !self.take(')') {
+                return Err(self.stray("`)`, since a table takes one argument"));
+            }
+            let lacking = self.builder.value(argument).and_then(|argument| table.lacks(argument));
+            return Ok(lacking.map_or_else(|| Ok(self.builder.lookup(table, argument)), Err));
+        }
         let Some(callee) = spelling::function(name) else { return Ok(Err(self.not_a_function(name))) };
         let (mut arguments, mut doubt) = (vec![self.sum()?], None);
         while *self.peek() == Token::Symbol(',') {
@@ -285,7 +296,10 @@ impl Parser<'_> {
     }
 
     fn not_a_function(&mut self, name: &str) -> String {
-        let near = suggestion(name.rsplit('.').next().unwrap_or(name), function_names());
+        let near = suggestion(
+            name.rsplit('.').next().unwrap_or(name),
+            function_names().chain(self.scope.tables.keys().map(String::as_str)),
+        );
         match (self.name(name), spelling::ambiguity(name), near) {
             (Ok(_), ..) => format!("`{name}` is not a function; a product needs its `*`, as in {name}*(…)"),
             (_, Some(ambiguity), _) => ambiguity,

@@ -1,7 +1,9 @@
 //! A formula as a list of operations, with constants folded and repeats shared.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
+use super::Table;
 use super::function::{Binary, EXP, FUNCTIONS};
 
 /// What a formula may depend on.
@@ -55,6 +57,8 @@ pub(super) enum Operation {
     Offset(usize, Real),
     /// The index of one of the [`FUNCTIONS`], and its argument.
     Call(usize, usize),
+    /// The index of one of the formula's tables, and its argument.
+    Lookup(usize, usize),
     Binary(Binary, usize, usize),
 }
 
@@ -66,6 +70,7 @@ impl Operation {
             Self::Scale(a, factor) => Self::Scale(new_place(a), factor),
             Self::Offset(a, term) => Self::Offset(new_place(a), term),
             Self::Call(function, a) => Self::Call(function, new_place(a)),
+            Self::Lookup(table, a) => Self::Lookup(table, new_place(a)),
             Self::Binary(kind, a, b) => Self::Binary(kind, new_place(a), new_place(b)),
         }
     }
@@ -75,11 +80,12 @@ impl Operation {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Formula {
     pub(super) operations: Vec<Operation>,
+    pub(super) tables: Vec<Arc<Table>>,
 }
 
 impl Formula {
     pub fn constant(value: f64) -> Self {
-        Self { operations: vec![Operation::Constant(Real::new(value))] }
+        Self { operations: vec![Operation::Constant(Real::new(value))], tables: Vec::new() }
     }
 
     pub fn uses(&self, variable: Variable) -> bool {
@@ -109,6 +115,7 @@ pub(super) struct Builder {
     /// Whether each operation has a `step` as a factor.
     switches: Vec<bool>,
     places: HashMap<Operation, usize>,
+    tables: Vec<Arc<Table>>,
 }
 
 impl Builder {
@@ -132,10 +139,18 @@ impl Builder {
             },
             Operation::Offset(a, term) => self.value(a).map(|a| a + term.get()),
             Operation::Call(function, a) => self.value(a).map(FUNCTIONS[function].real),
+            Operation::Lookup(table, a) => self.value(a).map(|a| self.tables[table].value(a)),
             Operation::Binary(kind, a, b) => return self.binary(kind, a, b),
             Operation::Constant(_) | Operation::Input(_) => None,
         };
         self.place(folded.map_or(operation, |value| Operation::Constant(Real::new(value))))
+    }
+
+    /// Adds a call of a `table`, and returns the place of its result.
+    pub fn lookup(&mut self, table: &Arc<Table>, argument: usize) -> usize {
+        let known = self.tables.iter().position(|known| Arc::ptr_eq(known, table));
+        self.tables.extend(known.is_none().then(|| Arc::clone(table)));
+        self.push(Operation::Lookup(known.unwrap_or(self.tables.len() - 1), argument))
     }
 
     fn place(&mut self, operation: Operation) -> usize {
@@ -194,8 +209,9 @@ impl Builder {
     pub fn include(&mut self, formula: &Formula, fixed: Option<(Variable, f64)>) -> usize {
         let mut places = Vec::with_capacity(formula.operations.len());
         for &operation in &formula.operations {
-            places.push(match fixed {
-                Some((variable, value)) if operation == Operation::Input(variable) => self.constant(value),
+            places.push(match (operation, fixed) {
+                (Operation::Input(input), Some((variable, value))) if input == variable => self.constant(value),
+                (Operation::Lookup(table, a), _) => self.lookup(&formula.tables[table], places[a]),
                 _ => self.push(operation.renumbered(|place| places[place])),
             });
         }
@@ -217,6 +233,6 @@ impl Builder {
         let kept: Vec<usize> = (0..=result).filter(|&place| needed[place]).collect();
         let renumber =
             |&place: &usize| self.operations[place].renumbered(|operand| kept.partition_point(|&kept| kept < operand));
-        Formula { operations: kept.iter().map(renumber).collect() }
+        Formula { operations: kept.iter().map(renumber).collect(), tables: self.tables }
     }
 }

@@ -1,11 +1,13 @@
 //! Evaluating a formula on real arrays.
 
+use std::sync::Arc;
+
 use pulp::Arch;
 
 use super::elementary::{are_moderate, exp, sin_cos};
 use super::function::{Binary, FUNCTIONS};
 use super::program::{Formula, Operation, Variable};
-use super::{CHUNK, with_registers};
+use super::{CHUNK, Table, with_registers};
 
 impl Formula {
     /// Writes the formula's values into `out`. Each input is as long as `out`, or is one value
@@ -14,7 +16,14 @@ impl Formula {
     pub fn fill_real(&self, inputs: &[(Variable, &[f64])], out: &mut [f64]) {
         let stride = out.len().min(CHUNK).next_multiple_of(8);
         with_registers((stride + 1) * self.operations.len(), |registers| {
-            Arch::new().dispatch(Evaluation { operations: &self.operations, inputs, registers, stride, out });
+            Arch::new().dispatch(Evaluation {
+                operations: &self.operations,
+                tables: &self.tables,
+                inputs,
+                registers,
+                stride,
+                out,
+            });
         });
     }
 
@@ -30,6 +39,7 @@ impl Formula {
 /// One evaluation, whose loops are compiled once for each set of vector instructions.
 struct Evaluation<'a> {
     operations: &'a [Operation],
+    tables: &'a [Arc<Table>],
     inputs: &'a [(Variable, &'a [f64])],
     /// The result of each operation, `stride` apart; then for each, how many of those values are filled in.
     registers: &'a mut [f64],
@@ -42,7 +52,7 @@ impl pulp::WithSimd for Evaluation<'_> {
 
     #[inline(always)]
     fn with_simd<S: pulp::Simd>(self, _: S) {
-        let Self { operations, inputs, registers, stride, out } = self;
+        let Self { operations, tables, inputs, registers, stride, out } = self;
         let (registers, lens) = registers.split_at_mut(stride * operations.len());
         let input = |wanted| inputs.iter().find(|input| input.0 == wanted).map_or(&[f64::NAN][..], |input| input.1);
         for (chunk, out) in out.chunks_mut(CHUNK).enumerate() {
@@ -58,7 +68,10 @@ impl pulp::WithSimd for Evaluation<'_> {
                         register[..len].copy_from_slice(&values[..len]);
                         if len == 1 { 1 } else { out.len() }
                     }
-                    Operation::Scale(a, _) | Operation::Offset(a, _) | Operation::Call(_, a) => lens[a] as usize,
+                    Operation::Scale(a, _)
+                    | Operation::Offset(a, _)
+                    | Operation::Call(_, a)
+                    | Operation::Lookup(_, a) => lens[a] as usize,
                     Operation::Binary(_, a, b) => {
                         // A single value is spread over its register only where it meets many.
                         let (len, single) = (lens[a].max(lens[b]) as usize, if lens[a] < lens[b] { a } else { b });
@@ -70,7 +83,7 @@ impl pulp::WithSimd for Evaluation<'_> {
                     }
                 };
                 lens[place] = len as f64;
-                apply::<S>(operation, earlier, stride, &mut register[..len]);
+                apply::<S>(operation, tables, earlier, stride, &mut register[..len]);
             }
             match &registers[(operations.len() - 1) * stride..][..lens[operations.len() - 1] as usize] {
                 [single] => out.fill(*single),
@@ -81,7 +94,13 @@ impl pulp::WithSimd for Evaluation<'_> {
 }
 
 #[inline(always)]
-fn apply<S: pulp::Simd>(operation: Operation, registers: &[f64], stride: usize, out: &mut [f64]) {
+fn apply<S: pulp::Simd>(
+    operation: Operation,
+    tables: &[Arc<Table>],
+    registers: &[f64],
+    stride: usize,
+    out: &mut [f64],
+) {
     let len = out.len();
     let register = |place: usize| &registers[place * stride..][..len];
     macro_rules! map {
@@ -104,6 +123,7 @@ fn apply<S: pulp::Simd>(operation: Operation, registers: &[f64], stride: usize, 
             "cos" if are_moderate(register(a)) => map!(a => sin_cos::<S>(a).1),
             _ => map!(a => (FUNCTIONS[function].real)(a)),
         },
+        Operation::Lookup(table, a) => map!(a => tables[table].value(a)),
         Operation::Binary(Binary::Add, a, b) => map!(a, b => a + b),
         Operation::Binary(Binary::Subtract, a, b) => map!(a, b => a - b),
         Operation::Binary(Binary::Multiply, a, b) => map!(a, b => a * b),

@@ -6,8 +6,12 @@ use super::function::FUNCTIONS;
 use super::*;
 
 fn parse(text: &str) -> Result<Formula, FormulaError> {
-    Scope { variables: &[Variable::Position, Variable::Horizon, Variable::Imaginary], definitions: &BTreeMap::new() }
-        .parse(text)
+    Scope {
+        variables: &[Variable::Position, Variable::Horizon, Variable::Imaginary],
+        definitions: &BTreeMap::new(),
+        tables: &BTreeMap::new(),
+    }
+    .parse(text)
 }
 
 fn at(text: &str, x: f64) -> f64 {

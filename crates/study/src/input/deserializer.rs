@@ -7,7 +7,7 @@ use serde::de::value::{SeqDeserializer, StrDeserializer};
 use serde::de::{self, DeserializeSeed, Deserializer, IntoDeserializer, Visitor};
 
 use super::Fault;
-use super::leaves::{AUTO_OR, PLACED};
+use super::leaves::{AUTO_OR, OR_MAP, PLACED};
 use super::tree::{Content, Node};
 
 /// The ways to write a truth value, in any case.
@@ -77,6 +77,8 @@ impl<'de> Deserializer<'de> for &'de Node {
             (PLACED, _) => visitor.visit_map(PlaceThenValue(self)),
             (AUTO_OR, Content::Scalar(word)) if word.eq_ignore_ascii_case("auto") => visitor.visit_none(),
             (AUTO_OR, Content::Scalar(word)) => Err(de::Error::unknown_variant(word, &["auto", "a map of keys"])),
+            // A map with a `type` is a variant of an enum, and so a plain value.
+            (OR_MAP, Content::Map(_)) if self.get("type").is_none() => visitor.visit_some(self),
             _ => visitor.visit_newtype_struct(self),
         }
     }

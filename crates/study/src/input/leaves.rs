@@ -41,6 +41,13 @@ pub struct Named<T>(pub Vec<(String, T)>);
 #[derive(Clone, Debug)]
 pub struct AutoOr<T>(pub Option<T>);
 
+/// A `Plain` value, or a map of keys.
+#[derive(Clone, Debug)]
+pub enum OrMap<Plain, Keys> {
+    Plain(Plain),
+    Map(Keys),
+}
+
 /// The visitor that makes a `T`.
 struct Reader<T>(PhantomData<T>);
 
@@ -113,9 +120,34 @@ impl<'de, T: Deserialize<'de>> Deserialize<'de> for AutoOr<T> {
     }
 }
 
+/// The name under which an [`OrMap`] asks the tree whether it is a map.
+pub const OR_MAP: &str = "$or-map";
+
+impl<'de, P: Deserialize<'de>, K: Deserialize<'de>> Visitor<'de> for Reader<OrMap<P, K>> {
+    type Value = OrMap<P, K>;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a value, or a map")
+    }
+
+    fn visit_some<D: Deserializer<'de>>(self, deserializer: D) -> Result<Self::Value, D::Error> {
+        K::deserialize(deserializer).map(OrMap::Map)
+    }
+
+    fn visit_newtype_struct<D: Deserializer<'de>>(self, deserializer: D) -> Result<Self::Value, D::Error> {
+        P::deserialize(deserializer).map(OrMap::Plain)
+    }
+}
+
+impl<'de, P: Deserialize<'de>, K: Deserialize<'de>> Deserialize<'de> for OrMap<P, K> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_newtype_struct(OR_MAP, Reader::<Self>(PhantomData))
+    }
+}
+
 macro_rules! inline_schema {
-    ($kind:ident $(<$inner:ident>)?, |$generator:tt| $schema:expr) => {
-        impl$(<$inner: JsonSchema>)? JsonSchema for $kind$(<$inner>)? {
+    ($kind:ident $(<$($inner:ident),+>)?, |$generator:tt| $schema:expr) => {
+        impl$(<$($inner: JsonSchema),+>)? JsonSchema for $kind$(<$($inner),+>)? {
             fn inline_schema() -> bool {
                 true
             }
@@ -139,6 +171,7 @@ inline_schema!(
     |generator| json_schema!({"type": "object", "additionalProperties": generator.subschema_for::<T>()})
 );
 inline_schema!(AutoOr<T>, |generator| json_schema!({"anyOf": [{"const": "auto"}, generator.subschema_for::<T>()]}));
+inline_schema!(OrMap<P, K>, |generator| json_schema!({"anyOf": [generator.subschema_for::<P>(), generator.subschema_for::<K>()]}));
 inline_schema!(OneOrMany<T>, |generator| {
     let one = generator.subschema_for::<T>();
     json_schema!({"anyOf": [one, {"type": "array", "items": one, "minItems": 1}]})

@@ -1,5 +1,6 @@
 //! Reading an experiment file: bytes → text → a tree of values → keys, numbers and formulas.
 
+pub mod csv;
 mod decode;
 mod deserializer;
 mod diagnostic;

@@ -1,13 +1,14 @@
 //! Reading numbers and formulas, with the user's constants in scope.
 
 use std::collections::{BTreeMap, HashMap};
+use std::sync::Arc;
 
 use nlpml_core::Complex64;
 
 use super::Fault;
 use super::leaves::{List, Named, Text};
 use super::tree::Place;
-use crate::formula::{Formula, Scope, Variable, canonical_name, is_name, is_reserved, names_in};
+use crate::formula::{Formula, Scope, Table, Variable, canonical_name, is_name, is_reserved, names_in};
 
 /// The most entries in a list, and the most constants or coefficients.
 const MAX_ENTRIES: usize = 1000;
@@ -16,24 +17,34 @@ const MAX_ENTRIES: usize = 1000;
 #[derive(Clone, Default)]
 pub struct Reader {
     definitions: BTreeMap<String, Formula>,
+    pub tables: BTreeMap<String, Arc<Table>>,
     /// The value of each number read so far.
     pub values: HashMap<Place, f64>,
 }
 
 impl Reader {
+    /// Refuses a `name` that a constant, a coefficient or a table cannot have.
+    pub fn check_name(&self, name: &str, place: &Place) -> Result<(), Fault> {
+        let fault = if !is_name(name) {
+            format!("`{name}` cannot be used in a formula; a name is a letter followed by letters, digits or _")
+        } else if is_reserved(canonical_name(name))
+            || self.definitions.contains_key(name)
+            || self.tables.contains_key(name)
+        {
+            format!("`{name}` already has a meaning in formulas; choose another name")
+        } else {
+            return Ok(());
+        };
+        Err(Fault::at(place, fault))
+    }
+
     /// Defines `entries` as formulas of `variables` and of each other, in any order.
     pub fn define(&mut self, entries: &Named<Text>, variables: &[Variable]) -> Result<Vec<(String, Formula)>, Fault> {
         for (index, (name, text)) in entries.0.iter().enumerate() {
-            let fault = if index == MAX_ENTRIES {
-                format!("there may be at most {MAX_ENTRIES} names here")
-            } else if !is_name(name) {
-                format!("`{name}` cannot be used in a formula; a name is a letter followed by letters, digits or _")
-            } else if is_reserved(canonical_name(name)) || self.definitions.contains_key(name) {
-                format!("`{name}` already has a meaning in formulas; choose another name")
-            } else {
-                continue;
-            };
-            return Err(Fault::at(&text.place, fault));
+            if index == MAX_ENTRIES {
+                return Err(Fault::at(&text.place, format!("there may be at most {MAX_ENTRIES} names here")));
+            }
+            self.check_name(name, &text.place)?;
         }
         let index: HashMap<&str, usize> =
             entries.0.iter().enumerate().map(|(index, entry)| (entry.0.as_str(), index)).collect();
@@ -64,7 +75,7 @@ impl Reader {
     }
 
     pub fn formula(&mut self, text: &Text, variables: &[Variable]) -> Result<Formula, Fault> {
-        let scope = Scope { variables, definitions: &self.definitions };
+        let scope = Scope { variables, definitions: &self.definitions, tables: &self.tables };
         let formula =
             scope.parse(&text.value.0).map_err(|error| Fault::in_formula(&text.place, &text.value.0, error))?;
         if let Some(value) = formula.as_constant() {
@@ -86,6 +97,9 @@ impl Reader {
         let formula = self.formula(text, variables)?;
         match formula.as_constant() {
             Some(value) if value <= 0.0 => Err(Fault::at(&text.place, format!("must be positive, not {value}"))),
+            _ if formula.has_table() && !variables.contains(&Variable::Position) => {
+                Err(Fault::at(&text.place, "a formula of `h` cannot call a table"))
+            }
             _ => Ok(formula),
         }
     }
@@ -146,7 +160,7 @@ impl Reader {
     pub fn distinct<T: PartialEq>(
         &mut self,
         list: &List,
-        read: fn(&mut Self, &Text) -> Result<T, Fault>,
+        read: impl Fn(&mut Self, &Text) -> Result<T, Fault>,
     ) -> Result<Vec<T>, Fault> {
         if list.value.0.len() > MAX_ENTRIES {
             return Err(Fault::at(&list.place, format!("a list may have at most {MAX_ENTRIES} entries")));

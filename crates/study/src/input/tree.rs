@@ -57,10 +57,13 @@ pub struct Node {
 }
 
 impl Node {
-    /// The value of `key`, if this is a map that has it.
+    /// The value of `key`, if this is a map that has it, or a list that has it as an index.
     pub fn get(&self, key: &str) -> Option<&Self> {
-        let Content::Map(entries) = &self.content else { return None };
-        entries.iter().find(|entry| entry.0 == key).map(|entry| &entry.1)
+        match &self.content {
+            Content::Map(entries) => entries.iter().find(|entry| entry.0 == key).map(|entry| &entry.1),
+            Content::List(items) => items.get(key.parse::<usize>().ok()?),
+            _ => None,
+        }
     }
 
     /// Whether this map's `key` is left unread. Top-level keys that start with `x-` hold anchors.

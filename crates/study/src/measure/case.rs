@@ -3,9 +3,11 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use nlpml_core::{Error, Method, Scheme};
+use nlpml_core::{Error, Method, Scheme, Setting};
 
+use super::finer::Finer;
 use super::{Norm, StudyError};
+use crate::formula::Formula;
 use crate::render::numbers::{complex_with, exact};
 use crate::setup::{BoundarySetting, Mesh, Setup};
 
@@ -14,7 +16,7 @@ pub const MOVIE_FRAMES: usize = 121;
 pub const MOVIE_NODES: usize = 512;
 
 /// What a case is compared with.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Against {
     /// The nonlocal solution on the whole line.
     WholeLine,
@@ -24,6 +26,11 @@ pub enum Against {
     FreeStep,
     /// The same scheme, on a domain too large to reflect.
     LargeDomain,
+    /// The same problem, or its local limit, on finer meshes.
+    Finer(Finer),
+    /// A closed form, as typed and as read.
+    Formula(Arc<(String, Formula)>),
+    Nothing,
 }
 
 /// Everything about a run that the experiment's problem does not say. Its `Debug` form is part of its key in
@@ -35,9 +42,13 @@ pub struct Case {
     pub boundary: BoundarySetting,
     pub scheme: Scheme,
     pub against: Against,
+    /// What takes the place of that, if it does not converge.
+    pub fallback: Option<Finer>,
     pub norm: Norm,
     /// When the error is measured.
     pub times: Arc<[f64]>,
+    /// The places that are recorded, if not the nodes.
+    pub receivers: Option<Arc<[f64]>>,
     /// Whether the solution at those times is kept.
     pub keeps_snapshots: bool,
     /// The time up to which a movie is kept.
@@ -53,6 +64,7 @@ pub fn tell_apart(cases: &mut [Case]) {
             ("δ = ", case.mesh.horizon.map(exact)),
             ("h = ", Some(exact(case.mesh.spacing))),
             ("τ = ", case.scheme.time_step.map(exact)),
+            ("reflection ", case.boundary.reflection.map(exact)),
             ("thickness ", case.boundary.thickness.map(exact)),
             ("z = ", case.boundary.absorption.map(|z| complex_with(exact, z))),
         ];
@@ -73,6 +85,8 @@ impl Case {
             boundary: setup.boundary.clone(),
             scheme: setup.scheme(mesh.spacing),
             against,
+            fallback: None,
+            receivers: None,
             norm,
             times,
             keeps_snapshots: false,
@@ -93,22 +107,28 @@ impl Case {
         [&self.times[..], &movie.unwrap_or_default()].concat()
     }
 
+    /// The last of those.
+    pub fn final_time(&self) -> f64 {
+        self.times.iter().copied().fold(self.movie.unwrap_or(0.0), f64::max)
+    }
+
     /// The frames of the `other` case's run that are this case's own, if it has them all. With
     /// a layer and a free scheme, a run depends on its times only through the last.
     pub fn frames_within(&self, other: &Self) -> Option<Vec<usize>> {
         let free =
             self.scheme.time_step.is_none() && self.scheme.contour.is_none() && self.scheme.method == Method::Auto;
-        let same =
-            self.mesh == other.mesh && self.scheme == other.scheme && self.boundary.label() == other.boundary.label();
+        let same = self.mesh == other.mesh
+            && self.scheme == other.scheme
+            && self.boundary.label() == other.boundary.label()
+            && self.receivers == other.receivers;
         if !(same && free && self.boundary.matched_layer().is_some() && self.against != Against::LargeDomain) {
             return None;
         }
         let (ours, theirs) = (self.all_times(), other.all_times());
-        let last = |times: &[f64]| times.iter().copied().fold(0.0, f64::max);
         ours.iter()
             .map(|time| theirs.iter().position(|other| other == time))
             .collect::<Option<_>>()
-            .filter(|_| last(&ours) == last(&theirs))
+            .filter(|_| self.final_time() == other.final_time())
     }
 
     /// Whether `error` is a finding and no failure: in a comparison, a layer that does not work.
@@ -116,7 +136,12 @@ impl Case {
         self.against == Against::LargeDomain
             && matches!(
                 error,
-                StudyError::Solver(Error::NotAnalytic { .. } | Error::LayerGrowth { .. } | Error::TooLongForLayer)
+                StudyError::Solver(
+                    Error::NotAnalytic { .. }
+                        | Error::LayerGrowth { .. }
+                        | Error::TooLongForLayer
+                        | Error::Conflict { settings: [Setting::Boundary, _], .. }
+                )
             )
     }
 }

@@ -12,6 +12,8 @@ pub enum Mark {
     Rough,
     ReferenceMemory,
     ReferenceWork,
+    /// The solutions on finer meshes converge too slowly or too irregularly.
+    Irregular,
     Scheme,
     Solver,
     Truncation,
@@ -25,7 +27,7 @@ impl Mark {
         match self {
             Self::Rounding => "rounding",
             Self::Departed => "departed",
-            Self::Rough | Self::ReferenceMemory | Self::ReferenceWork => "reference",
+            Self::Rough | Self::ReferenceMemory | Self::ReferenceWork | Self::Irregular => "reference",
             Self::Scheme => "time-step-or-contour",
             Self::Solver => "solver",
             Self::Truncation => "truncation",
@@ -36,7 +38,7 @@ impl Mark {
 
     /// Whether the solution stands, and its reference is at fault.
     pub fn blames_reference(self) -> bool {
-        matches!(self, Self::Rough | Self::ReferenceMemory | Self::ReferenceWork)
+        matches!(self, Self::Rough | Self::ReferenceMemory | Self::ReferenceWork | Self::Irregular)
     }
 
     /// The cause and its remedy.
@@ -51,7 +53,7 @@ impl Mark {
             }
             Self::Rough => {
                 "the reference solution is not 100 times as accurate, as the data, the source or the medium has a kink, \
-                 a jump or a very narrow feature; smooth it, as with tanh in place of step"
+                 a jump or a very narrow feature; smooth it, as with tanh in place of step, or use `reference: finer`"
             }
             Self::ReferenceMemory => {
                 "the memory limit stopped the reference solution before it was 100 times as accurate; raise --max-memory"
@@ -59,6 +61,10 @@ impl Mark {
             Self::ReferenceWork => {
                 "it would take too long to make the reference solution 100 times as accurate; stop earlier, or use \
                  coarser sizes"
+            }
+            Self::Irregular => {
+                "the solutions on finer meshes converge too slowly or too irregularly to be 10 times as accurate; add a \
+                 finer h, put jumps and loads on nodes, or smooth the data"
             }
             Self::Scheme => {
                 "the fixed time step or contour makes up too much of it; refine them, or set them to `auto`"
@@ -74,7 +80,9 @@ impl Mark {
                 "growth in the layer may make up too much of it: the field there stays or rises after the wave has passed. \
                  Stop earlier, or use `boundary: {type: exact}`"
             }
-            Self::Echo => "the echo from the wall behind the layer makes up too much of it; raise the thickness or z",
+            Self::Echo => {
+                "the echo from the wall behind the layer makes up too much of it; raise the thickness or z, or lower an absorbing layer's `reflection`"
+            }
         }
     }
 }

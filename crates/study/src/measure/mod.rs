@@ -1,9 +1,11 @@
 //! One case from its plan to its [`Outcome`]: running it, and measuring its error against a reference.
 //!
-//! Only `planning` and `sampling` know the dimension. The studies and the runner see cases and outcomes.
+//! Only `planning`, `finer` and `sampling` know the dimension. The studies and the runner see cases and outcomes.
 
 mod case;
+mod choice;
 mod errors;
+mod finer;
 mod mark;
 mod norm;
 mod outcome;
@@ -12,18 +14,23 @@ mod references;
 mod sampling;
 
 pub use self::case::{Against, Case, tell_apart};
+pub use self::choice::{ReferenceChoice, ReferenceKind};
+pub use self::errors::VISIBLE;
 pub use self::mark::Mark;
 pub use self::norm::Norm;
 pub use self::outcome::{Fields, Measurement, Outcome};
 pub use self::planning::{CaseDemand, Planned, SharedForecast, Solved, THREAD, VALUE};
 pub use self::references::References;
-use crate::setup::explain;
+use crate::setup::{BoundarySetting, Mesh, Setup, advice, explain};
 
 /// Why a study has no result.
 #[derive(Clone, Debug, thiserror::Error)]
 pub enum StudyError {
     #[error("{}", explain(.0))]
     Solver(#[from] nlpml_core::Error),
+    /// An error of the solver, with advice that knows the problem.
+    #[error("{}. {}", explain(.0), .1)]
+    Advised(nlpml_core::Error, String),
     #[error("the reference solution: {}", explain_reference(.0))]
     Reference(#[from] nlpml_reference::Error),
     #[error(
@@ -32,8 +39,21 @@ pub enum StudyError {
         needed / 1e9, limit / 1e9
     )]
     Memory { needed: f64, limit: f64 },
+    /// One of the study's keys is at fault.
+    #[error("{1}")]
+    Key(&'static str, String),
     #[error("{0}")]
     Other(String),
+}
+
+impl StudyError {
+    /// An `error` of the problem on a `mesh`, with any advice that there is for it.
+    pub fn advised(error: nlpml_core::Error, setup: &Setup, mesh: Mesh, boundary: Option<&BoundarySetting>) -> Self {
+        match setup.model.problem(mesh).ok().and_then(|problem| advice(&error, &problem, boundary)) {
+            Some(advice) => Self::Advised(error, advice),
+            None => Self::Solver(error),
+        }
+    }
 }
 
 impl From<polars::error::PolarsError> for StudyError {

@@ -54,5 +54,5 @@ impl Norm {
 pub(super) fn rms_and_max(values: &[f64]) -> (f64, f64) {
     let max = values.iter().copied().max_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(0.0);
     let squares: f64 = values.iter().map(|value| (value / max.max(f64::MIN_POSITIVE)).powi(2)).sum();
-    (max * (squares / values.len() as f64).sqrt(), max)
+    (max * (squares / values.len().max(1) as f64).sqrt(), max)
 }

@@ -1,14 +1,15 @@
 //! What is kept of a finished case. It is stored between runs, so that a sweep can resume.
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 
-use super::Mark;
+use super::{Mark, ReferenceKind};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Outcome {
     /// The plan that was run, and the reference's resolution, in words.
     pub plan: String,
     pub reference: String,
+    pub reference_kind: ReferenceKind,
     pub warnings: Vec<String>,
     /// The plan's estimate of its floating-point operations.
     pub work: f64,
@@ -19,12 +20,30 @@ pub struct Outcome {
     /// The solution at those times, and at the times of a movie.
     pub snapshots: Option<Fields>,
     pub movie: Option<Fields>,
+    /// The ranges of x that the layers take up.
+    pub layers: Vec<[f64; 2]>,
+    /// Whether the norm leaves out the nodes at a point load or beside a jump.
+    pub leaves_out_nodes: bool,
+    /// The same case against finer meshes, if its usual reference has not converged.
+    pub fallback: Option<Box<Self>>,
+}
+
+impl Outcome {
+    /// Whether its fallback serves better: by a better reference where its own is too poor, or by leaving out the
+    /// nodes beside a jump, whose errors fall with no order at all.
+    pub fn needs_fallback(&self) -> bool {
+        let estimate = |outcome: &Self| outcome.measurements.iter().map(|one| one.absolute_estimates[1]).sum::<f64>();
+        let is_poor = self.measurements.iter().any(|one| one.mark.is_some_and(Mark::blames_reference));
+        self.fallback
+            .as_ref()
+            .is_some_and(|other| other.leaves_out_nodes || (is_poor && estimate(other) < estimate(self)))
+    }
 }
 
 /// The error at one time.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Measurement {
-    /// In the case's norm. A relative error has no value where the reference is zero.
+    /// In the case's norm. A relative error has no value where the reference is zero, and none has without a reference.
     pub error: Option<f64>,
     pub rms: f64,
     pub l2: f64,
@@ -48,5 +67,23 @@ pub struct Fields {
     pub x: Vec<f64>,
     pub times: Vec<f64>,
     pub q: Vec<Vec<f64>>,
+    /// It is NaN where there is none.
+    #[serde(deserialize_with = "null_as_nan")]
     pub reference: Vec<Vec<f64>>,
+    /// A movie has neither of these.
+    pub velocity: Vec<Vec<f64>>,
+    pub strain: Vec<Vec<f64>>,
+}
+
+impl Fields {
+    /// The reference in a `frame` at a `node`, if there is one.
+    pub fn reference_at(&self, frame: usize, node: usize) -> Option<f64> {
+        Some(self.reference[frame][node]).filter(|value| !value.is_nan())
+    }
+}
+
+/// JSON has no NaN, and holds null in its place.
+fn null_as_nan<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<Vec<f64>>, D::Error> {
+    let frames = Vec::<Vec<Option<f64>>>::deserialize(deserializer)?;
+    Ok(frames.into_iter().map(|frame| frame.into_iter().map(|value| value.unwrap_or(f64::NAN)).collect()).collect())
 }

@@ -7,8 +7,11 @@ use nlpml_reference::Forecast;
 
 use super::case::{MOVIE_FRAMES, MOVIE_NODES};
 use super::errors::{self, REFERENCE_TOLERANCES};
-use super::{Against, Case, Outcome, References, StudyError};
-use crate::setup::Setup;
+use super::sampling::point_values;
+use super::{Against, Case, Outcome, References, StudyError, evenly};
+use crate::formula::Formula;
+use crate::formula::Variable::{Position, Time};
+use crate::setup::{Setup, uncovered};
 
 /// Bytes of a thread's own, and for each node and each bond while a case is planned.
 pub const THREAD: f64 = 1e6;
@@ -48,7 +51,41 @@ pub struct Solved(Solution);
 impl Case {
     pub(super) fn plan(&self, setup: &Setup) -> Result<Plan, Error> {
         let problem = setup.model.problem(self.mesh)?;
-        Plan::new(&problem, &self.boundary.value, self.mesh.spacing, &self.all_times(), &self.scheme)
+        let (boundary, spacing, times) = (&self.boundary.value, self.mesh.spacing, self.all_times());
+        match &self.receivers {
+            Some(places) => Plan::at_receivers(&problem, boundary, spacing, &times, &self.scheme, places),
+            None => Plan::new(&problem, boundary, spacing, &times, &self.scheme),
+        }
+    }
+
+    /// Refuses a reference `formula` that is undefined where it is measured.
+    fn check_formula(&self, setup: &Setup, formula: &Formula) -> Result<(), StudyError> {
+        let (domain @ [left, right], fixed) = (setup.model.domain, self.mesh.variables());
+        if let Some(cause) = uncovered(formula, &fixed, (Position, domain), (Time, &|_| [0.0, self.final_time()])) {
+            return Err(StudyError::Key("reference", cause));
+        }
+        let (nodes, [is_left_open, is_right_open]) =
+            (evenly(left, right, ((right - left) / self.mesh.spacing).round() as usize + 1), setup.model.open_ends());
+        let x = self
+            .receivers
+            .as_deref()
+            .unwrap_or(&nodes[usize::from(is_left_open)..nodes.len() - usize::from(is_right_open)]);
+        let (formula, mut values, is_measured) =
+            (self.mesh.fix(formula), vec![0.0; x.len()], point_values(setup, self, self.mesh.spacing, x));
+        for &time in &*self.times {
+            formula.fill_real(&[(Position, x), (Time, &[time])], &mut values);
+            if let Some(place) = (0..x.len()).find(|&place| is_measured[place] && !values[place].is_finite()) {
+                let cause =
+                    format!("the reference is not a finite number at x = {}, t = {time}; define it there", x[place]);
+                return Err(StudyError::Key("reference", cause));
+            }
+        }
+        Ok(())
+    }
+
+    /// About how many values one of its frames holds.
+    fn places(&self, setup: &Setup) -> f64 {
+        self.receivers.as_ref().map_or(self.nodes(setup), |places| places.len() as f64)
     }
 
     /// About how many nodes its solution has.
@@ -69,7 +106,7 @@ impl Case {
 
     /// The values that it keeps in its snapshots, and in its movie.
     pub fn kept_values(&self, setup: &Setup) -> [f64; 2] {
-        let nodes = self.nodes(setup);
+        let nodes = self.places(setup);
         let snapshots = if self.keeps_snapshots { nodes * self.times.len() as f64 } else { 0.0 };
         [snapshots, self.movie.map_or(0.0, |_| nodes.min(MOVIE_NODES as f64) * MOVIE_FRAMES as f64)]
     }
@@ -78,9 +115,11 @@ impl Case {
 impl Planned {
     /// Plans a case, and tells what it will take. The time of a reference counts for the first case that asks for it.
     pub fn new(setup: &Setup, case: &Case, shared: &SharedForecast) -> Result<Self, StudyError> {
-        let plan = case.plan(setup)?;
+        setup.model.check_tables(case.mesh, Some(case.final_time()))?;
+        let plan =
+            case.plan(setup).map_err(|error| StudyError::advised(error, setup, case.mesh, Some(&case.boundary)))?;
         let (summary, nodes) = (plan.summary(), case.nodes(setup));
-        let (measured, frames) = (nodes * case.times.len() as f64, case.all_times().len() as f64);
+        let (measured, frames) = (case.places(setup) * case.times.len() as f64, case.all_times().len() as f64);
         let mut demand = CaseDemand {
             memory: summary.memory,
             least_reference: 0.0,
@@ -102,14 +141,31 @@ impl Planned {
             demand.likely_memory = (demand.likely_memory + theirs).max(large.memory + ours);
             demand.seconds +=
                 shared[0].set(Forecast::default()).map_or(0.0, |()| large.seconds()) + COMPARISON * measured;
-        } else if case.against != Against::FreeStep {
+        } else if let Against::Formula(given) = &case.against {
+            case.check_formula(setup, &given.1)?;
+        } else if let Against::Finer(finer) = &case.against {
+            // The first case that needs it stands for the others.
+            if shared[0].set(Forecast::default()).is_ok() {
+                let [bytes, seconds] = finer.demand(setup, case).map_err(|error| {
+                    let cause = StudyError::Solver(error);
+                    StudyError::Key(
+                        "reference",
+                        format!(
+                            "on the finer meshes of its reference, {cause}. Another `reference` avoids those meshes"
+                        ),
+                    )
+                })?;
+                (demand.least_reference, demand.seconds) = (bytes, demand.seconds + seconds);
+                demand.likely_memory += bytes;
+            }
+        } else if matches!(case.against, Against::WholeLine | Against::Local(_)) {
             // A tiny error calls for the second tolerance: on a fine mesh, at the start, or once the wave has left.
             let has_left = |time: f64| summary.speed * time > 2.0 * (setup.model.domain[1] - setup.model.domain[0]);
             let is_tiny = nodes > FINE || case.times.iter().any(|&time| time == 0.0 || has_left(time));
             for (shared, tolerance) in shared.iter().zip(REFERENCE_TOLERANCES).take(1 + usize::from(is_tiny)) {
                 let forecast = shared.get_or_init(|| {
                     // A reference that is at fault fails its study when that runs, and spares the others.
-                    let forecast = case.forecast(setup, tolerance).ok().flatten().unwrap_or_default();
+                    let forecast = case.forecast(setup, tolerance).unwrap_or_default();
                     demand.seconds += forecast.seconds;
                     forecast
                 });

@@ -4,18 +4,24 @@ use std::collections::HashMap;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use nlpml_core::{Complex64, Error, Limits, Solution};
+use nlpml_core::{Complex64, Error, Limits, Problem, Solution};
 use nlpml_reference::{Forecast, Levels};
 
+use super::finer::{Extrapolation, Finer};
 use super::{Against, Case, Mark, StudyError};
+use crate::formula::{Formula, Variable};
 use crate::setup::Setup;
 
 /// What a case is compared with.
 pub enum Reference {
     Continuous(nlpml_reference::Reference),
     Discrete(Solution),
+    Finer(Extrapolation),
+    /// A closed form as typed, and as a formula of x and t.
+    Formula(String, Formula),
     /// The solver has measured the distance itself.
     BuiltIn,
+    Nothing,
 }
 
 type Slot = Arc<OnceLock<Result<Arc<Reference>, StudyError>>>;
@@ -30,17 +36,31 @@ pub struct References {
 
 impl Case {
     /// What those of an experiment's cases have in common that may share a reference or a run.
-    pub fn family(&self) -> String {
+    pub fn family(&self, setup: &Setup) -> String {
+        let data = self.mesh.variables().map(|(variable, value)| setup.model.data_use(variable).then_some(value));
         match self.against {
-            Against::WholeLine => format!("whole line {:?}", self.mesh.horizon),
             Against::LargeDomain => format!("large {:?}", (self.mesh, self.times.len(), self.times.last())),
-            against => format!("{against:?}"),
+            _ => format!("{:?}", (self.kernel_horizon(), data)),
         }
     }
 
+    /// The horizon of the reference's kernel.
+    fn kernel_horizon(&self) -> Option<f64> {
+        match self.against {
+            Against::Local(horizon) | Against::Finer(Finer { local_horizon: Some(horizon), .. }) => Some(horizon),
+            _ => self.mesh.horizon,
+        }
+    }
+
+    /// The problem that the reference solves.
+    pub(super) fn reference_problem(&self, setup: &Setup) -> Result<Problem, Error> {
+        setup.model.with_kernel_at(self.kernel_horizon(), self.mesh)
+    }
+
     /// What those cases of a family have in common that share a reference.
-    fn reference_key(&self) -> String {
-        format!("{:?}", (self.margin(), &self.times, self.movie))
+    pub fn reference_key(&self) -> String {
+        let receivers = self.receivers.as_ref().filter(|_| matches!(self.against, Against::Finer(_)));
+        format!("{:?}", (&self.against, self.margin(), &self.times, self.movie, receivers))
     }
 
     /// How far beyond the domain the whole-line reference is needed.
@@ -49,29 +69,24 @@ impl Case {
         self.boundary.thickness.filter(|_| pictured).unwrap_or(0.0)
     }
 
-    /// Hands the levels of the case's continuous reference to `then`, if it has such a reference.
+    /// Hands the levels of the case's continuous reference to `then`. It must have such a reference.
     fn with_levels<T>(
         &self,
         setup: &Setup,
         (tolerance, limits): (f64, &Limits),
         then: impl FnOnce(Levels) -> Result<T, nlpml_reference::Error>,
-    ) -> Result<Option<T>, StudyError> {
-        let times = self.all_times();
-        Ok(Some(match self.against {
-            Against::WholeLine => {
-                let problem = setup.model.problem(self.mesh)?;
-                nlpml_reference::with_levels(&problem, self.margin(), &times, tolerance, limits, then)?
+    ) -> Result<T, StudyError> {
+        let (problem, times) = (self.reference_problem(setup)?, self.all_times());
+        Ok(match self.against {
+            Against::Local(_) => {
+                nlpml_localpml::with_levels(&problem, self.boundary.matched_layer(), &times, tolerance, limits, then)?
             }
-            Against::Local(horizon) => {
-                let (problem, layer) = (setup.model.problem_at(Some(horizon))?, self.boundary.matched_layer());
-                nlpml_localpml::with_levels(&problem, layer, &times, tolerance, limits, then)?
-            }
-            Against::LargeDomain | Against::FreeStep => return Ok(None),
-        }))
+            _ => nlpml_reference::with_levels(&problem, self.margin(), &times, tolerance, limits, then)?,
+        })
     }
 
-    /// What the case's continuous reference is likely to take at a `tolerance`, if it has one.
-    pub fn forecast(&self, setup: &Setup, tolerance: f64) -> Result<Option<Forecast>, StudyError> {
+    /// What the case's continuous reference is likely to take at a `tolerance`.
+    pub(super) fn forecast(&self, setup: &Setup, tolerance: f64) -> Result<Forecast, StudyError> {
         self.with_levels(setup, (tolerance, &self.scheme.limits), |levels| Ok(levels.forecast()))
     }
 }
@@ -83,25 +98,36 @@ impl References {
 
     /// The reference for `case`, aiming at an error of `tolerance` times the amplitude.
     pub(super) fn get(&self, setup: &Setup, case: &Case, tolerance: f64) -> Result<Arc<Reference>, StudyError> {
-        let key = format!("{} {tolerance}", case.reference_key());
-        let (slot, room) = self.slot(key);
-        let compute = || {
-            if let Some(large) = case.on_large_domain() {
-                return Ok(Reference::Discrete(large.plan(setup)?.run()?));
+        match &case.against {
+            Against::FreeStep => return Ok(Arc::new(Reference::BuiltIn)),
+            Against::Nothing => return Ok(Arc::new(Reference::Nothing)),
+            Against::Formula(given) => {
+                return Ok(Arc::new(Reference::Formula(given.0.clone(), case.mesh.fix(&given.1))));
             }
+            _ => {}
+        }
+        // A fallback may be refused under its lower limit on work, and the same reference granted if it is asked for.
+        let (slot, room) = self.slot(format!("{} {tolerance} {}", case.reference_key(), case.scheme.limits.work));
+        let compute = || {
             let mut limits = case.scheme.limits;
             limits.memory = room;
-            let reference = case.with_levels(setup, (tolerance, &limits), |levels| levels.refine());
-            let lacked_memory = match &reference {
-                Ok(reference) => reference.as_ref().is_some_and(nlpml_reference::Reference::lacked_memory),
-                Err(error) => {
-                    matches!(error, StudyError::Reference(nlpml_reference::Error::Problem(Error::MemoryLimit { .. })))
+            match (&case.against, case.on_large_domain()) {
+                (_, Some(large)) => Ok(Reference::Discrete(large.plan(setup)?.run()?)),
+                (Against::Finer(finer), _) => {
+                    Ok(Reference::Finer(finer.solve(setup, case, limits).map_err(nlpml_reference::Error::Problem)?))
                 }
-            };
-            self.lacked_memory.fetch_or(lacked_memory, Ordering::Relaxed);
-            Ok(reference?.map_or(Reference::BuiltIn, Reference::Continuous))
+                _ => case.with_levels(setup, (tolerance, &limits), |levels| levels.refine()).map(Reference::Continuous),
+            }
         };
-        slot.get_or_init(|| compute().map(Arc::new)).clone()
+        let reference = slot.get_or_init(|| compute().map(Arc::new)).clone();
+        let lacked_memory = match reference.as_deref() {
+            Ok(Reference::Continuous(reference)) => reference.lacked_memory(),
+            other => {
+                matches!(other, Err(StudyError::Reference(nlpml_reference::Error::Problem(Error::MemoryLimit { .. }))))
+            }
+        };
+        self.lacked_memory.fetch_or(lacked_memory, Ordering::Relaxed);
+        reference
     }
 
     /// The slot for a `key`, and the bytes left for filling it. To leave half of the allowance, the other
@@ -110,6 +136,7 @@ impl References {
         let mut slots = self.slots.lock().unwrap_or_else(PoisonError::into_inner);
         let bytes = |slot: &Slot| match slot.get()?.as_deref() {
             Ok(Reference::Continuous(reference)) => Some(reference.bytes()),
+            Ok(Reference::Finer(reference)) => Some(reference.bytes()),
             _ => None,
         };
         let mut held: f64 = slots.values().filter_map(bytes).sum();
@@ -127,8 +154,9 @@ impl References {
 
     /// Why the reference for `case` is not more accurate.
     pub fn shortfall(&self, setup: &Setup, case: &Case) -> Result<Mark, StudyError> {
-        let horizon = if let Against::Local(horizon) = case.against { Some(horizon) } else { case.mesh.horizon };
-        Ok(if nlpml_reference::is_rough(&setup.model.problem_at(horizon)?, &case.times) {
+        Ok(if matches!(case.against, Against::Finer(_)) {
+            Mark::Irregular
+        } else if nlpml_reference::is_rough(&case.reference_problem(setup)?, &case.times) {
             Mark::Rough
         } else if self.lacked_memory() {
             Mark::ReferenceMemory
@@ -139,7 +167,7 @@ impl References {
 }
 
 impl Reference {
-    /// The values in a `frame` on the given `nodes` of a `solution`, and their errors.
+    /// The values in a `frame` on the given `nodes` of a `solution`, and their errors. They are NaN where it has none.
     pub fn sample(&self, solution: &Solution, frame: usize, nodes: &[usize]) -> (Vec<Complex64>, Vec<f64>) {
         match self {
             Self::Continuous(reference) => {
@@ -153,6 +181,20 @@ impl Reference {
                     vec![large.estimate.total() - large.estimate.scheme - large.estimate.truncation; nodes.len()],
                 )
             }
+            Self::Finer(reference) => nodes.iter().map(|&node| reference.sample(frame, node, solution.x[node])).unzip(),
+            Self::Formula(_, formula) => {
+                let (x, mut values): (Vec<f64>, _) =
+                    (nodes.iter().map(|&node| solution.x[node]).collect(), vec![0.0; nodes.len()]);
+                formula.fill_real(
+                    &[(Variable::Position, &x), (Variable::Time, &[solution.frames[frame].time])],
+                    &mut values,
+                );
+                values
+                    .into_iter()
+                    .map(|value| (Complex64::from(if value.is_finite() { value } else { f64::NAN }), 0.0))
+                    .unzip()
+            }
+            Self::Nothing => (vec![f64::NAN.into(); nodes.len()], vec![0.0; nodes.len()]),
             Self::BuiltIn => {
                 (nodes.iter().map(|&node| solution.frames[frame].displacement[node]).collect(), vec![0.0; nodes.len()])
             }
@@ -163,6 +205,9 @@ impl Reference {
         match self {
             Self::Continuous(reference) => reference.to_string(),
             Self::Discrete(_) => "the same scheme on a domain too large to reflect".into(),
+            Self::Finer(reference) => reference.describe().into(),
+            Self::Formula(text, _) => format!("the formula {text}"),
+            Self::Nothing => "none".into(),
             Self::BuiltIn => "the same mesh, with the time error removed".into(),
         }
     }

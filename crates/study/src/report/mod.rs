@@ -60,6 +60,9 @@ pub fn page(
         sections += &format!("<section id=\"study-{number}\">\n<h2>{name} {badge}</h2>\n{notice}{body}</section>\n");
     }
 
+    let model = &experiment.setup.model;
+    let mass = model.density.as_ref().map_or("", |_| "ρ(x) ");
+    let damping = model.damping.as_ref().map_or("", |_| "η(x) ∂<sub>t</sub>q(x, t) + ");
     let title = html(&experiment.title);
     let description =
         experiment.description.as_ref().map(|text| format!("<p>{}</p>\n", html(text))).unwrap_or_default();
@@ -68,7 +71,7 @@ pub fn page(
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<link rel=\"icon\" href=\"data:,\">\n\
          <title>{title}</title>\n<style>\n{STYLE}</style>\n</head>\n<body>\n<h1>{title}</h1>\n{description}\
          <ul class=\"contents\">\n{contents}</ul>\n<section>\n<h2>The problem</h2>\n\
-         <p class=\"equation\">∂<sub>t</sub>²q(x, t) + ∫ (q(x, t) − q(y, t)) γ(|y − x|, (x + y)/2) dy = f(x, t)</p>\n\
+         <p class=\"equation\">{mass}∂<sub>t</sub>²q(x, t) + {damping}∫ (q(x, t) − q(y, t)) γ(|y − x|, (x + y)/2) dy = f(x, t)</p>\n\
          <dl>\n{}</dl>\n</section>\n{sections}<section>\n<h2>To repeat this</h2>\n<pre>nlpml run {}</pre>\n\
          <details><summary>The experiment file</summary><pre>{}</pre></details>\n\
          <p class=\"note\">{SIGNATURE} {}.</p>\n</section>\n<script>\n{SCRIPT}</script>\n</body>\n</html>\n",
@@ -86,15 +89,24 @@ fn portable_path(file: &str) -> String {
 }
 
 fn problem(resolved: &Value) -> String {
+    let size = |(name, table): (&String, &Value)| {
+        (name.clone(), format!("{} rows", table["rows"].as_array().map_or(0, Vec::len)))
+    };
+    let tables: Value = resolved["tables"].as_object().map(|tables| tables.iter().map(size).collect::<Value>()).into();
     let rows = [
         ("Kernel γ(r, x)", &resolved["kernel"]["formula"]),
         ("Its coefficients", &resolved["kernel"]["coefficients"]),
         ("Its support", &resolved["kernel"]["support"]),
+        ("Density ρ(x)", &resolved["density"]),
+        ("Damping η(x)", &resolved["damping"]),
         ("Constants", &resolved["constants"]),
+        ("Tables", &tables),
         ("Initial displacement", &resolved["initial"]["displacement"]),
         ("Initial velocity", &resolved["initial"]["velocity"]),
         ("Source f(x, t)", &resolved["source"]),
+        ("Point loads", &resolved["loads"]),
         ("Domain", &resolved["domain"]),
+        ("Ends", &resolved["ends"]),
         ("Boundary", &resolved["boundary"]),
         ("Scheme", &resolved["scheme"]),
     ];
@@ -106,10 +118,15 @@ fn inline(value: &Value) -> String {
     match value {
         Value::String(text) => text.clone(),
         Value::Number(number) => number.to_string().strip_suffix(".0").map_or_else(|| number.to_string(), String::from),
-        Value::Array(items) => format!("[{}]", items.iter().map(inline).collect::<Vec<_>>().join(", ")),
+        Value::Array(items) => format!("[{}]", items.iter().map(nested).collect::<Vec<_>>().join(", ")),
         Value::Object(entries) => {
-            entries.iter().map(|(key, value)| format!("{key}: {}", inline(value))).collect::<Vec<_>>().join(", ")
+            entries.iter().map(|(key, value)| format!("{key}: {}", nested(value))).collect::<Vec<_>>().join(", ")
         }
         other => other.to_string(),
     }
+}
+
+/// The same for a value inside another, where a map needs its braces.
+fn nested(value: &Value) -> String {
+    if value.is_object() { format!("{{{}}}", inline(value)) } else { inline(value) }
 }

@@ -45,7 +45,8 @@ for (const player of document.querySelectorAll(".player")) {
       Object.assign(pen, { strokeStyle, lineWidth, lineJoin: "round" }).beginPath();
       for (let node = 0; node < movie.nodes; node++) {
         const x = movie.from + ((movie.to - movie.from) * node) / Math.max(movie.nodes - 1, 1);
-        pen.lineTo(across(x), up(data.unit * values.getInt16(2 * (frame * movie.nodes + node), true)));
+        const value = values.getInt16(2 * (frame * movie.nodes + node), true);
+        if (value > -32768) pen.lineTo(across(x), up(data.unit * value));
       }
       pen.stroke();
     }

@@ -41,7 +41,7 @@ pub fn body(experiment: &Experiment, finished: &Finished) -> String {
     if !items.is_empty() {
         body += &format!("<ul class=\"verdicts\">\n{items}</ul>\n");
     }
-    body += &player::player(experiment.setup.model.domain, &findings.movies);
+    body += &player::player(experiment.setup.model.domain, &findings.movies, findings.movie_reference);
     body.extend(finished.drawings.iter().map(figure));
     if !findings.settings.is_empty() {
         let mut sheet = Sheet::new("How each case was run.".into(), &["case", "solver", "reference"]);

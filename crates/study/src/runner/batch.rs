@@ -79,8 +79,9 @@ impl<'a> Batch<'a> {
         let mut prepared = Vec::new();
         for (task, case) in cases {
             let next = families.len();
-            let family = *families.entry((self.tasks[task].experiment, case.family())).or_insert(next);
-            let forecast: &mut Arc<SharedForecast> = forecasts.entry((family, task, case.movie.is_some())).or_default();
+            let family =
+                *families.entry((self.tasks[task].experiment, case.family(self.setup_of(task)))).or_insert(next);
+            let forecast: &mut Arc<SharedForecast> = forecasts.entry((family, task, case.reference_key())).or_default();
             prepared.push((task, family, case, Arc::clone(forecast)));
         }
 

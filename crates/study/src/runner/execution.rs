@@ -49,8 +49,7 @@ pub fn execute<R: Send>(
         budgets[0].presenters,
         |(task, _)| (0, task.demand.seconds),
         |(task, runs)| {
-            let findings = task.study.findings(&batch.experiments[task.experiment].setup, &runs, &options.limits);
-            drop(runs);
+            let findings = task.study.findings(&batch.experiments[task.experiment].setup, runs, &options.limits);
             findings.and_then(|findings| finish(task, findings)).map_err(|error| error.to_string())
         },
     )

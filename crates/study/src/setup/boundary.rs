@@ -1,11 +1,11 @@
 //! The boundaries that a file can ask for. A new one is a variant of [`Boundary`] and its arm in
 //! [`BoundarySetting::sweep`]; the schema, the labels and the figures follow from those.
 
-use nlpml_core::{Complex64, Layer};
+use nlpml_core::{Absorbing, Boundary as Core, Complex64, Error, Layer, Setting};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::explain;
+use super::{explain, uncovered};
 use crate::formula::{Formula, Variable};
 use crate::input::leaves::{List, Placed, Text};
 use crate::input::{Fault, Reader};
@@ -14,7 +14,7 @@ use crate::render::numbers::{complex, short};
 /// The most settings that one boundary's lists may make.
 const MAX_SETTINGS: usize = 400;
 
-/// What stands in for the rest of the line. In a boundary comparison, `thickness` and `z` may be lists.
+/// What stands in for the rest of the line. In a boundary comparison, `reflection`, `thickness` and `z` may be lists.
 #[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 #[schemars(tag = "type")]
@@ -41,6 +41,19 @@ pub enum Boundary {
     },
     /// Zero displacement outside the domain.
     Dirichlet,
+    /// A stable layer that takes any kernel, and chooses its own thickness and strength.
+    Absorbing {
+        /// The share of the amplitude that may return. Default: 1e-4.
+        reflection: Option<List>,
+        /// The layer's thickness, a whole number of cells. Default: chosen for the reflection.
+        thickness: Option<List>,
+        /// The absorption at the wall, in 1/time. Default: chosen for the reflection.
+        z: Option<List>,
+        /// σ as a formula of `depth`, which runs from 0 at the domain to 1 at the wall. Default: depth^4.
+        profile: Option<Text>,
+    },
+    /// A domain too large to reflect by the final time.
+    LargeDomain,
 }
 
 /// One boundary with all its parameters fixed.
@@ -49,8 +62,9 @@ pub struct BoundarySetting {
     /// The `type` in the file, and the number of its colour in figures.
     pub kind: &'static str,
     pub colour: usize,
-    pub value: nlpml_core::Boundary,
-    /// The layer's thickness and absorption z, if the file gives them.
+    pub value: Core,
+    /// The reflection that a layer is built for, its thickness and its absorption z, if the file gives them.
+    pub reflection: Option<f64>,
     pub thickness: Option<f64>,
     pub absorption: Option<Complex64>,
     /// The layer's profile σ, as typed and as read, unless it is the default.
@@ -58,23 +72,34 @@ pub struct BoundarySetting {
 }
 
 impl BoundarySetting {
-    const EXACT: Self = Self::new("exact", 2, nlpml_core::Boundary::Exact);
-    pub const LARGE_DOMAIN: Self = Self::new("large-domain", 4, nlpml_core::Boundary::LargeDomain);
+    /// What to tell a user who may have meant a [wall](Self::is_wall).
+    pub const NO_WALL: &str = "`boundary: dirichlet` stands in for the whole line, and is judged against that; for a \
+                               body with walls, write `ends: fixed` in its place";
+    const EXACT: Self = Self::new("exact", 2, Core::Exact);
+    pub const LARGE_DOMAIN: Self = Self::new("large-domain", 4, Core::LargeDomain);
 
-    const fn new(kind: &'static str, colour: usize, value: nlpml_core::Boundary) -> Self {
-        Self { kind, colour, value, thickness: None, absorption: None, profile: None }
+    const fn new(kind: &'static str, colour: usize, value: Core) -> Self {
+        Self { kind, colour, value, reflection: None, thickness: None, absorption: None, profile: None }
     }
 
     /// A setting for every combination of the values that the `keys` list.
     pub fn sweep(reader: &mut Reader, keys: &Placed<Boundary>) -> Result<Vec<Self>, Fault> {
-        use nlpml_core::Boundary as Core;
         let settings = match &keys.value {
             Boundary::Pml { thickness, z, profile } => {
-                layers(reader, thickness, z, profile, |layer| Self::new("pml", 0, Core::Pml(layer)))
+                LayerKeys::fixed(thickness, z, profile).sweep(reader, ("pml", 0), |own| layer(own).map(Core::Pml))
             }
             Boundary::Sponge { thickness, z, profile } => {
-                layers(reader, thickness, z, profile, |layer| Self::new("sponge", 1, Core::Sponge(layer)))
+                LayerKeys::fixed(thickness, z, profile).sweep(reader, ("sponge", 1), |own| layer(own).map(Core::Sponge))
             }
+            Boundary::Absorbing { reflection, thickness, z, profile } => {
+                let [reflection, thickness, z] = [reflection, thickness, z].map(Option::as_ref);
+                LayerKeys { reflection, thickness, z, profile: profile.as_ref() }.sweep(
+                    reader,
+                    ("absorbing", 5),
+                    absorbing,
+                )
+            }
+            Boundary::LargeDomain => Ok(vec![Self::LARGE_DOMAIN]),
             Boundary::Exact => Ok(vec![Self::EXACT]),
             Boundary::Dirichlet => Ok(vec![Self::new("dirichlet", 3, Core::Dirichlet)]),
         };
@@ -87,17 +112,22 @@ impl BoundarySetting {
         match <[Self; 1]>::try_from(Self::sweep(reader, keys)?) {
             Ok([only]) => Ok(only),
             Err(_) => {
-                Err(Fault::at(&keys.place, "give one thickness and one z; lists belong in a boundary-comparison study"))
+                Err(Fault::at(&keys.place, "give one value for each key; lists belong in a boundary-comparison study"))
             }
         }
     }
 
     /// The paper's perfectly matched layer, if this is it. Only that has a local counterpart, and a contour.
     pub fn matched_layer(&self) -> Option<&Layer> {
-        if let nlpml_core::Boundary::Pml(layer) = &self.value { Some(layer) } else { None }
+        if let Core::Pml(layer) = &self.value { Some(layer) } else { None }
     }
 
-    /// The formula of the layer's profile, if there is a layer.
+    /// Whether a user may have taken it for a wall of the body, which is what `ends` gives.
+    pub fn is_wall(&self) -> bool {
+        matches!(self.value, Core::Dirichlet)
+    }
+
+    /// The formula of the layer's profile, unless the boundary chooses that itself.
     pub fn profile_text(&self) -> Option<&str> {
         self.profile.as_ref().map(|profile| profile.0.as_str()).or(self.value.layer().map(|_| "depth"))
     }
@@ -106,6 +136,7 @@ impl BoundarySetting {
     pub fn label(&self) -> String {
         let parts = [
             Some(self.kind.to_owned()),
+            self.reflection.map(|reflection| format!("reflection {}", short(reflection))),
             self.thickness.map(|thickness| format!("thickness {}", short(thickness))),
             self.absorption.map(|absorption| format!("z = {}", complex(absorption))),
             self.profile.as_ref().map(|profile| format!("σ = {}", profile.0)),
@@ -114,29 +145,75 @@ impl BoundarySetting {
     }
 }
 
-/// What `make` makes of a layer, for every combination of a `thickness` and a `z`.
-fn layers(
-    reader: &mut Reader,
-    thickness: &List,
-    z: &List,
-    profile: &Option<Text>,
-    make: fn(Layer) -> BoundarySetting,
-) -> Result<Vec<BoundarySetting>, Fault> {
-    let (thicknesses, absorptions) = (reader.sizes(thickness)?, reader.distinct(z, Reader::absorption)?);
-    if thicknesses.len() * absorptions.len() > MAX_SETTINGS {
-        return Err(Fault::new(format!("a sweep may have at most {MAX_SETTINGS} settings")));
+/// The keys of a layer. One that is `None` is left to the boundary.
+struct LayerKeys<'a> {
+    reflection: Option<&'a List>,
+    thickness: Option<&'a List>,
+    z: Option<&'a List>,
+    profile: Option<&'a Text>,
+}
+
+impl<'a> LayerKeys<'a> {
+    fn fixed(thickness: &'a List, z: &'a List, profile: &'a Option<Text>) -> Self {
+        Self { reflection: None, thickness: Some(thickness), z: Some(z), profile: profile.as_ref() }
     }
-    let place = profile.as_ref().map(|text| text.place.clone());
-    let read = |text: &Text| Ok::<_, Fault>((text.value.0.clone(), reader.formula(text, &[Variable::Depth])?));
-    let profile = profile.as_ref().map(read).transpose()?;
-    let setting = |thickness: f64, absorption| {
-        let layer = match &profile {
-            Some((_, formula)) => Layer::with_profile(thickness, absorption, formula),
-            None => Layer::new(thickness, absorption),
-        };
-        let layer = layer.map_err(|error| Fault { place: place.clone(), ..Fault::new(explain(&error)) })?;
-        let (thickness, absorption, profile) = (Some(thickness), Some(absorption), profile.clone());
-        Ok(BoundarySetting { thickness, absorption, profile, ..make(layer) })
-    };
-    thicknesses.iter().flat_map(|&thickness| absorptions.iter().map(move |&z| setting(thickness, z))).collect()
+
+    /// A setting of a `kind` for every combination of the lists, whose boundary `make` builds from its parameters.
+    fn sweep(
+        &self,
+        reader: &mut Reader,
+        (kind, colour): (&'static str, usize),
+        make: impl Fn(&BoundarySetting) -> Result<Core, Error>,
+    ) -> Result<Vec<BoundarySetting>, Fault> {
+        fn choices<T>(given: Option<Result<Vec<T>, Fault>>) -> Result<Vec<Option<T>>, Fault> {
+            given.map_or(Ok(vec![None]), |values| Ok(values?.into_iter().map(Some).collect()))
+        }
+        let reflections = choices(self.reflection.map(|list| reader.sizes(list)))?;
+        let thicknesses = choices(self.thickness.map(|list| reader.sizes(list)))?;
+        let absorptions = choices(self.z.map(|list| reader.distinct(list, Reader::absorption)))?;
+        if reflections.len() * thicknesses.len() * absorptions.len() > MAX_SETTINGS {
+            return Err(Fault::new(format!("a sweep may have at most {MAX_SETTINGS} settings")));
+        }
+        let mut blank = BoundarySetting::new(kind, colour, Core::Dirichlet);
+        if let Some(text) = self.profile {
+            let formula = reader.formula(text, &[Variable::Depth])?;
+            let lacking = uncovered(&formula, &[], (Variable::Depth, [0.0, 1.0]), (Variable::Time, &|_| [0.0; 2]));
+            let invalid = Layer::with_profile(1.0, 1.0, &formula).err().map(|error| explain(&error));
+            lacking.or(invalid).map_or(Ok(()), |cause| Err(Fault::at(&text.place, cause)))?;
+            blank.profile = Some((text.value.0.clone(), formula));
+        }
+        let mut settings = Vec::new();
+        for (&reflection, &thickness) in reflections.iter().flat_map(|a| thicknesses.iter().map(move |b| (a, b))) {
+            for &absorption in &absorptions {
+                let setting = BoundarySetting { reflection, thickness, absorption, ..blank.clone() };
+                let value = make(&setting).map_err(|error| Fault::new(explain(&error)))?;
+                settings.push(BoundarySetting { value, ..setting });
+            }
+        }
+        Ok(settings)
+    }
+}
+
+/// The layer of a `setting` that has its thickness and its absorption.
+fn layer(setting: &BoundarySetting) -> Result<Layer, Error> {
+    let (thickness, absorption) = (setting.thickness.unwrap_or_default(), setting.absorption.unwrap_or_default());
+    match &setting.profile {
+        Some((_, formula)) => Layer::with_profile(thickness, absorption, formula),
+        None => Layer::new(thickness, absorption),
+    }
+}
+
+fn absorbing(setting: &BoundarySetting) -> Result<Core, Error> {
+    let mut layer = setting.reflection.map_or(Ok(Absorbing::default()), Absorbing::new)?;
+    if let Some(thickness) = setting.thickness {
+        layer = layer.with_thickness(thickness)?;
+    }
+    if let Some(absorption) = setting.absorption {
+        if absorption.im != 0.0 {
+            let cause = "an absorbing layer takes a real z; leave the imaginary part out".into();
+            return Err(Error::Invalid { setting: Setting::Boundary, cause });
+        }
+        layer = layer.with_absorption(absorption.re)?;
+    }
+    Ok(Core::Absorbing(setting.profile.iter().fold(layer, |layer, profile| layer.with_profile(profile.1.clone()))))
 }

@@ -3,6 +3,8 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+use super::ends::EndsKeys;
+use super::tables::TableKeys;
 use super::{boundary, scheme};
 use crate::input::leaves::{FreeText, List, Named, Placed, Text};
 
@@ -23,15 +25,26 @@ pub struct File<Study> {
     /// Named numbers, usable in every formula and number.
     #[serde(default)]
     pub constants: Named<Text>,
+    /// Named functions, linear between the rows of a two-column CSV file beside the experiment.
+    #[serde(default)]
+    pub tables: Named<TableKeys>,
     pub kernel: Kernel,
+    /// The density, a positive formula of x. Default: 1.
+    pub density: Option<Text>,
+    /// The damping, a formula of x that is nowhere negative. Default: 0.
+    pub damping: Option<Text>,
     #[serde(default)]
     pub initial: Initial,
-    /// The body force, a formula of x and t. Default: 0.
+    /// The body force, a formula of x, t, delta and h. Default: 0.
     pub source: Option<Text>,
-    /// The left and right ends. The data and the source must vanish outside them.
+    /// Point forces.
+    pub loads: Option<List<Load>>,
+    /// The left and right ends. Beyond an open end the source must vanish, and the data must be constant.
     #[schemars(with = "[Text; 2]")]
     pub domain: List,
-    /// Default: {type: exact}.
+    /// The conditions at the ends. Default: open.
+    pub ends: Option<EndsKeys>,
+    /// What stands at an open end. Default: {type: exact}.
     pub boundary: Option<Placed<boundary::Boundary>>,
     #[serde(default)]
     pub scheme: scheme::Scheme,
@@ -56,8 +69,18 @@ pub struct Kernel {
 #[derive(Debug, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Initial {
-    /// A formula of x. Default: 0.
+    /// A formula of x, delta and h. Default: 0.
     pub displacement: Option<Text>,
-    /// A formula of x. Default: 0.
+    /// A formula of x, delta and h. Default: 0.
     pub velocity: Option<Text>,
+}
+
+/// A force at a point.
+#[derive(Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Load {
+    /// Its place in the domain, which need not be a node.
+    pub at: Text,
+    /// A formula of t.
+    pub force: Text,
 }

@@ -1,17 +1,23 @@
 //! All of an experiment but its studies: the problem, the boundary and the scheme, validated.
 
 mod boundary;
+mod ends;
 mod keys;
 mod model;
 mod remedy;
 mod scheme;
+mod tables;
+
+use std::path::Path;
 
 use nlpml_core::Scheme;
 
 pub use self::boundary::{Boundary as BoundaryKeys, BoundarySetting};
 pub use self::keys::File;
-pub use self::model::Model;
-pub use self::remedy::{explain, keys_of};
+pub use self::model::{IN_SPACE_AND_TIME, Model};
+pub use self::remedy::{advice, explain, keys_of};
+pub use self::scheme::Quadrature;
+pub use self::tables::uncovered;
 use crate::formula::{Formula, Variable};
 use crate::input::{Fault, Reader};
 use crate::render::numbers::{short, size};
@@ -27,10 +33,17 @@ pub struct Setup {
 }
 
 impl Setup {
-    /// Validates the `keys`, and leaves the constants defined in the `reader`.
-    pub fn read<Study>(reader: &mut Reader, keys: &File<Study>) -> Result<Self, Fault> {
+    /// Validates the `keys`, and leaves the constants defined in the `reader`. Tables are looked for in `folder`.
+    pub fn read<Study>(reader: &mut Reader, keys: &File<Study>, folder: &Path) -> Result<Self, Fault> {
+        tables::read(reader, &keys.tables, folder)?;
         reader.define(&keys.constants, &[])?;
         let model = Model::read(reader, keys)?;
+        if let Some(boundary) = keys.boundary.as_ref().filter(|_| model.open_ends() == [false; 2]) {
+            return Err(Fault::at(
+                &boundary.place,
+                "no end is open, so a `boundary` has nothing to stand for; leave it out",
+            ));
+        }
         let boundary = BoundarySetting::only(reader, keys.boundary.as_ref())?;
         let (scheme, time_step) = keys.scheme.read(reader)?;
         Ok(Self { model, boundary, scheme, time_step })
@@ -52,6 +65,17 @@ pub struct Mesh {
 }
 
 impl Mesh {
+    /// The values of `delta` and `h` in formulas.
+    pub fn variables(&self) -> [(Variable, f64); 2] {
+        [(Variable::Horizon, self.horizon.unwrap_or(f64::NAN)), (Variable::Spacing, self.spacing)]
+    }
+
+    /// A `formula` with those put in.
+    pub fn fix(&self, formula: &Formula) -> Formula {
+        let used = self.variables().into_iter().filter(|variable| formula.uses(variable.0));
+        used.fold(formula.clone(), |formula, (variable, value)| formula.with(variable, value))
+    }
+
     /// Such as `δ = 0.2, h = 2⁻⁶`.
     pub fn label(&self) -> String {
         format!(

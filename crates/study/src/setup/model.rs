@@ -1,12 +1,20 @@
 //! The continuous problem: from its keys to formulas, and from those to the solver's [`Problem`].
 
-use nlpml_core::{Error, Problem};
+use nlpml_core::{Error, Problem, Setting};
 
+use super::ends::End;
+use super::keys::Load;
+use super::tables::uncovered;
 use super::{File, Mesh};
-use crate::formula::Variable::{Horizon, Length, Position, Time};
-use crate::formula::{Formula, FormulaKernel};
-use crate::input::leaves::List;
+use crate::formula::Variable::{self, Horizon, Length, Position, Spacing, Time};
+use crate::formula::{Formula, FormulaKernel, OfTime};
+use crate::input::leaves::{List, Text};
 use crate::input::{Fault, Reader};
+
+/// What a source, a driven end or a reference may depend on.
+pub const IN_SPACE_AND_TIME: [Variable; 4] = [Position, Time, Horizon, Spacing];
+/// A place this far outside the domain, relative to its width, lies on its end.
+const ROUNDING: f64 = 1e-9;
 
 /// The problem, with every constant put into its formulas. Its `Debug` form is part of each case's key in the
 /// cache, so every field must show all that it holds.
@@ -15,51 +23,175 @@ pub struct Model {
     kernel: Formula,
     support: Option<Formula>,
     pub coefficients: Vec<(String, Formula)>,
+    /// These two are `None` where they have their defaults, 1 and 0.
+    pub density: Option<Formula>,
+    pub damping: Option<Formula>,
     displacement: Formula,
     velocity: Formula,
     source: Formula,
+    /// Each point load's place and force.
+    loads: Vec<(f64, Formula)>,
     pub domain: [f64; 2],
+    ends: [End; 2],
 }
 
 impl Model {
     pub(super) fn read<Study>(reader: &mut Reader, keys: &File<Study>) -> Result<Self, Fault> {
-        let mut in_kernel = reader.clone();
-        let support = keys.kernel.support.as_ref();
-        Ok(Self {
-            coefficients: in_kernel.define(&keys.kernel.coefficients, &[Position, Horizon])?,
-            kernel: in_kernel.formula(&keys.kernel.formula, &[Length, Position, Horizon])?,
-            support: support.map(|text| in_kernel.positive_formula(text, &[Position, Horizon])).transpose()?,
-            displacement: reader.formula_or_zero(keys.initial.displacement.as_ref(), &[Position])?,
-            velocity: reader.formula_or_zero(keys.initial.velocity.as_ref(), &[Position])?,
-            source: reader.formula_or_zero(keys.source.as_ref(), &[Position, Time])?,
+        let (mut in_medium, of_medium, of_data) = (reader.clone(), [Position, Horizon], [Position, Horizon, Spacing]);
+        let coefficients = in_medium.define(&keys.kernel.coefficients, &of_medium)?;
+        let kernel = in_medium.formula(&keys.kernel.formula, &[Length, Position, Horizon])?;
+        let [support, density] = [&keys.kernel.support, &keys.density]
+            .map(|text| text.as_ref().map(|text| in_medium.positive_formula(text, &of_medium)).transpose());
+        let damping = in_medium.formula_or_zero(keys.damping.as_ref(), &of_medium)?;
+        let mut model = Self {
+            coefficients,
+            kernel,
+            support: support?,
+            density: density?.filter(|density| density.as_constant() != Some(1.0)),
+            damping: Some(damping).filter(|damping| !is_zero(damping)),
+            displacement: reader.formula_or_zero(keys.initial.displacement.as_ref(), &of_data)?,
+            velocity: reader.formula_or_zero(keys.initial.velocity.as_ref(), &of_data)?,
+            source: reader.formula_or_zero(keys.source.as_ref(), &IN_SPACE_AND_TIME)?,
+            loads: Vec::new(),
             domain: domain(reader, &keys.domain)?,
-        })
+            ends: End::read(reader, keys.ends.as_ref(), &IN_SPACE_AND_TIME)?,
+        };
+        for Load { at, force } in keys.loads.iter().flat_map(|loads| &loads.value.0) {
+            model.loads.push((model.place(reader, at)?, reader.formula(force, &[Time, Horizon, Spacing])?));
+        }
+        Ok(model)
+    }
+
+    /// Reads a place, which must lie in the domain.
+    pub fn place(&self, reader: &mut Reader, text: &Text) -> Result<f64, Fault> {
+        let (x, [left, right]) = (reader.number(text)?, self.domain);
+        if (x - x.clamp(left, right)).abs() <= ROUNDING * (right - left) {
+            return Ok(x.clamp(left, right));
+        }
+        Err(Fault::at(
+            &text.place,
+            format!("{x} lies outside the domain [{left}, {right}]; move it, or widen the domain"),
+        ))
+    }
+
+    /// The data and the forces, each with the setting that it is.
+    fn causes_of_motion(&self) -> impl Iterator<Item = (Setting, &Formula)> {
+        let fields = [
+            (Setting::Displacement, &self.displacement),
+            (Setting::Velocity, &self.velocity),
+            (Setting::Source, &self.source),
+        ];
+        let loads = self.loads.iter().enumerate().map(|(index, load)| (Setting::Load(index), &load.1));
+        fields.into_iter().chain(loads).chain(self.ends.iter().filter_map(|end| Some((Setting::Ends, end.formula()?))))
+    }
+
+    /// Every formula but the kernel's, likewise.
+    fn data(&self) -> impl Iterator<Item = (Setting, &Formula)> {
+        let material = [(Setting::Density, &self.density), (Setting::Damping, &self.damping)];
+        material
+            .into_iter()
+            .filter_map(|(setting, formula)| Some((setting, formula.as_ref()?)))
+            .chain(self.causes_of_motion())
     }
 
     /// Whether the kernel depends on the horizon.
-    pub fn uses_horizon(&self) -> bool {
+    pub fn kernel_uses_horizon(&self) -> bool {
         self.support.iter().chain([&self.kernel]).any(|formula| formula.uses(Horizon))
     }
 
-    /// Whether the data and the source are all zero.
+    /// Whether a formula other than the kernel's depends on a `variable`.
+    pub fn data_use(&self, variable: Variable) -> bool {
+        self.data().any(|(_, formula)| formula.uses(variable))
+    }
+
+    /// Whether the data and the forces are all zero.
     pub fn is_at_rest(&self) -> bool {
-        [&self.displacement, &self.velocity, &self.source].iter().all(|formula| formula.as_constant() == Some(0.0))
+        self.causes_of_motion().all(|(_, formula)| is_zero(formula))
+    }
+
+    /// Whether the left and the right end are open.
+    pub fn open_ends(&self) -> [bool; 2] {
+        [0, 1].map(|side| self.ends[side] == End::OPEN)
     }
 
     /// The problem that is solved on a `mesh`.
     pub fn problem(&self, mesh: Mesh) -> Result<Problem, Error> {
-        self.problem_at(mesh.horizon)
+        self.with_kernel_at(mesh.horizon, mesh)
     }
 
-    /// The problem at a `horizon`, which is `None` only if the kernel has none.
+    /// The problem at a `horizon`, for looking at its medium. Data that use h are undefined in it.
     pub fn problem_at(&self, horizon: Option<f64>) -> Result<Problem, Error> {
-        let fixed = |formula: &Formula| formula.with(Horizon, horizon.unwrap_or(f64::NAN));
-        let kernel = FormulaKernel { formula: fixed(&self.kernel), support: self.support.as_ref().map(fixed) };
-        let problem = Problem::new(kernel, self.domain)?
-            .with_displacement(self.displacement.clone())
-            .with_velocity(self.velocity.clone());
-        Ok(if self.source.as_constant() == Some(0.0) { problem } else { problem.with_source(self.source.clone()) })
+        self.problem(Mesh { horizon, spacing: f64::NAN })
     }
+
+    /// The problem of a `mesh`, but with the kernel of another `horizon`.
+    pub fn with_kernel_at(&self, horizon: Option<f64>, mesh: Mesh) -> Result<Problem, Error> {
+        let at_horizon = |formula: &Formula| formula.with(Horizon, horizon.unwrap_or(f64::NAN));
+        let kernel =
+            FormulaKernel { formula: at_horizon(&self.kernel), support: self.support.as_ref().map(at_horizon) };
+        let mut problem = Problem::new(kernel, self.domain)?
+            .with_displacement(mesh.fix(&self.displacement))
+            .with_velocity(mesh.fix(&self.velocity))
+            .with_ends(self.ends.each_ref().map(|end| end.for_solver(|formula| mesh.fix(formula))))?;
+        if !is_zero(&self.source) {
+            problem = problem.with_source(mesh.fix(&self.source));
+        }
+        if let Some(density) = &self.density {
+            problem = problem.with_density(mesh.fix(density));
+        }
+        if let Some(damping) = &self.damping {
+            problem = problem.with_damping(mesh.fix(damping));
+        }
+        self.loads.iter().try_fold(problem, |problem, (at, force)| problem.with_load(*at, OfTime(mesh.fix(force))))
+    }
+
+    /// The places of the point loads, at which the displacement has a Dirac mass.
+    pub fn load_places(&self) -> impl Iterator<Item = f64> {
+        self.loads.iter().map(|load| load.0)
+    }
+
+    /// The places at which the problem of a `mesh` jumps throughout a run `until` some time. The displacement
+    /// jumps there too.
+    pub fn jumps(&self, mesh: Mesh, until: f64) -> Vec<f64> {
+        /// A jump stays in its place if it is there at two of these shares of the time, which are no round numbers.
+        const INSTANTS: [f64; 4] = [0.013, 0.137, 0.419, 0.871];
+        let mut places = Vec::new();
+        for (_, formula) in self.data().filter(|(setting, _)| *setting != Setting::Ends) {
+            let jumps = INSTANTS.map(|share| mesh.fix(formula).with(Time, share * until).jumps(self.domain));
+            let mut all = jumps.concat();
+            all.sort_by(f64::total_cmp);
+            let is_same = |a: &f64, b: &f64| b - a <= ROUNDING * (self.domain[1] - self.domain[0]);
+            places.extend(all.chunk_by(is_same).filter(|found| found.len() > 1).map(|found| found[0]));
+        }
+        places
+    }
+
+    /// Refuses a table that does not cover its use on a `mesh`: in the medium, and in a run `until` some time if given.
+    pub fn check_tables(&self, mesh: Mesh, until: Option<f64>) -> Result<(), Error> {
+        let (fixed, along) = (mesh.variables(), (Position, self.domain));
+        let support = |x: f64| match &self.support {
+            Some(support) => [0.0, support.value(&[(Position, x), fixed[0]])],
+            None => [0.0, self.domain[1] - self.domain[0]],
+        };
+        if let Some(mut cause) = uncovered(&self.kernel, &fixed, along, (Length, &support)) {
+            cause += if self.support.is_none() { ", or give the kernel's `support`" } else { "" };
+            return Err(Error::Invalid { setting: Setting::Kernel, cause });
+        }
+        let formulas = self.support.iter().map(|support| (Setting::Support, support)).chain(self.data());
+        let is_medium = |setting| matches!(setting, Setting::Support | Setting::Density | Setting::Damping);
+        for (setting, formula) in formulas.filter(|entry| until.is_some() || is_medium(entry.0)) {
+            let side = self.ends.iter().position(|end| end.formula().is_some_and(|own| std::ptr::eq(own, formula)));
+            let along = side.map_or(along, |side| (Position, [self.domain[side]; 2]));
+            if let Some(cause) = uncovered(formula, &fixed, along, (Time, &|_| [0.0, until.unwrap_or(0.0)])) {
+                return Err(Error::Invalid { setting, cause });
+            }
+        }
+        Ok(())
+    }
+}
+
+fn is_zero(formula: &Formula) -> bool {
+    formula.as_constant() == Some(0.0)
 }
 
 fn domain(reader: &mut Reader, list: &List) -> Result<[f64; 2], Fault> {

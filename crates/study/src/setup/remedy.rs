@@ -1,22 +1,43 @@
 //! The solver's errors in the terms of an experiment file: the key to change, and how.
 
-use nlpml_core::{Error, Setting};
+use nlpml_core::{Error, Problem, Setting, kernel};
+
+use super::BoundarySetting;
 
 /// The keys that lead to a `setting`, unless it belongs to a study.
-pub fn keys_of(setting: Setting) -> Option<&'static [&'static str]> {
-    Some(match setting {
+pub fn keys_of(setting: Setting) -> Option<Vec<String>> {
+    let keys: &[&str] = match setting {
         Setting::Kernel => &["kernel", "formula"],
         Setting::Support => &["kernel", "support"],
+        Setting::Density => &["density"],
+        Setting::Damping => &["damping"],
         Setting::Displacement => &["initial", "displacement"],
         Setting::Velocity => &["initial", "velocity"],
         Setting::Source => &["source"],
+        Setting::Load(index) => &["loads", &index.to_string(), "force"],
         Setting::Domain => &["domain"],
+        Setting::Ends => &["ends"],
         Setting::Boundary => &["boundary"],
+        Setting::Quadrature => &["scheme", "quadrature"],
+        Setting::InitialForce => &["scheme", "initial_force"],
         Setting::TimeStep => &["scheme", "time_step"],
         Setting::Contour => &["scheme", "contour"],
         Setting::Scheme => &["scheme"],
         _ => return None,
-    })
+    };
+    Some(keys.iter().map(|&key| key.to_owned()).collect())
+}
+
+/// What more there is to say of an `error`, knowing the `problem` and perhaps its `boundary`.
+pub fn advice(error: &Error, problem: &Problem, boundary: Option<&BoundarySetting>) -> Option<String> {
+    match *error {
+        Error::KernelValue { fault: "negative", x, .. } => {
+            let wavenumber = kernel::growing_wavenumber(problem.kernel(), x, problem.width())?;
+            Some(format!("It may change sign only if no wave grows, and waves of wavenumber {wavenumber:.4e} would"))
+        }
+        Error::ReachesOutside { .. } if boundary?.is_wall() => Some(format!("Note that {}", BoundarySetting::NO_WALL)),
+        _ => None,
+    }
 }
 
 /// The cause of an `error`, and its remedy.
@@ -46,6 +67,16 @@ pub fn explain(error: &Error) -> String {
         Error::BlewUp { .. } => {
             format!("; check the sizes of the data and the source, and try `time_step: auto` with {EXACT}")
         }
+        Error::Conflict { settings: [Setting::Boundary, other], .. } => {
+            let other = keys_of(*other).map_or("the problem".into(), |keys| format!("`{}`", keys.join(".")));
+            format!("; change {other}, or use `boundary: {{type: large-domain}}`, which takes any problem")
+        }
+        Error::Conflict { settings: [Setting::InitialForce, _], .. } => "; use `initial_force: discrete`".into(),
+        Error::Conflict { settings: [Setting::Spacing, Setting::Quadrature], .. } => {
+            "; use a smaller h, or `quadrature: hat`".into()
+        }
+        Error::Invalid { setting: Setting::Density, .. } => ". Check `density` there".into(),
+        Error::Invalid { setting: Setting::Damping, .. } => ". Check `damping` there".into(),
         _ => return error.to_string(),
     };
     error.cause() + &remedy

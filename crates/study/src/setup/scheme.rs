@@ -14,6 +14,8 @@ use crate::input::{Fault, Reader};
 pub struct Scheme {
     /// Default: discrete.
     initial_force: Option<InitialForce>,
+    /// Default: hat.
+    quadrature: Option<Quadrature>,
     /// Default: auto.
     method: Option<Method>,
     /// `auto`, or the size of second-order Verlet steps: a number or a formula of h. Default: auto.
@@ -30,6 +32,25 @@ enum InitialForce {
     Discrete,
     /// The exact integral, as in the paper.
     Integral,
+}
+
+/// The rule that turns the kernel into bonds.
+#[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum Quadrature {
+    /// The asymptotically compatible scheme.
+    Hat,
+    /// What most peridynamic codes do: a bond weighs the kernel times a cell's size, and data are sampled at points.
+    Midpoint,
+}
+
+impl From<Quadrature> for nlpml_core::Quadrature {
+    fn from(word: Quadrature) -> Self {
+        match word {
+            Quadrature::Hat => Self::Hat,
+            Quadrature::Midpoint => Self::Midpoint,
+        }
+    }
 }
 
 /// The algorithm.
@@ -63,6 +84,7 @@ impl Scheme {
         if let Some(InitialForce::Integral) = self.initial_force {
             scheme.initial_force = nlpml_core::InitialForce::Integral;
         }
+        scheme.quadrature = self.quadrature.map_or(scheme.quadrature, Into::into);
         if let Some(Method::TalbotVerlet) = self.method {
             scheme.method = nlpml_core::Method::TalbotVerlet;
         }

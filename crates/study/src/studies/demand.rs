@@ -80,7 +80,7 @@ impl Counts {
 impl StudyDemand {
     pub fn new(counts: Counts, volume: Volume, output: Output) -> Self {
         let outcomes =
-            CASE * counts.cases + FRAME * counts.frames + VALUE * (counts.snapshot_values + counts.movie_values);
+            CASE * counts.cases + FRAME * counts.frames + VALUE * (2.0 * counts.snapshot_values + counts.movie_values);
         let mut demand = Self { outcomes, files: 0.0, scratch: THREAD, seconds: volume.seconds };
         demand.add(if output == Output::Verdicts { Part { kept: 0.0, ..CELL } } else { CELL }, volume.cells);
         demand.add(CELL, if output == Output::FigureData { volume.drawn } else { 0.0 });

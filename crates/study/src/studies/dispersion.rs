@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use nlpml_core::{DiscreteDispersion, Limits, Profile};
+use nlpml_core::{DiscreteDispersion, Limits, Profile, Quadrature};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
@@ -30,7 +30,7 @@ const MOST_ROWS: usize = 4;
 #[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Keys {
-    /// The horizons.
+    /// The horizons: numbers, or formulas of h.
     delta: Option<List>,
     /// The mesh sizes. Wavenumbers run up to pi/h.
     h: List,
@@ -86,8 +86,10 @@ impl Study for Dispersion {
         const BYTES: f64 = 1e3;
         const OPERATIONS: f64 = 1e3;
         for &mesh in &self.meshes {
+            setup.model.check_tables(mesh, None)?;
             let span = span(setup, self, mesh)?;
             limits.admit(BYTES * span, OPERATIONS * span * (self.samples + MOST_SEARCHES) as f64)?;
+            discrete_relation(setup, self, mesh, limits)?;
         }
         Ok(Vec::new())
     }
@@ -116,6 +118,9 @@ impl Study for Dispersion {
         let header =
             ["case", "long-wave speed", "least group velocity", "backward waves from k", "in the scheme, from k"];
         findings.sheet = Sheet::new(caption, &header);
+        findings.sheet.notes.extend(
+            setup.model.damping.as_ref().map(|_| "These are the waves of the medium without its damping.".into()),
+        );
         let (mut all, mut panels) = (Vec::new(), Vec::new());
         for &mesh in &self.meshes {
             let [samples, searched] = waves(setup, self, mesh, limits)?;
@@ -127,6 +132,13 @@ impl Study for Dispersion {
             findings.sheet.rows.push(
                 [mesh.label(), short(samples[0].relations[0].1), scientific(least)].into_iter().chain(onsets).collect(),
             );
+            if setup.scheme(mesh.spacing).quadrature == Quadrature::Midpoint {
+                let speed = short(samples[0].relations[1].1);
+                findings
+                    .sheet
+                    .notes
+                    .push(format!("At {}, the midpoint rule's long-wave speed is {speed}.", mesh.label()));
+            }
             if first_backward(0).or(first_backward(1)).is_some() {
                 findings.warn("this medium carries backward waves, which a perfectly matched layer amplifies; use `boundary: {type: exact}`".into());
             }
@@ -170,14 +182,25 @@ impl Study for Dispersion {
 /// The cells that the longest bond spans.
 fn span(setup: &Setup, study: &Dispersion, mesh: Mesh) -> Result<f64, StudyError> {
     let problem = setup.model.problem(mesh)?;
-    Ok(Profile::new(problem.kernel(), study.x, problem.width())?.reach() / mesh.spacing)
+    let profile = Profile::new(problem.kernel(), study.x, problem.width());
+    Ok(profile.map_err(|error| StudyError::advised(error, setup, mesh, None))?.reach() / mesh.spacing)
+}
+
+fn discrete_relation(
+    setup: &Setup,
+    study: &Dispersion,
+    mesh: Mesh,
+    limits: &Limits,
+) -> Result<DiscreteDispersion, StudyError> {
+    let (problem, quadrature) = (setup.model.problem(mesh)?, setup.scheme(mesh.spacing).quadrature);
+    Ok(DiscreteDispersion::with_quadrature(&problem, study.x, mesh.spacing, quadrature, limits)?)
 }
 
 /// The samples, and a finer set of them from the start of the range.
 fn waves(setup: &Setup, study: &Dispersion, mesh: Mesh, limits: &Limits) -> Result<[Vec<Wave>; 2], StudyError> {
     let (problem, largest) = (setup.model.problem(mesh)?, PI / mesh.spacing);
     let exact = nlpml_reference::Dispersion::new(&problem, study.x, largest, limits)?;
-    let discrete = DiscreteDispersion::new(&problem, study.x, mesh.spacing, limits)?;
+    let discrete = discrete_relation(setup, study, mesh, limits)?;
     let speed = exact.at(0.0).1;
     let wave = |wavenumber: f64| {
         let relations = [exact.at(wavenumber), discrete.at(wavenumber)];

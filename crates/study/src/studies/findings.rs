@@ -40,6 +40,8 @@ pub struct Findings {
     pub settings: Vec<Settings>,
     /// Waves to play, each with its case's label.
     pub movies: Vec<(String, Fields)>,
+    /// The name of their reference, if they have one.
+    pub movie_reference: Option<&'static str>,
 }
 
 impl Findings {
@@ -68,6 +70,10 @@ impl Findings {
             reference: outcome.reference.clone(),
         });
         outcome.warnings.iter().for_each(|warning| self.warn(warning.clone()));
+        if let Some(name) = outcome.movie.as_ref().and(outcome.reference_kind.name()) {
+            self.movie_reference =
+                Some(if self.movie_reference.is_none_or(|other| other == name) { name } else { "reference" });
+        }
         self.movies.extend(outcome.movie.clone().map(|movie| (case.label.clone(), movie)));
     }
 

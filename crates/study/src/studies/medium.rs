@@ -1,7 +1,7 @@
 //! The kernel itself, along the domain.
 
 use nlpml_core::features::{Lattice, mixtures};
-use nlpml_core::{Limits, Problem, Profile, Survey};
+use nlpml_core::{Limits, Problem, Profile, Quadrature, Survey};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
@@ -14,7 +14,7 @@ use crate::render::figures::{Axis, Colouring, Figure, Image, Ink, Panel, Series,
 use crate::render::numbers::short;
 use crate::render::sheet::Sheet;
 use crate::render::table;
-use crate::setup::Setup;
+use crate::setup::{Mesh, Setup};
 
 const PLACES: usize = 201;
 /// If places this many times as sparse would miss a feature, each short piece of the medium gets so
@@ -44,7 +44,8 @@ pub struct Medium {
 
 impl Keys {
     pub(super) fn read(&self, reader: &mut StudyReader) -> Result<Medium, Fault> {
-        let horizons = reader.horizons(&self.delta)?;
+        let horizons: Vec<_> =
+            reader.horizons(&self.delta, &[])?.into_iter().map(|horizon| horizon?.formula.as_constant()).collect();
         reader.count(horizons.len())?;
         Ok(Medium { horizons })
     }
@@ -54,7 +55,10 @@ impl Study for Medium {
     /// It needs no runs, but refuses a kernel that is at fault.
     fn cases(&self, setup: &Setup, _limits: &Limits) -> Result<Vec<Case>, StudyError> {
         for &horizon in &self.horizons {
-            Survey::new(&setup.model.problem_at(horizon)?, 0.0)?;
+            let mesh = Mesh { horizon, spacing: f64::NAN };
+            setup.model.check_tables(mesh, None)?;
+            Survey::new(&setup.model.problem(mesh)?, 0.0)
+                .map_err(|error| StudyError::advised(error, setup, mesh, None))?;
         }
         Ok(Vec::new())
     }
@@ -63,7 +67,7 @@ impl Study for Medium {
         /// The seconds for examining the kernel along the domain.
         const SECONDS: f64 = 0.01;
         let horizons = self.horizons.len() as f64;
-        let rows = horizons * (setup.model.coefficients.len() + 2) as f64;
+        let rows = horizons * (setup.model.coefficients.len() + 5) as f64;
         Ok(Volume { cells: 1e3 * rows, rows, drawn: 5e5, pictures: 1.0, seconds: SECONDS * horizons })
     }
 
@@ -75,8 +79,17 @@ impl Study for Medium {
         findings: &mut Findings,
     ) -> Result<(), StudyError> {
         let even = evenly(setup.model.domain[0], setup.model.domain[1], PLACES);
-        let caption = "The medium along the domain. The modulus is the kernel's second moment, the square of the long-wave speed.";
-        findings.sheet = Sheet::new(caption.into(), &["δ", "quantity", "least", "largest"]);
+        let model = &setup.model;
+        let per_mass = model.density.as_ref().map_or("", |_| " times the density");
+        let caption = format!(
+            "The medium along the domain. The modulus is the kernel's second moment, the square of the long-wave speed{per_mass}."
+        );
+        findings.sheet = Sheet::new(caption, &["δ", "quantity", "least", "largest"]);
+        if setup.scheme(1.0).quadrature == Quadrature::Midpoint {
+            let note =
+                "This is the model's modulus. That of the midpoint rule depends on h, and a dispersion study shows it.";
+            findings.sheet.notes.push(note.into());
+        }
         let (mut rows, mut panels, mut images) = (Vec::new(), Vec::new(), Vec::new());
 
         for &horizon in &self.horizons {
@@ -94,8 +107,17 @@ impl Study for Medium {
                         .filter(|(_, values)| values.iter().all(|v| v.is_finite())),
                 );
             }
-            let drawn = quantities.len().max(1);
-            quantities.push(("modulus", profiles.iter().map(Profile::second_moment).collect()));
+            let (moduli, density) = (profiles.iter().map(Profile::second_moment), problem.density(&x)?);
+            let speeds = moduli.clone().zip(&density).map(|(modulus, density)| (modulus / density).sqrt()).collect();
+            let has_coefficients = !quantities.is_empty();
+            for (name, formula, values) in
+                [("density", &model.density, density), ("damping", &model.damping, problem.damping(&x)?)]
+            {
+                quantities.extend(formula.as_ref().map(|_| (name, values)));
+            }
+            let drawn = quantities.len() + usize::from(!has_coefficients);
+            quantities.push(("modulus", moduli.collect()));
+            quantities.extend(model.density.as_ref().map(|_| ("speed", speeds)));
             quantities.push(("support", profiles.iter().map(Profile::reach).collect()));
 
             for (name, values) in &quantities {

@@ -7,7 +7,9 @@ mod dispersion;
 mod findings;
 mod medium;
 mod reading;
+mod receivers;
 mod snapshots;
+mod trust;
 mod warnings;
 
 use nlpml_core::{Limits, Setting};
@@ -17,8 +19,8 @@ use serde::Deserialize;
 use self::demand::{Counts, Volume};
 pub use self::demand::{Output, StudyDemand};
 pub use self::findings::{Findings, Verdict};
-use self::reading::StudyReader;
 pub use self::reading::read;
+use self::reading::{Horizon, StudyReader, Times};
 pub use self::warnings::Warnings;
 use crate::input::Fault;
 use crate::measure::{Case, Outcome, StudyError, tell_apart};
@@ -50,6 +52,7 @@ study_types! {
     DeltaConvergence(convergence::HorizonKeys),
     TimeConvergence(convergence::StepKeys),
     Snapshots(snapshots::Keys),
+    Receivers(receivers::Keys),
     BoundaryComparison(comparison::Keys),
     Dispersion(dispersion::Keys),
     Medium(medium::Keys),
@@ -106,31 +109,46 @@ impl NamedStudy {
     }
 
     /// Its tables, figures and verdicts, once its cases have run.
-    pub fn findings(&self, setup: &Setup, runs: &[Run], limits: &Limits) -> Result<Findings, StudyError> {
+    pub fn findings(&self, setup: &Setup, mut runs: Vec<Run>, limits: &Limits) -> Result<Findings, StudyError> {
+        take_fallbacks(setup, &mut runs);
         let mut findings = Findings::default();
-        for (case, outcome) in runs {
+        for (case, outcome) in &runs {
             match outcome {
                 Ok(outcome) => findings.note_run(case, outcome),
                 Err(error) if case.may_fail_with(error) => {}
                 Err(error) => return Err(StudyError::Other(format!("{}: {error}", case.label))),
             }
         }
-        self.study.present(setup, runs, limits, &mut findings)?;
+        self.study.present(setup, &runs, limits, &mut findings)?;
         Ok(findings)
     }
 
     /// The keys in the file that lead to the cause of an `error`.
-    pub fn keys_of(&self, error: &StudyError) -> Vec<&str> {
+    pub fn keys_of(&self, error: &StudyError) -> Vec<String> {
         let setting = match error {
-            StudyError::Solver(error) => error.setting(),
+            StudyError::Solver(error) | StudyError::Advised(error, _) => error.setting(),
             StudyError::Memory { .. } => Some(Setting::Spacing),
             _ => None,
         };
-        let own =
-            setting.and_then(|setting| self.study.key_of(setting).or((setting == Setting::Spacing).then_some("h")));
-        match setting.and_then(crate::setup::keys_of).filter(|_| own.is_none()) {
-            Some(keys) => keys.to_vec(),
-            None => ["studies", &self.name].into_iter().chain(own).collect(),
+        let own = match error {
+            StudyError::Key(key, _) => Some(*key),
+            _ => {
+                setting.and_then(|setting| self.study.key_of(setting).or((setting == Setting::Spacing).then_some("h")))
+            }
+        };
+        let in_study = || ["studies", &self.name].into_iter().chain(own).map(String::from).collect();
+        setting.and_then(crate::setup::keys_of).filter(|_| own.is_none()).unwrap_or_else(in_study)
+    }
+}
+
+/// Where the usual reference has failed one case, all the cases that share it take their fallbacks, so that an order
+/// is never found between errors against two references.
+fn take_fallbacks(setup: &Setup, runs: &mut [Run]) {
+    let failed = outcomes(runs).into_iter().filter(|(_, outcome)| outcome.needs_fallback());
+    let families: Vec<String> = failed.map(|(case, _)| case.family(setup)).collect();
+    for (_, outcome) in runs.iter_mut().filter(|run| families.contains(&run.0.family(setup))) {
+        if let Some(fallback) = outcome.as_mut().ok().and_then(|outcome| outcome.fallback.take()) {
+            *outcome = Ok(*fallback);
         }
     }
 }

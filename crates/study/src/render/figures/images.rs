@@ -19,7 +19,7 @@ pub struct Image {
     pub title: String,
     pub x: Vec<f64>,
     pub y: Vec<f64>,
-    /// By y, then x.
+    /// By y, then x. NaN is left blank.
     pub values: Vec<Vec<f64>>,
     /// Values of x to mark with a line.
     pub rules: Vec<f64>,
@@ -64,14 +64,18 @@ impl Image {
             ([place as usize, (place as usize + 1).min(len.saturating_sub(1))], place.fract())
         };
         let ((columns, right), (rows, top)) = (cell(across, self.x.len()), cell(up, self.y.len()));
-        let value = |row: usize, column: usize| self.values[row].get(column).copied().unwrap_or(0.0);
+        let value = |row: usize, column: usize| {
+            self.values[row].get(column).copied().filter(|value| !value.is_nan()).unwrap_or(0.0)
+        };
         let [below, above] = rows.map(|row| (1.0 - right) * value(row, columns[0]) + right * value(row, columns[1]));
         (1.0 - top) * below + top * above
     }
 }
 
 pub fn draw(images: &[Image], columns: usize, axes: [&str; 2], colouring: &Colouring, note: &str) -> Drawing<Vec<u8>> {
-    let (colours, palette) = colouring.colours(images.iter().flat_map(|image| image.values.iter().flatten().copied()));
+    let (colours, palette) = colouring.colours(
+        images.iter().flat_map(|image| image.values.iter().flatten().copied()).filter(|value| !value.is_nan()),
+    );
     let (panel_size, rows) = (if images.len() == 1 { LONE_PANEL } else { PANEL }, images.len().div_ceil(columns));
     let plots_width = panel_size.0 * columns as f64;
     let bar_room = frame::side_room(&colours);

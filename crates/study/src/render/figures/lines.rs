@@ -23,15 +23,21 @@ pub struct Panel {
     /// Ranges of x to shade, and what they mean.
     pub(super) bands: Vec<[f64; 2]>,
     pub(super) band_label: &'static str,
+    includes_zero: bool,
 }
 
 impl Panel {
     pub fn new(title: &str, x: Axis, y: Axis, series: Vec<Series>) -> Self {
-        Self { title: title.into(), x, y, series, bands: Vec::new(), band_label: "" }
+        Self { title: title.into(), x, y, series, bands: Vec::new(), band_label: "", includes_zero: false }
     }
 
     pub fn shaded(self, band_label: &'static str, bands: Vec<[f64; 2]>) -> Self {
         Self { bands, band_label, ..self }
+    }
+
+    /// Makes its vertical axis reach zero, so that a constant is not drawn at the scale of its rounding.
+    pub fn including_zero(self) -> Self {
+        Self { includes_zero: true, ..self }
     }
 
     fn points(&self) -> impl Iterator<Item = (f64, f64)> {
@@ -60,7 +66,12 @@ pub fn draw(panels: &[Panel], columns: usize, note: &str) -> Drawing<String> {
             let across = panels.iter().filter(|other| other.x == panel.x);
             let across = across
                 .flat_map(|other| other.points().map(|point| point.0).chain(other.bands.iter().flatten().copied()));
-            let up = panels.iter().filter(|other| other.y == panel.y).flat_map(Panel::points).map(|point| point.1);
+            let up = panels
+                .iter()
+                .filter(|other| other.y == panel.y)
+                .flat_map(Panel::points)
+                .map(|point| point.1)
+                .chain(panel.includes_zero.then_some(0.0));
             let scales = [panel.x.scale(across, if has_markers { 0.06 } else { 0.0 }), panel.y.scale(up, 0.05)];
 
             let mut chart = frame::chart(&area, ZOOM, &panel.title, scales)?;

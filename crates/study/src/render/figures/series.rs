@@ -49,7 +49,9 @@ pub struct Series {
 type Pixel = (i32, i32);
 
 impl Series {
-    pub fn new(label: &str, ink: Ink, style: Style, points: Vec<(f64, f64)>) -> Self {
+    /// The series of those `points` that have a value.
+    pub fn new(label: &str, ink: Ink, style: Style, mut points: Vec<(f64, f64)>) -> Self {
+        points.retain(|point| !point.1.is_nan());
         Self { label: label.into(), ink, style, points }
     }
 

@@ -16,7 +16,7 @@ use crate::studies::StudyReader;
 pub struct Keys {
     /// The final time.
     time: Text,
-    /// The horizons.
+    /// The horizons: numbers, or formulas of h.
     delta: Option<List>,
     /// The mesh sizes.
     h: List,
@@ -45,6 +45,12 @@ struct ComparisonExpect {
 
 impl Keys {
     pub fn read(&self, reader: &mut StudyReader) -> Result<Comparison, Fault> {
+        if reader.model.open_ends() == [false; 2] {
+            return Err(Fault::at(
+                &self.boundaries.place,
+                "no end is open, so there is no boundary to compare; open one of the `ends`",
+            ));
+        }
         let mut study = Comparison {
             meshes: reader.meshes(&self.delta, &self.h)?,
             time: reader.values.positive(&self.time)?,

@@ -129,7 +129,16 @@ impl Study for Comparison {
             "cheapest" => cheapest_labels.contains(&&run.0.label),
             "profile" => run.0.boundary.profile_text(),
         })?;
-        (findings.table, findings.summary) = (long, Some(summary));
+        let mut tables = [long, summary];
+        if self.settings.iter().any(|setting| setting.reflection.is_some()) {
+            let cases =
+                [points.iter().map(|point| point.0.case).collect(), runs.iter().map(|run| run.0).collect::<Vec<_>>()];
+            for (table, cases) in tables.iter_mut().zip(cases) {
+                *table =
+                    table.hstack(table!(cases, |case| {"design_reflection" => case.boundary.reflection})?.columns())?;
+            }
+        }
+        [findings.table, *findings.summary.get_or_insert_default()] = tables;
 
         groups.retain(|trials| !trials.is_empty());
         if groups.is_empty() {

@@ -1,31 +1,35 @@
 //! A convergence table's sheet and figure.
 
 use super::{Convergence, Entry, Refined};
+use crate::measure::ReferenceKind;
 use crate::render::figures::{Axis, Figure, Ink, Panel, Series, Style};
 use crate::render::numbers::{scientific, short, size};
 use crate::render::sheet::Sheet;
 
 const NO_VALUE: &str = "–";
 
-fn caption(study: &Convergence, first: &Entry) -> String {
-    let against = match (study.refined, first.case.boundary.matched_layer()) {
-        (Refined::Spacing, _) => "inside the domain, against the whole-line nonlocal solution".to_owned(),
-        (Refined::Horizon, Some(_)) => {
-            "in the domain and the layers, against the local solution with the same layers".to_owned()
-        }
-        (Refined::Horizon, _) => "inside the domain, against the whole-line local solution".to_owned(),
-        (Refined::Step(spacing), _) => {
-            format!("inside the domain, against the semi-discrete solution with h = {}", size(spacing))
-        }
+fn caption(study: &Convergence, columns: &[&[Entry]]) -> String {
+    let kinds = || columns.iter().copied().flatten().map(|entry| entry.reference_kind);
+    let region = if kinds().all(|kind| kind == ReferenceKind::LocalWithLayers) {
+        "in the domain and the layers"
+    } else {
+        "inside the domain"
     };
-    format!("The {} at t = {}, {against}.", study.norm.error_name(), short(study.time))
+    let mesh =
+        if let Refined::Step(spacing) = study.refined { format!(" with h = {}", size(spacing)) } else { String::new() };
+    format!(
+        "The {} at t = {}, {region}, against {}{mesh}.",
+        study.norm.error_name(),
+        short(study.time),
+        ReferenceKind::describe(kinds())
+    )
 }
 
 pub(super) fn sheet(study: &Convergence, columns: &[&[Entry]]) -> Sheet {
-    let mut sheet = Sheet::new(caption(study, &columns[0][0]), &[study.row_symbol()]);
+    let mut sheet = Sheet::new(caption(study, columns), &[study.row_symbol()]);
     sheet.rows = study.rows.iter().map(|&row| vec![size(row)]).collect();
     for column in columns {
-        sheet.header.extend([study.column_label(column[0].column), "order".into()]);
+        sheet.header.extend([column[0].column.label.clone(), "order".into()]);
         sheet.header.extend(study.published_errors.is_some().then(|| "published".into()));
         for (cells, entry) in sheet.rows.iter_mut().zip(*column) {
             let dagger = if entry.measure.mark.is_some() { " †" } else { "" };
@@ -69,7 +73,7 @@ pub(super) fn figure(study: &Convergence, columns: &[&[Entry]]) -> Figure {
         let points = |value: fn(&Entry) -> Option<f64>| {
             column.iter().filter_map(|entry| Some((entry.row, value(entry)?))).collect()
         };
-        let (label, ink) = (study.column_label(column[0].column), Ink::Numbered(index));
+        let (label, ink) = (column[0].column.label.clone(), Ink::Numbered(index));
         series.push(Series::new(
             &label,
             ink,
@@ -95,5 +99,5 @@ pub(super) fn figure(study: &Convergence, columns: &[&[Entry]]) -> Figure {
     }
     let x = Axis::sizes(if study.row_symbol() == "h" { "mesh size h" } else { "time step τ" }, &study.rows);
     let panel = Panel::new("", x, Axis::log(study.norm.error_name()), series);
-    Figure::lines("convergence", caption(study, &columns[0][0]), 1, vec![panel])
+    Figure::lines("convergence", caption(study, columns), 1, vec![panel])
 }

@@ -3,22 +3,29 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::{Convergence, Grid, Refined};
+use super::{Column, Convergence, Grid, Refined};
+use crate::formula::Variable;
 use crate::input::leaves::{FreeText, List, Placed, Text};
 use crate::input::{Fault, Reader};
-use crate::measure::Norm;
-use crate::studies::StudyReader;
+use crate::measure::{Norm, ReferenceChoice};
+use crate::render::numbers::distinct;
+use crate::setup::{Mesh, Quadrature};
+use crate::studies::{Horizon, StudyReader};
 
-/// The error against the whole-line nonlocal solution, as h shrinks.
+/// The error against the nonlocal solution, as h shrinks.
 #[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct SpacingKeys {
     /// When the error is measured.
     time: Text,
-    /// The horizons, one for each column.
+    /// The horizons, one for each column: numbers, or formulas of h.
     delta: Option<List>,
     /// The mesh sizes.
     h: List,
+    /// `auto`, `finer`, or a formula of x and t. Default: auto.
+    reference: Option<Text>,
+    /// Default: the scheme's.
+    quadrature: Option<Quadrature>,
     norm: Option<Norm>,
     expect: Option<Placed<ConvergenceExpect>>,
     published: Option<Published>,
@@ -31,9 +38,15 @@ pub struct HorizonKeys {
     /// When the error is measured.
     time: Text,
     /// The values of delta/h, one for each column.
-    ratio: List,
+    ratio: Option<List>,
+    /// In place of `ratio`: the horizons as formulas of h, such as sqrt(h).
+    delta: Option<List>,
     /// The mesh sizes.
     h: List,
+    /// `auto`, `finer`, or a formula of x and t. Default: auto.
+    reference: Option<Text>,
+    /// Default: the scheme's.
+    quadrature: Option<Quadrature>,
     norm: Option<Norm>,
     expect: Option<Placed<ConvergenceExpect>>,
     published: Option<Published>,
@@ -45,7 +58,7 @@ pub struct HorizonKeys {
 pub struct StepKeys {
     /// When the error is measured.
     time: Text,
-    /// The horizons, one for each column.
+    /// The horizons, one for each column: numbers, or formulas of h.
     delta: Option<List>,
     /// The one mesh size.
     h: List,
@@ -86,22 +99,41 @@ struct Published {
 impl SpacingKeys {
     pub fn read(&self, reader: &mut StudyReader) -> Result<Convergence, Fault> {
         let Self { time, norm, expect, published, .. } = self;
-        let columns = reader.horizons(&self.delta)?;
-        Shared { time, rows: &self.h, norm, expect, published }.read(reader, Refined::Spacing, columns)
+        let columns = by_horizon(reader, &self.delta, &self.h)?;
+        Shared { time, rows: &self.h, reference: &self.reference, quadrature: self.quadrature, norm, expect, published }
+            .read(reader, Refined::Spacing, columns)
     }
 }
 
 impl HorizonKeys {
     pub fn read(&self, reader: &mut StudyReader) -> Result<Convergence, Fault> {
         let Self { time, norm, expect, published, .. } = self;
-        if !reader.model.uses_horizon() {
+        if !reader.model.kernel_uses_horizon() {
             return Err(Fault::at(
                 reader.place,
                 "the kernel does not use `delta`, so it has no local limit to converge to",
             ));
         }
-        let columns = reader.values.sizes(&self.ratio)?.into_iter().map(Some).collect();
-        Shared { time, rows: &self.h, norm, expect, published }.read(reader, Refined::Horizon, columns)
+        let columns = match (&self.ratio, &self.delta) {
+            (Some(ratios), None) => by_ratio(&reader.values.sizes(ratios)?, &reader.values.sizes(&self.h)?),
+            (None, Some(list)) => {
+                let horizons = reader.horizons(&self.delta, &[Variable::Spacing])?;
+                if horizons.iter().flatten().any(|horizon| !horizon.formula.uses(Variable::Spacing)) {
+                    let message = "here each `delta` must shrink with `h`, as sqrt(h) does; a fixed one belongs in an h-convergence study";
+                    return Err(Fault::at(&list.place, message));
+                }
+                by_horizon(reader, &self.delta, &self.h)?
+            }
+            (None, None) => {
+                return Err(Fault::at(
+                    reader.place,
+                    "the key `ratio` is missing; give it, or `delta` as a formula of `h`",
+                ));
+            }
+            (Some(_), Some(list)) => return Err(Fault::at(&list.place, "give `ratio` or `delta`, not both")),
+        };
+        Shared { time, rows: &self.h, reference: &self.reference, quadrature: self.quadrature, norm, expect, published }
+            .read(reader, Refined::Horizon, columns)
     }
 }
 
@@ -111,33 +143,67 @@ impl StepKeys {
         let [spacing] = reader.values.sizes(&self.h)?[..] else {
             return Err(Fault::at(&self.h.place, "give one mesh size"));
         };
-        let columns = reader.horizons(&self.delta)?;
-        Shared { time, rows: &self.time_step, norm, expect, published }.read(reader, Refined::Step(spacing), columns)
+        let mut columns = by_horizon(reader, &self.delta, &self.h)?;
+        columns.iter_mut().for_each(|column| column.meshes = column.meshes.repeat(self.time_step.value.0.len()));
+        Shared { time, rows: &self.time_step, reference: &None, quadrature: None, norm, expect, published }.read(
+            reader,
+            Refined::Step(spacing),
+            columns,
+        )
     }
+}
+
+/// A column for each entry of `delta`, with its meshes in the order of the `spacings`.
+fn by_horizon(reader: &mut StudyReader, delta: &Option<List>, spacings: &List) -> Result<Vec<Column>, Fault> {
+    let (horizons, spacings) = (reader.horizons(delta, &[Variable::Spacing])?, reader.values.sizes(spacings)?);
+    let numbers = || horizons.iter().flatten().filter_map(|horizon| horizon.formula.as_constant());
+    let column = |horizon: &Option<Horizon>| {
+        let label = horizon.as_ref().map_or("error".into(), |Horizon { formula, text }| {
+            format!("δ = {}", formula.as_constant().map_or(text.value.0.clone(), |value| distinct(value, numbers())))
+        });
+        let meshes = spacings.iter().map(|&spacing| Horizon::mesh(horizon.as_ref(), spacing));
+        Ok(Column { label, ratio: None, meshes: meshes.collect::<Result<_, Fault>>()? })
+    };
+    horizons.iter().map(column).collect()
+}
+
+/// A column for each of the `ratios` δ/h.
+fn by_ratio(ratios: &[f64], spacings: &[f64]) -> Vec<Column> {
+    let column = |&ratio: &f64| Column {
+        label: format!("δ = {}h", if ratio == 1.0 { String::new() } else { distinct(ratio, ratios.iter().copied()) }),
+        ratio: Some(ratio),
+        meshes: spacings.iter().map(|&spacing| Mesh { horizon: Some(ratio * spacing), spacing }).collect(),
+    };
+    ratios.iter().map(column).collect()
 }
 
 /// The keys that the three studies share.
 struct Shared<'a> {
     time: &'a Text,
     rows: &'a List,
+    reference: &'a Option<Text>,
+    quadrature: Option<Quadrature>,
     norm: &'a Option<Norm>,
     expect: &'a Option<Placed<ConvergenceExpect>>,
     published: &'a Option<Published>,
 }
 
 impl Shared<'_> {
-    fn read(
-        &self,
-        reader: &mut StudyReader,
-        refined: Refined,
-        columns: Vec<Option<f64>>,
-    ) -> Result<Convergence, Fault> {
+    fn read(&self, reader: &mut StudyReader, refined: Refined, mut columns: Vec<Column>) -> Result<Convergence, Fault> {
         reader.count_runs(columns.len() * self.rows.value.0.len())?;
+        let reference = ReferenceChoice::read(reader.values, self.reference)?;
+        if let Some(text) = self.reference.as_ref().filter(|_| reference == ReferenceChoice::Nothing) {
+            return Err(Fault::at(
+                &text.place,
+                "a convergence table needs a reference; use `auto`, `finer` or a formula",
+            ));
+        }
         let (expect, reader) = (reader.expect(self.expect), &mut *reader.values);
         let given = reader.sizes(self.rows)?;
         let mut order: Vec<usize> = (0..given.len()).collect();
         order.sort_by(|&a, &b| given[b].total_cmp(&given[a]));
         let sorted = |column: &Vec<f64>| order.iter().map(|&row| column[row]).collect::<Vec<_>>();
+        columns.iter_mut().for_each(|column| column.meshes = order.iter().map(|&row| column.meshes[row]).collect());
         let shape = (columns.len(), given.len());
         let errors = |reader: &mut Reader, lists| {
             Ok::<Grid, Fault>(grid(reader, lists, shape, Reader::positive)?.iter().map(sorted).collect())
@@ -147,6 +213,8 @@ impl Shared<'_> {
             refined,
             time: reader.positive(self.time)?,
             columns,
+            reference,
+            quadrature: self.quadrature.map(Into::into),
             rows: sorted(&given),
             norm: self.norm.unwrap_or_default(),
             order: None,

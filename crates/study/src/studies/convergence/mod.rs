@@ -4,12 +4,13 @@ mod display;
 mod keys;
 mod verdicts;
 
-use nlpml_core::{Limits, Setting, Survey};
+use nlpml_core::{Limits, Quadrature, Setting, Survey};
 
 pub use self::keys::{HorizonKeys, SpacingKeys, StepKeys};
+use super::trust::reference_notes;
 use super::{Counts, Findings, Run, Study, Volume, outcomes};
-use crate::measure::{Against, Case, Measurement, Norm, StudyError};
-use crate::render::numbers::{distinct, size};
+use crate::measure::{Against, Case, Measurement, Norm, ReferenceChoice, ReferenceKind, StudyError};
+use crate::render::numbers::size;
 use crate::render::table;
 use crate::setup::{Mesh, Setup};
 
@@ -23,10 +24,19 @@ const SETTLED: f64 = 1e-5;
 enum Refined {
     /// h, with a horizon for each column.
     Spacing,
-    /// h and the horizon, with their ratio for each column.
+    /// h and the horizon, with their relation for each column.
     Horizon,
     /// The time step on a mesh of this size, with a horizon for each column.
     Step(f64),
+}
+
+#[derive(Clone, Debug)]
+struct Column {
+    label: String,
+    /// δ/h, if that was given.
+    ratio: Option<f64>,
+    /// One for each row.
+    meshes: Vec<Mesh>,
 }
 
 /// A value for each column and row.
@@ -36,10 +46,12 @@ type Grid = Vec<Vec<f64>>;
 pub struct Convergence {
     refined: Refined,
     time: f64,
-    /// Horizons or ratios; one `None` if the kernel has no horizon.
-    columns: Vec<Option<f64>>,
+    columns: Vec<Column>,
     /// From coarse to fine.
     rows: Vec<f64>,
+    reference: ReferenceChoice,
+    /// What takes the place of the scheme's quadrature.
+    quadrature: Option<Quadrature>,
     norm: Norm,
     /// The order to expect, and how far off it may be.
     order: Option<(f64, f64)>,
@@ -60,22 +72,20 @@ impl Study for Convergence {
             Refined::Horizon => Against::Local(local_horizon(setup, self)?),
             Refined::Step(_) => Against::FreeStep,
         };
-        let case = |column: Option<f64>, row: f64| {
-            let mesh = match self.refined {
-                Refined::Spacing => Mesh { horizon: column, spacing: row },
-                Refined::Horizon => Mesh { horizon: column.map(|ratio| ratio * row), spacing: row },
-                Refined::Step(spacing) => Mesh { horizon: column, spacing },
-            };
-            let mut case = Case::new(setup, mesh, against, self.norm, [self.time].into());
-            if against == Against::FreeStep {
+        let mut cases = Vec::new();
+        for (&mesh, &row) in self.columns.iter().flat_map(|column| column.meshes.iter().zip(&self.rows)) {
+            let mut case = Case::new(setup, mesh, against.clone(), self.norm, [self.time].into());
+            case.scheme.quadrature = self.quadrature.unwrap_or(case.scheme.quadrature);
+            if let Refined::Step(_) = self.refined {
                 case.scheme.time_step = Some(row);
                 case.label += &format!(", τ = {}", size(row));
             }
-            case
-        };
-        let mut cases: Vec<Case> =
-            self.columns.iter().flat_map(|&column| self.rows.iter().map(move |&row| case(column, row))).collect();
+            cases.push(case);
+        }
         cases[self.rows.len() - 1].movie = self.has_movie.then_some(self.time);
+        if against != Against::FreeStep {
+            self.reference.apply(setup, &mut cases)?;
+        }
         Ok(cases)
     }
 
@@ -109,7 +119,8 @@ impl Study for Convergence {
             entries.push(Entry {
                 case,
                 measure,
-                column: self.columns[column],
+                reference_kind: outcome.reference_kind,
+                column: &self.columns[column],
                 row: self.rows[row],
                 order,
                 pin: self.pins.as_ref().map(|pins| pins.0[column][row]),
@@ -125,7 +136,7 @@ impl Study for Convergence {
         let mut long = table!(entries, |entry| {
             "delta" => entry.case.mesh.horizon,
             "h" => entry.case.mesh.spacing,
-            "ratio" => entry.column,
+            "ratio" => entry.column.ratio.or(entry.case.mesh.horizon.map(|horizon| horizon / entry.row)),
             "time_step" => entry.row,
             "error" => entry.measure.error,
             "order" => entry.order,
@@ -149,6 +160,7 @@ impl Study for Convergence {
 
         let columns: Vec<&[Entry]> = entries.chunks(self.rows.len()).collect();
         findings.sheet = display::sheet(self, &columns);
+        findings.sheet.notes.extend(reference_notes(&outcomes(runs)));
         findings.figures.push(display::figure(self, &columns));
         verdicts::judge(self, &columns, findings);
         Ok(())
@@ -157,9 +169,15 @@ impl Study for Convergence {
 
 /// A horizon so small that the kernel's second moment has reached its limit.
 fn local_horizon(setup: &Setup, study: &Convergence) -> Result<f64, StudyError> {
-    let smallest = |values: &mut dyn Iterator<Item = &f64>| values.copied().fold(f64::INFINITY, f64::min);
-    let horizon = VANISHING * smallest(&mut study.columns.iter().flatten()) * smallest(&mut study.rows.iter());
-    let survey = |horizon| Survey::new(&setup.model.problem_at(Some(horizon))?, 0.0);
+    let horizons = study.columns.iter().flat_map(|column| &column.meshes).filter_map(|mesh| mesh.horizon);
+    let horizon = VANISHING * horizons.fold(f64::INFINITY, f64::min);
+    let mesh = study.columns[0].meshes[0];
+    setup.model.check_tables(mesh, None)?;
+    let survey = |horizon| {
+        let problem = setup.model.with_kernel_at(Some(horizon), mesh)?;
+        Survey::new(&problem, 0.0)
+            .map_err(|error| StudyError::advised(error, setup, Mesh { horizon: Some(horizon), ..mesh }, None))
+    };
     let (small, smaller) = (survey(horizon)?, survey(horizon / 2.0)?);
     if (smaller.speed() / small.speed() - 1.0).abs() > SETTLED {
         let power = 2.0 * (small.speed() / smaller.speed()).log2();
@@ -178,8 +196,9 @@ fn local_horizon(setup: &Setup, study: &Convergence) -> Result<f64, StudyError> 
 struct Entry<'a> {
     case: &'a Case,
     measure: &'a Measurement,
-    /// The column's horizon or ratio, and the row's mesh size or step.
-    column: Option<f64>,
+    reference_kind: ReferenceKind,
+    column: &'a Column,
+    /// The row's mesh size or step.
     row: f64,
     /// The order between this entry and the one above it.
     order: Option<f64>,
@@ -189,16 +208,6 @@ struct Entry<'a> {
 }
 
 impl Convergence {
-    fn column_label(&self, column: Option<f64>) -> String {
-        let number = |value| distinct(value, self.columns.iter().flatten().copied());
-        match (self.refined, column) {
-            (_, None) => "error".into(),
-            (Refined::Horizon, Some(1.0)) => "δ = h".into(),
-            (Refined::Horizon, Some(ratio)) => format!("δ = {}h", number(ratio)),
-            (_, Some(horizon)) => format!("δ = {}", number(horizon)),
-        }
-    }
-
     fn row_symbol(&self) -> &'static str {
         if matches!(self.refined, Refined::Step(_)) { "τ" } else { "h" }
     }

@@ -4,15 +4,14 @@ use super::{Convergence, Entry};
 use crate::render::numbers::{scientific, short, size};
 use crate::studies::Findings;
 
-/// An entry that is not marked earns a warning if this share of it may come from time stepping and the boundary.
+/// An entry that is not marked earns a warning if this share of it may come from time stepping and the boundary,
+/// or from the reference.
 const NOTICEABLE: f64 = 0.02;
 /// So does a column whose finest order is under this.
 const STALLED: f64 = 0.5;
 
 pub(super) fn judge(study: &Convergence, columns: &[&[Entry]], findings: &mut Findings) {
-    let name = |entry: &Entry| {
-        format!("column {}, {} = {}", study.column_label(entry.column), study.row_symbol(), size(entry.row))
-    };
+    let name = |entry: &Entry| format!("column {}, {} = {}", entry.column.label, study.row_symbol(), size(entry.row));
     for entry in columns.iter().copied().flatten() {
         let (measure, error) = (entry.measure, entry.measure.error.unwrap_or(0.0));
         if let Some(mark) = measure.mark {
@@ -27,7 +26,13 @@ pub(super) fn judge(study: &Convergence, columns: &[&[Entry]], findings: &mut Fi
             );
         } else if measure.solver_estimate > NOTICEABLE * error {
             let share = 100.0 * measure.solver_estimate / error;
-            findings.warn_of(name(entry), format!("up to {share:.0}% of the error is not the mesh's"));
+            findings.warn_of(
+                name(entry),
+                format!("up to {share:.0}% of the error comes from time stepping and the boundary"),
+            );
+        } else if measure.reference_estimate > NOTICEABLE * error {
+            let share = 100.0 * measure.reference_estimate / error;
+            findings.warn_of(name(entry), format!("the reference is uncertain by up to {share:.0}% of the error"));
         }
     }
 
@@ -46,7 +51,7 @@ pub(super) fn judge(study: &Convergence, columns: &[&[Entry]], findings: &mut Fi
             let passed = finest.order.is_some_and(|order| (order - expected).abs() <= within);
             let found = finest.order.map_or("there is no order, so it".into(), |order| format!("the order {order:.3}"));
             let verb = if passed { "is" } else { "is not" };
-            let column = study.column_label(finest.column);
+            let column = &finest.column.label;
             findings.judge(
                 passed,
                 format!("column {column}: {found} {verb} within {} of {}", short(within), short(expected)),

@@ -1,0 +1,122 @@
+//! The key `reference`, and the reference that each case gets by it.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::finer::Finer;
+use super::{Against, Case, StudyError};
+use crate::formula::Formula;
+use crate::input::leaves::Text;
+use crate::input::{Fault, Reader};
+use crate::setup::{IN_SPACE_AND_TIME, Setup};
+
+/// What a study asks to be judged against.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub enum ReferenceChoice {
+    /// Its usual reference where that covers the problem and converges, and otherwise finer meshes.
+    #[default]
+    Auto,
+    Finer,
+    /// A closed form, as typed and as read.
+    Formula(Arc<(String, Formula)>),
+    Nothing,
+}
+
+impl ReferenceChoice {
+    pub fn read(reader: &mut Reader, text: &Option<Text>) -> Result<Self, Fault> {
+        let Some(text) = text else { return Ok(Self::Auto) };
+        Ok(match text.value.0.trim().to_lowercase().as_str() {
+            "auto" => Self::Auto,
+            "finer" => Self::Finer,
+            "none" => Self::Nothing,
+            _ => {
+                let formula = reader.formula(text, &IN_SPACE_AND_TIME).map_err(|mut fault| {
+                    fault.message += ". A reference is `auto`, `finer`, `none` or a formula";
+                    fault
+                })?;
+                Self::Formula(Arc::new((text.value.0.clone(), formula)))
+            }
+        })
+    }
+
+    /// Gives the `cases`, which have their usual references, those of this choice.
+    pub fn apply(&self, setup: &Setup, cases: &mut [Case]) -> Result<(), StudyError> {
+        // Cases of one problem share the meshes that are finer than all of theirs.
+        let mut finest: HashMap<String, f64> = HashMap::new();
+        for case in &*cases {
+            let spacing = finest.entry(case.family(setup)).or_insert(f64::INFINITY);
+            *spacing = spacing.min(case.mesh.spacing);
+        }
+        for case in cases {
+            let finer = Finer::new(case, finest[&case.family(setup)]);
+            match self {
+                Self::Auto if nlpml_reference::covers(&setup.model.problem(case.mesh)?) => case.fallback = Some(finer),
+                Self::Auto | Self::Finer => case.against = Against::Finer(finer),
+                Self::Formula(formula) => case.against = Against::Formula(Arc::clone(formula)),
+                Self::Nothing => (case.against, case.scheme.measures_time_error) = (Against::Nothing, false),
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The kind of reference that an error was measured against.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum ReferenceKind {
+    WholeLine,
+    Local,
+    LocalWithLayers,
+    Finer,
+    FinerLocal,
+    Formula,
+    /// The same scheme, without its time error or without its boundary.
+    SameMesh,
+    Nothing,
+}
+
+impl ReferenceKind {
+    pub(super) fn of(case: &Case) -> Self {
+        match &case.against {
+            Against::WholeLine => Self::WholeLine,
+            Against::Local(_) if case.boundary.matched_layer().is_some() => Self::LocalWithLayers,
+            Against::Local(_) => Self::Local,
+            Against::Finer(finer) if finer.local_horizon.is_some() => Self::FinerLocal,
+            Against::Finer(_) => Self::Finer,
+            Against::Formula(_) => Self::Formula,
+            Against::FreeStep | Against::LargeDomain => Self::SameMesh,
+            Against::Nothing => Self::Nothing,
+        }
+    }
+
+    /// Its name in a legend; `None` if there is no reference.
+    pub fn name(self) -> Option<&'static str> {
+        match self {
+            Self::WholeLine => Some("whole-line reference"),
+            Self::Finer | Self::FinerLocal => Some("finer-mesh reference"),
+            Self::Formula => Some("reference formula"),
+            Self::Local | Self::LocalWithLayers | Self::SameMesh => Some("reference"),
+            Self::Nothing => None,
+        }
+    }
+
+    /// The references of some cases, for a caption.
+    pub fn describe(kinds: impl IntoIterator<Item = Self>) -> String {
+        let mut phrases = Vec::new();
+        for kind in kinds {
+            let phrase = match kind {
+                Self::WholeLine => "the whole-line nonlocal solution",
+                Self::Local => "the whole-line local solution",
+                Self::LocalWithLayers => "the local solution with the same layers",
+                Self::Finer => "the solution extrapolated from finer meshes",
+                Self::FinerLocal => "the local solution extrapolated from finer meshes",
+                Self::Formula => "the reference formula",
+                Self::SameMesh => "the semi-discrete solution",
+                Self::Nothing => "no reference",
+            };
+            phrases.extend(Some(phrase).filter(|phrase| !phrases.contains(phrase)));
+        }
+        phrases.join(" or ")
+    }
+}

@@ -1,0 +1,76 @@
+//! Whether a solution that is shown, and its error, can be trusted.
+
+use super::Findings;
+use crate::measure::{Case, Mark, Measurement, Outcome, ReferenceKind, VISIBLE};
+use crate::render::numbers::{scientific, short};
+
+/// An error above this share of the amplitude earns a warning.
+const COARSE: f64 = 0.1;
+
+/// What is wrong with a solution at one time.
+pub struct Concern {
+    /// Whether it fails the study, or only earns a warning.
+    pub fails: bool,
+    text: String,
+}
+
+impl Concern {
+    /// The gravest concern about a `measurement` of a solution with this `amplitude`, if there is any.
+    pub fn of(measurement: &Measurement, amplitude: f64) -> Option<Self> {
+        let [solver_estimate, reference_estimate] = measurement.absolute_estimates;
+        let unsettled =
+            measurement.mark.filter(|mark| mark.blames_reference() && reference_estimate > VISIBLE * amplitude);
+        let fails = solver_estimate > VISIBLE * amplitude && amplitude > 0.0;
+        let text = if fails {
+            format!("the solution and its error cannot be trusted, since {}", measurement.solver_cause.explanation())
+        } else if let Some(cause) = unsettled.map(Mark::explanation) {
+            format!("the solution stands, but its reference and its error do not, since {cause}")
+        } else if measurement.mark == Some(Mark::Growth) {
+            format!("the error cannot be trusted, since {}", Mark::Growth.explanation())
+        } else if measurement.max > COARSE * amplitude {
+            let [error, amplitude] = [measurement.max, amplitude].map(scientific);
+            format!(
+                "the error reaches {error}, on an amplitude of {amplitude}; the mesh is too coarse, or the boundary reflects"
+            )
+        } else {
+            return None;
+        };
+        Some(Self { fails, text })
+    }
+
+    /// Tells it of the entry `name`.
+    pub fn report(self, name: String, findings: &mut Findings) {
+        if self.fails {
+            findings.judge(false, format!("{name}: {}", self.text))
+        } else {
+            findings.warn_of(name, self.text)
+        }
+    }
+}
+
+/// Judges whether the `error` of the entry `name`, with its `estimate` added, is below a `bound`.
+pub fn judge_bound(name: &str, error: Option<f64>, estimate: f64, bound: f64, findings: &mut Findings) {
+    let passed = error.is_some_and(|error| error + estimate < bound);
+    let (error, verb) = (error.map_or("undefined".into(), scientific), if passed { "is" } else { "is not" });
+    findings
+        .judge(passed, format!("{name}: the error {error} ± {} {verb} below {}", scientific(estimate), short(bound)));
+}
+
+/// Notes on the references of some `outcomes`: the meshes and the order of each extrapolation, and what norms leave out.
+pub fn reference_notes(outcomes: &[(&Case, &Outcome)]) -> Vec<String> {
+    let mut notes = Vec::new();
+    for (case, outcome) in outcomes {
+        let horizon = case.mesh.horizon.filter(|_| outcome.reference_kind == ReferenceKind::Finer);
+        let subject = horizon.map(|horizon| format!(" for δ = {}", short(horizon))).unwrap_or_default();
+        let is_extrapolated = matches!(outcome.reference_kind, ReferenceKind::Finer | ReferenceKind::FinerLocal);
+        let note = format!("The reference{subject} is {}.", outcome.reference);
+        notes.extend(Some(note).filter(|note| is_extrapolated && !notes.contains(note)));
+    }
+    if outcomes.iter().any(|(_, outcome)| outcome.leaves_out_nodes && outcome.reference_kind != ReferenceKind::Nothing)
+    {
+        notes.push(
+            "The error leaves out the cells at a point load, and those at a jump that lies between two nodes.".into(),
+        );
+    }
+    notes
+}
