@@ -28,7 +28,7 @@ pub struct Reference {
     fine: Box<dyn Approximation>,
     coarse: Box<dyn Approximation>,
     /// What the distance between the two is multiplied by to estimate the error.
-    caution: f64,
+    error_factor: f64,
     lacked_memory: bool,
 }
 
@@ -45,7 +45,7 @@ pub struct Samples {
 impl Reference {
     /// Whether it reached the tolerance asked for. If not, asking for a smaller one is no use.
     pub fn met_tolerance(&self) -> bool {
-        self.caution == 1.0
+        self.error_factor == 1.0
     }
 
     /// Whether it was the limit on memory that kept it from its tolerance.
@@ -65,7 +65,7 @@ impl Reference {
         let errors = x
             .iter()
             .zip(&values)
-            .map(|(&x, value)| self.caution * (value - self.coarse.value(frame, x)).norm())
+            .map(|(&x, value)| self.error_factor * (value - self.coarse.value(frame, x)).norm())
             .collect();
         Samples { values, errors }
     }
@@ -139,7 +139,7 @@ impl Levels<'_> {
         let mut coarse = approximate(1.0)?.0;
         for level in 1.. {
             let (fine, amplitude) = approximate(RATIO.powi(level))?;
-            let mut reference = Reference { fine, coarse, caution: 1.0, lacked_memory: false };
+            let mut reference = Reference { fine, coarse, error_factor: 1.0, lacked_memory: false };
             let errors: Vec<f64> = frames.iter().flat_map(|&frame| reference.sample(frame, &x).errors).collect();
             if !errors.iter().all(|error| error.is_finite()) {
                 break;
@@ -149,7 +149,7 @@ impl Levels<'_> {
             if self.is_last(level) || self.is_largest(level) {
                 reference.lacked_memory = !self.is_last(level);
                 // A rough problem may converge at only the first order.
-                reference.caution = 1.0 / (RATIO - 1.0);
+                reference.error_factor = 1.0 / (RATIO - 1.0);
                 return Ok(reference);
             }
             coarse = reference.fine;
