@@ -9,6 +9,7 @@ mod library;
 mod marks;
 mod memory;
 mod paper;
+mod plane;
 mod problems;
 mod references;
 mod results;

@@ -2,6 +2,7 @@
 
 mod browser;
 mod latex;
+mod vtk;
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
@@ -16,6 +17,7 @@ Usage: cargo xtask TASK
   bench [PART...]        Measure the speed figures of docs/performance.md
   browser [REPORT...]    Try reports in headless Chromium [default: those in results/]
   latex [DIR...]         Compile the tables under DIR with pdflatex [default: those of every shipped experiment]
+  vtk                    Read VTK files back with VTK itself, which it installs from PyPI
 
 FLAGS go to nlpml; see `cargo xtask run --help`. Set NLPML to use a binary that is already built.";
 
@@ -33,6 +35,7 @@ fn main() -> ExitCode {
         Some("bench") => finish(cargo("bench").args(["--bench", "targets", "--"]).args(rest)),
         Some("browser") => browser::check(&rest),
         Some("latex") => latex::check(&rest),
+        Some("vtk") => vtk::check(),
         Some("help" | "--help" | "-h") => {
             println!("{USAGE}");
             Ok(0)

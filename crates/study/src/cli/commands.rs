@@ -114,8 +114,9 @@ pub fn run(request: &Request, destination: &Destination) -> Result<(), Failure> 
         Cache::tidy(folder);
     }
     warn_of_names(&batch);
-    let caches = folders.iter().zip(&experiments).filter(|_| !destination.fresh);
-    let caches: Vec<Cache> = caches.map(|(folder, experiment)| Cache::new(folder, &experiment.setup.model)).collect();
+    let caches = folders.iter().zip(&experiments);
+    let caches: Vec<Cache> =
+        caches.map(|(folder, own)| Cache::new(folder, &own.setup.model, destination.fresh)).collect();
 
     let finished = execute(&batch, &request.options, &caches, &Bar::new(), |task, findings| {
         Finished::new(findings, &experiments[task.experiment].title, &task.study.name, destination.figure_data)
@@ -140,7 +141,7 @@ pub fn run(request: &Request, destination: &Destination) -> Result<(), Failure> 
             let written = publish::results(&folder, experiment, outcomes);
             tally.failed.extend(written.err().map(|error| error.to_string()));
         }
-        caches.get(number).filter(|_| done == experiment.studies.len()).into_iter().for_each(Cache::prune);
+        caches[number].prune(done == experiment.studies.len());
         listed.push((names[number].as_str(), experiment, failures));
     }
     if destination.index {

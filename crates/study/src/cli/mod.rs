@@ -19,9 +19,10 @@ use crate::experiment::schema;
 use crate::runner::Options;
 
 const TEMPLATE: &str = include_str!("template.yaml");
+const PLANE_TEMPLATE: &str = include_str!("template-plane.yaml");
 const GIGABYTE: f64 = 1e9;
 
-/// Nonlocal waves on the whole line: convergence tables, figures and reports from YAML.
+/// Nonlocal waves on a line and in the plane: convergence tables, figures and reports from YAML.
 #[derive(Parser)]
 #[command(
     name = "nlpml",
@@ -54,6 +55,9 @@ enum Command {
     New {
         /// The file to create
         file: PathBuf,
+        /// Start from a problem in the plane
+        #[arg(long)]
+        plane: bool,
     },
     /// Print the JSON Schema of experiment files, for editors
     Schema,
@@ -122,7 +126,7 @@ fn carry_out(command: Command) -> Result<(), Failure> {
         }
         Command::Check(selection) => commands::check(&selection.into()),
         Command::Verify(selection) => commands::verify(&selection.into()),
-        Command::New { file } => new(&file),
+        Command::New { file, plane } => new(&file, if plane { PLANE_TEMPLATE } else { TEMPLATE }),
         Command::Schema => {
             print(&schema());
             Ok(())
@@ -130,10 +134,10 @@ fn carry_out(command: Command) -> Result<(), Failure> {
     }
 }
 
-fn new(file: &Path) -> Result<(), Failure> {
+fn new(file: &Path, template: &str) -> Result<(), Failure> {
     let create = || {
         file.parent().map(std::fs::create_dir_all).transpose()?;
-        std::fs::File::create_new(file)?.write_all(TEMPLATE.as_bytes())
+        std::fs::File::create_new(file)?.write_all(template.as_bytes())
     };
     let name = file.display();
     create().map_err(|error| match error.kind() {

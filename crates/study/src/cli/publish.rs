@@ -39,9 +39,11 @@ pub fn results(
     let outline = outline(experiment, &folder.record);
     let is_current = |name: &str| !outline.out_of_date.iter().any(|other| other == name);
     let report = report::page(experiment, &outcomes, &text(&path.join(REPORT)), is_current);
+    let finished = outcomes.iter().filter_map(|outcome| outcome.1.as_ref().ok());
+    let spooled: Vec<_> = finished.flat_map(|finished| finished.spooled.iter().cloned()).collect();
     let files = outcomes.into_iter().filter_map(|outcome| outcome.1.ok()).flat_map(|finished| finished.files);
     folder.record.rest.insert(OUTLINE.into(), json!(outline));
-    folder.write(files.chain([(REPORT.into(), report.into_bytes())]).collect())?.iter().for_each(tell);
+    folder.write(files.chain([(REPORT.into(), report.into_bytes())]).collect(), &spooled)?.iter().for_each(tell);
     say(&format!("wrote {}, with its tables and figures", path.join(REPORT).display()));
     Ok(())
 }
@@ -138,7 +140,7 @@ fn entry(experiment: &Experiment, name: &str, finished: &Finished) -> Value {
         "warnings": findings.warnings.iter().map(ToString::to_string).collect::<Vec<_>>(),
         "experiment": alone(experiment, name),
         "plan": findings.settings,
-        "files": finished.files.iter().map(|file| &file.0).collect::<Vec<_>>(),
+        "files": finished.files.iter().map(|file| &file.0).chain(finished.spooled.iter().map(|file| &file.0)).collect::<Vec<_>>(),
         "captions": captions.collect::<Map<_, _>>(),
     })
 }

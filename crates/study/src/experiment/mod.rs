@@ -4,7 +4,7 @@ mod resolved;
 
 use std::path::Path;
 
-use nlpml_core::{Boundary, Problem, Scheme};
+use nlpml_core::{Boundary, Problem, Scheme, plane};
 use serde::Deserialize;
 
 use crate::input::leaves::Text;
@@ -83,6 +83,11 @@ impl Experiment {
     /// The problem with the horizon δ set to `horizon`, and the mesh size h in its formulas to `spacing`.
     pub fn problem_on(&self, horizon: f64, spacing: f64) -> Result<Problem, nlpml_core::Error> {
         self.setup.model.problem(setup::Mesh { horizon: Some(horizon), spacing })
+    }
+
+    /// The same for an experiment in the plane.
+    pub fn plane_problem(&self, horizon: f64, spacing: f64) -> Result<plane::Problem, nlpml_core::Error> {
+        self.setup.model.in_the_plane(Some(horizon), setup::Mesh { horizon: Some(horizon), spacing })
     }
 
     /// The boundary.

@@ -18,10 +18,10 @@ pub fn experiment(tree: &Node, reader: &Reader, model: &Model) -> Value {
     let mut defaults = json!({
         "initial": {"displacement": 0, "velocity": 0},
         "source": 0,
-        "boundary": {"type": "exact"},
+        "boundary": {"type": if model.plane.is_some() { "absorbing" } else { "exact" }},
         "scheme": {"initial_force": "discrete", "method": "auto", "time_step": "auto", "contour": "auto"},
     });
-    if let Some(defaults) = defaults.as_object_mut().filter(|_| model.open_ends() == [false; 2]) {
+    if let Some(defaults) = defaults.as_object_mut().filter(|_| !model.is_open()) {
         defaults.shift_remove("boundary");
     }
     fill(&mut resolved, defaults);

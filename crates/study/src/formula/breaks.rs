@@ -63,7 +63,10 @@ impl Search<'_> {
             std::array::from_fn(|i| self.between(self.along.1, (i as f64 + CUT) / SAMPLES as f64));
         let (mut values, mut peak) = ([0.0; SAMPLES], 0.0_f64);
         for &[across, _] in self.bands {
-            self.formula.fill_real(&[(self.along.0, &places), (self.across, &[across])], &mut values);
+            self.formula.fill_real(
+                &[(self.along.0, &places), (self.across, &[across]), (Variable::Ordinate, &[across])],
+                &mut values,
+            );
             let sizes = places.iter().zip(values).map(|(&place, value)| value.abs() * self.weight(place, across));
             peak = sizes.filter(|size| size.is_finite()).fold(peak, f64::max);
         }

@@ -252,7 +252,36 @@ pub(super) struct Register {
 impl Formula {
     /// What the formula does on a `region`. `registers` holds each operation's enclosure. It must be empty,
     /// or from a region that differs only along the piece; then what does not vary that way is kept.
+    ///
+    /// In the plane, y has the same range as the variable across.
     pub(super) fn enclose(&self, region: Region, registers: &mut Vec<Register>) -> Enclosure {
+        let input = |variable| match region.along.1 {
+            [low, high] if variable == region.along.0 => {
+                (Enclosure { low, high, swing: high - low, hidden: 0.0, varies_across: false }, false)
+            }
+            _ if [region.across.0, Variable::Ordinate].contains(&variable) => {
+                (Enclosure::constant(region.across.1), true)
+            }
+            _ => (Enclosure::constant([f64::NAN; 2]), true),
+        };
+        self.enclose_with(input, region.ignores_moving, registers)
+    }
+
+    /// A least and a largest value while each variable lies in one of these `ranges`, unless it has no value there.
+    pub(super) fn bounds(&self, ranges: &[(Variable, [f64; 2])]) -> Option<[f64; 2]> {
+        let range = |variable| ranges.iter().find(|range| range.0 == variable).map_or([f64::NAN; 2], |range| range.1);
+        let input = |variable| (Enclosure::constant(range(variable)), true);
+        let Enclosure { low, high, .. } = self.enclose_with(input, false, &mut Vec::new());
+        (low <= high).then_some([low, high])
+    }
+
+    /// `input` gives each variable's enclosure, and whether that is kept.
+    fn enclose_with(
+        &self,
+        input: impl Fn(Variable) -> (Enclosure, bool),
+        ignores_moving: bool,
+        registers: &mut Vec<Register>,
+    ) -> Enclosure {
         let undefined = Enclosure::constant([f64::NAN; 2]);
         registers.resize(self.operations.len(), Register { value: undefined, is_kept: false });
         for (place, &operation) in self.operations.iter().enumerate() {
@@ -261,26 +290,19 @@ impl Formula {
             }
             let (value, is_kept) = match operation {
                 Operation::Constant(value) => (Enclosure::constant([value.get(); 2]), true),
-                Operation::Input(variable) if variable == region.along.0 => {
-                    let [low, high] = region.along.1;
-                    (Enclosure { low, high, swing: high - low, hidden: 0.0, varies_across: false }, false)
-                }
-                Operation::Input(variable) if variable == region.across.0 => {
-                    (Enclosure::constant(region.across.1), true)
-                }
-                Operation::Input(_) => (undefined, true),
+                Operation::Input(variable) => input(variable),
                 Operation::Scale(a, factor) => (registers[a].value.scaled(factor.get()), registers[a].is_kept),
                 Operation::Offset(a, term) => {
                     (registers[a].value.plus(Enclosure::constant([term.get(); 2])), registers[a].is_kept)
                 }
                 Operation::Call(function, a) => {
-                    (registers[a].value.call(&FUNCTIONS[function], region.ignores_moving), registers[a].is_kept)
+                    (registers[a].value.call(&FUNCTIONS[function], ignores_moving), registers[a].is_kept)
                 }
                 Operation::Lookup(table, a) => {
-                    (registers[a].value.looked_up(&self.tables[table], region.ignores_moving), registers[a].is_kept)
+                    (registers[a].value.looked_up(&self.tables[table], ignores_moving), registers[a].is_kept)
                 }
                 Operation::Binary(kind, a, b) => {
-                    let value = registers[a].value.combined(kind, registers[b].value, a == b, region.ignores_moving);
+                    let value = registers[a].value.combined(kind, registers[b].value, a == b, ignores_moving);
                     (value, registers[a].is_kept && registers[b].is_kept)
                 }
             };

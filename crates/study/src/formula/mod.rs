@@ -15,6 +15,7 @@ mod lexer;
 mod literal;
 mod model;
 mod parser;
+mod plane;
 mod program;
 mod real;
 mod spelling;

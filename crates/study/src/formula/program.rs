@@ -23,14 +23,24 @@ pub enum Variable {
     Depth,
     /// The imaginary unit `i`.
     Imaginary,
+    /// The second coordinate in the plane, `y`.
+    Ordinate,
 }
 
 impl Variable {
-    pub const ALL: [Self; 7] =
-        [Self::Length, Self::Position, Self::Time, Self::Horizon, Self::Spacing, Self::Depth, Self::Imaginary];
+    pub const ALL: [Self; 8] = [
+        Self::Length,
+        Self::Position,
+        Self::Time,
+        Self::Horizon,
+        Self::Spacing,
+        Self::Depth,
+        Self::Imaginary,
+        Self::Ordinate,
+    ];
 
     pub fn name(self) -> &'static str {
-        ["r", "x", "t", "delta", "h", "depth", "i"][self as usize]
+        ["r", "x", "t", "delta", "h", "depth", "i", "y"][self as usize]
     }
 }
 

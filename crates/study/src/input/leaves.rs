@@ -30,6 +30,19 @@ pub struct Expression(pub String);
 #[derive(Clone, Debug, serde::Deserialize)]
 pub struct OneOrMany<T>(pub Vec<T>);
 
+impl fmt::Display for Expression {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl fmt::Display for OneOrMany<Text> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let entries = self.0.iter().map(|text| text.value.0.as_str()).collect::<Vec<_>>().join(", ");
+        if self.0.len() == 1 { f.write_str(&entries) } else { write!(f, "[{entries}]") }
+    }
+}
+
 /// The schema of text that is kept as typed, though YAML may take it for a number or a truth value.
 pub enum FreeText {}
 

@@ -1,12 +1,13 @@
 //! Reading numbers and formulas, with the user's constants in scope.
 
 use std::collections::{BTreeMap, HashMap};
+use std::fmt::Display;
 use std::sync::Arc;
 
 use nlpml_core::Complex64;
 
 use super::Fault;
-use super::leaves::{List, Named, Text};
+use super::leaves::{List, Named, Placed, Text};
 use super::tree::Place;
 use crate::formula::{Formula, Scope, Table, Variable, canonical_name, is_name, is_reserved, names_in};
 
@@ -157,10 +158,10 @@ impl Reader {
     }
 
     /// A list of distinct values, each read by `read`.
-    pub fn distinct<T: PartialEq>(
+    pub fn distinct<Entry: Display, T: PartialEq>(
         &mut self,
-        list: &List,
-        read: impl Fn(&mut Self, &Text) -> Result<T, Fault>,
+        list: &List<Placed<Entry>>,
+        read: impl Fn(&mut Self, &Placed<Entry>) -> Result<T, Fault>,
     ) -> Result<Vec<T>, Fault> {
         if list.value.0.len() > MAX_ENTRIES {
             return Err(Fault::at(&list.place, format!("a list may have at most {MAX_ENTRIES} entries")));
@@ -169,7 +170,7 @@ impl Reader {
         for text in &list.value.0 {
             let value = read(self, text)?;
             if values.contains(&value) {
-                return Err(Fault::at(&text.place, format!("the value {} is in the list twice", text.value.0)));
+                return Err(Fault::at(&text.place, format!("the value {} is in the list twice", text.value)));
             }
             values.push(value);
         }

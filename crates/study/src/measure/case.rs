@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use nlpml_core::plane::Point;
 use nlpml_core::{Error, Method, Scheme, Setting};
 
 use super::finer::Finer;
@@ -18,7 +19,7 @@ pub const MOVIE_NODES: usize = 512;
 /// What a case is compared with.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Against {
-    /// The nonlocal solution on the whole line.
+    /// The nonlocal solution on the whole line, or in the whole plane.
     WholeLine,
     /// The local solution, whose modulus is the kernel's second moment at this tiny horizon.
     Local(f64),
@@ -28,8 +29,8 @@ pub enum Against {
     LargeDomain,
     /// The same problem, or its local limit, on finer meshes.
     Finer(Finer),
-    /// A closed form, as typed and as read.
-    Formula(Arc<(String, Formula)>),
+    /// A closed form, as typed, and as a formula for each component.
+    Formula(Arc<(String, Vec<Formula>)>),
     Nothing,
 }
 
@@ -48,7 +49,7 @@ pub struct Case {
     /// When the error is measured.
     pub times: Arc<[f64]>,
     /// The places that are recorded, if not the nodes.
-    pub receivers: Option<Arc<[f64]>>,
+    pub receivers: Option<Arc<[Point]>>,
     /// Whether the solution at those times is kept.
     pub keeps_snapshots: bool,
     /// The time up to which a movie is kept.
@@ -99,6 +100,11 @@ impl Case {
         let mut large = Self { boundary: BoundarySetting::LARGE_DOMAIN, ..self.clone() };
         (large.scheme.method, large.scheme.contour) = Default::default();
         (self.against == Against::LargeDomain).then_some(large)
+    }
+
+    /// The places of its receivers on a line.
+    pub fn receivers_on_a_line(&self) -> Option<Vec<f64>> {
+        self.receivers.as_ref().map(|places| places.iter().map(|place| place[0]).collect())
     }
 
     /// The measured times, then the movie's.

@@ -8,9 +8,9 @@ use serde::{Deserialize, Serialize};
 use super::finer::Finer;
 use super::{Against, Case, StudyError};
 use crate::formula::Formula;
-use crate::input::leaves::Text;
+use crate::input::leaves::OrMap;
 use crate::input::{Fault, Reader};
-use crate::setup::{IN_SPACE_AND_TIME, Setup};
+use crate::setup::{Setup, Space, Vector};
 
 /// What a study asks to be judged against.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -19,24 +19,28 @@ pub enum ReferenceChoice {
     #[default]
     Auto,
     Finer,
-    /// A closed form, as typed and as read.
-    Formula(Arc<(String, Formula)>),
+    /// A closed form, as typed, and as a formula for each component.
+    Formula(Arc<(String, Vec<Formula>)>),
     Nothing,
 }
 
 impl ReferenceChoice {
-    pub fn read(reader: &mut Reader, text: &Option<Text>) -> Result<Self, Fault> {
-        let Some(text) = text else { return Ok(Self::Auto) };
-        Ok(match text.value.0.trim().to_lowercase().as_str() {
+    pub fn read(reader: &mut Reader, keys: &Option<Vector>, space: Space) -> Result<Self, Fault> {
+        let text = match keys {
+            None => return Ok(Self::Auto),
+            Some(OrMap::Plain(text)) => text.value.0.clone(),
+            Some(OrMap::Map(vector)) => vector.value.to_string(),
+        };
+        Ok(match text.trim().to_lowercase().as_str() {
             "auto" => Self::Auto,
             "finer" => Self::Finer,
             "none" => Self::Nothing,
             _ => {
-                let formula = reader.formula(text, &IN_SPACE_AND_TIME).map_err(|mut fault| {
+                let formula = space.vector(reader, keys.as_ref(), &space.with_time()).map_err(|mut fault| {
                     fault.message += ". A reference is `auto`, `finer`, `none` or a formula";
                     fault
                 })?;
-                Self::Formula(Arc::new((text.value.0.clone(), formula)))
+                Self::Formula(Arc::new((text, formula)))
             }
         })
     }
@@ -52,7 +56,7 @@ impl ReferenceChoice {
         for case in cases {
             let finer = Finer::new(case, finest[&case.family(setup)]);
             match self {
-                Self::Auto if nlpml_reference::covers(&setup.model.problem(case.mesh)?) => case.fallback = Some(finer),
+                Self::Auto if is_covered(setup, case)? => case.fallback = Some(finer),
                 Self::Auto | Self::Finer => case.against = Against::Finer(finer),
                 Self::Formula(formula) => case.against = Against::Formula(Arc::clone(formula)),
                 Self::Nothing => (case.against, case.scheme.measures_time_error) = (Against::Nothing, false),
@@ -62,12 +66,24 @@ impl ReferenceChoice {
     }
 }
 
+/// Whether the spectral references can solve a case's problem.
+fn is_covered(setup: &Setup, case: &Case) -> Result<bool, StudyError> {
+    Ok(match setup.model.space() {
+        Space::Line => nlpml_reference::covers(&setup.model.problem(case.mesh)?),
+        Space::Plane(_) => {
+            nlpml_reference::plane::covers(&setup.model.in_the_plane(case.mesh.horizon, case.mesh)?).is_ok()
+        }
+    })
+}
+
 /// The kind of reference that an error was measured against.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum ReferenceKind {
     WholeLine,
     Local,
     LocalWithLayers,
+    WholePlane,
+    LocalPlane,
     Finer,
     FinerLocal,
     Formula,
@@ -77,8 +93,10 @@ pub enum ReferenceKind {
 }
 
 impl ReferenceKind {
-    pub(super) fn of(case: &Case) -> Self {
+    pub(super) fn of(setup: &Setup, case: &Case) -> Self {
         match &case.against {
+            Against::WholeLine if setup.model.plane.is_some() => Self::WholePlane,
+            Against::Local(_) if setup.model.plane.is_some() => Self::LocalPlane,
             Against::WholeLine => Self::WholeLine,
             Against::Local(_) if case.boundary.matched_layer().is_some() => Self::LocalWithLayers,
             Against::Local(_) => Self::Local,
@@ -96,7 +114,9 @@ impl ReferenceKind {
             Self::WholeLine => Some("whole-line reference"),
             Self::Finer | Self::FinerLocal => Some("finer-mesh reference"),
             Self::Formula => Some("reference formula"),
-            Self::Local | Self::LocalWithLayers | Self::SameMesh => Some("reference"),
+            Self::WholePlane | Self::LocalPlane | Self::Local | Self::LocalWithLayers | Self::SameMesh => {
+                Some("reference")
+            }
             Self::Nothing => None,
         }
     }
@@ -109,6 +129,8 @@ impl ReferenceKind {
                 Self::WholeLine => "the whole-line nonlocal solution",
                 Self::Local => "the whole-line local solution",
                 Self::LocalWithLayers => "the local solution with the same layers",
+                Self::WholePlane => "the nonlocal solution in the whole plane",
+                Self::LocalPlane => "the local solution in the whole plane",
                 Self::Finer => "the solution extrapolated from finer meshes",
                 Self::FinerLocal => "the local solution extrapolated from finer meshes",
                 Self::Formula => "the reference formula",

@@ -14,13 +14,13 @@ use crate::setup::Setup;
 /// The number of meshes.
 const LEVELS: usize = 4;
 /// The orders that are extrapolated with. Solutions that show a lower one are taken to converge at the lowest.
-const ORDERS: [f64; 2] = [0.5, 4.0];
+pub(super) const ORDERS: [f64; 2] = [0.5, 4.0];
 
 /// The meshes of such a reference.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Finer {
     /// The size of the base mesh, which divides the case's.
-    spacing: f64,
+    pub(super) spacing: f64,
     /// The tiny horizon that stands for the local limit, if that is what is solved.
     pub local_horizon: Option<f64>,
 }
@@ -46,7 +46,7 @@ impl Finer {
     fn places(&self, setup: &Setup, case: &Case) -> Vec<f64> {
         let [left, right] = setup.model.domain;
         let nodes = || super::evenly(left, right, ((right - left) / self.spacing).round() as usize + 1);
-        case.receivers.as_ref().map_or_else(nodes, |receivers| receivers.to_vec())
+        case.receivers_on_a_line().unwrap_or_else(nodes)
     }
 
     /// The plan of the mesh that is halved so many times. Whatever the case's scheme, it has the hat quadrature and
@@ -99,9 +99,7 @@ impl Finer {
             |level: usize, frame: usize, place: usize| levels[level][frame][place] - levels[level - 1][frame][place];
         let changes = [1, 2, 3].map(|level| norm(&|frame, place| change(level, frame, place).norm()));
         let orders = [0, 1].map(|first| (changes[first] / changes[first + 1]).log2());
-        // What the changes to come add up to, in units of the last one. Solutions that do not change have no order.
-        let clamped = |order: f64| if order.is_nan() { ORDERS[0] } else { order.clamp(ORDERS[0], ORDERS[1]) };
-        let tails = orders.map(|order| 1.0 / (clamped(order).exp2() - 1.0));
+        let tails = orders.map(tail);
         let limit = |which: usize, frame: usize, place: usize| {
             levels[which + 2][frame][place] + tails[which] * change(which + 2, frame, place)
         };
@@ -115,18 +113,27 @@ impl Finer {
             let error = if is_regular { disagreement(frame, place) } else { factor * change(3, frame, place).norm() };
             (limit(1, frame, place), error + (1.0 + tails[1]) * solver_error.unwrap_or(0.0))
         };
-        let order =
-            if orders[1].is_finite() { format!("the observed order {:.2}", orders[1]) } else { "no change".into() };
-        let what = self.local_horizon.map_or("the same problem", |_| "the local problem");
-        let [coarsest, finest] = [1, 1 << (LEVELS - 1)].map(|parts| size(self.spacing / f64::from(parts)));
+        let meshes = [1, 1 << (LEVELS - 1)].map(|parts| size(self.spacing / f64::from(parts)));
         Ok(Extrapolation {
             lattice: case.receivers.is_none().then_some([setup.model.domain[0], self.spacing]),
             frames: (0..levels[0].len())
                 .map(|frame| (0..places.len()).map(|place| entry(frame, place)).collect())
                 .collect(),
-            description: format!("{what} from h = {coarsest} to {finest}, extrapolated, with {order}"),
+            description: self.describe(meshes, orders[1]),
         })
     }
+
+    /// An extrapolation in words, from its `coarsest` and `finest` meshes and the `order` that they show.
+    pub(super) fn describe(&self, [coarsest, finest]: [String; 2], order: f64) -> String {
+        let order = if order.is_finite() { format!("the observed order {order:.2}") } else { "no change".into() };
+        let what = self.local_horizon.map_or("the same problem", |_| "the local problem");
+        format!("{what} from h = {coarsest} to {finest}, extrapolated, with {order}")
+    }
+}
+
+/// What the changes to come add up to at an `order`, in units of the last one. An order that is NaN counts as the lowest.
+pub(super) fn tail(order: f64) -> f64 {
+    1.0 / (if order.is_nan() { ORDERS[0] } else { order.clamp(ORDERS[0], ORDERS[1]) }.exp2() - 1.0)
 }
 
 impl Extrapolation {

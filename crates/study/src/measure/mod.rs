@@ -1,14 +1,16 @@
 //! One case from its plan to its [`Outcome`]: running it, and measuring its error against a reference.
 //!
-//! Only `planning`, `finer` and `sampling` know the dimension. The studies and the runner see cases and outcomes.
+//! The folder `plane` does for the plane what `errors`, `finer` and `sampling` do for a line. The studies and the runner see cases and outcomes.
 
 mod case;
 mod choice;
 mod errors;
 mod finer;
 mod mark;
+mod measurement;
 mod norm;
 mod outcome;
+mod plane;
 mod planning;
 mod references;
 mod sampling;
@@ -19,7 +21,8 @@ pub use self::errors::VISIBLE;
 pub use self::mark::Mark;
 pub use self::norm::Norm;
 pub use self::outcome::{Fields, Measurement, Outcome};
-pub use self::planning::{CaseDemand, Planned, SharedForecast, Solved, THREAD, VALUE};
+pub use self::plane::{Picture, Pictures};
+pub use self::planning::{CaseDemand, Context, Planned, SharedForecast, Solved, THREAD, VALUE};
 pub use self::references::References;
 use crate::setup::{BoundarySetting, Mesh, Setup, advice, explain};
 

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Deserializer, Serialize};
 
-use super::{Mark, ReferenceKind};
+use super::{Mark, Pictures, ReferenceKind, StudyError};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Outcome {
@@ -20,6 +20,8 @@ pub struct Outcome {
     /// The solution at those times, and at the times of a movie.
     pub snapshots: Option<Fields>,
     pub movie: Option<Fields>,
+    /// In the plane these take the place of both, unless the case has receivers.
+    pub pictures: Option<Pictures>,
     /// The ranges of x that the layers take up.
     pub layers: Vec<[f64; 2]>,
     /// Whether the norm leaves out the nodes at a point load or beside a jump.
@@ -29,6 +31,14 @@ pub struct Outcome {
 }
 
 impl Outcome {
+    /// The `usual` outcome with its `fallback`, or that alone if the usual reference failed.
+    pub(super) fn or_fallback(usual: Result<Self, StudyError>, fallback: Option<Self>) -> Result<Self, StudyError> {
+        match (usual, fallback) {
+            (Err(_), Some(fallback)) => Ok(fallback),
+            (usual, fallback) => Ok(Self { fallback: fallback.map(Box::new), ..usual? }),
+        }
+    }
+
     /// Whether its fallback serves better: by a better reference where its own is too poor, or by leaving out the
     /// nodes beside a jump, whose errors fall with no order at all.
     pub fn needs_fallback(&self) -> bool {
@@ -61,21 +71,28 @@ pub struct Measurement {
     pub reference_energy: Option<f64>,
 }
 
-/// The real parts of the solution and of its reference, by time and then node.
+/// The real parts of the solution and of its reference, by time, then node or receiver, then component.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Fields {
+    /// It is empty in the plane.
     pub x: Vec<f64>,
     pub times: Vec<f64>,
     pub q: Vec<Vec<f64>>,
     /// It is NaN where there is none.
     #[serde(deserialize_with = "null_as_nan")]
     pub reference: Vec<Vec<f64>>,
-    /// A movie has neither of these.
+    /// A movie has neither of these, and the plane has no strain.
     pub velocity: Vec<Vec<f64>>,
     pub strain: Vec<Vec<f64>>,
 }
 
 impl Fields {
+    /// Frames at some `times`, which have no values yet.
+    pub(super) fn at_times(times: &[f64]) -> Self {
+        let [q, reference, velocity] = std::array::from_fn(|_| vec![Vec::new(); times.len()]);
+        Self { x: Vec::new(), times: times.to_vec(), q, reference, velocity, strain: Vec::new() }
+    }
+
     /// The reference in a `frame` at a `node`, if there is one.
     pub fn reference_at(&self, frame: usize, node: usize) -> Option<f64> {
         Some(self.reference[frame][node]).filter(|value| !value.is_nan())

@@ -1,5 +1,6 @@
 //! Planning and running a case, and the memory and the time that this takes. The constants are measured.
 
+use std::path::PathBuf;
 use std::sync::OnceLock;
 
 use nlpml_core::{Complex64, Error, Plan, Profile, Solution, Summary};
@@ -8,10 +9,10 @@ use nlpml_reference::Forecast;
 use super::case::{MOVIE_FRAMES, MOVIE_NODES};
 use super::errors::{self, REFERENCE_TOLERANCES};
 use super::sampling::point_values;
-use super::{Against, Case, Outcome, References, StudyError, evenly};
+use super::{Against, Case, Outcome, References, StudyError, evenly, plane};
 use crate::formula::Formula;
 use crate::formula::Variable::{Position, Time};
-use crate::setup::{Setup, uncovered};
+use crate::setup::Setup;
 
 /// Bytes of a thread's own, and for each node and each bond while a case is planned.
 pub const THREAD: f64 = 1e6;
@@ -39,37 +40,56 @@ pub struct CaseDemand {
 /// The forecasts for a reference that some cases share: at its first tolerance, and at its second.
 pub type SharedForecast = [OnceLock<Forecast>; 2];
 
+/// Where the VTK file of the frame with some number goes, if the run writes files.
+pub type FramePath<'a> = &'a dyn Fn(usize) -> Option<PathBuf>;
+
+/// All that a run needs besides its case.
+#[derive(Clone, Copy)]
+pub struct Context<'a> {
+    pub setup: &'a Setup,
+    pub references: &'a References,
+    pub frame_path: FramePath<'a>,
+    /// It is told now and then what share of the final time has been reached.
+    pub progress: &'a (dyn Fn(f64) + Sync),
+}
+
 /// A case that is ready to run.
 pub struct Planned {
-    plan: Plan,
+    plan: AnyPlan,
     pub demand: CaseDemand,
 }
 
-/// The solution of a case, before it is measured.
-pub struct Solved(Solution);
+enum AnyPlan {
+    Line(Box<Plan>),
+    Plane(Box<nlpml_core::plane::Plan>),
+}
+
+/// A case that has run. On a line its solution has yet to be measured, and may serve other cases too.
+pub enum Solved {
+    Line(Box<Solution>),
+    Plane(Box<Outcome>),
+}
 
 impl Case {
     pub(super) fn plan(&self, setup: &Setup) -> Result<Plan, Error> {
         let problem = setup.model.problem(self.mesh)?;
         let (boundary, spacing, times) = (&self.boundary.value, self.mesh.spacing, self.all_times());
-        match &self.receivers {
-            Some(places) => Plan::at_receivers(&problem, boundary, spacing, &times, &self.scheme, places),
+        match self.receivers_on_a_line() {
+            Some(places) => Plan::at_receivers(&problem, boundary, spacing, &times, &self.scheme, &places),
             None => Plan::new(&problem, boundary, spacing, &times, &self.scheme),
         }
     }
 
     /// Refuses a reference `formula` that is undefined where it is measured.
     fn check_formula(&self, setup: &Setup, formula: &Formula) -> Result<(), StudyError> {
-        let (domain @ [left, right], fixed) = (setup.model.domain, self.mesh.variables());
-        if let Some(cause) = uncovered(formula, &fixed, (Position, domain), (Time, &|_| [0.0, self.final_time()])) {
+        let ([left, right], receivers) = (setup.model.domain, self.receivers_on_a_line());
+        if let Some(cause) = setup.model.uncovered(formula, self.mesh, self.final_time()) {
             return Err(StudyError::Key("reference", cause));
         }
         let (nodes, [is_left_open, is_right_open]) =
             (evenly(left, right, ((right - left) / self.mesh.spacing).round() as usize + 1), setup.model.open_ends());
-        let x = self
-            .receivers
-            .as_deref()
-            .unwrap_or(&nodes[usize::from(is_left_open)..nodes.len() - usize::from(is_right_open)]);
+        let x =
+            receivers.as_deref().unwrap_or(&nodes[usize::from(is_left_open)..nodes.len() - usize::from(is_right_open)]);
         let (formula, mut values, is_measured) =
             (self.mesh.fix(formula), vec![0.0; x.len()], point_values(setup, self, self.mesh.spacing, x));
         for &time in &*self.times {
@@ -90,12 +110,18 @@ impl Case {
 
     /// About how many nodes its solution has.
     pub fn nodes(&self, setup: &Setup) -> f64 {
+        if setup.model.plane.is_some() {
+            return plane::nodes(setup, self);
+        }
         let [left, right] = setup.model.domain;
         (right - left + 2.0 * self.boundary.thickness.unwrap_or(0.0)) / self.mesh.spacing
     }
 
     /// The bytes that planning it may take. For a medium that varies, that may include assembling the operator.
     pub fn planning_bytes(&self, setup: &Setup) -> f64 {
+        if setup.model.plane.is_some() {
+            return plane::planning_bytes(setup, self);
+        }
         let bonds = setup.model.problem(self.mesh).and_then(|problem| {
             let span =
                 Profile::new(problem.kernel(), problem.domain()[0], problem.width())?.reach() / self.mesh.spacing;
@@ -106,6 +132,9 @@ impl Case {
 
     /// The values that it keeps in its snapshots, and in its movie.
     pub fn kept_values(&self, setup: &Setup) -> [f64; 2] {
+        if setup.model.plane.is_some() {
+            return plane::kept_values(setup, self);
+        }
         let nodes = self.places(setup);
         let snapshots = if self.keeps_snapshots { nodes * self.times.len() as f64 } else { 0.0 };
         [snapshots, self.movie.map_or(0.0, |_| nodes.min(MOVIE_NODES as f64) * MOVIE_FRAMES as f64)]
@@ -116,6 +145,11 @@ impl Planned {
     /// Plans a case, and tells what it will take. The time of a reference counts for the first case that asks for it.
     pub fn new(setup: &Setup, case: &Case, shared: &SharedForecast) -> Result<Self, StudyError> {
         setup.model.check_tables(case.mesh, Some(case.final_time()))?;
+        if setup.model.plane.is_some() {
+            let plan = case.plan_in_the_plane(setup)?;
+            let demand = plane::demand(setup, case, &plan, shared[0].set(Forecast::default()).is_ok())?;
+            return Ok(Self { plan: AnyPlan::Plane(Box::new(plan)), demand });
+        }
         let plan =
             case.plan(setup).map_err(|error| StudyError::advised(error, setup, case.mesh, Some(&case.boundary)))?;
         let (summary, nodes) = (plan.summary(), case.nodes(setup));
@@ -128,33 +162,19 @@ impl Planned {
         };
 
         if let Some(large) = case.on_large_domain() {
-            let refuse = |error| {
-                StudyError::Other(format!(
-                    "on the large domain that it is compared with, {}",
-                    StudyError::Solver(error)
-                ))
-            };
             let [ours, theirs] = [case, &large].map(|case| VALUE * frames * case.nodes(setup));
-            let large = large.plan(setup).map_err(refuse)?.summary();
+            let large = large.plan(setup).map_err(refuse_large)?.summary();
             // Each of the two runs may find the other's solution in memory.
             demand.memory = (summary.memory + theirs).max(large.memory + ours);
             demand.likely_memory = (demand.likely_memory + theirs).max(large.memory + ours);
             demand.seconds +=
                 shared[0].set(Forecast::default()).map_or(0.0, |()| large.seconds()) + COMPARISON * measured;
         } else if let Against::Formula(given) = &case.against {
-            case.check_formula(setup, &given.1)?;
+            case.check_formula(setup, &given.1[0])?;
         } else if let Against::Finer(finer) = &case.against {
             // The first case that needs it stands for the others.
             if shared[0].set(Forecast::default()).is_ok() {
-                let [bytes, seconds] = finer.demand(setup, case).map_err(|error| {
-                    let cause = StudyError::Solver(error);
-                    StudyError::Key(
-                        "reference",
-                        format!(
-                            "on the finer meshes of its reference, {cause}. Another `reference` avoids those meshes"
-                        ),
-                    )
-                })?;
+                let [bytes, seconds] = finer.demand(setup, case).map_err(refuse_finer)?;
                 (demand.least_reference, demand.seconds) = (bytes, demand.seconds + seconds);
                 demand.likely_memory += bytes;
             }
@@ -178,37 +198,54 @@ impl Planned {
             demand.seconds += INTERPOLATION * (measured + case.kept_values(setup).iter().sum::<f64>());
         }
         demand.memory += THREAD;
-        Ok(Self { plan, demand })
+        Ok(Self { plan: AnyPlan::Line(Box::new(plan)), demand })
     }
 
     pub fn summary(&self) -> Summary {
-        self.plan.summary()
+        match &self.plan {
+            AnyPlan::Line(plan) => plan.summary(),
+            AnyPlan::Plane(plan) => plan.summary(),
+        }
     }
 
-    /// Runs the solver, and tells `progress` now and then what share of the final time it has reached.
-    pub fn solve(&self, progress: &dyn Fn(f64)) -> Result<Solved, StudyError> {
-        Ok(Solved(self.plan.run_with_progress(progress)?))
+    /// Runs the solver.
+    pub fn solve(&self, case: &Case, context: Context) -> Result<Solved, StudyError> {
+        Ok(match &self.plan {
+            AnyPlan::Line(plan) => Solved::Line(Box::new(plan.run_with_progress(context.progress)?)),
+            AnyPlan::Plane(plan) => Solved::Plane(Box::new(context.in_the_plane(case, plan)?)),
+        })
     }
 
     /// Measures what was `solved` against the case's reference.
-    pub fn measure(
-        &self,
-        setup: &Setup,
-        case: &Case,
-        solved: Solved,
-        references: &References,
-    ) -> Result<Outcome, StudyError> {
-        errors::outcome(setup, case, &self.plan, solved.0, references)
+    pub fn measure(&self, case: &Case, solved: Solved, context: Context) -> Result<Outcome, StudyError> {
+        match solved {
+            Solved::Line(solution) => {
+                errors::outcome(context.setup, case, (self.summary(), *solution), context.references)
+            }
+            Solved::Plane(outcome) => Ok(*outcome),
+        }
     }
 }
 
 impl Solved {
-    /// A solution with only some of these `frames`. The others are not copied.
-    pub fn part(&mut self, frames: &[usize]) -> Self {
-        let all = std::mem::take(&mut self.0.frames);
-        let mut part = self.0.clone();
+    /// A solution with only some of these `frames`, for a case that [shares](Case::frames_within) its run. The others
+    /// are not copied.
+    pub fn part(&mut self, frames: &[usize]) -> Result<Self, StudyError> {
+        let Self::Line(whole) = self else { return Err(StudyError::Other("runs in the plane are not shared".into())) };
+        let all = std::mem::take(&mut whole.frames);
+        let mut part = whole.clone();
         part.frames = frames.iter().map(|&frame| all[frame].clone()).collect();
-        self.0.frames = all;
-        Self(part)
+        whole.frames = all;
+        Ok(Self::Line(part))
     }
+}
+
+pub(super) fn refuse_large(error: Error) -> StudyError {
+    StudyError::Other(format!("on the large domain that it is compared with, {}", StudyError::Solver(error)))
+}
+
+pub(super) fn refuse_finer(error: Error) -> StudyError {
+    let cause = StudyError::Solver(error);
+    let message = format!("on the finer meshes of its reference, {cause}. Another `reference` avoids those meshes");
+    StudyError::Key("reference", message)
 }

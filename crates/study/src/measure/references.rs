@@ -8,7 +8,7 @@ use nlpml_core::{Complex64, Error, Limits, Problem, Solution};
 use nlpml_reference::{Forecast, Levels};
 
 use super::finer::{Extrapolation, Finer};
-use super::{Against, Case, Mark, StudyError};
+use super::{Against, Case, Mark, StudyError, plane};
 use crate::formula::{Formula, Variable};
 use crate::setup::Setup;
 
@@ -24,11 +24,13 @@ pub enum Reference {
     Nothing,
 }
 
-type Slot = Arc<OnceLock<Result<Arc<Reference>, StudyError>>>;
+type Slot<R> = Arc<OnceLock<Result<Arc<R>, StudyError>>>;
+type Slots<R> = Mutex<HashMap<String, Slot<R>>>;
 
 /// The references of one [family](Case::family) of cases. They are freed with the last case that holds this.
 pub struct References {
-    slots: Mutex<HashMap<String, Slot>>,
+    on_a_line: Slots<Reference>,
+    in_the_plane: Slots<plane::Reference>,
     /// The bytes that the continuous ones may take together, and whether that has held one back.
     allowance: f64,
     lacked_memory: AtomicBool,
@@ -45,7 +47,7 @@ impl Case {
     }
 
     /// The horizon of the reference's kernel.
-    fn kernel_horizon(&self) -> Option<f64> {
+    pub(super) fn kernel_horizon(&self) -> Option<f64> {
         match self.against {
             Against::Local(horizon) | Against::Finer(Finer { local_horizon: Some(horizon), .. }) => Some(horizon),
             _ => self.mesh.horizon,
@@ -93,7 +95,12 @@ impl Case {
 
 impl References {
     pub fn new(allowance: f64) -> Self {
-        Self { slots: Mutex::default(), allowance, lacked_memory: AtomicBool::new(false) }
+        Self {
+            on_a_line: Mutex::default(),
+            in_the_plane: Mutex::default(),
+            allowance,
+            lacked_memory: AtomicBool::new(false),
+        }
     }
 
     /// The reference for `case`, aiming at an error of `tolerance` times the amplitude.
@@ -102,12 +109,16 @@ impl References {
             Against::FreeStep => return Ok(Arc::new(Reference::BuiltIn)),
             Against::Nothing => return Ok(Arc::new(Reference::Nothing)),
             Against::Formula(given) => {
-                return Ok(Arc::new(Reference::Formula(given.0.clone(), case.mesh.fix(&given.1))));
+                return Ok(Arc::new(Reference::Formula(given.0.clone(), case.mesh.fix(&given.1[0]))));
             }
             _ => {}
         }
         // A fallback may be refused under its lower limit on work, and the same reference granted if it is asked for.
-        let (slot, room) = self.slot(format!("{} {tolerance} {}", case.reference_key(), case.scheme.limits.work));
+        let (slot, room) = self.slot(
+            &self.on_a_line,
+            format!("{} {tolerance} {}", case.reference_key(), case.scheme.limits.work),
+            Reference::bytes,
+        );
         let compute = || {
             let mut limits = case.scheme.limits;
             limits.memory = room;
@@ -122,24 +133,31 @@ impl References {
         let reference = slot.get_or_init(|| compute().map(Arc::new)).clone();
         let lacked_memory = match reference.as_deref() {
             Ok(Reference::Continuous(reference)) => reference.lacked_memory(),
-            other => {
-                matches!(other, Err(StudyError::Reference(nlpml_reference::Error::Problem(Error::MemoryLimit { .. }))))
-            }
+            other => other.is_err_and(is_out_of_memory),
         };
         self.lacked_memory.fetch_or(lacked_memory, Ordering::Relaxed);
         reference
     }
 
+    /// The reference for a `case` in the plane.
+    pub(super) fn in_the_plane(&self, setup: &Setup, case: &Case) -> Result<Arc<plane::Reference>, StudyError> {
+        if let Some(reference) = plane::Reference::ready(case) {
+            return Ok(Arc::new(reference));
+        }
+        let key = format!("{} {}", case.reference_key(), case.scheme.limits.work);
+        let ((slot, room), mut limits) =
+            (self.slot(&self.in_the_plane, key, plane::Reference::bytes), case.scheme.limits);
+        limits.memory = room;
+        let reference = slot.get_or_init(|| plane::Reference::new(setup, case, limits).map(Arc::new)).clone();
+        self.lacked_memory.fetch_or(reference.as_ref().is_err_and(is_out_of_memory), Ordering::Relaxed);
+        reference
+    }
+
     /// The slot for a `key`, and the bytes left for filling it. To leave half of the allowance, the other
     /// references may be dropped.
-    fn slot(&self, key: String) -> (Slot, f64) {
-        let mut slots = self.slots.lock().unwrap_or_else(PoisonError::into_inner);
-        let bytes = |slot: &Slot| match slot.get()?.as_deref() {
-            Ok(Reference::Continuous(reference)) => Some(reference.bytes()),
-            Ok(Reference::Finer(reference)) => Some(reference.bytes()),
-            _ => None,
-        };
-        let mut held: f64 = slots.values().filter_map(bytes).sum();
+    fn slot<R>(&self, slots: &Slots<R>, key: String, bytes: fn(&R) -> f64) -> (Slot<R>, f64) {
+        let mut slots = slots.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut held: f64 = slots.values().filter_map(|slot| slot.get()?.as_deref().ok()).map(bytes).sum();
         if held > 0.5 * self.allowance && !slots.contains_key(&key) {
             slots.clear();
             held = 0.0;
@@ -166,7 +184,19 @@ impl References {
     }
 }
 
+fn is_out_of_memory(error: &StudyError) -> bool {
+    matches!(error, StudyError::Reference(nlpml_reference::Error::Problem(Error::MemoryLimit { .. })))
+}
+
 impl Reference {
+    fn bytes(&self) -> f64 {
+        match self {
+            Self::Continuous(reference) => reference.bytes(),
+            Self::Finer(reference) => reference.bytes(),
+            _ => 0.0,
+        }
+    }
+
     /// The values in a `frame` on the given `nodes` of a `solution`, and their errors. They are NaN where it has none.
     pub fn sample(&self, solution: &Solution, frame: usize, nodes: &[usize]) -> (Vec<Complex64>, Vec<f64>) {
         match self {

@@ -24,7 +24,7 @@ pub fn point_values(setup: &Setup, case: &Case, spacing: f64, x: &[f64]) -> Vec<
     let cells = |place: f64| (place - setup.model.domain[0]) / spacing;
     let is_node = |place: f64| (cells(place) - cells(place).round()).abs() < ON_A_NODE;
     places.retain(|&place| !is_node(place));
-    places.extend(setup.model.load_places());
+    places.extend(setup.model.load_places().map(|place| place[0]));
     // The nodes that a place gives its weight to.
     let nodes = |place: f64| {
         if is_node(place) { [cells(place).round(); 2] } else { [cells(place).floor(), cells(place).ceil()] }
@@ -45,10 +45,10 @@ pub struct Sampled<'a> {
 
 impl<'a> Sampled<'a> {
     pub fn new(setup: &Setup, case: &Case, solution: &'a Solution) -> Self {
-        let with_layers = ReferenceKind::of(case) == ReferenceKind::LocalWithLayers;
+        let with_layers = ReferenceKind::of(setup, case) == ReferenceKind::LocalWithLayers;
         let is_point_value = point_values(setup, case, case.mesh.spacing, &solution.x);
         let nodes = if with_layers { 0..solution.x.len() } else { solution.interior.clone() };
-        let wave_can_leave = case.receivers.is_none() && setup.model.open_ends().contains(&true);
+        let wave_can_leave = case.receivers.is_none() && setup.model.is_open();
         Self {
             solution,
             measured: nodes.filter(|&node| is_point_value[node]).collect(),

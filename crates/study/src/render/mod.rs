@@ -4,8 +4,12 @@ pub mod escape;
 pub mod figures;
 pub mod numbers;
 pub mod sheet;
+pub mod vtk;
 
 use polars::prelude::{CsvWriter, DataFrame, PolarsResult, SerWriter};
+
+/// Every text file that people might also have written themselves carries these words.
+pub const SIGNATURE: &str = "Written by nlpml";
 
 /// A table as CSV, with a header and numbers at full precision.
 pub fn csv(mut table: DataFrame) -> PolarsResult<Vec<u8>> {

@@ -2,8 +2,8 @@
 
 use crate::measure::StudyError;
 use crate::render::figures::Drawn;
-use crate::render::{csv, escape};
-use crate::store::{File, SIGNATURE};
+use crate::render::{csv, escape, vtk};
+use crate::store::{File, SIGNATURE, Spooled};
 use crate::studies::Findings;
 
 /// A study's findings, drawn and turned into files.
@@ -11,6 +11,8 @@ pub struct Finished {
     pub findings: Findings,
     pub drawings: Vec<Drawn>,
     pub files: Vec<File>,
+    /// The VTK files, each with its name among the results.
+    pub spooled: Vec<(String, Spooled)>,
 }
 
 impl Finished {
@@ -29,6 +31,18 @@ impl Finished {
         files.push((format!("{name}.md"), markdown.into_bytes()));
         files.push((format!("{name}.tex"), format!("% {SIGNATURE}.\n{}", findings.sheet.latex(title)).into_bytes()));
 
+        let (frames, mut spooled) = (std::mem::take(&mut findings.frames), Vec::new());
+        spooled
+            .extend((0..).zip(&frames).map(|(number, frame)| (format!("{name}.{number:04}.vti"), frame.file.clone())));
+        if !frames.is_empty() {
+            let entries = frames.iter().zip(&spooled).map(|(frame, (file, _))| vtk::Entry {
+                time: frame.time,
+                part: (frame.case.0, &frame.case.1),
+                file,
+            });
+            files.push((format!("{name}.pvd"), vtk::collection(entries)));
+        }
+
         let mut drawings = Vec::new();
         for figure in std::mem::take(&mut findings.figures) {
             let stem = format!("figures/{name}.{}", figure.name);
@@ -40,6 +54,6 @@ impl Finished {
             }
             drawings.push(drawn);
         }
-        Ok(Self { findings, drawings, files })
+        Ok(Self { findings, drawings, files, spooled })
     }
 }

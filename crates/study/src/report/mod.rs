@@ -14,6 +14,7 @@ pub use self::files::Finished;
 pub use self::index::{Listing, Outline, index};
 use crate::Experiment;
 use crate::render::escape::{html, shell};
+use crate::setup::Space;
 use crate::store::SIGNATURE;
 
 const STYLE: &str = include_str!("report.css");
@@ -63,6 +64,11 @@ pub fn page(
     let model = &experiment.setup.model;
     let mass = model.density.as_ref().map_or("", |_| "ρ(x) ");
     let damping = model.damping.as_ref().map_or("", |_| "η(x) ∂<sub>t</sub>q(x, t) + ");
+    let integral = match model.space() {
+        Space::Line => "∫ (q(x, t) − q(y, t)) γ(|y − x|, (x + y)/2) dy",
+        space if space.components() == 1 => "∫ (q(x, t) − q(x′, t)) γ(|x′ − x|, (x + x′)/2) dx′",
+        Space::Plane(_) => "∫ e (e · (q(x, t) − q(x′, t))) γ(|x′ − x|, (x + x′)/2) dx′",
+    };
     let title = html(&experiment.title);
     let description =
         experiment.description.as_ref().map(|text| format!("<p>{}</p>\n", html(text))).unwrap_or_default();
@@ -71,7 +77,7 @@ pub fn page(
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<link rel=\"icon\" href=\"data:,\">\n\
          <title>{title}</title>\n<style>\n{STYLE}</style>\n</head>\n<body>\n<h1>{title}</h1>\n{description}\
          <ul class=\"contents\">\n{contents}</ul>\n<section>\n<h2>The problem</h2>\n\
-         <p class=\"equation\">{mass}∂<sub>t</sub>²q(x, t) + {damping}∫ (q(x, t) − q(y, t)) γ(|y − x|, (x + y)/2) dy = f(x, t)</p>\n\
+         <p class=\"equation\">{mass}∂<sub>t</sub>²q(x, t) + {damping}{integral} = f(x, t)</p>\n\
          <dl>\n{}</dl>\n</section>\n{sections}<section>\n<h2>To repeat this</h2>\n<pre>nlpml run {}</pre>\n\
          <details><summary>The experiment file</summary><pre>{}</pre></details>\n\
          <p class=\"note\">{SIGNATURE} {}.</p>\n</section>\n<script>\n{SCRIPT}</script>\n</body>\n</html>\n",
@@ -94,6 +100,7 @@ fn problem(resolved: &Value) -> String {
     };
     let tables: Value = resolved["tables"].as_object().map(|tables| tables.iter().map(size).collect::<Value>()).into();
     let rows = [
+        ("Model", &resolved["model"]),
         ("Kernel γ(r, x)", &resolved["kernel"]["formula"]),
         ("Its coefficients", &resolved["kernel"]["coefficients"]),
         ("Its support", &resolved["kernel"]["support"]),
@@ -106,6 +113,8 @@ fn problem(resolved: &Value) -> String {
         ("Source f(x, t)", &resolved["source"]),
         ("Point loads", &resolved["loads"]),
         ("Domain", &resolved["domain"]),
+        ("Cracks", &resolved["cracks"]),
+        ("Holes", &resolved["holes"]),
         ("Ends", &resolved["ends"]),
         ("Boundary", &resolved["boundary"]),
         ("Scheme", &resolved["scheme"]),

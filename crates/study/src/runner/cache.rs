@@ -2,6 +2,8 @@
 //!
 //! A case's key covers the program, and is otherwise derived from the whole model and the whole case. The
 //! cache only saves time, so a failure to read or write it is passed over.
+//!
+//! The VTK files of a case are written here too, frame by frame. Those in the results are second links to them.
 
 use std::collections::HashSet;
 use std::fs::File;
@@ -14,13 +16,15 @@ use crate::setup::Model;
 use crate::store::files::{hash, remove_temporaries, stage};
 
 const FOLDER: &str = ".nlpml-cache";
-const EXTENSION: &str = "case";
+const EXTENSIONS: [&str; 2] = ["case", "vti"];
 
 pub struct Cache {
     folder: PathBuf,
     /// What every case's key starts from.
     context: String,
-    /// The files of this run's cases.
+    /// Whether the run neither resumes nor keeps any case.
+    is_fresh: bool,
+    /// The keys of this run's cases.
     used: Mutex<HashSet<String>>,
 }
 
@@ -30,44 +34,61 @@ impl Cache {
         remove_temporaries(&results.join(FOLDER));
     }
 
-    pub fn new(results: &Path, model: &Model) -> Self {
+    pub fn new(results: &Path, model: &Model, is_fresh: bool) -> Self {
         // The executable's size and date tell builds of one version apart.
         let build =
             std::env::current_exe().and_then(std::fs::metadata).map(|file| (file.len(), file.modified().ok())).ok();
         Self {
             folder: results.join(FOLDER),
-            context: hash(format!("{} {build:?} {model:?}", env!("CARGO_PKG_VERSION"))),
+            context: hash(format!("{} {build:?} {model:?} {is_fresh}", env!("CARGO_PKG_VERSION"))),
+            is_fresh,
             used: Mutex::default(),
         }
     }
 
-    fn file_name(&self, case: &Case) -> String {
-        let name = format!("{}.{EXTENSION}", hash(format!("{} {case:?}", self.context)));
-        self.used.lock().unwrap_or_else(PoisonError::into_inner).insert(name.clone());
-        name
+    /// The path of one of a case's files, whose name has this `ending`.
+    fn path(&self, case: &Case, ending: &str) -> PathBuf {
+        let key = hash(format!("{} {case:?}", self.context));
+        self.used.lock().unwrap_or_else(PoisonError::into_inner).insert(key.clone());
+        self.folder.join(format!("{key}.{ending}"))
+    }
+
+    /// Where the VTK file of a case's `frame` goes.
+    pub fn frame_path(&self, case: &Case, frame: usize) -> PathBuf {
+        self.path(case, &format!("{frame}.{}", EXTENSIONS[1]))
     }
 
     pub fn load(&self, case: &Case) -> Option<Outcome> {
-        serde_json::from_reader(BufReader::new(File::open(self.folder.join(self.file_name(case))).ok()?)).ok()
+        let file = (!self.is_fresh).then(|| File::open(self.path(case, EXTENSIONS[0])).ok())??;
+        let outcome: Outcome = serde_json::from_reader(BufReader::new(file)).ok()?;
+        // The folder may have been copied or moved, and a frame edited through its other link.
+        let mut frames = outcome.pictures.iter().flat_map(|pictures| &pictures.files);
+        frames.all(|(_, file)| file.path.parent() == Some(&self.folder) && file.is_intact()).then_some(outcome)
     }
 
     pub fn store(&self, case: &Case, outcome: &Outcome) {
-        let path = self.folder.join(self.file_name(case));
+        if self.is_fresh {
+            return;
+        }
+        let path = self.path(case, EXTENSIONS[0]);
         if stage(&path, |file| Ok(serde_json::to_writer(file, outcome)?)).is_ok_and(|file| file.persist(&path).is_ok())
         {
             let _ = std::fs::write(self.folder.join(".gitignore"), "*\n");
         }
     }
 
-    /// Removes the cases that this run had no use for.
-    pub fn prune(&self) {
+    /// Removes what a fresh run has put here. After any other that `is_complete`, removes the cases that it had no use for.
+    pub fn prune(&self, is_complete: bool) {
         let used = self.used.lock().unwrap_or_else(PoisonError::into_inner);
         for entry in std::fs::read_dir(&self.folder).into_iter().flatten().flatten() {
-            if entry.path().extension().is_some_and(|extension| extension == EXTENSION)
-                && !used.contains(&*entry.file_name().to_string_lossy())
-            {
+            let name = entry.file_name().to_string_lossy().into_owned();
+            let is_used = name.split('.').next().is_some_and(|key| used.contains(key));
+            let is_own = name.rsplit_once('.').is_some_and(|parts| EXTENSIONS.contains(&parts.1));
+            if is_own && if self.is_fresh { is_used } else { is_complete && !is_used } {
                 let _ = std::fs::remove_file(entry.path());
             }
         }
+        // This fails unless it is empty.
+        let _ = std::fs::remove_dir(&self.folder);
     }
 }

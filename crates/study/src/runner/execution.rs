@@ -1,13 +1,12 @@
 //! Running a batch's cases side by side.
 
-use std::cell::Cell;
 use std::collections::HashMap;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use super::batch::{Batch, Job, Task};
 use super::schedule::in_parallel;
 use super::{Budget, Cache, Options};
-use crate::measure::{Outcome, References, Solved, StudyError};
+use crate::measure::{Context, Outcome, References, Solved, StudyError};
 use crate::studies::{Findings, Run};
 
 /// What is told of a run while it goes on. The unit type ignores it all.
@@ -73,30 +72,35 @@ fn solve(batch: &Batch, budget: &Budget, caches: &[Cache], progress: &dyn Progre
     let rank = |(group, _): &(Group, _)| (batch.jobs[group.leader].family, seconds(group));
     let finished = in_parallel(groups, budget.solvers, rank, |(group, references)| {
         let leader = &batch.jobs[group.leader];
-        let (task, shown) = (&batch.tasks[leader.task], Cell::new(0.0));
+        let (task, shown) = (&batch.tasks[leader.task], Mutex::new(0.0));
         let reach = |share: f64| {
-            let reached = share.max(shown.get());
-            progress.advanced((reached - shown.replace(reached)) * seconds(&group) / total);
+            let mut shown = shown.lock().unwrap_or_else(PoisonError::into_inner);
+            let reached = share.max(*shown);
+            progress.advanced((reached - std::mem::replace(&mut *shown, reached)) * seconds(&group) / total);
         };
         progress.started(&task.study.name, &leader.case.label);
-        let mut solution = leader.plan.as_ref().map_err(Clone::clone).and_then(|plan| plan.solve(&reach));
+        let frame_path = |frame: usize| Some(caches.get(task.experiment)?.frame_path(&leader.case, frame));
+        let context = Context {
+            setup: batch.setup_of(leader.task),
+            references: &references,
+            frame_path: &frame_path,
+            progress: &reach,
+        };
+        let mut solution =
+            leader.plan.as_ref().map_err(Clone::clone).and_then(|plan| plan.solve(&leader.case, context));
         reach(1.0);
 
         let measure = |index: usize, solution: Result<Solved, StudyError>| {
             let job = &batch.jobs[index];
-            let outcome = job
-                .plan
-                .as_ref()
-                .map_err(Clone::clone)
-                .and_then(|plan| plan.measure(batch.setup_of(job.task), &job.case, solution?, &references));
+            let outcome =
+                job.plan.as_ref().map_err(Clone::clone).and_then(|plan| plan.measure(&job.case, solution?, context));
             let is_final = budget.solvers == 1 || !references.lacked_memory();
             if let (Some(cache), Ok(outcome), true) = (caches.get(task.experiment), &outcome, is_final) {
                 cache.store(&job.case, outcome);
             }
             (index, is_final.then_some(outcome))
         };
-        let mut share =
-            |frames: &[usize]| solution.as_mut().map(|whole| whole.part(frames)).map_err(|error| error.clone());
+        let mut share = |frames: &[usize]| solution.as_mut().map_err(|error| error.clone())?.part(frames);
         let mut measured: Vec<_> = group.members.iter().map(|(job, frames)| measure(*job, share(frames))).collect();
         measured.push(measure(group.leader, solution));
         measured

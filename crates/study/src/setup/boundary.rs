@@ -5,7 +5,7 @@ use nlpml_core::{Absorbing, Boundary as Core, Complex64, Error, Layer, Setting};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::{explain, uncovered};
+use super::{Space, explain, uncovered};
 use crate::formula::{Formula, Variable};
 use crate::input::leaves::{List, Placed, Text};
 use crate::input::{Fault, Reader};
@@ -14,7 +14,7 @@ use crate::render::numbers::{complex, short};
 /// The most settings that one boundary's lists may make.
 const MAX_SETTINGS: usize = 400;
 
-/// What stands in for the rest of the line. In a boundary comparison, `reflection`, `thickness` and `z` may be lists.
+/// What stands in for the medium beyond an open end. In a boundary comparison, `reflection`, `thickness` and `z` may be lists.
 #[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 #[schemars(tag = "type")]
@@ -73,7 +73,7 @@ pub struct BoundarySetting {
 
 impl BoundarySetting {
     /// What to tell a user who may have meant a [wall](Self::is_wall).
-    pub const NO_WALL: &str = "`boundary: dirichlet` stands in for the whole line, and is judged against that; for a \
+    pub const NO_WALL: &str = "`boundary: dirichlet` stands in for the unbounded medium, and is judged against that; for a \
                                body with walls, write `ends: fixed` in its place";
     const EXACT: Self = Self::new("exact", 2, Core::Exact);
     pub const LARGE_DOMAIN: Self = Self::new("large-domain", 4, Core::LargeDomain);
@@ -107,8 +107,11 @@ impl BoundarySetting {
     }
 
     /// The experiment's own boundary.
-    pub(super) fn only(reader: &mut Reader, keys: Option<&Placed<Boundary>>) -> Result<Self, Fault> {
-        let Some(keys) = keys else { return Ok(Self::EXACT) };
+    pub(super) fn only(reader: &mut Reader, keys: Option<&Placed<Boundary>>, space: Space) -> Result<Self, Fault> {
+        let Some(keys) = keys else {
+            let absorbing = || Self::new("absorbing", 5, Core::Absorbing(Absorbing::default()));
+            return Ok(if space == Space::Line { Self::EXACT } else { absorbing() });
+        };
         match <[Self; 1]>::try_from(Self::sweep(reader, keys)?) {
             Ok([only]) => Ok(only),
             Err(_) => {

@@ -5,11 +5,12 @@ use std::sync::Arc;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use crate::formula::{Formula, Variable};
-use crate::input::leaves::{OrMap, Placed, Text};
+use super::{Space, Vector};
+use crate::formula::Formula;
+use crate::input::leaves::{OrMap, Placed};
 use crate::input::{Fault, Reader};
 
-/// One word for both ends, or a condition for each.
+/// One word for all ends, or a condition for each.
 pub type EndsKeys = Placed<OrMap<Word, Sides>>;
 
 /// A condition at an end.
@@ -33,57 +34,70 @@ pub enum Word {
 pub struct Sides {
     left: Option<OrMap<Word, Driven>>,
     right: Option<OrMap<Word, Driven>>,
+    /// These two are for the plane.
+    bottom: Option<OrMap<Word, Driven>>,
+    top: Option<OrMap<Word, Driven>>,
 }
 
 /// An end beyond which the medium is held at a given displacement.
 #[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 struct Driven {
-    /// A formula of t and x.
-    displacement: Text,
+    /// A formula of t and position.
+    displacement: Vector,
 }
 
 /// The condition at one end, with its formula read.
 #[derive(Clone, Debug, PartialEq)]
 pub enum End {
     Plain(Word),
-    Driven(Formula),
+    Driven(Vec<Formula>),
 }
 
 impl End {
     pub const OPEN: Self = Self::Plain(Word::Open);
 
-    /// The left and the right end. A driven one is a formula of `variables`.
-    pub fn read(reader: &mut Reader, keys: Option<&EndsKeys>, variables: &[Variable]) -> Result<[Self; 2], Fault> {
-        let Some(Placed { value, place }) = keys else { return Ok([Self::OPEN; 2]) };
-        let mut read = |keys: &Option<OrMap<Word, Driven>>| match keys {
+    /// The left and the right end, and in the plane the bottom and the top.
+    pub fn read(reader: &mut Reader, keys: Option<&EndsKeys>, space: Space) -> Result<Vec<Self>, Fault> {
+        let count = if space == Space::Line { 2 } else { 4 };
+        let Some(Placed { value, place }) = keys else { return Ok(vec![Self::OPEN; count]) };
+        let read = |keys: &Option<OrMap<Word, Driven>>| match keys {
             None => Ok(Self::OPEN),
             Some(OrMap::Plain(word)) => Ok(Self::Plain(*word)),
-            Some(OrMap::Map(driven)) => reader.formula(&driven.displacement, variables).map(Self::Driven),
+            Some(OrMap::Map(driven)) => {
+                space.vector(reader, Some(&driven.displacement), &space.with_time()).map(Self::Driven)
+            }
         };
-        let ends = match value {
-            OrMap::Plain(word) => [*word; 2].map(Self::Plain),
-            OrMap::Map(sides) => [read(&sides.left)?, read(&sides.right)?],
+        let ends: Vec<Self> = match value {
+            OrMap::Plain(word) => vec![Self::Plain(*word); count],
+            OrMap::Map(sides) if space == Space::Line && (sides.bottom.is_some() || sides.top.is_some()) => {
+                return Err(Fault::at(place, "a line has only a `left` and a `right` end"));
+            }
+            OrMap::Map(Sides { left, right, bottom, top }) => {
+                [left, right, bottom, top].into_iter().take(count).map(read).collect::<Result<_, _>>()?
+            }
         };
-        if ends.contains(&Self::Plain(Word::Periodic)) && ends[0] != ends[1] {
-            return Err(Fault::at(place, "one end is periodic and the other is not; write `ends: periodic` for both"));
+        if ends.chunks(2).any(|pair| pair.contains(&Self::Plain(Word::Periodic)) && pair[0] != pair[1]) {
+            let remedy =
+                if space == Space::Line { "`ends: periodic` for both" } else { "`periodic` for the opposite side too" };
+            return Err(Fault::at(place, format!("one end is periodic and the other is not; write {remedy}")));
         }
         Ok(ends)
     }
 
-    /// The displacement of a driven end.
-    pub fn formula(&self) -> Option<&Formula> {
-        if let Self::Driven(formula) = self { Some(formula) } else { None }
+    /// The components of a driven end's displacement.
+    pub fn formulas(&self) -> &[Formula] {
+        if let Self::Driven(formulas) = self { formulas } else { &[] }
     }
 
-    /// The solver's form of it, where `fix` puts δ and h into a formula.
+    /// Its form for the solver on a line, where `fix` puts δ and h into a formula.
     pub fn for_solver(&self, fix: impl Fn(&Formula) -> Formula) -> nlpml_core::End {
         match self {
             Self::Plain(Word::Open) => nlpml_core::End::Open,
             Self::Plain(Word::Fixed) => nlpml_core::End::Fixed,
             Self::Plain(Word::Free) => nlpml_core::End::Free,
             Self::Plain(Word::Periodic) => nlpml_core::End::Periodic,
-            Self::Driven(formula) => nlpml_core::End::Driven(Arc::new(fix(formula))),
+            Self::Driven(formulas) => nlpml_core::End::Driven(Arc::new(fix(&formulas[0]))),
         }
     }
 }

@@ -4,8 +4,10 @@ mod boundary;
 mod ends;
 mod keys;
 mod model;
+mod plane;
 mod remedy;
 mod scheme;
+mod space;
 mod tables;
 
 use std::path::Path;
@@ -14,9 +16,11 @@ use nlpml_core::Scheme;
 
 pub use self::boundary::{Boundary as BoundaryKeys, BoundarySetting};
 pub use self::keys::File;
-pub use self::model::{IN_SPACE_AND_TIME, Model};
+pub use self::model::Model;
+pub use self::plane::Plane;
 pub use self::remedy::{advice, explain, keys_of};
 pub use self::scheme::Quadrature;
+pub use self::space::{Space, Vector};
 pub use self::tables::uncovered;
 use crate::formula::{Formula, Variable};
 use crate::input::{Fault, Reader};
@@ -38,13 +42,13 @@ impl Setup {
         tables::read(reader, &keys.tables, folder)?;
         reader.define(&keys.constants, &[])?;
         let model = Model::read(reader, keys)?;
-        if let Some(boundary) = keys.boundary.as_ref().filter(|_| model.open_ends() == [false; 2]) {
+        if let Some(boundary) = keys.boundary.as_ref().filter(|_| !model.is_open()) {
             return Err(Fault::at(
                 &boundary.place,
                 "no end is open, so a `boundary` has nothing to stand for; leave it out",
             ));
         }
-        let boundary = BoundarySetting::only(reader, keys.boundary.as_ref())?;
+        let boundary = BoundarySetting::only(reader, keys.boundary.as_ref(), model.space())?;
         let (scheme, time_step) = keys.scheme.read(reader)?;
         Ok(Self { model, boundary, scheme, time_step })
     }

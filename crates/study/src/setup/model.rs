@@ -1,18 +1,18 @@
 //! The continuous problem: from its keys to formulas, and from those to the solver's [`Problem`].
 
+use nlpml_core::plane::Point;
 use nlpml_core::{Error, Problem, Setting};
 
 use super::ends::End;
 use super::keys::Load;
+use super::plane::{Plane, point};
 use super::tables::uncovered;
-use super::{File, Mesh};
-use crate::formula::Variable::{self, Horizon, Length, Position, Spacing, Time};
+use super::{File, Mesh, Space};
+use crate::formula::Variable::{self, Horizon, Length, Ordinate, Position, Spacing, Time};
 use crate::formula::{Formula, FormulaKernel, OfTime};
-use crate::input::leaves::{List, Text};
+use crate::input::leaves::{List, OrMap, Text};
 use crate::input::{Fault, Reader};
 
-/// What a source, a driven end or a reference may depend on.
-pub const IN_SPACE_AND_TIME: [Variable; 4] = [Position, Time, Horizon, Spacing];
 /// A place this far outside the domain, relative to its width, lies on its end.
 const ROUNDING: f64 = 1e-9;
 
@@ -26,20 +26,26 @@ pub struct Model {
     /// These two are `None` where they have their defaults, 1 and 0.
     pub density: Option<Formula>,
     pub damping: Option<Formula>,
-    displacement: Formula,
-    velocity: Formula,
-    source: Formula,
-    /// Each point load's place and force.
-    loads: Vec<(f64, Formula)>,
+    /// These three, and each force, have a formula for each component.
+    pub(super) displacement: Vec<Formula>,
+    pub(super) velocity: Vec<Formula>,
+    pub(super) source: Vec<Formula>,
+    /// Each point load's place and force. On a line, every place has y = 0.
+    pub(super) loads: Vec<(Point, Vec<Formula>)>,
+    /// The range of x.
     pub domain: [f64; 2],
-    ends: [End; 2],
+    pub plane: Option<Plane>,
+    pub(super) ends: Vec<End>,
 }
 
 impl Model {
     pub(super) fn read<Study>(reader: &mut Reader, keys: &File<Study>) -> Result<Self, Fault> {
-        let (mut in_medium, of_medium, of_data) = (reader.clone(), [Position, Horizon], [Position, Horizon, Spacing]);
+        let plane = Plane::read(reader, keys)?;
+        let space = plane.as_ref().map_or(Space::Line, |plane| Space::Plane(plane.model));
+        let (mut in_medium, of_medium, of_data) =
+            (reader.clone(), space.variables(&[Horizon]), space.variables(&[Horizon, Spacing]));
         let coefficients = in_medium.define(&keys.kernel.coefficients, &of_medium)?;
-        let kernel = in_medium.formula(&keys.kernel.formula, &[Length, Position, Horizon])?;
+        let kernel = in_medium.formula(&keys.kernel.formula, &[&[Length], &of_medium[..]].concat())?;
         let [support, density] = [&keys.kernel.support, &keys.density]
             .map(|text| text.as_ref().map(|text| in_medium.positive_formula(text, &of_medium)).transpose());
         let damping = in_medium.formula_or_zero(keys.damping.as_ref(), &of_medium)?;
@@ -49,29 +55,37 @@ impl Model {
             support: support?,
             density: density?.filter(|density| density.as_constant() != Some(1.0)),
             damping: Some(damping).filter(|damping| !is_zero(damping)),
-            displacement: reader.formula_or_zero(keys.initial.displacement.as_ref(), &of_data)?,
-            velocity: reader.formula_or_zero(keys.initial.velocity.as_ref(), &of_data)?,
-            source: reader.formula_or_zero(keys.source.as_ref(), &IN_SPACE_AND_TIME)?,
+            displacement: space.vector(reader, keys.initial.displacement.as_ref(), &of_data)?,
+            velocity: space.vector(reader, keys.initial.velocity.as_ref(), &of_data)?,
+            source: space.vector(reader, keys.source.as_ref(), &space.with_time())?,
             loads: Vec::new(),
-            domain: domain(reader, &keys.domain)?,
-            ends: End::read(reader, keys.ends.as_ref(), &IN_SPACE_AND_TIME)?,
+            domain: match &keys.domain {
+                OrMap::Plain(ends) => range(reader, ends)?,
+                OrMap::Map(rectangle) => range(reader, &rectangle.x)?,
+            },
+            plane,
+            ends: End::read(reader, keys.ends.as_ref(), space)?,
         };
         for Load { at, force } in keys.loads.iter().flat_map(|loads| &loads.value.0) {
-            model.loads.push((model.place(reader, at)?, reader.formula(force, &[Time, Horizon, Spacing])?));
+            model.loads.push((model.place(reader, at)?, space.vector(reader, Some(force), &[Time, Horizon, Spacing])?));
         }
         Ok(model)
     }
 
-    /// Reads a place, which must lie in the domain.
-    pub fn place(&self, reader: &mut Reader, text: &Text) -> Result<f64, Fault> {
-        let (x, [left, right]) = (reader.number(text)?, self.domain);
-        if (x - x.clamp(left, right)).abs() <= ROUNDING * (right - left) {
-            return Ok(x.clamp(left, right));
+    pub fn space(&self) -> Space {
+        self.plane.as_ref().map_or(Space::Line, |plane| Space::Plane(plane.model))
+    }
+
+    /// Reads a place, which must lie in the body.
+    pub fn place(&self, reader: &mut Reader, list: &List) -> Result<Point, Fault> {
+        let Some(plane) = &self.plane else {
+            let [x] = &list.value.0[..] else { return Err(Fault::at(&list.place, "on a line, a place is one number")) };
+            return Ok([within(reader, x, self.domain)?, 0.0]);
+        };
+        if plane.is_in_hole(point(reader, list)?) {
+            return Err(Fault::at(&list.place, "this lies inside a hole; move it"));
         }
-        Err(Fault::at(
-            &text.place,
-            format!("{x} lies outside the domain [{left}, {right}]; move it, or widen the domain"),
-        ))
+        Ok([within(reader, &list.value.0[0], plane.domain[0])?, within(reader, &list.value.0[1], plane.domain[1])?])
     }
 
     /// The data and the forces, each with the setting that it is.
@@ -82,7 +96,9 @@ impl Model {
             (Setting::Source, &self.source),
         ];
         let loads = self.loads.iter().enumerate().map(|(index, load)| (Setting::Load(index), &load.1));
-        fields.into_iter().chain(loads).chain(self.ends.iter().filter_map(|end| Some((Setting::Ends, end.formula()?))))
+        let vectors = fields.into_iter().chain(loads).map(|(setting, formulas)| (setting, &formulas[..]));
+        let vectors = vectors.chain(self.ends.iter().map(|end| (Setting::Ends, end.formulas())));
+        vectors.flat_map(|(setting, formulas)| formulas.iter().map(move |formula| (setting, formula)))
     }
 
     /// Every formula but the kernel's, likewise.
@@ -109,12 +125,17 @@ impl Model {
         self.causes_of_motion().all(|(_, formula)| is_zero(formula))
     }
 
+    /// Whether any end is open.
+    pub fn is_open(&self) -> bool {
+        self.ends.contains(&End::OPEN)
+    }
+
     /// Whether the left and the right end are open.
     pub fn open_ends(&self) -> [bool; 2] {
         [0, 1].map(|side| self.ends[side] == End::OPEN)
     }
 
-    /// The problem that is solved on a `mesh`.
+    /// The problem on a line that is solved on a `mesh`.
     pub fn problem(&self, mesh: Mesh) -> Result<Problem, Error> {
         self.with_kernel_at(mesh.horizon, mesh)
     }
@@ -126,15 +147,15 @@ impl Model {
 
     /// The problem of a `mesh`, but with the kernel of another `horizon`.
     pub fn with_kernel_at(&self, horizon: Option<f64>, mesh: Mesh) -> Result<Problem, Error> {
-        let at_horizon = |formula: &Formula| formula.with(Horizon, horizon.unwrap_or(f64::NAN));
-        let kernel =
-            FormulaKernel { formula: at_horizon(&self.kernel), support: self.support.as_ref().map(at_horizon) };
-        let mut problem = Problem::new(kernel, self.domain)?
-            .with_displacement(mesh.fix(&self.displacement))
-            .with_velocity(mesh.fix(&self.velocity))
-            .with_ends(self.ends.each_ref().map(|end| end.for_solver(|formula| mesh.fix(formula))))?;
-        if !is_zero(&self.source) {
-            problem = problem.with_source(mesh.fix(&self.source));
+        if self.plane.is_some() {
+            return Err(Error::Invalid { setting: Setting::Domain, cause: "the experiment is in the plane".into() });
+        }
+        let mut problem = Problem::new(self.kernel_at(horizon), self.domain)?
+            .with_displacement(mesh.fix(&self.displacement[0]))
+            .with_velocity(mesh.fix(&self.velocity[0]))
+            .with_ends([0, 1].map(|side| self.ends[side].for_solver(|formula| mesh.fix(formula))))?;
+        if !is_zero(&self.source[0]) {
+            problem = problem.with_source(mesh.fix(&self.source[0]));
         }
         if let Some(density) = &self.density {
             problem = problem.with_density(mesh.fix(density));
@@ -142,11 +163,18 @@ impl Model {
         if let Some(damping) = &self.damping {
             problem = problem.with_damping(mesh.fix(damping));
         }
-        self.loads.iter().try_fold(problem, |problem, (at, force)| problem.with_load(*at, OfTime(mesh.fix(force))))
+        self.loads
+            .iter()
+            .try_fold(problem, |problem, (at, force)| problem.with_load(at[0], OfTime(mesh.fix(&force[0]))))
+    }
+
+    pub(super) fn kernel_at(&self, horizon: Option<f64>) -> FormulaKernel {
+        let at_horizon = |formula: &Formula| formula.with(Horizon, horizon.unwrap_or(f64::NAN));
+        FormulaKernel { formula: at_horizon(&self.kernel), support: self.support.as_ref().map(at_horizon) }
     }
 
     /// The places of the point loads, at which the displacement has a Dirac mass.
-    pub fn load_places(&self) -> impl Iterator<Item = f64> {
+    pub fn load_places(&self) -> impl Iterator<Item = Point> {
         self.loads.iter().map(|load| load.0)
     }
 
@@ -168,9 +196,26 @@ impl Model {
 
     /// Refuses a table that does not cover its use on a `mesh`: in the medium, and in a run `until` some time if given.
     pub fn check_tables(&self, mesh: Mesh, until: Option<f64>) -> Result<(), Error> {
-        let (fixed, along) = (mesh.variables(), (Position, self.domain));
+        self.ordinates().try_for_each(|y| self.check_tables_at(mesh, y, until))
+    }
+
+    /// What is wrong, if a `formula` of position and time needs a table beyond its rows in a run `until` some time.
+    pub fn uncovered(&self, formula: &Formula, mesh: Mesh, until: f64) -> Option<String> {
+        let fixed = |y: f64| [&mesh.variables()[..], &[(Ordinate, y)]].concat();
+        self.ordinates().find_map(|y| uncovered(formula, &fixed(y), (Position, self.domain), (Time, &|_| [0.0, until])))
+    }
+
+    /// The values of y at which the use of tables is checked.
+    fn ordinates(&self) -> impl Iterator<Item = f64> {
+        const INTERVALS: u8 = 16;
+        let ([bottom, top], last) = self.plane.as_ref().map_or(([0.0; 2], 0), |plane| (plane.domain[1], INTERVALS));
+        (0..=last).map(move |step| bottom + (top - bottom) * f64::from(step) / f64::from(INTERVALS))
+    }
+
+    fn check_tables_at(&self, mesh: Mesh, y: f64, until: Option<f64>) -> Result<(), Error> {
+        let (fixed, along) = ([&mesh.variables()[..], &[(Ordinate, y)]].concat(), (Position, self.domain));
         let support = |x: f64| match &self.support {
-            Some(support) => [0.0, support.value(&[(Position, x), fixed[0]])],
+            Some(support) => [0.0, support.value(&[(Position, x), (Ordinate, y), fixed[0]])],
             None => [0.0, self.domain[1] - self.domain[0]],
         };
         if let Some(mut cause) = uncovered(&self.kernel, &fixed, along, (Length, &support)) {
@@ -180,8 +225,14 @@ impl Model {
         let formulas = self.support.iter().map(|support| (Setting::Support, support)).chain(self.data());
         let is_medium = |setting| matches!(setting, Setting::Support | Setting::Density | Setting::Damping);
         for (setting, formula) in formulas.filter(|entry| until.is_some() || is_medium(entry.0)) {
-            let side = self.ends.iter().position(|end| end.formula().is_some_and(|own| std::ptr::eq(own, formula)));
-            let along = side.map_or(along, |side| (Position, [self.domain[side]; 2]));
+            let side = self.ends.iter().position(|end| end.formulas().iter().any(|own| std::ptr::eq(own, formula)));
+            // A driven end is used only on its own side.
+            let (mut along, mut fixed) = (along, fixed.clone());
+            match (side, &self.plane) {
+                (Some(side @ 0..2), _) => along.1 = [self.domain[side]; 2],
+                (Some(side), Some(plane)) => fixed[2].1 = plane.domain[1][side - 2],
+                _ => {}
+            }
             if let Some(cause) = uncovered(formula, &fixed, along, (Time, &|_| [0.0, until.unwrap_or(0.0)])) {
                 return Err(Error::Invalid { setting, cause });
             }
@@ -190,11 +241,24 @@ impl Model {
     }
 }
 
-fn is_zero(formula: &Formula) -> bool {
+pub(super) fn is_zero(formula: &Formula) -> bool {
     formula.as_constant() == Some(0.0)
 }
 
-fn domain(reader: &mut Reader, list: &List) -> Result<[f64; 2], Fault> {
+/// Reads a coordinate, which must lie in a range.
+fn within(reader: &mut Reader, text: &Text, [low, high]: [f64; 2]) -> Result<f64, Fault> {
+    let place = reader.number(text)?;
+    if (place - place.clamp(low, high)).abs() <= ROUNDING * (high - low) {
+        return Ok(place.clamp(low, high));
+    }
+    Err(Fault::at(
+        &text.place,
+        format!("{place} lies outside the domain [{low}, {high}]; move it, or widen the domain"),
+    ))
+}
+
+/// Reads the ends of the domain along one axis.
+pub(super) fn range(reader: &mut Reader, list: &List) -> Result<[f64; 2], Fault> {
     let [left, right] = &list.value.0[..] else {
         return Err(Fault::at(
             &list.place,

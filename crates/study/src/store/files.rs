@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use sha2::{Digest, Sha256};
 use tempfile::{Builder, TempPath};
 
-use super::{File, Result, SIGNATURE, cannot_write};
+use super::{File, Result, SIGNATURE, Spooled, cannot_write};
 
 /// A temporary file's name is this prefix and so many letters and digits.
 const TEMPORARY: (&str, usize) = (".nlpml-", 6);
@@ -69,6 +69,28 @@ pub fn stage(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) 
     Ok(file.into_temp_path())
 }
 
+impl Spooled {
+    /// Lets `write` fill the file at `path`.
+    pub fn new(path: PathBuf, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<Self> {
+        stage(&path, write).and_then(|file| Ok(file.persist(&path)?)).map_err(cannot_write(&path))?;
+        Ok(Self { hash: hash_of(&path).unwrap_or_default(), path })
+    }
+
+    /// Whether the file is still as it was written.
+    pub fn is_intact(&self) -> bool {
+        hash_of(&self.path).as_ref() == Some(&self.hash)
+    }
+
+    /// A temporary file in `folder` with the same bytes. Where it can be a second link, it takes no room.
+    fn stage(&self, folder: &Path, path: &Path) -> io::Result<TempPath> {
+        let link = |temporary: &Path| std::fs::hard_link(&self.path, temporary);
+        match Builder::new().prefix(TEMPORARY.0).rand_bytes(TEMPORARY.1).make_in(folder, link) {
+            Ok(link) if !path.is_dir() => Ok(link.into_temp_path()),
+            _ => stage(path, |file| io::copy(&mut std::fs::File::open(&self.path)?, file).map(drop)),
+        }
+    }
+}
+
 /// Removes the temporary files that killed runs have left in `folder`.
 pub fn remove_temporaries(folder: &Path) {
     for entry in std::fs::read_dir(folder).into_iter().flatten().flatten() {
@@ -81,8 +103,17 @@ pub fn remove_temporaries(folder: &Path) {
 
 /// Puts `files` into `folder`, after setting aside the files to `keep` and removing those that are `gone`.
 /// Every file is written in full before any is touched, so that a full disk leaves the old ones whole.
-pub(super) fn replace(folder: &Path, files: &[File], mut keep: Vec<String>, gone: &[String]) -> Result<Option<Kept>> {
+pub(super) fn replace(
+    folder: &Path,
+    (files, spooled): (&[File], &[(String, Spooled)]),
+    mut keep: Vec<String>,
+    gone: &[String],
+) -> Result<Option<Kept>> {
     let mut staged = Vec::new();
+    for (name, file) in spooled {
+        let path = folder.join(name);
+        staged.push((file.stage(folder, &path).map_err(cannot_write(&path))?, path));
+    }
     for (name, bytes) in files {
         let path = folder.join(name);
         staged.push((stage(&path, |file| file.write_all(bytes)).map_err(cannot_write(&path))?, path));
@@ -92,7 +123,8 @@ pub(super) fn replace(folder: &Path, files: &[File], mut keep: Vec<String>, gone
     let kept = kept.map_err(cannot_write(&folder.join(KEPT)))?;
     gone.iter().for_each(|name| drop(std::fs::remove_file(folder.join(name))));
     for (temporary, path) in staged {
-        temporary.persist(&path).map_err(|error| cannot_write(&path)(error.error))?;
+        // Renaming a link onto another of the same file leaves both, so the temporary one is dropped afterwards.
+        std::fs::rename(&temporary, &path).map_err(cannot_write(&path))?;
     }
     Ok(kept)
 }

@@ -8,7 +8,7 @@ use serde_json::{Map, Value};
 
 use super::files::{self, Kept, hash, hash_of, is_unsigned};
 use super::lock::Lock;
-use super::{File, Result, StoreError};
+use super::{File, Result, Spooled, StoreError};
 use crate::input::FORMAT_VERSION;
 
 /// The name of a folder's report.
@@ -96,9 +96,10 @@ impl Folder {
         self.retired.extend(files_of(name, self.record.studies.remove(name)));
     }
 
-    /// Writes `files` and the record. A file that would be lost is set aside, unless it is as nlpml wrote it.
-    pub fn write(mut self, mut files: Vec<File>) -> Result<Option<Kept>> {
-        let hashes: BTreeMap<String, String> = files.iter().map(|(name, bytes)| (name.clone(), hash(bytes))).collect();
+    /// Writes `files`, the `spooled` ones and the record. A file that would be lost is set aside, unless it is as nlpml wrote it.
+    pub fn write(mut self, mut files: Vec<File>, spooled: &[(String, Spooled)]) -> Result<Option<Kept>> {
+        let mut hashes: BTreeMap<_, _> = files.iter().map(|(name, bytes)| (name.clone(), hash(bytes))).collect();
+        hashes.extend(spooled.iter().map(|(name, file)| (name.clone(), file.hash.clone())));
         self.outdated.retain(|name| !hashes.contains_key(name));
         self.retired.retain(|name| !hashes.contains_key(name));
         let is_known = |name: &String| {
@@ -117,7 +118,7 @@ impl Folder {
         record.written.insert(RECORD.into(), hash(record.text()));
         files.push((RECORD.into(), record.text().into_bytes()));
         // A file left over from an earlier run would pass for one of this run's.
-        files::replace(&self.path, &files, keep, &gone)
+        files::replace(&self.path, (&files, spooled), keep, &gone)
     }
 }
 

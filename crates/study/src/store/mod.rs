@@ -8,14 +8,21 @@ pub mod page;
 use std::io;
 use std::path::{Path, PathBuf};
 
+use serde::{Deserialize, Serialize};
+
 pub use self::folder::{Folder, REPORT, Record};
 use crate::input::FORMAT_VERSION;
+pub use crate::render::SIGNATURE;
 
 /// A path, relative to some folder, and the bytes to put there.
 pub type File = (String, Vec<u8>);
 
-/// Every text file that people might also have written themselves carries these words.
-pub const SIGNATURE: &str = "Written by nlpml";
+/// A file that was too large to hold, and was written elsewhere on the same disk as it was made.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Spooled {
+    pub path: PathBuf,
+    pub hash: String,
+}
 
 /// Why results cannot be stored.
 #[derive(Debug, thiserror::Error)]

@@ -25,5 +25,5 @@ pub fn write(folder: &Path, name: &str, revise: impl FnOnce(&str) -> String) -> 
     let earlier = files::text(&folder.join(name));
     let is_intact = earlier.rsplit_once(SEAL).is_some_and(|(text, _)| sealed(text) == earlier);
     let keep = if is_intact { Vec::new() } else { vec![name.to_owned()] };
-    files::replace(folder, &[(name.to_owned(), sealed(&revise(&earlier)).into_bytes())], keep, &[])
+    files::replace(folder, (&[(name.to_owned(), sealed(&revise(&earlier)).into_bytes())], &[]), keep, &[])
 }

@@ -7,6 +7,7 @@ use super::Warnings;
 use crate::measure::{Case, Fields, Outcome};
 use crate::render::figures::Figure;
 use crate::render::sheet::Sheet;
+use crate::store::Spooled;
 
 /// The judgement on an expectation, or on whether a result can be trusted.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -26,6 +27,14 @@ pub struct Settings {
     pub reference: String,
 }
 
+/// The VTK file of one time.
+pub struct FrameFile {
+    pub time: f64,
+    /// The number of its case in the study, and that case's label.
+    pub case: (usize, String),
+    pub file: Spooled,
+}
+
 /// What a study makes of its cases.
 #[derive(Default)]
 pub struct Findings {
@@ -35,6 +44,7 @@ pub struct Findings {
     /// The table for reading.
     pub sheet: Sheet,
     pub figures: Vec<Figure>,
+    pub frames: Vec<FrameFile>,
     pub verdicts: Vec<Verdict>,
     pub warnings: Warnings,
     pub settings: Vec<Settings>,

@@ -8,6 +8,7 @@ mod findings;
 mod medium;
 mod reading;
 mod receivers;
+mod scales;
 mod snapshots;
 mod trust;
 mod warnings;
@@ -18,7 +19,7 @@ use serde::Deserialize;
 
 use self::demand::{Counts, Volume};
 pub use self::demand::{Output, StudyDemand};
-pub use self::findings::{Findings, Verdict};
+pub use self::findings::{Findings, FrameFile, Verdict};
 pub use self::reading::read;
 use self::reading::{Horizon, StudyReader, Times};
 pub use self::warnings::Warnings;
@@ -120,6 +121,9 @@ impl NamedStudy {
             }
         }
         self.study.present(setup, &runs, limits, &mut findings)?;
+        if findings.table.width() == 0 {
+            return Err(StudyError::Other("this type of study has made no table".into()));
+        }
         Ok(findings)
     }
 

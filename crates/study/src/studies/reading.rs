@@ -9,7 +9,7 @@ use crate::input::leaves::{List, Named, OrMap, Placed, Text};
 use crate::input::tree::Place;
 use crate::input::{Fault, Reader};
 use crate::measure::ReferenceChoice;
-use crate::setup::{Mesh, Model};
+use crate::setup::{Mesh, Model, Vector};
 
 /// The most steps in a range of times.
 const MAX_STEPS: f64 = 100_000.0;
@@ -101,10 +101,10 @@ impl StudyReader<'_> {
     /// The key `reference`, and the bound on the error that the study's `expect` may give.
     pub fn reference(
         &mut self,
-        text: &Option<Text>,
+        keys: &Option<Vector>,
         bound: Option<&Text>,
     ) -> Result<(ReferenceChoice, Option<f64>), Fault> {
-        let choice = ReferenceChoice::read(self.values, text)?;
+        let choice = ReferenceChoice::read(self.values, keys, self.model.space())?;
         if let Some(bound) = bound.filter(|_| choice == ReferenceChoice::Nothing) {
             return Err(Fault::at(
                 &bound.place,

@@ -1,9 +1,11 @@
 //! Fields of two variables, as PNG, with one colour bar for all panels.
 
+use plotters::coord::Shift;
 use plotters::prelude::*;
 
 use super::axis::Scale;
 use super::frame::{self, BOTTOM, Chart, MARGIN, TITLE, Zoom};
+use super::maps::{Scenery, plot_size};
 use super::palette::Palette;
 use super::{Axis, Drawing};
 
@@ -12,6 +14,8 @@ const ZOOM: Zoom = Zoom(1.5);
 const LONE_PANEL: (f64, f64) = (440.0, 350.0);
 const PANEL: (f64, f64) = (310.0, 260.0);
 const BAR: f64 = 14.0;
+/// The share of such a panel that a plot in the plane takes.
+const PLOT: f64 = 0.6;
 
 /// A field on an even grid.
 #[derive(Clone, Debug)]
@@ -31,15 +35,22 @@ pub struct Colouring {
     axis: Axis,
     /// The smallest value shown, as a share of the largest, on a log scale.
     floor: Option<f64>,
+    /// The largest magnitude that has a colour of its own.
+    ceiling: f64,
 }
 
 impl Colouring {
     pub fn linear(label: &str) -> Self {
-        Self { axis: Axis::linear(label), floor: None }
+        Self { axis: Axis::linear(label), floor: None, ceiling: f64::INFINITY }
     }
 
     pub fn log(label: &str, decades: f64) -> Self {
-        Self { axis: Axis::log(label), floor: Some(10_f64.powf(-decades)) }
+        Self { axis: Axis::log(label), floor: Some(10_f64.powf(-decades)), ceiling: f64::INFINITY }
+    }
+
+    /// The same, with one colour for all magnitudes beyond a `ceiling`.
+    pub fn up_to(self, ceiling: f64) -> Self {
+        Self { ceiling, ..self }
     }
 
     /// The colour bar for a field with these `values`, and its colours.
@@ -49,7 +60,7 @@ impl Colouring {
                 let largest = values.fold(0.0, f64::max);
                 self.axis.scale([floor * largest, largest].into_iter(), 0.0)
             }
-            None => self.axis.scale(values.chain([0.0]), 0.0),
+            None => self.axis.scale(values.map(|value| value.min(self.ceiling).max(-self.ceiling)).chain([0.0]), 0.0),
         };
         let palette = Palette::new(scale.share(0.0));
         (scale, palette)
@@ -57,6 +68,10 @@ impl Colouring {
 }
 
 impl Image {
+    fn scales(&self) -> [Scale; 2] {
+        [&self.x, &self.y].map(|places| Axis::linear("").scale(places.iter().copied(), 0.0))
+    }
+
     /// The value at shares of the way across and up, interpolated linearly.
     fn at(&self, across: f64, up: f64) -> f64 {
         let cell = |share: f64, len: usize| {
@@ -72,45 +87,70 @@ impl Image {
     }
 }
 
-pub fn draw(images: &[Image], columns: usize, axes: [&str; 2], colouring: &Colouring, note: &str) -> Drawing<Vec<u8>> {
-    let (colours, palette) = colouring.colours(
-        images.iter().flat_map(|image| image.values.iter().flatten().copied()).filter(|value| !value.is_nan()),
-    );
-    let (panel_size, rows) = (if images.len() == 1 { LONE_PANEL } else { PANEL }, images.len().div_ceil(columns));
-    let plots_width = panel_size.0 * columns as f64;
-    let bar_room = frame::side_room(&colours);
-    let plots_height = panel_size.1 * rows as f64;
-    let size = (ZOOM.pixels(plots_width + BAR + bar_room + MARGIN), ZOOM.pixels(plots_height + frame::note_room(note)));
+/// Fields with what they share.
+pub struct Images {
+    pub axes: [&'static str; 2],
+    pub colouring: Colouring,
+    pub images: Vec<Image>,
+    /// What lies over them, if they are of the plane.
+    pub scenery: Option<Scenery>,
+    /// Whether they follow each other in one panel.
+    pub is_animated: bool,
+}
 
-    let mut pixels = vec![0; 3 * (size.0 * size.1) as usize];
-    {
-        let root = BitMapBackend::with_buffer(&mut pixels, size).into_drawing_area();
-        root.fill(&WHITE)?;
-        frame::write_note(&root, ZOOM, note)?;
-        let (plots, bar) =
-            root.split_vertically(ZOOM.pixels(plots_height)).0.split_horizontally(ZOOM.pixels(plots_width));
-        for (image, area) in images.iter().zip(plots.split_evenly((rows, columns))) {
-            let scale = |values: &[f64]| Axis::linear("").scale(values.iter().copied(), 0.0);
-            let mut chart = frame::chart(&area, ZOOM, &image.title, [scale(&image.x), scale(&image.y)])?;
-            paint(&chart, &palette, |across, up| colours.share(image.at(across, up)))?;
-            let y = chart.y_range();
-            chart.draw_series(image.rules.iter().map(|&x| PathElement::new([(x, y.start), (x, y.end)], BLACK)))?;
-            frame::decorate(&mut chart, ZOOM, axes, false)?;
-        }
+impl Images {
+    pub(super) fn draw(&self, columns: usize, note: &str) -> Drawing<Vec<u8>> {
+        let values = self.images.iter().flat_map(|image| image.values.iter().flatten().copied());
+        let (colours, palette) = self.colouring.colours(values.filter(|value| !value.is_nan()));
+        let shown = if self.is_animated { 1 } else { self.images.len() };
+        let (panel, rows) = (self.panel_size(if shown == 1 { LONE_PANEL } else { PANEL }), shown.div_ceil(columns));
+        let plots = (panel.0 * columns as f64, panel.1 * rows as f64);
+        let bar_room = frame::side_room(&colours);
+        let size = (ZOOM.pixels(plots.0 + BAR + bar_room + MARGIN), ZOOM.pixels(plots.1 + frame::note_room(note)));
 
+        let picture = |images: &[Image]| {
+            let mut pixels = vec![0; 3 * (size.0 * size.1) as usize];
+            let root = BitMapBackend::with_buffer(&mut pixels, size).into_drawing_area();
+            root.fill(&WHITE)?;
+            frame::write_note(&root, ZOOM, note)?;
+            let (plots, bar) = root.split_vertically(ZOOM.pixels(plots.1)).0.split_horizontally(ZOOM.pixels(plots.0));
+            for (image, area) in images.iter().zip(plots.split_evenly((rows, columns))) {
+                let mut chart = frame::chart(&area, ZOOM, &image.title, image.scales())?;
+                paint(&chart, &palette, |across, up| colours.share(image.at(across, up)))?;
+                let y = chart.y_range();
+                chart.draw_series(image.rules.iter().map(|&x| PathElement::new([(x, y.start), (x, y.end)], BLACK)))?;
+                self.scenery.iter().try_for_each(|scenery| scenery.draw(&mut chart, ZOOM))?;
+                frame::decorate(&mut chart, ZOOM, self.axes, false)?;
+            }
+            self.draw_bar(&bar, &colours, &palette)?;
+            root.present()?;
+            drop((root, plots, bar));
+            Ok(pixels)
+        };
+        palette.encode(self.images.chunks(shown.max(1)).map(picture), size)
+    }
+
+    /// The `usual` size, or for the plane the one that gives both axes one scale.
+    fn panel_size(&self, usual: (f64, f64)) -> (f64, f64) {
+        let (Some(_), Some(image)) = (&self.scenery, self.images.first()) else { return usual };
+        let scales = image.scales();
+        let lengths = scales.each_ref().map(|scale| scale.value(1.0) - scale.value(0.0));
+        let [width, height] = plot_size(lengths, PLOT * usual.0 * usual.1);
+        (width + frame::side_room(&scales[1]) + 2.6 * MARGIN, height + BOTTOM + TITLE + 2.0 * MARGIN)
+    }
+
+    fn draw_bar(&self, area: &DrawingArea<BitMapBackend, Shift>, colours: &Scale, palette: &Palette) -> Drawing {
         let mut blank = colours.clone();
         blank.ticks.clear();
-        let mut chart = ChartBuilder::on(&bar)
-            .margin_top(ZOOM.pixels(MARGIN + if images[0].title.is_empty() { 0.0 } else { TITLE }))
+        let mut chart = ChartBuilder::on(area)
+            .margin_top(ZOOM.pixels(MARGIN + if self.images[0].title.is_empty() { 0.0 } else { TITLE }))
             .margin_bottom(ZOOM.pixels(MARGIN + BOTTOM))
             .margin_right(ZOOM.pixels(MARGIN))
-            .right_y_label_area_size(ZOOM.pixels(bar_room))
+            .right_y_label_area_size(ZOOM.pixels(frame::side_room(colours)))
             .build_cartesian_2d(blank, colours.clone())?;
-        paint(&chart, &palette, |_, up| up)?;
-        frame::decorate(&mut chart, ZOOM, ["", &colouring.axis.label], false)?;
-        root.present()?;
+        paint(&chart, palette, |_, up| up)?;
+        frame::decorate(&mut chart, ZOOM, ["", &self.colouring.axis.label], false)
     }
-    palette.encode(&pixels, size)
 }
 
 /// Fills a panel, where `level` takes shares of the way across and up to a share of the colour map.

@@ -5,14 +5,17 @@ mod frame;
 mod images;
 mod legend;
 mod lines;
+mod maps;
 mod palette;
 mod series;
 
 use polars::prelude::{DataFrame, PolarsResult};
 
 pub use self::axis::Axis;
+use self::images::Images;
 pub use self::images::{Colouring, Image};
 pub use self::lines::Panel;
+pub use self::maps::Scenery;
 pub use self::series::{Ink, Series, Style};
 use crate::render::table;
 
@@ -31,7 +34,7 @@ pub struct Figure {
 
 enum Content {
     Lines(Vec<Panel>),
-    Images { axes: [&'static str; 2], colouring: Colouring, images: Vec<Image> },
+    Images(Images),
 }
 
 /// A figure as a file.
@@ -67,8 +70,28 @@ impl Figure {
             caption,
             note: String::new(),
             columns: columns.max(1),
-            content: Content::Images { axes, colouring, images },
+            content: Content::Images(Images { axes, colouring, images, scenery: None, is_animated: false }),
         }
+    }
+
+    /// Fields in the plane, with the `scenery` over each.
+    pub fn maps(
+        name: &str,
+        caption: String,
+        columns: usize,
+        colouring: Colouring,
+        (images, scenery): (Vec<Image>, Scenery),
+    ) -> Self {
+        let images = Images { axes: ["x", "y"], colouring, images, scenery: Some(scenery), is_animated: false };
+        Self { content: Content::Images(images), ..Self::lines(name, caption, columns, Vec::new()) }
+    }
+
+    /// Shows its fields one after another, in one panel.
+    pub fn animated(mut self) -> Self {
+        if let Content::Images(images) = &mut self.content {
+            (images.is_animated, self.columns) = (true, 1);
+        }
+        self
     }
 
     /// Says that the figure has only `shown` of the study's `total` of some `things`, if that is so.
@@ -86,9 +109,7 @@ impl Figure {
         frame::load_font()?;
         let (extension, bytes) = match &self.content {
             Content::Lines(panels) => ("svg", lines::draw(panels, self.columns, &self.note)?.into_bytes()),
-            Content::Images { axes, colouring, images } => {
-                ("png", images::draw(images, self.columns, *axes, colouring, &self.note)?)
-            }
+            Content::Images(images) => ("png", images.draw(self.columns, &self.note)?),
         };
         Ok(Drawn { path: format!("{stem}.{extension}"), caption: self.caption.clone(), bytes, columns: self.columns })
     }
@@ -109,7 +130,7 @@ impl Figure {
                     "panel" => panel.as_str(), "quantity" => quantity.as_str(), "series" => series.as_str(), "x" => x, "y" => y,
                 })
             }
-            Content::Images { images, .. } => {
+            Content::Images(Images { images, .. }) => {
                 let mut cells = Vec::new();
                 for (image, (&y, row)) in
                     images.iter().flat_map(|image| image.y.iter().zip(&image.values).map(move |row| (image, row)))

@@ -55,7 +55,7 @@ impl Study for Comparison {
 
     fn volume(&self, _setup: &Setup, counts: Counts) -> Result<Volume, StudyError> {
         Ok(Volume {
-            cells: 11.0 * counts.frames,
+            cells: 14.0 * counts.frames,
             rows: counts.cases,
             drawn: 150.0 * self.samples as f64,
             ..Volume::default()
@@ -115,6 +115,7 @@ impl Study for Comparison {
             "reference_energy" => trial.outcome.measurements[frame].reference_energy,
             "cost" => trial.outcome.work,
             "profile" => trial.case.boundary.profile_text(),
+            "setting" => trial.case.setting_label(),
         })?;
         let summary = table!(runs, |run| {
             "delta" => run.0.mesh.horizon,
@@ -128,6 +129,7 @@ impl Study for Comparison {
             "cost" => trial(run).map(|trial| trial.outcome.work),
             "cheapest" => cheapest_labels.contains(&&run.0.label),
             "profile" => run.0.boundary.profile_text(),
+            "setting" => run.0.setting_label(),
         })?;
         let mut tables = [long, summary];
         if self.settings.iter().any(|setting| setting.reflection.is_some()) {

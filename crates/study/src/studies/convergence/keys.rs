@@ -9,6 +9,7 @@ use crate::input::leaves::{FreeText, List, Placed, Text};
 use crate::input::{Fault, Reader};
 use crate::measure::{Norm, ReferenceChoice};
 use crate::render::numbers::distinct;
+use crate::setup::Vector;
 use crate::setup::{Mesh, Quadrature};
 use crate::studies::{Horizon, StudyReader};
 
@@ -22,8 +23,8 @@ pub struct SpacingKeys {
     delta: Option<List>,
     /// The mesh sizes.
     h: List,
-    /// `auto`, `finer`, or a formula of x and t. Default: auto.
-    reference: Option<Text>,
+    /// `auto`, `finer`, or a formula of position and t. Default: auto.
+    reference: Option<Vector>,
     /// Default: the scheme's.
     quadrature: Option<Quadrature>,
     norm: Option<Norm>,
@@ -43,8 +44,8 @@ pub struct HorizonKeys {
     delta: Option<List>,
     /// The mesh sizes.
     h: List,
-    /// `auto`, `finer`, or a formula of x and t. Default: auto.
-    reference: Option<Text>,
+    /// `auto`, `finer`, or a formula of position and t. Default: auto.
+    reference: Option<Vector>,
     /// Default: the scheme's.
     quadrature: Option<Quadrature>,
     norm: Option<Norm>,
@@ -181,7 +182,7 @@ fn by_ratio(ratios: &[f64], spacings: &[f64]) -> Vec<Column> {
 struct Shared<'a> {
     time: &'a Text,
     rows: &'a List,
-    reference: &'a Option<Text>,
+    reference: &'a Option<Vector>,
     quadrature: Option<Quadrature>,
     norm: &'a Option<Norm>,
     expect: &'a Option<Placed<ConvergenceExpect>>,
@@ -191,10 +192,10 @@ struct Shared<'a> {
 impl Shared<'_> {
     fn read(&self, reader: &mut StudyReader, refined: Refined, mut columns: Vec<Column>) -> Result<Convergence, Fault> {
         reader.count_runs(columns.len() * self.rows.value.0.len())?;
-        let reference = ReferenceChoice::read(reader.values, self.reference)?;
+        let reference = ReferenceChoice::read(reader.values, self.reference, reader.model.space())?;
         if let Some(text) = self.reference.as_ref().filter(|_| reference == ReferenceChoice::Nothing) {
             return Err(Fault::at(
-                &text.place,
+                text.place(),
                 "a convergence table needs a reference; use `auto`, `finer` or a formula",
             ));
         }

@@ -4,9 +4,10 @@ mod display;
 mod keys;
 mod verdicts;
 
-use nlpml_core::{Limits, Quadrature, Setting, Survey};
+use nlpml_core::{Limits, Quadrature, Setting};
 
 pub use self::keys::{HorizonKeys, SpacingKeys, StepKeys};
+use super::scales::Scales;
 use super::trust::reference_notes;
 use super::{Counts, Findings, Run, Study, Volume, outcomes};
 use crate::measure::{Against, Case, Measurement, Norm, ReferenceChoice, ReferenceKind, StudyError};
@@ -173,19 +174,15 @@ fn local_horizon(setup: &Setup, study: &Convergence) -> Result<f64, StudyError> 
     let horizon = VANISHING * horizons.fold(f64::INFINITY, f64::min);
     let mesh = study.columns[0].meshes[0];
     setup.model.check_tables(mesh, None)?;
-    let survey = |horizon| {
-        let problem = setup.model.with_kernel_at(Some(horizon), mesh)?;
-        Survey::new(&problem, 0.0)
-            .map_err(|error| StudyError::advised(error, setup, Mesh { horizon: Some(horizon), ..mesh }, None))
-    };
-    let (small, smaller) = (survey(horizon)?, survey(horizon / 2.0)?);
-    if (smaller.speed() / small.speed() - 1.0).abs() > SETTLED {
-        let power = 2.0 * (small.speed() / smaller.speed()).log2();
+    let scales = |horizon| Scales::new(setup, Some(horizon), mesh);
+    let (small, smaller) = (scales(horizon)?, scales(horizon / 2.0)?);
+    if (smaller.speed / small.speed - 1.0).abs() > SETTLED {
+        let power = 2.0 * (small.speed / smaller.speed).log2();
         Err(StudyError::Other(format!(
             "the kernel has no local limit: its second moment goes like delta^{power:.2} as delta shrinks; divide the \
              kernel by that power"
         )))
-    } else if smaller.reach() >= (1.0 - SETTLED) * small.reach() {
+    } else if smaller.reach >= (1.0 - SETTLED) * small.reach {
         Err(StudyError::Other("the kernel has no local limit: its width does not shrink with delta".into()))
     } else {
         Ok(horizon)

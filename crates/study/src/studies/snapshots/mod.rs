@@ -1,6 +1,7 @@
 //! The solution beside its reference, at given times.
 
 mod figures;
+mod plane;
 
 use std::sync::Arc;
 
@@ -16,7 +17,7 @@ use crate::measure::{Against, Case, Mark, Norm, ReferenceChoice, ReferenceKind, 
 use crate::render::numbers::{scientific, short};
 use crate::render::sheet::Sheet;
 use crate::render::table;
-use crate::setup::{Mesh, Setup};
+use crate::setup::{Mesh, Setup, Vector};
 
 /// Only so many cases are pictured.
 const MOST_MOVIES: usize = 12;
@@ -31,10 +32,10 @@ pub struct Keys {
     delta: Option<List>,
     /// The mesh sizes.
     h: List,
-    /// Where the space-time pictures end. Default: the last of the times.
+    /// Where the space-time pictures or the animation end. Default: the last of the times.
     until: Option<Text>,
-    /// `auto`, `finer`, `none`, or a formula of x and t. Default: auto.
-    reference: Option<Text>,
+    /// `auto`, `finer`, `none`, or a formula of position and t. Default: auto.
+    reference: Option<Vector>,
     norm: Option<Norm>,
     expect: Option<SnapshotsExpect>,
 }
@@ -72,9 +73,10 @@ impl Keys {
 impl Study for Snapshots {
     fn cases(&self, setup: &Setup, _limits: &Limits) -> Result<Vec<Case>, StudyError> {
         let times: Arc<[f64]> = self.times[..].into();
+        let pictured = if setup.model.plane.is_some() { plane::MOST_PICTURED } else { MOST_MOVIES };
         let case = |(index, &mesh)| Case {
             keeps_snapshots: true,
-            movie: (index < MOST_MOVIES && self.until > 0.0).then_some(self.until),
+            movie: (index < pictured && self.until > 0.0).then_some(self.until),
             ..Case::new(setup, mesh, Against::WholeLine, self.norm, times.clone())
         };
         let mut cases: Vec<Case> = self.meshes.iter().enumerate().map(case).collect();
@@ -101,11 +103,10 @@ impl Study for Snapshots {
         let outcomes = outcomes(runs);
         let (mut points, mut errors) = (Vec::new(), Vec::new());
         for &(case, outcome) in &outcomes {
-            let Some(snapshots) = &outcome.snapshots else { continue };
             for (frame, measure) in outcome.measurements.iter().enumerate() {
-                let time = snapshots.times[frame];
-                points.push((0..snapshots.x.len()).map(move |node| (case.mesh, snapshots, frame, node)));
-                errors.push((case, time, measure, outcome.amplitude));
+                let fields = outcome.snapshots.iter();
+                points.extend(fields.map(|own| (0..own.x.len()).map(move |node| (case.mesh, own, frame, node))));
+                errors.push((case, case.times[frame], measure, outcome.amplitude));
             }
         }
         let long = table!(each points.iter().cloned().flatten(), |(mesh, fields, frame, node)| {
@@ -126,8 +127,11 @@ impl Study for Snapshots {
             "mark" => measure.mark.map(Mark::word),
             "solver_estimate" => measure.solver_estimate,
             "reference_estimate" => measure.reference_estimate,
+            "energy" => measure.energy,
         })?;
-        (findings.table, findings.summary) = (long, Some(summary));
+        // In the plane the values go to the VTK files.
+        (findings.table, findings.summary) =
+            if setup.model.plane.is_some() { (summary, None) } else { (long, Some(summary.drop("energy")?)) };
 
         let has_reference = self.reference != ReferenceChoice::Nothing;
         findings.sheet = if has_reference {
@@ -155,6 +159,10 @@ impl Study for Snapshots {
                 .push("† Much of this error may come from time stepping, the boundary or the reference.".into());
         }
         findings.sheet.notes.extend(reference_notes(&outcomes));
+        if let Some(own) = &setup.model.plane {
+            plane::present(&own.scenery(), &outcomes, findings);
+            return Ok(());
+        }
         findings.figures =
             figures::figures(setup.model.domain, &outcomes[..outcomes.len().min(MOST_MOVIES)], outcomes.len());
         Ok(())

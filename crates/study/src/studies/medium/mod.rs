@@ -1,10 +1,13 @@
 //! The kernel itself, along the domain.
 
+mod plane;
+
 use nlpml_core::features::{Lattice, mixtures};
-use nlpml_core::{Limits, Problem, Profile, Quadrature, Survey};
+use nlpml_core::{Limits, Problem, Profile, Quadrature};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+use super::scales::Scales;
 use super::{Counts, Findings, Run, Study, StudyReader, Volume};
 use crate::formula::Variable;
 use crate::input::Fault;
@@ -57,8 +60,7 @@ impl Study for Medium {
         for &horizon in &self.horizons {
             let mesh = Mesh { horizon, spacing: f64::NAN };
             setup.model.check_tables(mesh, None)?;
-            Survey::new(&setup.model.problem(mesh)?, 0.0)
-                .map_err(|error| StudyError::advised(error, setup, mesh, None))?;
+            Scales::new(setup, horizon, mesh)?;
         }
         Ok(Vec::new())
     }
@@ -68,6 +70,10 @@ impl Study for Medium {
         const SECONDS: f64 = 0.01;
         let horizons = self.horizons.len() as f64;
         let rows = horizons * (setup.model.coefficients.len() + 5) as f64;
+        if setup.model.plane.is_some() {
+            let cells = 5.0 * rows * plane::PLACES.pow(2) as f64;
+            return Ok(Volume { cells, rows, drawn: cells, pictures: 4.0, seconds: 30.0 * SECONDS * horizons });
+        }
         Ok(Volume { cells: 1e3 * rows, rows, drawn: 5e5, pictures: 1.0, seconds: SECONDS * horizons })
     }
 
@@ -81,14 +87,20 @@ impl Study for Medium {
         let even = evenly(setup.model.domain[0], setup.model.domain[1], PLACES);
         let model = &setup.model;
         let per_mass = model.density.as_ref().map_or("", |_| " times the density");
-        let caption = format!(
-            "The medium along the domain. The modulus is the kernel's second moment, the square of the long-wave speed{per_mass}."
-        );
+        let caption = match model.plane {
+            Some(_) => "The medium in the domain. The modulus is a quarter of the kernel's second moment.".into(),
+            None => format!(
+                "The medium along the domain. The modulus is the kernel's second moment, the square of the long-wave speed{per_mass}."
+            ),
+        };
         findings.sheet = Sheet::new(caption, &["δ", "quantity", "least", "largest"]);
         if setup.scheme(1.0).quadrature == Quadrature::Midpoint {
             let note =
                 "This is the model's modulus. That of the midpoint rule depends on h, and a dispersion study shows it.";
             findings.sheet.notes.push(note.into());
+        }
+        if let Some(own) = &model.plane {
+            return plane::present(setup, own, &self.horizons, findings);
         }
         let (mut rows, mut panels, mut images) = (Vec::new(), Vec::new(), Vec::new());
 
@@ -121,10 +133,7 @@ impl Study for Medium {
             quantities.push(("support", profiles.iter().map(Profile::reach).collect()));
 
             for (name, values) in &quantities {
-                let extremes = [f64::min, f64::max].map(|pick| short(values.iter().copied().fold(values[0], pick)));
-                findings.sheet.rows.push(
-                    [horizon.map_or("–".into(), short), (*name).to_owned()].into_iter().chain(extremes).collect(),
-                );
+                findings.sheet.rows.push(extremes(horizon, name, values));
                 rows.extend(x.iter().zip(values).map(|(&x, &value)| (horizon, *name, x, value)));
             }
             if panels.len() < MOST_PANELS {
@@ -209,4 +218,10 @@ fn kernel_image(
     let peak = whole.values.iter().flatten().copied().fold(0.0, f64::max);
     let first_visible = (0..BOND_LENGTHS).find(|&bond| whole.values.iter().any(|row| row[bond] > VISIBLE * peak));
     sample(-1.15 * whole.x[first_visible.unwrap_or(0)])
+}
+
+/// The row of the sheet for the quantity `name`.
+fn extremes(horizon: Option<f64>, name: &str, values: &[f64]) -> Vec<String> {
+    let extremes = [f64::min, f64::max].map(|pick| short(values.iter().copied().fold(values[0], pick)));
+    [horizon.map_or("–".into(), short), name.to_owned()].into_iter().chain(extremes).collect()
 }

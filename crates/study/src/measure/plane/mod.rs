@@ -1,0 +1,12 @@
+//! A case in the plane. Its frames are measured, pictured and written as the solver hands them over, and not kept.
+
+mod finer;
+mod pictures;
+mod places;
+mod planning;
+mod reference;
+mod run;
+
+pub use self::pictures::{Picture, Pictures};
+pub use self::planning::{demand, kept_values, nodes, planning_bytes};
+pub use self::reference::Reference;

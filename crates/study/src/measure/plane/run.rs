@@ -1,0 +1,155 @@
+//! Running a case in the plane, and measuring each frame as it comes.
+
+use std::ops::ControlFlow;
+
+use nlpml_core::plane::{Frame, Nodes, Plan};
+
+use super::places::Places;
+use super::{Pictures, Reference};
+use crate::measure::errors::{check_finite, fallback_case, is_in_table};
+use crate::measure::measurement::{Distances, Norms, has_departed};
+use crate::measure::planning::FramePath;
+use crate::measure::{Against, Case, Context, Fields, Mark, Measurement, Outcome, ReferenceKind, StudyError, VISIBLE};
+use crate::setup::BoundarySetting;
+
+impl Context<'_> {
+    /// Runs a case's `plan`. If its usual reference fails or does not converge, it is run again against its fallback.
+    pub(in crate::measure) fn in_the_plane(self, case: &Case, plan: &Plan) -> Result<Outcome, StudyError> {
+        let usual = self.against_reference(case, plan);
+        let is_unsettled = usual.as_ref().map_or_else(
+            |error| matches!(error, StudyError::Reference(_)),
+            |outcome| {
+                let matters =
+                    |one: &Measurement| is_in_table(case) || one.absolute_estimates[1] > VISIBLE * outcome.amplitude;
+                outcome.measurements.iter().any(|one| one.mark == Some(Mark::Rough) && matters(one))
+            },
+        );
+        let other = fallback_case(case).filter(|_| is_unsettled);
+        Outcome::or_fallback(usual, other.and_then(|other| self.against_reference(&other, plan).ok()))
+    }
+
+    fn against_reference(self, case: &Case, plan: &Plan) -> Result<Outcome, StudyError> {
+        let (setup, count) = (self.setup, case.times.len());
+        let reference = self.references.in_the_plane(setup, case)?;
+        let (places, nodes) = (Places::new(setup, case, case.mesh.spacing), plan.nodes());
+        let mut recorder = Recorder {
+            case,
+            reference: &reference,
+            is_measured: places.point_values(setup, case.mesh.spacing),
+            norms: vec![(Norms::default(), 0.0); count],
+            traces: case.receivers.as_ref().map(|_| Fields::at_times(&case.times)),
+            pictures: (case.keeps_snapshots && case.receivers.is_none()).then(|| Pictures::new(&nodes)),
+            places: &places,
+            nodes,
+        };
+        let mut recorded = Ok(());
+        let record = |frame: Frame| {
+            recorded = recorder.record(frame, self.frame_path);
+            if recorded.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        };
+        let run = places.run(plan, record, self.progress);
+        let run = recorded.and(run.map_err(StudyError::from))?;
+
+        let (Recorder { norms, is_measured, traces, pictures, .. }, summary) = (recorder, plan.summary());
+        let can_leave = case.receivers.is_none() && setup.model.is_open();
+        let judge = |(&(own, peak), &time): (&(Norms, f64), &f64)| {
+            let later = || norms.iter().zip(&*case.times).filter(|other| *other.1 > time).map(|other| other.0.0.energy);
+            let has_left = || can_leave && has_departed(peak, run.amplitude, own.energy, later());
+            let mut measurement = own.judge(case, &run.estimate, run.estimate.time, has_left);
+            measurement.mark = measurement.mark.map(|mark| match (mark, &*reference) {
+                (Mark::ReferenceWork, Reference::Stored(_)) => Mark::Irregular,
+                (Mark::ReferenceWork, Reference::Modes(modes)) if !modes.has_converged() => Mark::Rough,
+                _ => mark,
+            });
+            measurement
+        };
+        let measurements: Vec<Measurement> = norms.iter().zip(&*case.times).map(judge).collect();
+        check_finite(&measurements)?;
+
+        let mut warnings = summary.warnings.clone();
+        let is_far_off = measurements.iter().any(|one| one.max > VISIBLE * run.amplitude);
+        if case.boundary.is_wall() && matches!(*reference, Reference::Modes(_)) && is_far_off {
+            warnings.push(BoundarySetting::NO_WALL.into());
+        }
+        Ok(Outcome {
+            plan: summary.settings(),
+            reference: reference.describe(case),
+            reference_kind: ReferenceKind::of(setup, case),
+            warnings,
+            work: summary.work,
+            amplitude: match &*reference {
+                Reference::Stored(large) if case.against == Against::LargeDomain => large.amplitude,
+                _ => run.amplitude,
+            },
+            measurements,
+            snapshots: traces,
+            movie: None,
+            pictures,
+            layers: Vec::new(),
+            leaves_out_nodes: setup.model.load_places().next().is_some() && is_measured.contains(&false),
+            fallback: None,
+        })
+    }
+}
+
+/// What is gathered from the frames.
+struct Recorder<'a> {
+    case: &'a Case,
+    reference: &'a Reference,
+    places: &'a Places,
+    nodes: Nodes,
+    is_measured: Vec<bool>,
+    /// For each of the case's times, the norms and the largest displacement.
+    norms: Vec<(Norms, f64)>,
+    traces: Option<Fields>,
+    pictures: Option<Pictures>,
+}
+
+impl Recorder<'_> {
+    fn record(&mut self, frame: Frame, path: FramePath) -> Result<(), StudyError> {
+        let case = self.case;
+        if let Some(pictures) = &mut self.pictures {
+            pictures.add(case, &self.nodes, &frame, path)?;
+        }
+        if frame.index >= case.times.len() {
+            return Ok(());
+        }
+        let own = self.places.pick(&self.nodes, &frame.displacement);
+        let components = own.len() / self.is_measured.len();
+        // The length of the vector at each place that is measured.
+        let lengths = |values: &[f64]| -> Vec<f64> {
+            let measured = values.chunks(components).zip(&self.is_measured).filter(|place| *place.1);
+            measured.map(|(vector, _)| if let [x, y] = vector { x.hypot(*y) } else { vector[0].abs() }).collect()
+        };
+        let (sizes, sampled) = (lengths(&own), self.reference.sample(self.places, &frame)?);
+        let peak = sizes.iter().copied().fold(0.0, f64::max);
+        let scheme_errors = match &frame.scheme_error[..] {
+            [] => Vec::new(),
+            errors => lengths(&self.places.pick(&self.nodes, errors)),
+        };
+        let distances = match &sampled {
+            Some([values, errors]) => Distances {
+                errors: lengths(&own.iter().zip(values).map(|(own, theirs)| own - theirs).collect::<Vec<_>>()),
+                reference: lengths(values),
+                reference_errors: lengths(errors),
+                scheme_errors,
+            },
+            None => Distances { errors: Vec::new(), reference: sizes, reference_errors: Vec::new(), scheme_errors },
+        };
+        let mut norms = distances.norms(case, case.mesh.spacing.powi(2), frame.energy);
+        if let (Reference::Stored(large), Against::LargeDomain) = (self.reference, &case.against) {
+            norms.reference_energy = Some(large.energies[frame.index]);
+        }
+        self.norms[frame.index] = (norms, peak);
+
+        if let Some(traces) = &mut self.traces {
+            let value = |index: usize| match &sampled {
+                Some([values, _]) if self.is_measured[index / components] => values[index],
+                _ => f64::NAN,
+            };
+            traces.reference[frame.index] = (0..own.len()).map(value).collect();
+            (traces.q[frame.index], traces.velocity[frame.index]) = (own, frame.velocity);
+        }
+        Ok(())
+    }
+}

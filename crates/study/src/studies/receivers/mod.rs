@@ -1,0 +1,175 @@
+//! The solution over time at given places.
+
+mod figure;
+mod tables;
+
+use std::sync::Arc;
+
+use nlpml_core::Limits;
+use nlpml_core::plane::Point;
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use super::trust::{Concern, judge_bound};
+use super::{Counts, Findings, Run, Study, StudyReader, Times, Volume, outcomes};
+use crate::input::Fault;
+use crate::input::leaves::{List, Text};
+use crate::measure::{Against, Case, Fields, Norm, Outcome, ReferenceChoice, StudyError};
+use crate::render::numbers::short;
+use crate::setup::{Mesh, Setup, Space, Vector};
+
+/// The displacement, the velocity and, on a line, the strain over time at given places, and the energy.
+#[derive(Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Keys {
+    /// The places, which need not be nodes: values of x, or in the plane points [x, y].
+    at: List<List>,
+    /// The times.
+    times: Times,
+    /// The horizons: numbers, or formulas of h.
+    delta: Option<List>,
+    /// The mesh sizes.
+    h: List,
+    /// `auto`, `finer`, `none`, or a formula of position and t. Default: auto.
+    reference: Option<Vector>,
+    expect: Option<ReceiversExpect>,
+}
+
+/// What receivers must show.
+#[derive(Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct ReceiversExpect {
+    /// A bound on the error of the displacement, at every receiver and time.
+    error_below: Text,
+}
+
+#[derive(Debug)]
+pub struct Receivers {
+    meshes: Vec<Mesh>,
+    space: Space,
+    places: Arc<[Point]>,
+    times: Arc<[f64]>,
+    reference: ReferenceChoice,
+    error_below: Option<f64>,
+}
+
+impl Keys {
+    pub(super) fn read(&self, reader: &mut StudyReader) -> Result<Receivers, Fault> {
+        let model = reader.model;
+        let places = reader.values.distinct(&self.at, |values, text| model.place(values, text))?.into();
+        let (times, meshes) = (reader.times(&self.times)?.into(), reader.meshes(&self.delta, &self.h)?);
+        let bound = reader.expect(&self.expect).map(|expect| &expect.error_below);
+        let (reference, error_below) = reader.reference(&self.reference, bound)?;
+        reader.count_runs(meshes.len())?;
+        Ok(Receivers { meshes, space: model.space(), places, times, reference, error_below })
+    }
+}
+
+/// What one receiver recorded in one case.
+#[derive(Clone, Copy)]
+struct Trace<'a> {
+    case: &'a Case,
+    outcome: &'a Outcome,
+    fields: &'a Fields,
+    receiver: usize,
+    components: usize,
+}
+
+/// A scalar with its sign, or a vector's length.
+fn size(components: impl Iterator<Item = f64>) -> f64 {
+    components.reduce(f64::hypot).unwrap_or(0.0)
+}
+
+impl Trace<'_> {
+    /// Its own part of a `field` in a `frame`.
+    fn own<'a>(&self, field: &'a [Vec<f64>], frame: usize) -> &'a [f64] {
+        &field[frame][self.components * self.receiver..][..self.components]
+    }
+
+    /// The first frame in which the displacement is largest in magnitude, and its [`size`] there.
+    fn peak(&self) -> (usize, f64) {
+        let entry = |frame: usize| (frame, size(self.own(&self.fields.q, frame).iter().copied()));
+        (0..self.fields.times.len()).rev().map(entry).max_by(|a, b| a.1.abs().total_cmp(&b.1.abs())).unwrap_or_default()
+    }
+
+    /// The largest error at any time, if there is a reference.
+    fn error(&self) -> Option<f64> {
+        let error = |frame: usize| {
+            let pairs = self.own(&self.fields.q, frame).iter().zip(self.own(&self.fields.reference, frame));
+            size(pairs.map(|(own, theirs)| own - theirs)).abs()
+        };
+        (0..self.fields.times.len()).map(error).filter(|error| !error.is_nan()).reduce(f64::max)
+    }
+
+    /// The largest estimates at any receiver and time: the solver's, and the reference's.
+    fn estimates(&self) -> [f64; 2] {
+        [0, 1]
+            .map(|which| self.outcome.measurements.iter().map(|one| one.absolute_estimates[which]).fold(0.0, f64::max))
+    }
+}
+
+impl Study for Receivers {
+    fn cases(&self, setup: &Setup, _limits: &Limits) -> Result<Vec<Case>, StudyError> {
+        let case = |&mesh| Case {
+            receivers: Some(self.places.clone()),
+            keeps_snapshots: true,
+            ..Case::new(setup, mesh, Against::WholeLine, Norm::Max, self.times.clone())
+        };
+        let mut cases: Vec<Case> = self.meshes.iter().map(case).collect();
+        self.reference.apply(setup, &mut cases).map(|()| cases)
+    }
+
+    fn volume(&self, _setup: &Setup, counts: Counts) -> Result<Volume, StudyError> {
+        let (rows, values) = (counts.cases * self.places.len() as f64, counts.snapshot_values);
+        Ok(Volume { cells: 9.0 * values + 8.0 * rows, rows, drawn: 25.0 * values, ..Volume::default() })
+    }
+
+    fn present(
+        &self,
+        _setup: &Setup,
+        runs: &[Run],
+        _limits: &Limits,
+        findings: &mut Findings,
+    ) -> Result<(), StudyError> {
+        let (outcomes, mut traces) = (outcomes(runs), Vec::new());
+        for &(case, outcome) in &outcomes {
+            let Some(fields) = &outcome.snapshots else { continue };
+            traces.extend((0..self.places.len()).map(|receiver| Trace {
+                case,
+                outcome,
+                fields,
+                receiver,
+                components: self.space.components(),
+            }));
+        }
+        (findings.table, findings.summary) = (self.table(&traces)?, Some(self.summary(&traces)?));
+        findings.sheet = self.sheet(&outcomes, &traces);
+        findings.figures.push(self.figure(&traces));
+
+        for own in traces.chunks(self.places.len()) {
+            let Trace { case, outcome, .. } = own[0];
+            let concerns = outcome.measurements.iter().zip(&*self.times);
+            let concerns = concerns.filter_map(|(one, &time)| Some((Concern::of(one, outcome.amplitude)?, time)));
+            if let Some((concern, time)) = concerns.min_by_key(|(concern, _)| !concern.fails) {
+                concern.report(format!("{}, t = {}", case.label, short(time)), findings);
+            }
+            if outcome.leaves_out_nodes {
+                let text = "a receiver shares a cell with a point load, where the displacement grows without bound as h shrinks; move it a cell away";
+                findings.warn_of(case.label.clone(), text.into());
+            }
+            if let Some(bound) = self.error_below {
+                let error = own.iter().filter_map(Trace::error).reduce(f64::max);
+                judge_bound(&case.label, error, own[0].estimates().iter().sum(), bound, findings);
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Receivers {
+    /// A receiver's coordinates, such as `0.5` or `(0.5, 1)`.
+    fn place(&self, receiver: usize) -> String {
+        let [x, y] = self.places[receiver].map(short);
+        if self.space == Space::Line { x } else { format!("({x}, {y})") }
+    }
+}
