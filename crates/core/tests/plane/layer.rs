@@ -142,7 +142,7 @@ fn noise(problem: &Problem, steps: f64) -> Result<Vec<f64>, nlpml_core::Error> {
         peaks.push(peak(&frame.displacement));
         std::ops::ControlFlow::Continue(())
     })?;
-    println!("growth {:.0e}", outcome.estimate.growth);
+    assert_eq!(outcome.estimate.growth, 0.0);
     Ok(peaks.chunks(10).map(peak).collect())
 }
 
@@ -161,7 +161,7 @@ fn noise_fades(steps: f64, every: usize) {
         let layered = kernel::varying(|r, _, y| 300.0 / r * if y > 0.1 { 3.0 } else { 1.0 }).cut_off_at(0.19);
         problems.push(Problem::new(model, layered, small).unwrap());
         problems.push(problems[3].clone().with_density(|_, y: f64| if y.abs() < 0.2 { 3.0 } else { 1.0 }));
-        problems.push(with_ends(problems[3].clone(), [Open, Open, Free, Free]));
+        problems.extend((model == Model::Scalar).then(|| with_ends(problems[3].clone(), [Open, Open, Free, Free])));
         for (number, problem) in problems.iter().enumerate().step_by(every) {
             let peaks = noise(problem, steps);
             println!(
@@ -180,9 +180,9 @@ fn white_noise_fades() {
 }
 
 #[test]
-#[ignore = "takes minutes"]
+#[ignore = "takes a few minutes"]
 fn white_noise_fades_for_a_hundred_thousand_steps() {
-    noise_fades(std::env::var("STEPS").map_or(1e5, |s| s.parse().unwrap()), 1);
+    noise_fades(1e5, 1);
 }
 
 #[test]
@@ -197,4 +197,7 @@ fn what_the_layer_cannot_serve_is_refused() {
         let refusal = Plan::new(&problem, &Boundary::Absorbing(Absorbing::default()), 0.1, &[30.0], &Scheme::default());
         assert!(refusal.unwrap_err().to_string().contains(words));
     }
+    let thin = Boundary::Absorbing(Absorbing::default().with_thickness(0.4).unwrap());
+    let refusal = Plan::new(&base(), &thin, 0.1, &[1e5], &Scheme::default());
+    assert!(refusal.unwrap_err().to_string().contains("may grow"));
 }

@@ -47,12 +47,12 @@ fn fastest_growth(problem: &Problem) -> f64 {
 }
 
 #[test]
-#[ignore = "takes minutes"]
-fn no_eigenvalue_of_a_small_system_grows() {
+#[ignore = "takes several seconds"]
+fn a_scalar_layer_does_not_grow_and_an_elastic_one_no_faster_than_plans_allow_for() {
     /// A repeated eigenvalue of zero is found only to about a root of the rounding.
     const ROUNDING: f64 = 1e-6;
-    let (domain, mut largest) = ([[0.0, 3.0]; 2], 0.0_f64);
-    for model in [Model::Scalar, Model::Elastic] {
+    let domain = [[0.0, 3.0]; 2];
+    for (model, allowed) in [(Model::Scalar, ROUNDING), (Model::Elastic, 4e-4 * (2.5_f64 / 4.0).powi(5))] {
         let [constant, singular] = [0, 1].map(|power| {
             Problem::new(model, kernel::uniform(move |r| r.powi(-power)).cut_off_at(2.5), domain).unwrap()
         });
@@ -75,8 +75,7 @@ fn no_eigenvalue_of_a_small_system_grows() {
                 &Side::ALL.into_iter().zip(ends).fold(problem, |problem, (side, end)| problem.with_end(side, end)),
             );
             println!("{model:?}, {name}, {ends:?}: {growth:.1e}");
-            largest = largest.max(growth);
+            assert!(growth < allowed);
         }
     }
-    assert!(largest < ROUNDING);
 }

@@ -44,6 +44,10 @@ const FURTHEST: f64 = 2.0;
 const PLACES: usize = 5;
 /// Reflections are found on a mesh with at most so many cells to a typical bond, and to the longest.
 const TRIAL_SPANS: [f64; 2] = [8.0, 14.0];
+/// An elastic layer of thickness L has modes that grow at up to this share of the highest frequency, times
+/// (bond/L) to this power. A bond counts as at least so many cells in that.
+const GROWTH: (f64, i32) = (4e-4, 5);
+const SHORTEST_BOND: f64 = 2.5;
 /// A layer that the caller fixed is refused if it is to reflect this much, and more than was asked.
 const LOUDEST: f64 = 1e-2;
 
@@ -101,13 +105,22 @@ impl Design {
             Ok(Self { gaps, cells, layer, response, reflection: [asked, expected], crossing })
         };
         let cells = |[cells, bonds]: [f64; 2]| cells.max(bonds * bond / spacing);
+        // In a thinner layer, a mode could grow by a factor of e during the run.
+        let radians = if problem.model() == Model::Elastic { medium.highest_frequency() * site.duration } else { 0.0 };
+        let steady = (bond / spacing).max(SHORTEST_BOND) * (GROWTH.0 * radians).powf(f64::from(GROWTH.1).recip());
         let design = if let Some(thickness) = settings.thickness() {
+            if thickness < steady * spacing && site.scheme.refuse_thin_layer {
+                return Err(Error::Unsuited {
+                    cause: format!("an elastic layer thinner than {:.4} may grow in so long a run", steady * spacing),
+                    remedy: "raise `thickness`, or leave it out",
+                });
+            }
             site.scheme.limits.admit((thickness / spacing).powi(2), 0.0)?;
             trial(cells_in("layer", thickness, spacing)?)?
         } else {
             let digits = (-0.25 * asked.log10()).max(0.5);
             let most = cells(THICKEST) * digits.powi(2).max(1.0);
-            let mut trials = vec![trial((digits * cells(THINNEST)).round() as usize)?];
+            let mut trials = vec![trial((digits * cells(THINNEST)).max(steady).round() as usize)?];
             while let Some(last) = trials.last().filter(|last| last.reflection[1] > asked && (last.cells as f64) < most)
             {
                 trials.push(trial((THICKER * last.cells as f64).ceil() as usize)?);
