@@ -71,6 +71,5 @@ type Result<T> = std::result::Result<T, Error>;
 
 /// The largest magnitude in `values`, or NaN if one of them is NaN.
 fn peak(values: &[f64]) -> f64 {
-    // With the sign bit cleared, floats sort as their bits do and NaN sorts last.
-    f64::from_bits(values.iter().map(|v| v.abs().to_bits()).max().unwrap_or(0))
+    simd::vector::peak(pulp::Arch::new(), values)
 }

@@ -54,7 +54,17 @@ fn summable(stiffness: f64, total: f64) -> f64 {
 #[inline(always)]
 pub fn prefetch<T>(place: &T) {
     const BYTES_AHEAD: usize = 6144;
-    let ahead = std::ptr::from_ref(place).cast::<i8>().wrapping_add(BYTES_AHEAD);
+    request(std::ptr::from_ref(place).cast::<i8>().wrapping_add(BYTES_AHEAD));
+}
+
+/// For a loop that jumps from row to row: asks for so many `values` from `start` on, which need not exist.
+#[inline(always)]
+pub fn prefetch_run(values: &[f64], start: usize, len: usize) {
+    (start..start + len).step_by(LINE).for_each(|entry| request(values.as_ptr().wrapping_add(entry).cast()));
+}
+
+#[inline(always)]
+fn request(ahead: *const i8) {
     #[cfg(target_arch = "x86_64")]
     if let Some(sse) = pulp::core_arch::x86::Sse::try_new() {
         sse._mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(ahead);

@@ -3,6 +3,18 @@
 use num_complex::Complex64;
 
 vectorised! {
+    /// The largest magnitude in `values`, or NaN if one of them is NaN.
+    pub fn peak<'a, S>(_, values: &'a [f64]) -> f64 {
+        // With the sign bit cleared, floats sort as their bits do and NaN sorts last.
+        let mut largest = 0;
+        for value in values {
+            largest = value.abs().to_bits().max(largest);
+        }
+        f64::from_bits(largest)
+    }
+}
+
+vectorised! {
     /// sum ← sum + scale·values.
     pub fn add_scaled<'a, S>(_, sum: &'a mut [f64], scale: f64, values: &'a [f64]) -> () {
         for (sum, value) in sum.iter_mut().zip(values) {

@@ -21,7 +21,7 @@ const READING_FIELDS: f64 = 2.0;
 const LOAD_COPIES: f64 = 22.0;
 /// Operations a second that the loops sustain on a core with wide vectors. The counts below are in
 /// these units, so they are larger where a loop is slower.
-const RATE: f64 = 4e10;
+const RATE: f64 = 3e10;
 /// For each value of a field: one pass of a stepper over it, and one value of a formula.
 const PASS: f64 = 5.0;
 const FORMULA: f64 = 400.0;

@@ -38,6 +38,11 @@ fn problems(model: Model) -> Vec<Problem> {
             problems.push(problem.with_crack(crack).with_hole(Hole::new([0.1, 0.3], 0.22).unwrap()));
         }
     }
+    // One that is cut into several strips and bands.
+    let wide = [[0.0, 25.0], [0.0, 4.0]];
+    let varying = Problem::new(model, kernel::varying(|_, x, y| 1.0 + x + y).cut_off_at(0.15), wide);
+    let uniform = Problem::new(model, kernel::uniform(|_| 1.0).cut_off_at(0.4), [wide[0], [0.0, 0.5]]);
+    problems.extend([varying, uniform].map(|problem| problem.unwrap().with_end(Side::Right, free)));
     problems
 }
 

@@ -28,7 +28,7 @@ pub struct Family {
     pub offset: Index,
     pub weight: f64,
     /// The sheet of factors on that weight, if the medium varies.
-    sheet: usize,
+    pub sheet: usize,
 }
 
 /// A uniform medium holds one weight for each offset, and nothing for each bond. One that varies also
@@ -199,6 +199,11 @@ impl Medium {
 
     pub fn is_uniform(&self) -> bool {
         self.factors.is_empty()
+    }
+
+    /// The distance between two rows of factors.
+    pub fn row_len(&self) -> usize {
+        self.extent[0]
     }
 
     /// The place among the factors of a `family`'s bond from the node at `index`.

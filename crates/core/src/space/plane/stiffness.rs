@@ -11,7 +11,7 @@ use super::bonds::Bonds;
 use super::dispersion::{DiscreteDispersion, largest_eigenvalue};
 use super::grid::Grid;
 use super::uniform::Uniform;
-use super::varying::Varying;
+use super::varying::{BAND, Varying};
 use super::weights::{Tensor, direction};
 use crate::model::plane::sides::End;
 use crate::space::{Ghosts, Locality, Operator, Segment};
@@ -72,17 +72,11 @@ impl Stiffness {
         Self { holes: holes.map(|run| run[0]..run[0] + run.len()).collect(), fast, corrections, bonds }
     }
 
-    /// Writes one `row` of each component of L_h q. Unless it `is_first`, the row before was the last one written.
-    fn apply_row(&mut self, (row, is_first): (usize, bool), q: &[f64], [first, second]: [&mut [f64]; 2]) {
-        let Bonds { grid, medium, .. } = &*self.bonds;
+    /// Turns the fast loop's force on one `row` of each component into L_h q.
+    fn correct(&self, row: usize, q: &[f64], [first, second]: [&mut [f64]; 2]) {
+        let grid = &self.bonds.grid;
         if !grid.axes[1].moving.contains(&row) {
             return [first, second].into_iter().for_each(|out| out.fill(0.0));
-        }
-        match &mut self.fast {
-            Loop::Uniform(uniform) => uniform.apply(grid, row, q, [first, second]),
-            Loop::Varying(varying) => {
-                varying.apply(grid, medium, (row, is_first || row == grid.axes[1].moving.start), q, [first, second])
-            }
         }
         let (start, end) = (row * grid.row_len(), (row + 1) * grid.row_len());
         let corrections = &self.corrections[self.corrections.partition_point(|correction| correction.node < start)..];
@@ -114,12 +108,18 @@ impl Stiffness {
 
 impl Operator for Stiffness {
     fn apply(&mut self, segment: Segment, q: &[f64], force: &mut [f64], _ghosts: Ghosts) {
-        let (rows, row_len) = (self.bonds.grid.rows(&segment.nodes()), self.bonds.grid.row_len());
-        let (first, second) = force.split_at_mut(self.bonds.grid.len());
-        for row in rows.clone() {
-            let nodes = row * row_len..(row + 1) * row_len;
-            let out = [&mut first[nodes.clone()], second.get_mut(nodes).unwrap_or_default()];
-            self.apply_row((row, row == rows.start), q, out);
+        let Bonds { grid, medium, .. } = &*self.bonds;
+        let rows = grid.rows(&segment.nodes());
+        for band in rows.clone().step_by(BAND).map(|first| first..rows.end.min(first + BAND)) {
+            match &mut self.fast {
+                Loop::Uniform(uniform) => uniform.apply(grid, band.clone(), q, force),
+                Loop::Varying(varying) => varying.apply(grid, medium, band.clone(), q, force),
+            }
+            let (first, second) = force.split_at_mut(grid.len());
+            for row in band {
+                let nodes = row * grid.row_len()..(row + 1) * grid.row_len();
+                self.correct(row, q, [&mut first[nodes.clone()], second.get_mut(nodes).unwrap_or_default()]);
+            }
         }
     }
 

@@ -1,23 +1,41 @@
-//! The force of a uniform medium, row by row.
+//! The force of a uniform medium.
+
+use std::ops::Range;
 
 use pulp::Arch;
 
-use super::grid::Grid;
+use super::grid::{Axis, Grid};
 use super::medium::Medium;
 use super::weights::direction;
 use crate::simd::plane::{Pair, Rows, Table, fold, gather, summable};
-use crate::simd::{Aligned, LINE, zeros};
+use crate::simd::{Aligned, LINE, prefetch_run, zeros};
+
+/// A strip is so narrow that the rows within reach and their sums take about this many bytes, which the
+/// nearest cache holds; but at least this many times as wide as the margins that it repeats.
+const STRIP_BYTES: usize = 28 << 10;
+const LEAST_MARGINS: usize = 12;
+
+/// Some columns, which are taken through several rows before the next ones are.
+struct Strip {
+    columns: Range<usize>,
+    /// The first of the columns that are within reach of those, and the sums of them all.
+    first: usize,
+    rows: Rows,
+    sums: Aligned,
+    /// Those that only half move, counted from the first.
+    halved: Vec<usize>,
+}
 
 /// Σ K (sᵢ qᵢ − sⱼ qⱼ) over all bonds, where s is the share of a node that moves.
 pub struct Uniform {
     /// The stencil from each component to itself, and the one from each to the other.
     even: Vec<Table>,
     odd: Table,
-    pairs: Vec<Pair>,
-    rows: Rows,
-    sums: Aligned,
-    /// The columns that only half move.
-    halved: Vec<usize>,
+    /// For each row within reach of the grid: where it starts, and the share of it that moves.
+    lines: Vec<(usize, f64)>,
+    /// The rows that mirror each other about the present one, for their sum and for their difference.
+    pairs: [Vec<Pair>; 2],
+    strips: Vec<Strip>,
     arch: Arch,
 }
 
@@ -34,53 +52,69 @@ pub fn stencil(medium: &Medium, part: usize) -> impl Fn(usize, usize) -> f64 + u
 
 impl Uniform {
     pub fn new(grid: &Grid, medium: &Medium, arch: Arch) -> Self {
-        let count = medium.span + 1;
+        let ([along, across], count, margin) = (&grid.axes, medium.span + 1, medium.span.next_multiple_of(LINE));
         let table = |part: usize| Table::new(count, count, stencil(medium, part));
-        let rows = Rows { len: grid.row_len(), margin: medium.span.next_multiple_of(LINE), count };
+        let widest = (STRIP_BYTES / (size_of::<f64>() * count * (2 * grid.components + 1))).max(LEAST_MARGINS * margin);
+        let width = if along.is_periodic() {
+            along.len
+        } else {
+            along.len.div_ceil(along.len.div_ceil(widest)).next_multiple_of(LINE)
+        };
+        let strip = |start: usize| {
+            let columns = start..along.len.min(start + width);
+            let (first, end) = (start.saturating_sub(margin), along.len.min(columns.end + margin));
+            let rows = Rows { len: end - first, margin, count };
+            let halved = (0..rows.len).filter(|&i| along.share((first + i) as isize) == 0.5).collect();
+            Strip { columns, first, rows, sums: zeros(rows.size()), halved }
+        };
+        let line = |row: isize| (across.node(row).unwrap_or(0) * along.len, across.share(row));
         Self {
             even: (0..grid.components).map(table).collect(),
             odd: table(2),
-            pairs: vec![Pair::default(); count],
-            sums: zeros(rows.size()),
-            halved: grid.axes[0].moving.clone().filter(|&i| grid.axes[0].share(i as isize) < 1.0).collect(),
-            rows,
+            lines: (-(medium.span as isize)..(across.len + medium.span) as isize).map(line).collect(),
+            pairs: [(); 2].map(|()| vec![Pair::default(); count]),
+            strips: (0..along.len).step_by(width).map(strip).collect(),
             arch,
         }
     }
 
-    /// Writes one `row` of each component of the force of `q`.
-    pub fn apply(&mut self, grid: &Grid, row: usize, q: &[f64], force: [&mut [f64]; 2]) {
-        for (distance, pair) in self.pairs.iter_mut().enumerate() {
-            let ends = [row as isize + distance as isize, row as isize - distance as isize];
-            let starts = ends.map(|end| grid.axes[1].node(end).unwrap_or(row) * grid.row_len());
-            *pair = Pair { starts, scales: ends.map(|end| grid.axes[1].share(end)) };
-        }
-        self.pairs[0].scales[1] = 0.0;
-        for (component, out) in force.into_iter().enumerate().take(grid.components) {
-            fold(
-                self.arch,
-                &q[component * grid.len()..],
-                &self.pairs,
-                &self.even[component],
-                self.rows,
-                &mut self.sums,
-            );
-            self.finish_sums(grid);
-            gather(self.arch, &self.sums, self.rows, 1.0, false, out);
-            if grid.components == 2 {
-                self.pairs.iter_mut().for_each(|pair| pair.scales[1] = -pair.scales[1]);
-                fold(self.arch, &q[(1 - component) * grid.len()..], &self.pairs, &self.odd, self.rows, &mut self.sums);
-                self.pairs.iter_mut().for_each(|pair| pair.scales[1] = -pair.scales[1]);
-                self.finish_sums(grid);
-                gather(self.arch, &self.sums, self.rows, -1.0, true, out);
+    /// Writes some `rows` of the force of `q`.
+    pub fn apply(&mut self, grid: &Grid, rows: Range<usize>, q: &[f64], force: &mut [f64]) {
+        let (arch, span, len) = (self.arch, self.pairs[0].len() - 1, grid.len());
+        for (strip, row) in (0..self.strips.len()).flat_map(|strip| rows.clone().map(move |row| (strip, row))) {
+            let (strip, [sums, differences]) = (&mut self.strips[strip], &mut self.pairs);
+            for (distance, (sum, difference)) in sums.iter_mut().zip(differences.iter_mut()).enumerate() {
+                let (above, below) = (self.lines[row + span + distance], self.lines[row + span - distance]);
+                *sum = Pair { starts: [above.0, below.0], scales: [above.1, if distance > 0 { below.1 } else { 0.0 }] };
+                *difference = Pair { scales: [above.1, -below.1], ..*sum };
+            }
+            for component in 0..grid.components {
+                let next = component * len + (row + 1) * grid.row_len();
+                prefetch_run(q, next + span * grid.row_len() + strip.first, strip.rows.len);
+                prefetch_run(force, next + strip.columns.start, strip.columns.len());
+                let out = &mut force[component * len + row * grid.row_len()..][strip.columns.clone()];
+                let mut add = |from: usize, pairs: &[Pair], table: &Table, sign: f64| {
+                    fold(arch, &q[from * len + strip.first..], pairs, table, strip.rows, &mut strip.sums);
+                    strip.finish_sums(&grid.axes[0]);
+                    gather(arch, &strip.sums[strip.columns.start - strip.first..], strip.rows, sign, sign < 0.0, out);
+                };
+                add(component, sums, &self.even[component], 1.0);
+                if grid.components == 2 {
+                    add(1 - component, differences, &self.odd, -1.0);
+                }
             }
         }
     }
+}
 
+impl Strip {
     /// Gives the sums the shares of their columns, and repeats them beyond periodic sides.
-    fn finish_sums(&mut self, grid: &Grid) {
-        let axis = &grid.axes[0];
-        for shift in (0..self.rows.count).filter(|_| axis.is_periodic() || !self.halved.is_empty()) {
+    #[inline]
+    fn finish_sums(&mut self, axis: &Axis) {
+        if !axis.is_periodic() && self.halved.is_empty() {
+            return;
+        }
+        for shift in 0..self.rows.count {
             let start = self.rows.start(shift);
             self.halved.iter().for_each(|column| self.sums[start + column] *= 0.5);
             for beyond in (1..=shift).filter(|_| axis.is_periodic()) {

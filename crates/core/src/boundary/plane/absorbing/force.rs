@@ -12,7 +12,7 @@ use pulp::Arch;
 use super::frame::Frame;
 use crate::model::plane::sides::End;
 use crate::simd::plane::{Pair, Rows, Table, fold, gather};
-use crate::simd::{Aligned, LINE, zeros};
+use crate::simd::{Aligned, LINE, vectorised, zeros};
 use crate::space::plane::bonds::Bonds;
 use crate::space::plane::uniform::stencil;
 use crate::space::plane::weights::direction;
@@ -44,6 +44,26 @@ pub struct Force {
     shares: Vec<Vec<f64>>,
     ones: Vec<f64>,
     arch: Arch,
+}
+
+vectorised! {
+    /// Adds the force on one block, given the component and the width of the block's sums.
+    fn add_block<'a, S>(
+        _, this: &'a mut Force, place: (&'a Bonds, &'a Frame, &'a Block), sizes: (usize, usize),
+        psi: [&'a [f64]; 2], force: &'a mut [f64]
+    ) -> () {
+        let ((bonds, frame, block), (component, width)) = (place, sizes);
+        this.sum(bonds, frame, block, width, psi);
+        for row in block.rows.clone() {
+            let out = &mut force[row * bonds.grid.row_len()..][block.columns.clone()];
+            let centre = 2 * width * (row - block.rows.start + bonds.medium.span);
+            if block.is_uniform {
+                this.by_stencil(bonds.medium.span, component, [centre, width], out);
+            } else {
+                this.by_bond(bonds, component, [block.columns.start, row], [centre, width], out);
+            }
+        }
+    }
 }
 
 impl Force {
@@ -120,21 +140,7 @@ impl Force {
             if block.rows.is_empty() {
                 continue;
             }
-            self.arch.dispatch(
-                #[inline(always)]
-                || {
-                    self.sum(bonds, frame, &block, width, psi);
-                    for row in block.rows.clone() {
-                        let out = &mut force[row * bonds.grid.row_len()..][block.columns.clone()];
-                        let centre = 2 * width * (row - block.rows.start + bonds.medium.span);
-                        if block.is_uniform {
-                            self.by_stencil(bonds.medium.span, component, [centre, width], out);
-                        } else {
-                            self.by_bond(bonds, component, [block.columns.start, row], [centre, width], out);
-                        }
-                    }
-                },
-            );
+            add_block(self.arch, self, (bonds, frame, &block), (component, width), psi, force);
         }
     }
 

@@ -10,7 +10,8 @@ use super::frame::Frame;
 use super::watch::Watch;
 use crate::boundary::plane::Assembly;
 use crate::boundary::{Rule, Treatment};
-use crate::simd::vector::add_scaled;
+use crate::simd::vector::{add_scaled, add_weighted};
+use crate::simd::vectorised;
 use crate::space::plane::bonds::Bonds;
 use crate::space::plane::grid::Axis;
 use crate::space::{Operator, Segment};
@@ -144,6 +145,18 @@ impl Memory {
     }
 }
 
+vectorised! {
+    fn advance_rows<'a, S>(
+        _, this: &'a mut Memory, segment: Segment, rule: Rule, fields: [&'a [f64]; 2], current: &'a [f64], next: &'a mut [f64]
+    ) -> () {
+        for component in 0..this.bonds.grid.components {
+            for row in this.bonds.grid.rows(&segment.nodes()) {
+                this.advance_row([row, component], rule, fields, current, next);
+            }
+        }
+    }
+}
+
 impl Treatment for Memory {
     fn damping(&self) -> Vec<Complex64> {
         let [along, across] = &self.frame.rates;
@@ -181,7 +194,7 @@ impl Treatment for Memory {
             {
                 let (force, q) =
                     (&mut force[row * grid.row_len()..][columns.clone()], &q[row * grid.row_len()..][columns.clone()]);
-                crate::simd::vector::add_weighted(self.arch, force, 1.0, &self.potential[places.clone()], q);
+                add_weighted(self.arch, force, 1.0, &self.potential[places.clone()], q);
                 integral.get(places).into_iter().for_each(|integral| add_scaled(self.arch, force, 1.0, integral));
                 let averaging = self.averaging * across.nodes[row];
                 if averaging > 0.0 {
@@ -201,17 +214,7 @@ impl Treatment for Memory {
         if matches!(rule, Rule::Trapezoid(_)) {
             self.watch.listen(segment, fields[0]);
         }
-        let (rows, components) = (self.bonds.grid.rows(&segment.nodes()), self.bonds.grid.components);
-        self.arch.dispatch(
-            #[inline(always)]
-            || {
-                for component in 0..components {
-                    for row in rows.clone() {
-                        self.advance_row([row, component], rule, fields, current, next);
-                    }
-                }
-            },
-        );
+        advance_rows(self.arch, self, segment, rule, fields, current, next);
     }
 
     fn add_auxiliary(&self, arch: Arch, segment: Segment, sum: &mut [f64], scale: f64, auxiliary: &[f64]) {
