@@ -4,6 +4,7 @@ mod boundaries;
 mod command;
 mod loops;
 mod method;
+mod plane;
 mod scaling;
 
 use std::path::{Path, PathBuf};
@@ -15,7 +16,7 @@ use nlpml_core::{Boundary, Plan, Scheme, Solution};
 type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 type Part = (&'static str, fn() -> Result);
 
-const PARTS: [Part; 9] = [
+const PARTS: [Part; 12] = [
     ("equal-accuracy", method::at_equal_accuracy),
     ("baseline", method::as_printed),
     ("reproduce", command::reproduce),
@@ -25,6 +26,9 @@ const PARTS: [Part; 9] = [
     ("large-domain", boundaries::layer_against_large_domain),
     ("exact", boundaries::exact_against_large_domain),
     ("span", boundaries::exact_with_the_span),
+    ("plane-devito", plane::against_devito),
+    ("plane-bonds", plane::against_bond_list),
+    ("plane-layer", plane::layer_against_large_domain),
 ];
 
 fn main() -> Result {
