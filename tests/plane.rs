@@ -180,3 +180,46 @@ fn bad_input_is_refused_with_its_line_and_a_remedy() {
     }
     Folder::new().run(line("constants: {y: 0}\nsource: y"), &[]).expect(0, &[]);
 }
+
+const PLATE: &str = "\
+kernel: {formula: 8/(pi*delta^4), support: delta}
+domain: {x: [-1, 1], y: [-1, 1]}
+ends: free
+studies:
+  r: {type: receivers, at: [[0, 0], [0.05, 0], [0.65, 0.1]], times: [0, 1], delta: 0.15, h: 0.05, reference: none}
+";
+
+fn displacements(experiment: String) -> Vec<f64> {
+    let folder = Folder::new();
+    let run = folder.run(experiment, &[]).expect(0, &[]);
+    assert!(!run.stderr.contains("warning"), "{}", run.stderr);
+    folder.table("r").numbers("q")
+}
+
+#[test]
+fn what_a_formula_says_inside_a_hole_does_not_count() {
+    let holes = "holes: [{centre: [0.4, 0], radius: 0.2}, {centre: [0.4, 0.25], radius: 0.12}]";
+    let plate = |[density, displacement, source, kernel]: [&str; 4]| {
+        let inside = |junk: &str| format!("{junk}*step(0.04 - (x - 0.4)^2 - y^2)");
+        let [density, displacement, source] = [density, displacement, source].map(inside);
+        let data = format!("initial: {{displacement: exp(-40*(x^2 + y^2)) + {displacement}}}\nsource: {source}");
+        let medium = PLATE.replace("8/", &format!("(8 + x + {})/", inside(kernel)));
+        displacements(format!("{medium}{holes}\ndensity: 1 + {density}\n{data}\n"))
+    };
+    let plain = plate(["0"; 4]);
+    for junk in [["100", "-50", "30", "80"], ["-1", "1/(x - 0.4)", "log(-t)", "-8"]] {
+        assert!(plate(junk).iter().zip(&plain).all(|(a, b)| (a - b).abs() < 1e-6), "{junk:?}");
+    }
+}
+
+#[test]
+fn data_may_jump_across_a_crack() {
+    // The right half of a plate that is cut in two is shifted, and drifts under a force.
+    let half = "step(x - 0.025)";
+    let halves = format!(
+        "cracks: {{from: [0.025, -1], to: [0.025, 1]}}\ndensity: 1 + 3*{half}\nsource: 8*{half}\n\
+         initial: {{displacement: {half}, velocity: 3*{half}}}\n"
+    );
+    let found = displacements(PLATE.to_owned() + &halves);
+    assert!(found.iter().zip([0.0, 1.0, 1.0, 0.0, 5.0, 5.0]).all(|(a, b)| (a - b).abs() < 1e-6), "{found:?}");
+}

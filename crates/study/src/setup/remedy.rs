@@ -40,11 +40,18 @@ pub fn advice(error: &Error, problem: &Problem, boundary: Option<&BoundarySettin
     }
 }
 
+/// A `length` without the rounding of the difference that gave it.
+fn rounded(length: f64) -> f64 {
+    format!("{length:.13e}").parse().unwrap_or(length)
+}
+
 /// The cause of an `error`, and its remedy.
 pub fn explain(error: &Error) -> String {
     const EXACT: &str = "`boundary: {type: exact}`";
     let remedy = match error {
-        Error::MeshDoesNotFit { length, nearest, .. } => format!("; the nearest h that fits is {length}/{nearest}"),
+        Error::MeshDoesNotFit { length, nearest, .. } => {
+            format!("; the nearest h that fits is {}/{nearest}", rounded(*length))
+        }
         Error::NotFinite { .. } => "; define it there".into(),
         Error::KernelValue { .. } => ". If it is meant to end before that r, give its `support`".into(),
         Error::Unresolved { .. } => "; smooth it, and check its units".into(),

@@ -77,6 +77,10 @@ pub(crate) enum Defect {
 }
 
 impl Defect {
+    pub fn as_hole(self) -> Option<Hole> {
+        if let Self::Hole(hole) = self { Some(hole) } else { None }
+    }
+
     /// The smallest rectangle around it.
     pub fn extent(&self) -> Region {
         [0, 1].map(|i| match self {

@@ -3,6 +3,7 @@
 pub mod defects;
 pub mod field;
 pub mod kernel;
+pub mod perforated;
 pub mod problem;
 pub mod radial;
 pub mod sides;

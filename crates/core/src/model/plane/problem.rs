@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::defects::{Crack, Defect, Hole};
 use super::field::{Field, Source};
 use super::kernel::Kernel;
+use super::perforated::{Holes, Perforated};
 use super::sides::{Component, End, Model, Side};
 use super::{Point, Region, place};
 use crate::error::positive;
@@ -242,6 +243,24 @@ impl Problem {
             return Ok(());
         };
         Err(Error::Misplaced { what, place: place(point), fault })
+    }
+
+    /// The same problem, whose functions ignore their values inside the `holes`.
+    pub(crate) fn perforated(mut self, holes: Holes) -> Self {
+        if holes.holes.is_empty() {
+            return self;
+        }
+        let fields =
+            self.displacement.iter_mut().chain(&mut self.velocity).chain([&mut self.density, &mut self.damping]);
+        fields.flatten().for_each(|field| *field = Arc::new(Perforated(field.clone(), holes.clone())));
+        self.source
+            .iter_mut()
+            .flatten()
+            .for_each(|source| *source = Arc::new(Perforated(source.clone(), holes.clone())));
+        if !self.kernel.is_uniform() {
+            self.kernel = Arc::new(Perforated(self.kernel, holes));
+        }
+        self
     }
 
     /// The length of the domain's longer sides.

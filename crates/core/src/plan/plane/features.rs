@@ -40,12 +40,12 @@ impl Data {
         for ((what, fields), nodals) in data.into_iter().zip(&mut initial) {
             for (field, nodal) in fields.iter().zip(nodals) {
                 let Some(field) = field else { continue };
-                nodal.insert(Nodal::new(what, grid, true, quadrature)).examine(&**field, 0.0)?;
+                nodal.insert(Nodal::new(what, problem, grid, true, quadrature)).examine(&**field, 0.0)?;
             }
         }
         for (source, nodal) in problem.source.iter().zip(&mut sources) {
             let Some(source) = source else { continue };
-            let nodal = nodal.insert(Nodal::new("source", grid, true, quadrature));
+            let nodal = nodal.insert(Nodal::new("source", problem, grid, true, quadrature));
             let mut sizes = Vec::new();
             for &time in &instants {
                 sizes.push((peak(&nodal.projection.values(&Instant(&**source, time))?), time));
@@ -110,6 +110,11 @@ fn defect_warnings(site: &Site, grid: &Grid) -> Vec<String> {
         };
         if !(0..2).all(|axis| meets(axis) || problem.is_periodic(axis)) {
             warnings.push(format!("the {name} {} lies outside the domain", place(at)));
+        } else if problem.domain()[0]
+            .iter()
+            .all(|&x| problem.domain()[1].iter().all(|&y| defect.distance([x, y]) < 0.0))
+        {
+            warnings.push(format!("the {name} {} covers the whole domain", place(at)));
         } else if size < spacing {
             warnings.push(format!("the {name} {} is smaller than a cell, so the mesh hardly shows it", place(at)));
         }
@@ -149,7 +154,7 @@ impl Material {
         let (problem, quadrature) = (&site.problem, site.scheme.quadrature);
         let examined = |what, field: Option<&dyn Field>| -> Result<_> {
             let Some(field) = field else { return Ok((None, Vec::new())) };
-            let mut nodal = Nodal::new(what, grid, false, quadrature);
+            let mut nodal = Nodal::new(what, problem, grid, false, quadrature);
             nodal.examine(field, 0.0)?;
             let values = nodal.projection.values(field)?;
             Ok((Some(nodal), values))
@@ -169,7 +174,7 @@ impl Material {
         if !problem.kernel().is_uniform() {
             let integrates = quadrature != Quadrature::Midpoint;
             let lattice = midpoints(grid, span(survey.reach, site.spacing, quadrature));
-            let features = kernel.insert(Projection::new("kernel", lattice));
+            let features = kernel.insert(Projection::new("kernel", lattice).among(images(problem, 0.0)));
             features.examine(&AtLength(problem.kernel(), survey.lengths[1]), 0.0, integrates)?;
             warnings.extend(features.warning(integrates).or(features.narrow.map(|at| {
                 format!(

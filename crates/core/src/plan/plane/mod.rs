@@ -23,9 +23,12 @@ use crate::boundary::Steps;
 use crate::boundary::plane::{Exterior, Site};
 use crate::error::{TALBOT_WITHOUT_LAYER, positive};
 use crate::model::plane::Point;
+use crate::model::plane::defects::Defect;
+use crate::model::plane::perforated::Holes;
 use crate::model::plane::problem::Problem;
 use crate::model::plane::survey::Survey;
 use crate::space::line::grid::cells_in;
+use crate::space::plane::bonds::images;
 use crate::space::plane::dispersion::DiscreteDispersion;
 use crate::space::plane::grid::Grid;
 use crate::space::plane::stiffness::corner_factor;
@@ -65,6 +68,8 @@ impl Plan {
         let cells = [cells_in("domain's width", width, spacing)?, cells_in("domain's height", height, spacing)?];
         let spacing = width / cells[0] as f64;
 
+        let holes = images(problem, 0.0).into_iter().filter_map(Defect::as_hole).collect();
+        let problem = &problem.clone().perforated(Holes { holes, spacing });
         let inside = Survey::new(problem, problem.domain())?;
         cost::admit_mesh(problem, spacing, [0.0; 4], inside.reach, scheme)?;
         if inside.samples.iter().any(|sample| span(sample.profile.reach(), spacing, scheme.quadrature) == 0) {

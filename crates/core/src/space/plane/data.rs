@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
-use super::bonds::Bonds;
+use super::bonds::{Bonds, images};
 use super::grid::Grid;
 use super::projection::{Lattice, Projection};
 use crate::model::plane::field::Field;
+use crate::model::plane::problem::Problem;
 use crate::model::plane::sides::End;
 use crate::{Quadrature, Result};
 
@@ -21,12 +22,12 @@ pub struct Nodal {
 impl Nodal {
     /// For a function called `what`, that acts on the domain if it `is_confined`, and else everywhere.
     /// One that is confined serves any grid on that domain.
-    pub fn new(what: &'static str, grid: &Grid, is_confined: bool, quadrature: Quadrature) -> Self {
+    pub fn new(what: &'static str, problem: &Problem, grid: &Grid, is_confined: bool, quadrature: Quadrature) -> Self {
         let ranges = grid.axes.each_ref().map(|axis| axis.covered(!is_confined));
         let origin = grid.position(ranges.each_ref().map(|range| range.start as isize));
         let lattice = Lattice { origin, spacing: grid.spacing, counts: ranges.each_ref().map(Range::len) };
         let integrates = quadrature != Quadrature::Midpoint;
-        Self { projection: Projection::new(what, lattice), integrates, is_confined }
+        Self { projection: Projection::new(what, lattice).among(images(problem, 0.0)), integrates, is_confined }
     }
 
     /// See [`Projection::examine`].

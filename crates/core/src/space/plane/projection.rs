@@ -1,12 +1,15 @@
 //! A function's values on a square lattice, with what the lattice does not resolve integrated.
 //!
 //! Around a jump or a narrow feature, a point takes the function's mean under its hat, which keeps
-//! the feature's total and its centre. Elsewhere it takes the function's value.
+//! the feature's total and its centre. Elsewhere it takes the function's value. A crack hides part
+//! of a hat, and the mean is then over the rest.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
+use super::bonds::HAIR;
 use super::integration::{CellRule, excess, extremes};
+use crate::model::plane::defects::Defect;
 use crate::model::plane::field::{Field, Points};
 use crate::model::plane::{Point, place};
 use crate::{Error, Result, peak};
@@ -137,6 +140,7 @@ impl Samples<'_> {
 pub struct Projection {
     pub lattice: Lattice,
     what: &'static str,
+    cracks: Vec<Defect>,
     /// The points that take a mean, and the rule of each cell around them.
     averaged: BTreeSet<Place>,
     rules: BTreeMap<Place, CellRule>,
@@ -151,7 +155,13 @@ impl Projection {
     /// Plain values, for a function that is called `what` in errors.
     pub fn new(what: &'static str, lattice: Lattice) -> Self {
         let (averaged, rules) = Default::default();
-        Self { lattice, what, averaged, rules, rough: None, narrow: None, doubtful: None }
+        Self { lattice, what, cracks: Vec::new(), averaged, rules, rough: None, narrow: None, doubtful: None }
+    }
+
+    /// The same, with no mean taken across any of the cracks among some `defects`.
+    pub fn among(self, mut defects: Vec<Defect>) -> Self {
+        defects.retain(|defect| defect.as_hole().is_none());
+        Self { cracks: defects, ..self }
     }
 
     /// Looks for what the lattice does not resolve of a `field`, whose size is at least `size`. It is
@@ -203,7 +213,12 @@ impl Projection {
     pub fn means(&self, field: &dyn Field) -> Result<BTreeMap<usize, f64>> {
         let (lattice, [width, height]) = (&self.lattice, self.lattice.counts);
         let mut means: BTreeMap<usize, f64> = self.averaged.iter().map(|[i, j]| (j * width + i, 0.0)).collect();
+        // The share of its hat that cracks hide from a point.
+        let mut hidden: BTreeMap<usize, f64> = BTreeMap::new();
         for (&[i, j], rule) in &self.rules {
+            let is_near =
+                |crack: &&Defect| crack.distance(lattice.position([i as f64 + 0.5, j as f64 + 0.5])) < lattice.spacing;
+            let cracks: Vec<&Defect> = self.cracks.iter().filter(is_near).collect();
             let position = |([x, y], _): &(Point, f64)| lattice.position([i as f64 + x, j as f64 + y]);
             let values = rule.points.iter().map(position).collect::<Points>().finite_values(self.what, field)?;
             for [right, up] in [[0, 0], [1, 0], [0, 1], [1, 1]] {
@@ -211,9 +226,24 @@ impl Projection {
                 let hat = |[x, y]: Point| [1.0 - x, x][right] * [1.0 - y, y][up];
                 // A point on an edge has only half a hat.
                 let edge = |index: usize, count: usize| if index == 0 || index + 1 == count { 2.0 } else { 1.0 };
-                let sum: f64 =
-                    rule.points.iter().zip(&values).map(|((at, weight), value)| hat(*at) * weight * value).sum();
-                *mean += edge(i + right, width) * edge(j + up, height) * sum;
+                let (factor, corner) =
+                    (edge(i + right, width) * edge(j + up, height), lattice.corner([i + right, j + up]));
+                for (point, value) in rule.points.iter().zip(&values) {
+                    let weight = factor * hat(point.0) * point.1;
+                    if cracks.iter().any(|crack| crack.cuts([corner, position(point)], HAIR * lattice.spacing)) {
+                        *hidden.entry((j + up) * width + i + right).or_default() += weight;
+                    } else {
+                        *mean += weight * value;
+                    }
+                }
+            }
+        }
+        for (point, share) in hidden {
+            // A point that cracks shut in takes the function's value.
+            if share > 1.0 - WEIGHTY {
+                means.remove(&point);
+            } else if let Some(mean) = means.get_mut(&point) {
+                *mean /= 1.0 - share;
             }
         }
         Ok(means)
