@@ -207,3 +207,22 @@ fn every_pair_of_features_works_or_is_refused_by_name() {
     }
     assert!((1..25).contains(&refused), "{refused} pairs are refused");
 }
+
+#[test]
+fn a_force_far_briefer_than_any_period_moves_a_free_mass() {
+    for duration in ["1e-4", "1e-8", "1e-12"] {
+        let experiment = format!(
+            "constants: {{T: {duration}}}
+kernel: {{formula: 3/delta^3, support: delta}}
+domain: [-1, 1]
+ends: free
+source: cos(t/T)/T^2
+studies:
+  r: {{type: receivers, at: 0, times: [T/2, T], delta: 0.5, h: 0.05, reference: none}}
+"
+        );
+        let folder = Folder::new();
+        folder.run(experiment, &[]).expect(0, &[]);
+        assert_close(&folder.table("r").numbers("q"), &[0.5_f64, 1.0].map(|phase| 1.0 - phase.cos()), 1e-7);
+    }
+}

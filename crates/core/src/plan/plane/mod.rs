@@ -132,8 +132,6 @@ impl Plan {
 
     /// Verlet steps of the `fixed` size or else the best stepper, for a system with this highest `frequency`.
     fn stepper(&self, frequency: f64, fixed: Option<f64>) -> (Scales, Arc<dyn Stepper>) {
-        // A series of far less than a radian drops terms that a load needs.
-        let frequency = if fixed.is_some() { frequency } else { frequency.max(self.site.duration.recip()) };
         let scales = Scales {
             duration: self.site.duration,
             frequency,

@@ -221,7 +221,9 @@ impl<'a> Propagator<'a> {
         for (sum, weight) in self.checks.chunks_exact_mut(q.len()).zip(&mut weights) {
             segment.add_scaled(arch, sum, weight, q);
         }
-        for (frame, weight) in frames.zip(weights).filter(|(_, weight)| weight.abs() > f64::EPSILON.powi(3)) {
+        // In a window far shorter than a period, a load's terms are as huge as their weights are tiny.
+        let negligible = if self.source.is_some() { 0.0 } else { f64::EPSILON.powi(3) };
+        for (frame, weight) in frames.zip(weights).filter(|(_, weight)| weight.abs() > negligible) {
             record.add(segment, frame, weight, [q, w]);
         }
     }

@@ -35,6 +35,8 @@ impl Series {
         let shift = 0.5 * scales.damping;
         let fastest_pole = scales.poles.iter().map(|pole| (pole + shift).norm()).fold(0.0, f64::max);
         let rate = (MARGIN * scales.frequency + scales.damping).max(fastest_pole + shift);
+        // Over far less than a radian, the terms of a load would overflow.
+        let rate = if scales.load.is_some() { rate.max(scales.duration.recip()) } else { rate };
         let longest =
             (if scales.load.is_some() { DRIVEN_WINDOW } else { WINDOW } / rate).min(DAMPED_WINDOW / scales.damping);
         Self { rate, shift, window: final_time / (final_time / longest * (1.0 - 1e-9)).ceil(), is_unbroken: false }
