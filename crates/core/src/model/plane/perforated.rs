@@ -29,7 +29,7 @@ impl Holes {
     fn meeting(&self, region: Region) -> impl Iterator<Item = &Hole> {
         self.holes.iter().filter(move |hole| {
             let gap = |i: usize| (region[i][0] - hole.centre()[i]).max(hole.centre()[i] - region[i][1]).max(0.0);
-            gap(0).hypot(gap(1)) <= hole.radius()
+            gap(0).hypot(gap(1)) <= (1.0 + CLEARANCE) * hole.radius()
         })
     }
 
@@ -42,7 +42,8 @@ impl Holes {
             return fill(x, y);
         }
         let points = x.iter().cycle().zip(y.iter().cycle()).take(x.len().max(y.len()));
-        let (x, y): (Vec<f64>, Vec<f64>) = points.map(|(&x, &y)| <(f64, f64)>::from(outside(&holes, [x, y]))).unzip();
+        let moved = |point: Point| if holding(&holes, point).is_some() { outside(&self.holes, point) } else { point };
+        let (x, y): (Vec<f64>, Vec<f64>) = points.map(|(&x, &y)| <(f64, f64)>::from(moved([x, y]))).unzip();
         fill(&x, &y);
     }
 
@@ -57,18 +58,25 @@ impl Holes {
     }
 }
 
+/// A `point` as seen from the centre of a `hole`.
+fn from(hole: &Hole, point: Point) -> Point {
+    [0, 1].map(|i| point[i] - hole.centre()[i])
+}
+
+/// The first of some `holes` that holds a `point`, if only on its rim.
+fn holding(holes: &[Hole], point: Point) -> Option<&Hole> {
+    let square = |hole: &Hole| from(hole, point).iter().map(|part| part * part).sum::<f64>();
+    holes.iter().find(|hole| square(hole) <= ((1.0 + 0.5 * CLEARANCE) * hole.radius()).powi(2))
+}
+
 /// The `point`, or if it is inside one of the `holes` a point on a rim that is inside none.
 fn outside(holes: &[Hole], mut point: Point) -> Point {
-    let from = |hole: &Hole, point: Point| [0, 1].map(|i| point[i] - hole.centre()[i]);
-    let holding = |point: Point| {
-        holes.iter().find(|hole| from(hole, point).iter().map(|part| part * part).sum::<f64>() <= hole.radius().powi(2))
-    };
-    let Some(first) = holding(point) else { return point };
+    let Some(first) = holding(holes, point) else { return point };
     // It moves away from the first hole's centre, through any others that overlap that.
     let angle = from(first, point)[1].atan2(from(first, point)[0]);
     let direction = [angle.cos(), angle.sin()];
     for _ in holes {
-        let Some(hole) = holding(point) else { break };
+        let Some(hole) = holding(holes, point) else { break };
         let ([x, y], radius) = (from(hole, point), (1.0 + CLEARANCE) * hole.radius());
         let along = x * direction[0] + y * direction[1];
         let distance = (along * along + radius * radius - x * x - y * y).sqrt() - along;
