@@ -1,11 +1,11 @@
-//! The 1D nonlocal wave equation on the whole line,
+//! The nonlocal wave equation,
 //!
 //! ```text
-//! ∂ₜ²q(x) + ∫ (q(x) − q(y)) γ(|y − x|, (x + y)/2) dy = f(x, t),
+//! ρ ∂ₜ²q + η ∂ₜq + ∫ (q(x) − q(y)) γ(|y − x|, (x + y)/2) dy = f(x, t),
 //! ```
 //!
-//! solved on a bounded domain with the perfectly matched layer of Du and Zhang
-//! (arXiv:2202.10048) or with the exact boundary of the discrete scheme.
+//! on a line, and in [`plane`] in two dimensions. An open end takes the perfectly matched layer of
+//! Du and Zhang (arXiv:2202.10048), the exact boundary of the discrete scheme, or an absorbing layer.
 //!
 //! A [`Problem`] and a [`Boundary`] make a [`Plan`], which can be printed before
 //! it is run, and running it gives a [`Solution`].

@@ -1,5 +1,5 @@
 //! Whole-line solutions of the 1D nonlocal wave equation, by a pseudo-spectral method on a
-//! periodic domain that the waves do not cross in time.
+//! periodic domain that the waves do not cross in time. [`plane`] does the same in two dimensions.
 //!
 //! It shares the model with [`nlpml_core`], and none of its discretisation. It chooses its
 //! own domain and resolution, and refines both until two solutions agree.
