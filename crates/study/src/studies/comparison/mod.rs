@@ -100,6 +100,8 @@ impl Study for Comparison {
             groups.push(trials);
         }
 
+        // Without commas it needs no quotes, which simple readers of CSV do not know.
+        let setting = |case: &Case| case.setting_label().replace(", ", "; ");
         let absorption = |case: &Case| case.boundary.absorption.map(|z| complex_with(exact, z));
         let points: Vec<(Trial, usize)> =
             groups.iter().flatten().flat_map(|&trial| (0..=self.samples).map(move |frame| (trial, frame))).collect();
@@ -115,7 +117,7 @@ impl Study for Comparison {
             "reference_energy" => trial.outcome.measurements[frame].reference_energy,
             "cost" => trial.outcome.work,
             "profile" => trial.case.boundary.profile_text(),
-            "setting" => trial.case.setting_label(),
+            "setting" => setting(trial.case),
         })?;
         let summary = table!(runs, |run| {
             "delta" => run.0.mesh.horizon,
@@ -129,7 +131,7 @@ impl Study for Comparison {
             "cost" => trial(run).map(|trial| trial.outcome.work),
             "cheapest" => cheapest_labels.contains(&&run.0.label),
             "profile" => run.0.boundary.profile_text(),
-            "setting" => run.0.setting_label(),
+            "setting" => setting(run.0),
         })?;
         let mut tables = [long, summary];
         if self.settings.iter().any(|setting| setting.reflection.is_some()) {
