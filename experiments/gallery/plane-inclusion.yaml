@@ -24,5 +24,5 @@ studies:
     type: h-convergence
     time: 0.45
     delta: 0.1
-    h: [1/10, 1/20, 1/40]
+    h: [1/20, 1/40, 1/80]
     expect: {order: 2, within: 0.25}
