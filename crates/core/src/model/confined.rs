@@ -10,6 +10,9 @@ const INSTANTS: usize = 32;
 /// It is also looked at within each brief stage, but on about so many instants at most.
 const MOST_BRIEF_INSTANTS: usize = 256;
 
+/// The ends of a function that is repeated meet if they differ by less than this share of its peak.
+const SEAMLESS: f64 = 1e-10;
+
 /// Writes a function's values at some places.
 type Values<'a> = Box<dyn Fn(&[f64], &mut [f64]) + 'a>;
 
@@ -71,7 +74,14 @@ impl<'a> Confined<'a> {
         let x: Vec<f64> = (0..lattice.len).map(|index| lattice.position(index as f64)).collect();
         let mut samples = vec![0.0; x.len()];
         lenient(&x, &mut samples)?;
-        lattice.unresolved(self.what, &mut lenient, &self.pieces, peak(&samples))
+        let mut points = lattice.unresolved(self.what, &mut lenient, &self.pieces, peak(&samples))?;
+        // A function that is repeated may jump where its ends meet, which is at the first point.
+        if self.beyond[0] == Beyond::Repeated && points.first() != Some(&0) {
+            let mut ends = [0.0; 2];
+            lenient(&self.pieces.range(), &mut ends)?;
+            points.splice(..0, ((ends[1] - ends[0]).abs() > SEAMLESS * peak(&samples)).then_some(0));
+        }
+        Ok(points)
     }
 }
 

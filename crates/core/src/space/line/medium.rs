@@ -93,7 +93,11 @@ impl Medium {
         let midpoint =
             if self.grid.is_periodic() { midpoint.rem_euclid(2 * self.grid.len() as isize) } else { midpoint };
         let mixture = self.mixtures.get(&midpoint);
-        let own = mixture.is_none().then(|| (self.grid.position(midpoint as f64 / 2.0), 1.0, self.profile(midpoint)));
+        // Where periodic ends meet, half of the medium is that of each end.
+        let is_seam = self.grid.is_periodic() && midpoint == 0 && self.quadrature == Quadrature::Hat;
+        let count = if mixture.is_some() { 0 } else { 1 + usize::from(is_seam) };
+        let own = [midpoint, 2 * self.grid.len() as isize].into_iter().take(count);
+        let own = own.map(move |at| (self.grid.position(at as f64 / 2.0), 1.0 / count as f64, self.profile(at)));
         mixture.into_iter().flatten().map(|medium| (medium.x, medium.share, &medium.profile)).chain(own)
     }
 
