@@ -14,6 +14,7 @@ use std::sync::Arc;
 
 use rustfft::FftPlanner;
 
+use super::uniformity::settling_distance;
 use super::{Assembly, Boundary, Cost, Exterior, Kind, Margin, Needs, Rule, Site, Size, Treatment};
 use crate::model::mixture::bond_length;
 use crate::space::line::grid::{Grid, cells_in};
@@ -43,17 +44,30 @@ impl Kind<'_> for Requested<'_> {
         let nodes = match self.0.thickness() {
             Some(thickness) => cells_in("layer", thickness, site.spacing)? as f64,
             None => chosen_cells(site, &inside, self.0.reflection())?,
-        };
+        } + gap(site, &inside).unwrap_or(0.0);
         Ok(Margin { nodes, survey: Survey::new(&site.problem, nodes * site.spacing + 0.5 * inside.reach())? })
     }
 
     fn plan(&self, site: &Site, grid: &Grid, survey: &Survey) -> Result<Arc<dyn Exterior>> {
-        let thickness = grid.padding as f64 * grid.spacing;
+        let gap = gap(site, &Survey::new(&site.problem, 0.0)?);
+        let cells = grid.padding - gap.unwrap_or(0.0) as usize;
+        let thickness = cells as f64 * grid.spacing;
         let layer = self.0.layer(thickness, survey.speeds_outside(site.problem.domain())[1])?;
         let stricter =
             Absorbing::new((STRICTER[1] * self.0.reflection()).max(1e-12))?.with_thickness(STRICTER[0] * thickness)?;
-        Ok(Arc::new(Chosen { layer, cells: grid.padding, stricter }))
+        Ok(Arc::new(Chosen { layer, cells, stricter, loses_echoes: gap.is_none() }))
     }
+}
+
+/// The cells between the domain and the layer, which starts where the medium has stopped changing or is too far away
+/// to be heard. It is `None` if the medium never stops.
+fn gap(site: &Site, inside: &Survey) -> Option<f64> {
+    let heard = |settled: f64| {
+        let speed = Survey::new(&site.problem, settled).map_or(inside.speed(), |survey| survey.speed());
+        0.5 * speed * site.duration + inside.reach()
+    };
+    let settled = settling_distance(&site.problem, inside, true).ok()?;
+    Some(if settled > 0.0 { (settled.min(heard(settled)) / site.spacing).ceil() } else { 0.0 })
 }
 
 /// The number of cells that a layer needs to reach a `reflection`, for the waves that the problem holds.
@@ -96,6 +110,8 @@ struct Chosen {
     layer: Layer,
     cells: usize,
     stricter: Absorbing,
+    /// Whether the medium goes on changing in the layer and beyond it.
+    loses_echoes: bool,
 }
 
 impl Exterior for Chosen {
@@ -114,16 +130,23 @@ impl Exterior for Chosen {
         format!("absorbing layer of {} cells with z = {:.4e}", self.cells, self.layer.absorption().re)
     }
 
+    fn warnings(&self) -> Vec<String> {
+        let text = "the medium goes on changing far outside the domain, and the absorbing layer loses what it would send \
+                    back from there; a large domain keeps that";
+        self.loses_echoes.then(|| text.into()).into_iter().collect()
+    }
+
     fn stricter(&self) -> Option<Boundary> {
         Some(Boundary::Absorbing(self.stricter.clone()))
     }
 
     fn treatment(&self, &Assembly { grid, values, .. }: &Assembly) -> Result<Box<dyn Treatment>> {
-        let damping = grid.damping(&self.layer);
-        let rate = |cell: usize| self.layer.absorption().re * self.layer.damping((cell as f64 + 0.5) * grid.spacing);
+        let gap = (grid.padding - self.cells) as f64 * grid.spacing;
+        let rate = |depth: f64| self.layer.absorption().re * self.layer.damping(depth - gap);
+        let damping: Vec<Complex64> = (0..grid.len()).map(|node| rate(grid.depth(node)).into()).collect();
         Ok(Box::new(Stretched {
             grid: *grid,
-            rates: (0..self.cells).map(rate).collect(),
+            rates: (0..grid.padding).map(|cell| rate((cell as f64 + 0.5) * grid.spacing)).collect(),
             springs: values.damping.iter().zip(&damping).map(|(damping, rate)| damping * rate.re).collect(),
             operand: vec![0.0; grid.len()],
             damping,

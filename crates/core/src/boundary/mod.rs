@@ -13,6 +13,7 @@ mod planning;
 mod pml;
 mod sponge;
 mod treatment;
+mod uniformity;
 
 pub use self::dirichlet::Dirichlet;
 pub use self::planning::{Assembly, Cost, Exterior, Kind, Margin, Needs, Site, Size, Steps};

@@ -10,14 +10,13 @@ mod end;
 mod moments;
 mod response;
 mod spreading;
-mod uniformity;
 
 use std::sync::Arc;
 
 use pulp::Arch;
 
 use self::end::End;
-use super::{Assembly, Cost, Exterior, Iterates, Kind, Margin, Needs, Site, Size, Steps, Treatment};
+use super::{Assembly, Cost, Exterior, Iterates, Kind, Margin, Needs, Site, Size, Steps, Treatment, uniformity};
 use crate::space::line::bonds::span;
 use crate::space::line::dispersion::highest_frequency;
 use crate::space::line::grid::Grid;
@@ -42,7 +41,7 @@ impl Kind<'_> for Exact {
     /// No bond of a ghost node may feel the data, or a medium that still varies.
     fn margin(&self, site: &Site, inside: Survey) -> Result<Margin> {
         let problem = &site.problem;
-        let settled = uniformity::settling_distance(problem, &inside)?;
+        let settled = uniformity::settling_distance(problem, &inside, false)?;
         let survey = Survey::new(problem, settled + inside.reach())?;
         // Nor the forces that a closed end causes, or the step between two backgrounds.
         let is_calm = problem.ends().iter().all(crate::End::is_open) && problem.far_values() == [[0.0; 2]; 2];

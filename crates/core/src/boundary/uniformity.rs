@@ -15,8 +15,8 @@ const PROBED: f64 = 8.0;
 const PROBES: usize = 4;
 const BOND_LENGTHS: usize = 8;
 
-/// The distance outside the domain beyond which the medium is uniform and undamped.
-pub fn settling_distance(problem: &Problem, inside: &Survey) -> Result<f64> {
+/// The distance outside the domain beyond which the medium is uniform, and undamped unless it `may_stay_damped`.
+pub fn settling_distance(problem: &Problem, inside: &Survey, may_stay_damped: bool) -> Result<f64> {
     let mut distance = kernel_distance(problem)?;
     for ((setting, field), (end, direction)) in
         problem.material().into_iter().flat_map(|field| open_ends(problem).map(move |end| (field, end)))
@@ -40,7 +40,7 @@ pub fn settling_distance(problem: &Problem, inside: &Survey) -> Result<f64> {
                 (far, far, "the exact boundary needs a density that becomes uniform beyond each open end")
             }
             _ => (
-                0.0,
+                if may_stay_damped { far } else { 0.0 },
                 inside.least_density * inside.speed() / problem.width(),
                 "the exact boundary needs a damping that dies away beyond each open end",
             ),
@@ -50,6 +50,9 @@ pub fn settling_distance(problem: &Problem, inside: &Survey) -> Result<f64> {
         let depth = unsettled.map(|(x, _)| (x - end).abs()).fold(0.0, f64::max);
         if depth > 0.5 * furthest {
             return Err(Error::Conflict { settings: [Setting::Boundary, setting], cause });
+        }
+        if depth == 0.0 && may_stay_damped {
+            continue;
         }
         // The next place that was looked at is the first that is known to have settled.
         distance = distance.max(furthest * ((depth / furthest).sqrt() + 1.0 / PLACES as f64).powi(2));
