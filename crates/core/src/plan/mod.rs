@@ -18,6 +18,7 @@ pub use self::summary::Summary;
 use crate::boundary::{Dirichlet, Exterior, Margin, Site, Steps};
 use crate::error::positive;
 use crate::model::spill::Footprint;
+use crate::model::survey::check_material;
 use crate::space::line::ends::Ends;
 use crate::space::line::grid::{Grid, cells_in};
 use crate::space::line::medium::Medium;
@@ -88,6 +89,7 @@ impl Plan {
         let cells = cells_in("domain", problem.width(), spacing)?;
         let spacing = problem.width() / cells as f64;
 
+        check_material_inside(problem)?;
         let inside = Survey::new(problem, 0.0)?;
         cost::admit_mesh(extent / spacing, inside.reach() / spacing, scheme)?;
         let duration = if final_time > 0.0 { final_time } else { spacing / inside.speed() };
@@ -224,6 +226,16 @@ fn boundary_for<'a>(problem: &Problem, boundary: &'a Boundary, scheme: &Scheme) 
     } else {
         conflict(Setting::Boundary, "no end is open, so there is no place for a layer")
     }
+}
+
+/// Refuses a density or a damping that is plainly at fault, before a boundary can object to what follows from that.
+fn check_material_inside(problem: &Problem) -> Result<()> {
+    let x = [0.1, 0.37, 0.9].map(|share| problem.domain()[0] + share * problem.width());
+    problem.material().into_iter().try_for_each(|(setting, field)| {
+        let mut values = [0.0; 3];
+        field.fill(&x, &mut values);
+        x.into_iter().zip(values).try_for_each(|(x, value)| check_material(setting, x, value))
+    })
 }
 
 fn final_time(times: &[f64]) -> Result<f64> {

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::Plan;
+use crate::Scheme;
 
 /// A kernel that reaches this many times as far as the domain is long earns a warning.
 const LONG_TAIL: f64 = 4.0;
@@ -59,6 +60,16 @@ impl Summary {
     }
 }
 
+/// A warning if the `scheme`'s fixed step is too long to follow the medium's largest damping `rate`.
+pub(super) fn coarse_step_warning(scheme: &Scheme, rate: f64) -> Option<String> {
+    /// At this product of the two, a velocity that is damped out moves the medium 6% too little.
+    const LONGEST: f64 = 0.5;
+    scheme.time_step.filter(|step| step * rate > LONGEST).map(|step| {
+        let (product, advised) = (step * rate, LONGEST / rate);
+        format!("the time step is {product:.2} times the damping's own time ρ/η, and cannot follow it; keep it under {advised:.2e}")
+    })
+}
+
 impl Plan {
     /// The sizes and settings of the run.
     pub fn summary(&self) -> Summary {
@@ -77,6 +88,7 @@ impl Plan {
                  would cut it"
             ));
         }
+        warnings.extend(coarse_step_warning(&self.site.scheme, self.damping));
         Summary {
             nodes: self.grid.len(),
             reach,

@@ -5,6 +5,7 @@ use std::f64::consts::PI;
 use super::Plan;
 use crate::model::plane::problem::Problem;
 use crate::model::plane::sides::{End, Side};
+use crate::plan::summary::coarse_step_warning;
 use crate::space::plane::drives::driven_sides;
 use crate::space::plane::medium::Variety;
 use crate::space::plane::weights::span;
@@ -166,6 +167,7 @@ impl Plan {
             warnings: [
                 &self.data.warnings[..],
                 &self.material.warnings,
+                coarse_step_warning(&self.site.scheme, self.material.damping_rate).as_slice(),
                 design.and_then(|design| design.warning()).as_slice(),
             ]
             .concat(),
