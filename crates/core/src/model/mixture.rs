@@ -38,9 +38,7 @@ pub fn mixtures(problem: &Problem, pieces: &Pieces, lattice: Lattice) -> Result<
             x.iter().zip(out).try_for_each(|(&x, out)| {
                 let modulus = match moduli.entry(x.to_bits()) {
                     Entry::Occupied(known) => *known.get(),
-                    Entry::Vacant(new) => {
-                        *new.insert(Profile::new(problem.kernel(), x, problem.width())?.second_moment())
-                    }
+                    Entry::Vacant(new) => *new.insert(Profile::rough_moment(problem.kernel(), x, problem.width())?),
                 };
                 *out = modulus.powi(power);
                 Ok(())

@@ -14,6 +14,8 @@ use crate::{Error, Result};
 const TAIL: f64 = 1e-10;
 /// The error allowed on a smooth piece, relative to the second moment.
 const SMOOTHNESS: f64 = 1e-13;
+/// The same, where the second moment only has to show whether a mesh resolves the medium.
+const ROUGH: f64 = 1e-8;
 /// Values of r³γ this far below their peak are nothing.
 const NEGLIGIBLE: f64 = 1e-15;
 /// The scan covers these powers of two times the problem's length.
@@ -53,6 +55,21 @@ impl Profile {
 
     /// The same, whether or not waves grow. `negative_at` gets the first length at which γ is negative.
     pub(super) fn of_any_sign(kernel: &dyn Kernel, x: f64, length: f64, negative_at: &mut Option<f64>) -> Result<Self> {
+        Self::examine(kernel, (x, length), negative_at, false)
+    }
+
+    /// The [second moment](Self::second_moment) alone, to fewer digits and at about half the cost.
+    pub(super) fn rough_moment(kernel: &dyn Kernel, x: f64, length: f64) -> Result<f64> {
+        Ok(Self::examine(kernel, (x, length), &mut None, true).or_else(|_| Self::new(kernel, x, length))?.second_moment)
+    }
+
+    /// If it `is_rough`, only its second moment is of use.
+    fn examine(
+        kernel: &dyn Kernel,
+        (x, length): (f64, f64),
+        negative_at: &mut Option<f64>,
+        is_rough: bool,
+    ) -> Result<Self> {
         let cutoff = kernel.cutoff(x).map(|r| positive("the kernel's support", r)).transpose()?;
         let lengths = bond_lengths(positive("the length", length)?, cutoff);
         let mut breaks = kernel.breaks_in_length(lengths, x)?;
@@ -67,7 +84,8 @@ impl Profile {
         let pieces = Pieces::new(lengths, breaks);
         let scan = Scan::new(kernel, x, cutoff, (&pieces, scanned), negative_at)?;
         // Rounding r moves the flank of a narrow peak, so no piece of it is smoother than that.
-        let tolerance = (SMOOTHNESS * scan.second_moment).max(4.0 * f64::EPSILON * scan.peak);
+        let tolerance =
+            (if is_rough { ROUGH } else { SMOOTHNESS } * scan.second_moment).max(4.0 * f64::EPSILON * scan.peak);
         let density: Integrand = &mut |r, out| {
             kernel.fill(r, &[x], out);
             r.iter().zip(out).try_for_each(|(&r, value)| {
@@ -101,14 +119,16 @@ impl Profile {
         edges.dedup();
 
         let panels = smooth_panels("kernel", density, &edges, tolerance)?;
-        let mut panels = merged(density, panels, tolerance)?;
+        let mut panels = if is_rough { panels } else { merged(density, panels, tolerance)? };
         let core = core.unwrap_or(0.0);
         let second_moment = core + panels.iter().map(|panel| panel.integral).sum::<f64>();
         let lobes = core.abs() + panels.iter().map(|panel| panel.integral.abs()).sum::<f64>();
         if !lobes.is_normal() {
             return Err(Error::SecondMoment { x, cause: "its size is beyond floating point" });
         }
-        cut_tail(density, &mut panels, TAIL * lobes)?;
+        if !is_rough {
+            cut_tail(density, &mut panels, TAIL * lobes)?;
+        }
         let breaks = std::iter::once(edges[0]).chain(panels.iter().map(|panel| panel.end)).collect();
         let absolute_moment = if negative_at.is_some() { lobes.max(scan.second_moment) } else { second_moment };
         Ok(Self { breaks, core, second_moment, absolute_moment, negative_at: *negative_at })
@@ -179,7 +199,8 @@ impl Scan {
             next *= ratio;
             next
         });
-        let mut lengths: Vec<f64> = grid.filter(|r| *r >= needed.start).collect();
+        let mut lengths = Vec::with_capacity(grid.len());
+        lengths.extend(grid.skip_while(|r| *r < needed.start));
         if !pieces.breaks().is_empty() {
             lengths.extend(pieces.probes(f64::INFINITY, SAMPLES_PER_PIECE).iter().map(|probe| probe.0));
             lengths.sort_by(f64::total_cmp);
