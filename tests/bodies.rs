@@ -226,3 +226,59 @@ studies:
         assert_close(&folder.table("r").numbers("q"), &[0.5_f64, 1.0].map(|phase| 1.0 - phase.cos()), 1e-7);
     }
 }
+
+/// The table of receivers `at` some places and times, for a `problem` with a constant kernel on [−1, 1].
+fn recorded(problem: &str, at: &str, warnings: &[&str]) -> Table {
+    let folder = Folder::new();
+    let experiment = format!(
+        "kernel: {{formula: 3/delta^3, support: delta}}\ndomain: [-1, 1]\n{problem}
+studies:\n  r: {{type: receivers, {at}, delta: 0.1, h: 1/40}}\n"
+    );
+    folder.run(experiment, &[]).expect(0, warnings);
+    folder.table("r")
+}
+
+#[test]
+fn a_jump_where_periodic_ends_meet_counts_half_on_each_side() {
+    // An odd velocity and an odd force leave the middle of a ring at rest.
+    let odd = "ends: periodic\ndamping: 2\ninitial: {velocity: x}\nsource: x^3";
+    let still = recorded(odd, "at: [0, 1], times: 10, reference: none", &[]).numbers("q");
+    assert!(still.iter().all(|q| q.abs() < 1e-7), "{still:?}");
+    // A ring of two media gives the same, whether or not they meet at its ends.
+    let [at_the_ends, inside] = [("step(x)", 0.3), ("step(0.25 - x^2)", -0.2)].map(|(stiff, centre)| {
+        let folder = Folder::new();
+        let ring = BAR.replace("3/", &format!("(3 + 6*{stiff})/")).replace("-40*x^2", &format!("-90*(x - {centre})^2"));
+        let ring =
+            ring.replace("[0.1, 0.33]", &centre.to_string()).replace("to: 0.5, step: 0.01", "to: 1.5, step: 0.1");
+        folder.run(format!("ends: periodic\n{ring}    reference: none\n"), &[]).expect(0, &[]);
+        folder.table("traces").numbers("q")
+    });
+    assert!(at_the_ends.iter().zip(&inside).all(|(a, b)| (a - b).abs() < 1e-6), "{at_the_ends:?} {inside:?}");
+    let ring = "ends: periodic\ndensity: 1 + 3*step(x)\ninitial: {velocity: 1}";
+    assert_close(&recorded(ring, "at: 0, times: 0, reference: none", &[]).numbers("energy"), &[2.5], 1e-9);
+}
+
+#[test]
+fn an_absorbing_layer_keeps_the_echo_of_a_jump_far_outside() {
+    let problem = "initial: {displacement: exp(-100*x^2)}\ndensity: 1 + 0.3*step(x - 3)";
+    let at = "at: 0.5, times: 5.6, reference: none";
+    let [exact, layer] = ["exact", "absorbing"].map(|kind| recorded(&format!("{problem}\nboundary: {kind}"), at, &[]));
+    let [exact, layer] = [exact, layer].map(|table| table.numbers("q")[0]);
+    assert!(exact.abs() > 0.01 && (exact - layer).abs() < 1e-4, "{layer}, not {exact}");
+    recorded(&format!("{problem} + sin(x)^2\nboundary: absorbing"), at, &["goes on changing"]);
+}
+
+#[test]
+fn finer_meshes_do_not_share_a_baselines_reflection() {
+    let problem = "initial: {displacement: exp(-40*x^2)}\nboundary: dirichlet";
+    let table = recorded(problem, "at: 0, times: 2, reference: finer", &["ends: fixed"]);
+    assert!(table.numbers("q")[0] < -0.5 && table.numbers("reference")[0].abs() < 1e-3);
+}
+
+#[test]
+fn a_step_that_cannot_follow_the_damping_earns_a_warning() {
+    let problem = "ends: free\ndamping: 100\ninitial: {velocity: 1}\nscheme: {time_step: 0.03}";
+    recorded(problem, "at: 0, times: 1, reference: none", &["cannot follow it"]);
+    let folder = Folder::new();
+    folder.run(format!("damping: -1\n{BAR}"), &[]).expect(2, &["e.yaml:1: damping"]);
+}

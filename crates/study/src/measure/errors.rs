@@ -108,7 +108,7 @@ fn outcome_against(
 
     let mut warnings = summary.warnings.clone();
     let is_far_off = measurements.iter().any(|one| one.max > VISIBLE * solution.amplitude);
-    if case.boundary.is_wall() && matches!(*reference, Reference::Continuous(_)) && is_far_off {
+    if case.boundary.is_wall() && matches!(*reference, Reference::Continuous(_) | Reference::Finer(_)) && is_far_off {
         warnings.push(BoundarySetting::NO_WALL.into());
     }
     let outcome = Outcome {

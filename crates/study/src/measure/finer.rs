@@ -57,7 +57,7 @@ impl Finer {
         scheme.limits = *limits;
         Plan::at_receivers(
             &problem,
-            &case.boundary.value,
+            case.boundary.for_a_reference(),
             spacing,
             &case.all_times(),
             &scheme,

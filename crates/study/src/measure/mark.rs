@@ -64,7 +64,7 @@ impl Mark {
             }
             Self::Irregular => {
                 "the solutions on finer meshes converge too slowly or too irregularly to be 10 times as accurate; add a \
-                 finer h, put jumps and loads on nodes, or smooth the data. The mesh follows cracks and holes only in steps"
+                 finer h, put jumps and loads on nodes, or smooth the data"
             }
             Self::Scheme => {
                 "the fixed time step or contour makes up too much of it; refine them, or set them to `auto`"

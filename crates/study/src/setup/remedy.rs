@@ -32,8 +32,11 @@ pub fn keys_of(setting: Setting) -> Option<Vec<String>> {
 pub fn advice(error: &Error, problem: &Problem, boundary: Option<&BoundarySetting>) -> Option<String> {
     match *error {
         Error::KernelValue { fault: "negative", x, .. } => {
-            let wavenumber = kernel::growing_wavenumber(problem.kernel(), x, problem.width())?;
-            Some(format!("It may change sign only if no wave grows, and waves of wavenumber {wavenumber:.4e} would"))
+            let cause = kernel::growing_wavenumber(problem.kernel(), x, problem.width()).map_or(
+                "on the mesh and at the ends too, so a smaller h or `quadrature: hat` may help".into(),
+                |wavenumber| format!("and waves of wavenumber {wavenumber:.4e} would"),
+            );
+            Some(format!("It may change sign only if no wave grows, {cause}"))
         }
         Error::ReachesOutside { .. } if boundary?.is_wall() => Some(format!("Note that {}", BoundarySetting::NO_WALL)),
         _ => None,

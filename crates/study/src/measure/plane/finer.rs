@@ -26,7 +26,7 @@ fn spacings(finer: &Finer, setup: &Setup) -> [f64; 3] {
 fn plan(setup: &Setup, case: &Case, spacing: f64, limits: &Limits) -> Result<Plan, Error> {
     let (problem, mut scheme) = (setup.model.in_the_plane(case.kernel_horizon(), case.mesh)?, Scheme::default());
     scheme.limits = *limits;
-    Plan::new(&problem, &case.boundary.value, spacing, &case.times, &scheme)
+    Plan::new(&problem, case.boundary.for_a_reference(), spacing, &case.times, &scheme)
 }
 
 /// The bytes that are held while it is computed.

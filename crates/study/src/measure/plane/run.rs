@@ -68,7 +68,10 @@ impl Context<'_> {
 
         let mut warnings = summary.warnings.clone();
         let is_far_off = measurements.iter().any(|one| one.max > VISIBLE * run.amplitude);
-        if case.boundary.is_wall() && matches!(*reference, Reference::Modes(_)) && is_far_off {
+        if case.boundary.is_wall()
+            && matches!(case.against, Against::WholeLine | Against::Local(_) | Against::Finer(_))
+            && is_far_off
+        {
             warnings.push(BoundarySetting::NO_WALL.into());
         }
         Ok(Outcome {

@@ -41,8 +41,8 @@ pub(super) fn judge(study: &Convergence, columns: &[&[Entry]], findings: &mut Fi
         .filter_map(|column| column.last())
         .filter(|finest| finest.order.is_some_and(|order| order < STALLED))
     {
-        let text =
-            "the error hardly falls. The sizes may not resolve the data or the source yet, or the boundary reflects";
+        let text = "the error hardly falls. The sizes may not resolve the data or the source yet, or the boundary reflects. A point \
+             load slows convergence too, and the midpoint rule has another limit at a fixed δ/h";
         findings.warn_of(name(finest), text.into());
     }
 
