@@ -76,3 +76,8 @@ pub fn size(value: f64) -> String {
         digits
     }
 }
+
+/// A `value` with only so many significant `digits`.
+pub fn rounded(value: f64, digits: usize) -> f64 {
+    format!("{value:.*e}", digits.saturating_sub(1)).parse().unwrap_or(value)
+}

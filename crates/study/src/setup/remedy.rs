@@ -3,6 +3,10 @@
 use nlpml_core::{Error, Problem, Setting, kernel};
 
 use super::BoundarySetting;
+use crate::render::numbers::rounded;
+
+/// A length is a difference, whose further digits are rounding.
+const LENGTH_DIGITS: usize = 14;
 
 /// The keys that lead to a `setting`, unless it belongs to a study.
 pub fn keys_of(setting: Setting) -> Option<Vec<String>> {
@@ -43,17 +47,12 @@ pub fn advice(error: &Error, problem: &Problem, boundary: Option<&BoundarySettin
     }
 }
 
-/// A `length` without the rounding of the difference that gave it.
-fn rounded(length: f64) -> f64 {
-    format!("{length:.13e}").parse().unwrap_or(length)
-}
-
 /// The cause of an `error`, and its remedy.
 pub fn explain(error: &Error) -> String {
     const EXACT: &str = "`boundary: {type: exact}`";
     let remedy = match error {
         Error::MeshDoesNotFit { length, nearest, .. } => {
-            format!("; the nearest h that fits is {}/{nearest}", rounded(*length))
+            format!("; the nearest h that fits is {}/{nearest}", rounded(*length, LENGTH_DIGITS))
         }
         Error::NotFinite { .. } => "; define it there".into(),
         Error::KernelValue { .. } => ". If it is meant to end before that r, give its `support`".into(),

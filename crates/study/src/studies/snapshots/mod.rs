@@ -14,13 +14,15 @@ use super::{Counts, Findings, Run, Study, StudyReader, Times, Volume, outcomes};
 use crate::input::Fault;
 use crate::input::leaves::{List, Text};
 use crate::measure::{Against, Case, Mark, Norm, ReferenceChoice, ReferenceKind, StudyError};
-use crate::render::numbers::{scientific, short};
+use crate::render::numbers::{rounded, scientific, short};
 use crate::render::sheet::Sheet;
 use crate::render::table;
 use crate::setup::{Mesh, Setup, Vector};
 
 /// Only so many cases are pictured.
 const MOST_MOVIES: usize = 12;
+/// The velocity and the strain are written with this many digits. They are less accurate than that, and the table is long.
+const DERIVATIVE_DIGITS: usize = 9;
 
 /// The solution and its reference at given times.
 #[derive(Debug, Deserialize, JsonSchema)]
@@ -116,8 +118,8 @@ impl Study for Snapshots {
             "x" => fields.x[node],
             "q" => fields.q[frame][node],
             "reference" => fields.reference_at(frame, node),
-            "velocity" => fields.velocity[frame][node],
-            "strain" => fields.strain[frame][node],
+            "velocity" => rounded(fields.velocity[frame][node], DERIVATIVE_DIGITS),
+            "strain" => rounded(fields.strain[frame][node], DERIVATIVE_DIGITS),
         })?;
         let summary = table!(errors, |&(case, t, measure, _)| {
             "delta" => case.mesh.horizon,
