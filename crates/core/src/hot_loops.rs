@@ -2,14 +2,19 @@
 //! Not part of the stable interface.
 
 use std::hint::black_box;
+use std::sync::Arc;
 
 use num_complex::Complex64;
 use pulp::Arch;
 
+use crate::plane::{Model, Plan, Problem, kernel};
 use crate::simd::band::Band;
 use crate::simd::memory::{MemoryMatrix, POLES, advance};
 use crate::simd::stencil::{FFT_SPAN, Stencil};
-use crate::simd::{LINE, SLACK, vectorised, zeros};
+use crate::simd::{LINE, SLACK, steps, vectorised, zeros};
+use crate::space::Segment;
+use crate::space::plane::stiffness::Stiffness;
+use crate::{Boundary, Quadrature, Scheme};
 
 /// A loop to time.
 pub struct Loop {
@@ -98,6 +103,53 @@ pub fn band(nodes: usize, span: usize) -> Loop {
         bytes: (REAL * entries) as f64,
         footprint: REAL * entries,
         updates: false,
+        pass,
+    }
+}
+
+/// The operator of the plane on a band of 512 by 16 nodes, with the bonds of the midpoint rule out to a `span`.
+pub fn plane(model: Model, span: usize, varies: bool) -> crate::Result<Loop> {
+    let (domain, horizon) = ([[0.0, 512.0], [0.0, 17.0]], span as f64);
+    let problem = match varies {
+        true => {
+            Problem::new(model, kernel::varying(|r, x, _| (2.0 + (0.01 * x).sin()) / r).cut_off_at(horizon), domain)
+        }
+        false => Problem::new(model, kernel::uniform(|r| 1.0 / r).cut_off_at(horizon), domain),
+    };
+    let scheme = Scheme { quadrature: Quadrature::Midpoint, ..Scheme::default() };
+    let bonds = Arc::new(Plan::new(&problem?, &Boundary::Dirichlet, 1.0, &[1.0], &scheme)?.bonds()?);
+    let (grid, offsets) = (&bonds.grid, bonds.medium.families.iter().map(|family| family.offset));
+    let quadrant = |least: [isize; 2]| offsets.clone().filter(|[a, b]| *a >= least[0] && *b >= least[1]).count();
+    // A weight takes a product and a sum. Each fold of two rows and each shift takes a sum.
+    let operations_a_node = match (varies, model) {
+        (true, Model::Scalar) => 7 * offsets.len() / 2,
+        (true, _) => 7 * 2 * span + 15 * 2 * quadrant([1, 1]),
+        (false, Model::Scalar) => 2 * (quadrant([0, 0]) + 1) + 3 * span,
+        (false, _) => 2 * (2 * (quadrant([1, 0]) + 1 + quadrant([1, 1])) + 4 * span),
+    };
+    let (rows, len) = (grid.entries(grid.axes[1].moving.clone()), grid.size());
+    let (mut stiffness, mut q, mut out) = (Stiffness::new(bonds.clone(), Arch::new()), zeros(len), zeros(rows.len()));
+    let footprint = REAL * (len + rows.len() + bonds.medium.factors.len());
+    Ok(Loop {
+        operations: (operations_a_node * grid.moving().iter().map(|range| range.len()).product::<usize>()) as f64,
+        bytes: (footprint + REAL * rows.len()) as f64,
+        footprint,
+        updates: true,
+        pass: Box::new(move || {
+            stiffness.add(Segment::new(rows.clone(), len), black_box(&mut q), 1.0, black_box(&mut out))
+        }),
+    })
+}
+
+/// The move of a displacement of so many `values` in a Verlet step.
+pub fn drift(values: usize) -> Loop {
+    let (mut q, w) = (zeros(values), zeros(values));
+    let pass = Box::new(move || steps::drift(Arch::new(), black_box(&mut q), 0.5, black_box(&w), 1e-150));
+    Loop {
+        operations: 2.0 * values as f64,
+        bytes: (3 * REAL * values) as f64,
+        footprint: 2 * REAL * values,
+        updates: true,
         pass,
     }
 }

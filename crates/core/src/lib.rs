@@ -29,10 +29,12 @@
 //! ```
 
 mod boundary;
+mod checkpoint;
 mod error;
 #[doc(hidden)]
 pub mod hot_loops;
 mod model;
+mod parallel;
 mod plan;
 pub mod plane;
 mod scheme;

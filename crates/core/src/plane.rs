@@ -28,6 +28,8 @@
 //! # Ok::<(), nlpml_core::Error>(())
 //! ```
 
+#[doc(hidden)]
+pub use crate::checkpoint::Checkpoints;
 pub use crate::model::plane::defects::{Crack, Hole};
 pub use crate::model::plane::field::{Field, Source};
 pub use crate::model::plane::kernel::{self, Kernel};
@@ -35,5 +37,5 @@ pub use crate::model::plane::problem::Problem;
 pub use crate::model::plane::radial::profile;
 pub use crate::model::plane::sides::{Component, End, Model, Side};
 pub use crate::model::plane::{Point, Region};
-pub use crate::plan::plane::{Frame, Nodes, Outcome, Plan, Traces};
+pub use crate::plan::plane::{Control, Frame, Nodes, Outcome, Plan, Traces};
 pub use crate::space::plane::dispersion::{DiscreteDispersion, Wave};

@@ -1,7 +1,10 @@
 //! How a boundary takes part in each step.
 
+use std::io;
+
 use pulp::Arch;
 
+use crate::checkpoint::Tape;
 use crate::space::{Operator, Segment};
 use crate::{Complex64, Estimate, Result};
 
@@ -46,8 +49,9 @@ impl Rule {
 /// A boundary's part in the steps. Every default is a wall's, which has no part in them.
 ///
 /// A stepper calls [`advance`](Self::advance) and [`force`](Self::force) once for each iterate and
-/// node, on segments that cover the grid from left to right.
-pub trait Treatment {
+/// node. On a line, the segments cover the grid from left to right. In the plane they come in any safe
+/// order, and each thread has a treatment of its own, which [adds its force](Self::add_force).
+pub trait Treatment: Send {
     /// The damping rate that it adds at each node; empty if there is none.
     fn damping(&self) -> Vec<Complex64> {
         Vec::new()
@@ -83,6 +87,9 @@ pub trait Treatment {
         operator.apply(segment, q, force, &mut |_, _| {});
     }
 
+    /// Adds `scale` times its own restoring force to `out`, which holds just the nodes of the `segment`.
+    fn add_force(&mut self, _segment: Segment, _q: &[f64], _auxiliary: &[f64], _scale: f64, _out: &mut [f64]) {}
+
     /// Applies a `rule` to a `segment`'s auxiliary variables, given the displacement and the velocity.
     fn advance(&mut self, _segment: Segment, _rule: Rule, _fields: [&[f64]; 2], _current: &[f64], _next: &mut [f64]) {}
 
@@ -95,6 +102,15 @@ pub trait Treatment {
     /// Looks at the displacement `q` now and then, and may end the run. The `amplitude` is the
     /// largest displacement in the domain so far.
     fn observe(&mut self, _time: f64, _q: &[f64], _amplitude: f64) -> Result<()> {
+        Ok(())
+    }
+
+    /// After a window of the series, takes in some times within it, each with the weights that make the solution
+    /// there from the terms that it has [advanced](Self::advance).
+    fn end_window(&mut self, _samples: &mut dyn Iterator<Item = (f64, &[f64])>) {}
+
+    /// Saves or loads what it has observed.
+    fn transfer(&mut self, _tape: &mut Tape) -> io::Result<()> {
         Ok(())
     }
 

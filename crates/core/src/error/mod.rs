@@ -51,6 +51,9 @@ pub enum Error {
     /// The caller asked for no more frames.
     Stopped,
 
+    /// The saved state of a run cannot be read.
+    Checkpoint { cause: String },
+
     /// The layer would send too much back.
     ThinLayer { echo: f64, absorption: f64, thickness: f64 },
 
@@ -108,7 +111,7 @@ impl Error {
             Self::ThinLayer { .. } | Self::LayerGrowth { .. } | Self::TooLongForLayer => Setting::Boundary,
             Self::MeshDoesNotFit { .. } | Self::MemoryLimit { .. } | Self::WorkLimit { .. } => Setting::Spacing,
             Self::Unsuited { .. } => Setting::Boundary,
-            Self::Misplaced { .. } | Self::Stopped => return None,
+            Self::Misplaced { .. } | Self::Stopped | Self::Checkpoint { .. } => return None,
             Self::UnstableStep { .. } => Setting::TimeStep,
             Self::Contour { .. } => Setting::Contour,
             Self::Unsupported(_) => Setting::Scheme,
@@ -146,6 +149,7 @@ impl Error {
             ),
             Self::Misplaced { what, place, fault } => format!("the {what} at {place} is {fault}"),
             Self::Unsuited { cause, .. } => cause.clone(),
+            Self::Checkpoint { cause } => format!("the saved state of the run cannot be read: {cause}"),
             Self::Stopped => "the run was stopped before its last frame".into(),
             Self::ThinLayer { echo, .. } => {
                 format!("the layer is too thin to absorb: {echo:.1e} of a wave returns from the wall")

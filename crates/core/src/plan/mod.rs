@@ -8,6 +8,7 @@ mod stability;
 mod summary;
 #[cfg(test)]
 mod tests;
+mod worker;
 
 use std::sync::Arc;
 
@@ -189,6 +190,7 @@ impl Plan {
             load: problem
                 .is_driven()
                 .then(|| footprint.source_peak / self.values.density_at(0).max(peak(&self.values.density))),
+            is_lean: false,
             tolerance: scheme.tolerance,
         };
         let stepper = time::choose(scheme.time_step, &scales);

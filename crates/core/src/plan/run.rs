@@ -1,16 +1,19 @@
 //! Carrying out a plan: assembly, stepping, and the solution.
 
+use std::sync::{Arc, Mutex};
+
 use pulp::Arch;
 
 use super::Plan;
+use super::worker::Worker;
 use crate::boundary::Assembly;
 use crate::space::line::forces::Forces;
 use crate::space::line::initial::residue;
 use crate::space::line::observer::Observer;
 use crate::space::line::spectrum::highest_frequency;
 use crate::space::line::stiffness::Stiffness;
-use crate::space::{Layout, Load, LumpedMass, Mass, Operator, Reading, Segment, Side, UnitMass};
-use crate::time::{Monitor, System};
+use crate::space::{Layout, Load, Locality, LumpedMass, Mass, Operator, Reading, Segment, Side, UnitMass};
+use crate::time::{Crew, Monitor, System};
 use crate::{Complex64, Frame, InitialForce, Result, Solution, peak};
 
 /// Adds `values` to a `sum`, either of which may be empty for zero.
@@ -55,9 +58,9 @@ impl Plan {
         let (site, grid, problem, values) = (&self.site, &self.grid, &self.site.problem, &*self.values);
         let (medium, ends) = &self.discretise()?;
         let mut stiffness = Stiffness::new(medium, ends, arch);
-        let mass: Box<dyn Mass> = match values.density[..] {
-            [] => Box::new(UnitMass),
-            _ => Box::new(LumpedMass(values.density.iter().map(|density| 1.0 / density).collect())),
+        let mass: Arc<dyn Mass> = match values.density[..] {
+            [] => Arc::new(UnitMass),
+            _ => Arc::new(LumpedMass(values.density.iter().map(|density| 1.0 / density).collect())),
         };
 
         let mut steady = self.background_forces(&mut stiffness);
@@ -77,21 +80,22 @@ impl Plan {
         add(&mut damping, &values.damping_rates().into_iter().map(Complex64::from).collect::<Vec<_>>());
         let forces =
             problem.is_driven().then(|| Forces::new(problem, grid, ends, site.scheme.quadrature, site.duration));
-        let observer = Observer::new(
-            (problem, grid, ends),
-            self.values.clone(),
-            &mut stiffness,
-            self.shown(),
-            self.receivers.clone(),
-        );
+        let locality = stiffness.locality().zip(boundary.bytes_a_node());
+        let locality = locality.map(|(own, bytes)| Locality { bytes: own.bytes + bytes, ..own });
+        let (stiffness, receivers) = (Arc::new(Mutex::new(stiffness)), self.receivers.clone());
+        let observer =
+            Observer::new((problem, grid, ends), self.values.clone(), stiffness.clone(), self.shown(), receivers);
+        let layout = Layout { len: grid.len(), parts: self.size(0.0).parts as usize, row_len: 1 };
+        let worker = Worker { stiffness, mass: mass.clone(), boundary, force: layout.field(&[]), arch };
         let system = System {
-            layout: Layout { len: grid.len(), parts: self.size(0.0).parts as usize, row_len: 1 },
-            operator: Box::new(stiffness),
+            layout,
+            crew: Crew::new(vec![Box::new(worker)], layout, locality, Vec::new()),
             mass,
-            boundary,
             load: forces.transpose()?.map(|forces| Box::new(forces) as Box<dyn Load>),
             observer: Box::new(observer),
-            damping,
+            damping: damping.into_iter().enumerate().collect(),
+            averaged: Default::default(),
+            floor: 0.0,
             initial: values.initial.clone(),
             steady,
             arch,
@@ -136,7 +140,7 @@ impl Plan {
         estimate.truncation = self.site.footprint.spill * monitor.amplitude;
         // A force rounded to ε times the stiffness acts for the whole run, with random signs.
         estimate.rounding += 4.0 * f64::EPSILON * frequency * self.site.duration * monitor.amplitude;
-        system.boundary.add_errors(&mut estimate);
+        system.boundary().add_errors(&mut estimate);
 
         let (shown, interior) = (self.shown(), self.grid.interior());
         let on_nodes = interior.start - shown.start..interior.end - shown.start;

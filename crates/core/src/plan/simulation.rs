@@ -49,7 +49,7 @@ impl Simulation {
             return Err(Error::Argument { name: "the time", requirement, value: self.time() });
         }
         let mut nothing = Record::new(&[], &self.system);
-        self.leapfrog.advance(&mut self.system, 1, &mut nothing, &self.monitor)?;
+        self.leapfrog.advance(&mut self.system, (self.leapfrog.next, true), &mut nothing, &self.monitor)?;
         let time = self.time();
         self.monitor.observe(&mut self.system, time, &self.leapfrog.q)
     }
@@ -73,8 +73,7 @@ impl Simulation {
     pub fn frame(&mut self) -> Result<Frame> {
         let times = [self.time()];
         let mut record = Record::new(&times, &self.system);
-        record.add(self.system.layout.whole(), 0, 1.0, [&self.leapfrog.q, &self.leapfrog.velocity]);
-        record.read_up_to(1, &mut self.system)?;
+        record.read_from(1, &mut self.system, [&self.leapfrog.q, &self.leapfrog.velocity])?;
         Ok(self.plan.frame(times[0], record.readings.pop().unwrap_or_default(), 0.0))
     }
 }

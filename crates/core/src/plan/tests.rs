@@ -19,11 +19,9 @@ fn solve(plan: &Plan, arch: Arch, cache: usize) -> Vec<Complex64> {
 /// A cache that holds so many `nodes`, for which the plan's grid is cut.
 fn small_cache(plan: &Plan, nodes: usize) -> usize {
     let (system, _) = plan.assemble(Arch::new()).unwrap();
-    let bytes = system.operator.locality().unwrap().bytes + system.boundary.bytes_a_node().unwrap();
-    let mut monitor = Monitor::new(1.0, &|_| {});
-    monitor.cache = nodes * (bytes + 128 * system.layout.parts);
-    assert!(system.tiling(&monitor).sweep(0..1).count() > 2);
-    monitor.cache
+    let locality = system.crew.locality().unwrap();
+    assert!(system.layout.len > nodes + 2 * 16 * locality.reach);
+    nodes * (locality.bytes + 128 * system.layout.parts)
 }
 
 fn pulse(kernel: impl Kernel + 'static) -> Problem {
@@ -78,10 +76,9 @@ fn fastest_growth(plan: &Plan) -> f64 {
         let state: Vec<f64> = (0..3 * len).map(|entry| f64::from(entry == unit)).collect();
         let [q, w, auxiliary] = [0, 1, 2].map(|part| &state[part * len..][..len]);
         let (mut force, mut rate) = (vec![0.0; len], vec![0.0; len]);
-        system.boundary.force(&mut *system.operator, whole, q, auxiliary, &mut force);
-        system.mass.accelerate(0, &mut force);
-        system.boundary.advance(whole, Rule::Series { factor: 1.0, shift: 0.0 }, [q, w], auxiliary, &mut rate);
-        let acceleration = (0..len).map(|node| -force[node] - system.damping[node].re * w[node]);
+        system.crew.leader().push(whole, &mut q.to_vec(), auxiliary, 1.0, &mut force);
+        system.boundary().advance(whole, Rule::Series { factor: 1.0, shift: 0.0 }, [q, w], auxiliary, &mut rate);
+        let acceleration = (0..len).map(|node| -force[node] - system.damping.at(node).re * w[node]);
         w.iter().copied().chain(acceleration).chain(rate).collect()
     };
     let columns: Vec<Vec<f64>> = (0..3 * len).map(column).collect();

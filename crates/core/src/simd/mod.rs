@@ -24,10 +24,12 @@ macro_rules! vectorised {
 pub(crate) use vectorised;
 
 pub mod band;
-pub mod kick;
+pub mod bonds;
 pub mod memory;
+pub mod mirror;
 pub mod plane;
 pub mod stencil;
+pub mod steps;
 pub mod symbol;
 pub mod vector;
 
@@ -38,6 +40,14 @@ pub const SLACK: usize = 128;
 
 /// A buffer that starts on a cache line.
 pub type Aligned = aligned_vec::ABox<[f64], aligned_vec::ConstAlign<64>>;
+
+/// A copy of `values`, followed by zeros up to `len`.
+pub fn padded(values: &[f64], len: usize) -> Aligned {
+    let mut copy = aligned_vec::AVec::with_capacity(64, len);
+    copy.extend_from_slice(values);
+    copy.resize(len, 0.0);
+    copy.into_boxed_slice()
+}
 
 pub fn zeros(len: usize) -> Aligned {
     aligned_vec::AVec::from_iter(64, std::iter::repeat_n(0.0, len)).into_boxed_slice()
@@ -70,6 +80,27 @@ fn request(ahead: *const i8) {
         sse._mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(ahead);
     }
     let _ = ahead;
+}
+
+/// The vector that starts so many lanes into `low`, and goes on into `high`.
+#[inline(always)]
+pub fn shifted<S: pulp::Simd>(low: S::f64s, high: S::f64s, lanes: usize) -> S::f64s {
+    let (sources, mut result) = ([[low], [high]], [low]);
+    let [low, high]: [&[f64]; 2] = [bytemuck::cast_slice(&sources[0]), bytemuck::cast_slice(&sources[1])];
+    let out: &mut [f64] = bytemuck::cast_slice_mut(&mut result);
+    for lane in 0..S::F64_LANES {
+        out[lane] = if lane + lanes < S::F64_LANES { low[lane + lanes] } else { high[lane + lanes - S::F64_LANES] };
+    }
+    result[0]
+}
+
+/// Makes the compiler align the calling function's stack to a cache line. It does not do so for the vectors that it
+/// spills there, which then straddle two lines and halve a loop's speed.
+#[inline(always)]
+fn align_stack() {
+    #[repr(align(64))]
+    struct Line(#[expect(dead_code, reason = "only its address matters")] u8);
+    std::hint::black_box(&Line(std::hint::black_box(0)));
 }
 
 /// Copies the leading lanes of `vectors` into `out`, as many as fit.

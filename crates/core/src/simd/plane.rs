@@ -1,4 +1,4 @@
-//! The loops of the plane. They work on one row, whose length is a whole number of cache lines.
+//! A stencil of the plane, of any span. The loops work on one row, whose length is a whole number of cache lines.
 //!
 //! A stencil that is even or odd in each direction is applied in two passes. [`fold`] adds the rows
 //! that mirror each other and weighs them, once for each distance along the row. [`gather`] then
@@ -6,10 +6,7 @@
 
 use pulp::Simd;
 
-/// Forces below this size are set to zero. Ahead of a wave they would otherwise turn subnormal,
-/// which slows many processors.
-const TINY: f64 = 1e-200;
-/// The vectors that [`gather`] and [`pull`] hold in registers at once.
+/// The vectors that [`gather`] holds in registers at once.
 const BLOCK: usize = 4;
 
 /// Two rows of a field, by the places where they start, each with a factor.
@@ -63,7 +60,7 @@ pub fn summable(stiffness: f64, total: f64) -> f64 {
 }
 
 #[inline(always)]
-fn load<S: Simd, const N: usize>(values: &[f64], start: usize) -> [S::f64s; N] {
+pub(super) fn load<S: Simd, const N: usize>(values: &[f64], start: usize) -> [S::f64s; N] {
     let vectors = S::as_simd_f64s(&values[start..start + N * S::F64_LANES]).0;
     std::array::from_fn(|i| vectors[i])
 }
@@ -74,14 +71,24 @@ fn save<S: Simd, const N: usize>(values: &mut [f64], start: usize, vectors: [S::
 }
 
 #[inline(always)]
-fn flushed<S: Simd>(simd: S, value: S::f64s) -> S::f64s {
-    let is_tiny = simd.less_than_f64s(simd.abs_f64s(value), simd.splat_f64s(TINY));
-    simd.select_f64s(is_tiny, simd.splat_f64s(0.0), value)
+pub(super) fn add_to<S: Simd, const N: usize>(
+    simd: S,
+    values: &mut [f64],
+    start: usize,
+    scale: f64,
+    vectors: [S::f64s; N],
+) {
+    let mut sums = load::<S, N>(values, start);
+    for (sum, vector) in sums.iter_mut().zip(vectors) {
+        *sum = simd.mul_add_e_f64s(simd.splat_f64s(scale), vector, *sum);
+    }
+    save::<S, N>(values, start, sums);
 }
 
 vectorised! {
     /// Each of the `rows` of `sums` ← Σ weight · (the scaled sum of a pair of rows of the `field`).
     pub fn fold<'a, S>(simd, field: &'a [f64], pairs: &'a [Pair], table: &'a Table, rows: Rows, sums: &'a mut [f64]) -> () {
+        super::align_stack();
         let mut first = 0;
         while first < table.sums {
             let task = (field, &pairs[..table.used[first]], table, first);
@@ -145,105 +152,50 @@ fn fold_columns<S: Simd, const N: usize, const V: usize>(
 }
 
 vectorised! {
-    /// outᵢ ← Σₐ (sumₐ[i + a] + sign·sumₐ[i − a]), with sum₀ taken once. If it `adds`, it starts from outᵢ.
-    pub fn gather<'a, S>(simd, sums: &'a [f64], rows: Rows, sign: f64, adds: bool, out: &'a mut [f64]) -> () {
+    /// outᵢ ← outᵢ + scale · Σₐ (sumₐ[i + a] + sign·sumₐ[i − a + lag]), with sum₀ taken once.
+    pub fn gather<'a, S>(simd, sums: &'a [f64], rows: Rows, parity: Parity, scale: f64, out: &'a mut [f64]) -> () {
         let mut column = 0;
         while column + BLOCK * S::F64_LANES <= out.len() {
-            column += gather_columns::<S, BLOCK>(simd, (sums, rows, sign, adds), column, out);
+            column += gather_columns::<S, BLOCK>(simd, (sums, rows, parity, scale), column, out);
         }
         while column < out.len() {
-            column += gather_columns::<S, 1>(simd, (sums, rows, sign, adds), column, out);
+            column += gather_columns::<S, 1>(simd, (sums, rows, parity, scale), column, out);
         }
     }
+}
+
+/// How a stencil behaves under a reflection of the row: its sign, and 1 if its field lies half a cell before the nodes.
+#[derive(Clone, Copy, Debug)]
+pub struct Parity {
+    sign: f64,
+    lag: usize,
+}
+
+impl Parity {
+    pub const EVEN: Self = Self { sign: 1.0, lag: 0 };
+    pub const ODD: Self = Self { sign: -1.0, lag: 0 };
+    pub const STAGGERED: Self = Self { sign: -1.0, lag: 1 };
 }
 
 #[inline(always)]
 fn gather_columns<S: Simd, const V: usize>(
     simd: S,
-    (sums, rows, sign, adds): (&[f64], Rows, f64, bool),
+    (sums, rows, Parity { sign, lag }, scale): (&[f64], Rows, Parity, f64),
     column: usize,
     out: &mut [f64],
 ) -> usize {
-    let mut ahead = load::<S, V>(sums, rows.start(0) + column);
-    let mut behind = if adds { load::<S, V>(out, column) } else { [simd.splat_f64s(0.0); V] };
+    let (mut ahead, mut behind) = (load::<S, V>(sums, rows.start(0) + column), [simd.splat_f64s(0.0); V]);
     for shift in 1..rows.count {
         let start = rows.start(shift) + column;
-        let (right, left) = (load::<S, V>(sums, start + shift), load::<S, V>(sums, start - shift));
+        let (right, left) = (load::<S, V>(sums, start + shift), load::<S, V>(sums, start + lag - shift));
         for i in 0..V {
             ahead[i] = simd.add_f64s(ahead[i], right[i]);
             behind[i] = simd.mul_add_e_f64s(simd.splat_f64s(sign), left[i], behind[i]);
         }
     }
     for i in 0..V {
-        ahead[i] = flushed(simd, simd.add_f64s(ahead[i], behind[i]));
+        ahead[i] = simd.add_f64s(ahead[i], behind[i]);
     }
-    save::<S, V>(out, column, ahead);
-    V * S::F64_LANES
-}
-
-/// One bond of every node of a row, in a medium that varies.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Link {
-    /// Where the row of its factors starts, and the row of its far ends.
-    pub factors: usize,
-    pub ends: usize,
-    /// Its direction, times the square root of its weight.
-    pub direction: [f64; 2],
-}
-
-vectorised! {
-    /// out ← Σ factor · e (e · (own − end)), over the `links`. The components of `own` start at the given
-    /// places of `rows`. For the scalar model the second of `out` is empty.
-    pub fn pull<'a, S>(
-        simd, links: &'a [Link], factors: &'a [f64], rows: &'a [f64], own: [usize; 2], out: [&'a mut [f64]; 2]
-    ) -> () {
-        let (mut column, mut out) = (0, out);
-        while column < out[0].len() {
-            let (task, is_wide) = ((links, factors, rows, own), column + BLOCK * S::F64_LANES <= out[0].len());
-            column += match (out[1].is_empty(), is_wide) {
-                (true, true) => pull_columns::<S, 1, BLOCK>(simd, task, column, &mut out),
-                (true, false) => pull_columns::<S, 1, 1>(simd, task, column, &mut out),
-                (false, true) => pull_columns::<S, 2, BLOCK>(simd, task, column, &mut out),
-                (false, false) => pull_columns::<S, 2, 1>(simd, task, column, &mut out),
-            };
-        }
-    }
-}
-
-/// Finds `V` vectors of each of `C` components.
-#[inline(always)]
-fn pull_columns<S: Simd, const C: usize, const V: usize>(
-    simd: S,
-    (links, factors, rows, own): (&[Link], &[f64], &[f64], [usize; 2]),
-    column: usize,
-    out: &mut [&mut [f64]; 2],
-) -> usize {
-    let zero = [simd.splat_f64s(0.0); V];
-    let (mut near, mut force) = ([zero; C], [zero; C]);
-    for (near, start) in near.iter_mut().zip(own) {
-        *near = load::<S, V>(rows, start + column);
-    }
-    for link in links {
-        let (mut tension, factors) = (zero, load::<S, V>(factors, link.factors + column));
-        for c in 0..C {
-            let far = load::<S, V>(rows, link.ends + own[c] - own[0] + column);
-            for i in 0..V {
-                let stretch = simd.sub_f64s(near[c][i], far[i]);
-                tension[i] = simd.mul_add_e_f64s(simd.splat_f64s(link.direction[c]), stretch, tension[i]);
-            }
-        }
-        for i in 0..V {
-            let tension = simd.mul_f64s(tension[i], factors[i]);
-            for (force, part) in force.iter_mut().zip(link.direction) {
-                force[i] = simd.mul_add_e_f64s(simd.splat_f64s(part), tension, force[i]);
-            }
-        }
-    }
-    for (mut force, out) in force.into_iter().zip(out) {
-        for value in &mut force {
-            *value = flushed(simd, *value);
-        }
-        save::<S, V>(out, column, force);
-    }
+    add_to::<S, V>(simd, out, column, scale, ahead);
     V * S::F64_LANES
 }

@@ -24,24 +24,6 @@ vectorised! {
 }
 
 vectorised! {
-    /// sum ← sum + a·first + b·second, for the `scales` [a, b].
-    pub fn add_pair<'a, S>(_, sum: &'a mut [f64], scales: [f64; 2], first: &'a [f64], second: &'a [f64]) -> () {
-        for ((sum, first), second) in sum.iter_mut().zip(first).zip(second) {
-            *sum += scales[0] * first + scales[1] * second;
-        }
-    }
-}
-
-vectorised! {
-    /// sum ← sum + scale·a·b, entry by entry.
-    pub fn add_weighted<'a, S>(_, sum: &'a mut [f64], scale: f64, a: &'a [f64], b: &'a [f64]) -> () {
-        for ((sum, a), b) in sum.iter_mut().zip(a).zip(b) {
-            *sum += scale * a * b;
-        }
-    }
-}
-
-vectorised! {
     /// sum ← sum + Σ a[p]·b[newest − p], entry by entry, for each row p of `a`. Rows are as long
     /// as the sum, a multiple of 16; those of `b` form a ring.
     pub fn add_convolution<'a, S>(simd, sum: &'a mut [Complex64], a: &'a [Complex64], b: &'a [Complex64], newest: usize) -> () {

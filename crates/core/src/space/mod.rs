@@ -5,18 +5,23 @@
 //! ```
 //!
 //! Only this module's subfolders know the dimension. To everything else a field is a flat array
-//! of one or more parts, each with a value for every node. A part is a component of a vector, or
-//! the real or the imaginary part of a scalar.
+//! with a value for every node, or two such parts if it is complex. Each component of a vector
+//! counts as a node of its own.
 
+mod diagonal;
 pub mod line;
 pub mod plane;
+mod runs;
 mod segment;
 
 use std::ops::Range;
 
-pub use self::segment::{Diagonal, Segment};
+pub use self::diagonal::Diagonal;
+pub use self::runs::Runs;
+pub use self::segment::{Segment, Stretch};
 use crate::Result;
 use crate::model::pieces::Pieces;
+use crate::simd::{Aligned, padded};
 
 /// How a field lies in memory.
 #[derive(Clone, Copy, Debug)]
@@ -30,13 +35,12 @@ pub struct Layout {
 
 impl Layout {
     /// A field that starts with `values`, and is zero from there on.
-    pub fn field(self, values: &[f64]) -> Vec<f64> {
-        let mut field = values.to_vec();
-        field.resize(self.parts * self.len, 0.0);
-        field
+    pub fn field(self, values: &[f64]) -> Aligned {
+        padded(values, self.parts * self.len)
     }
 
     /// Every node.
+    #[cfg(test)]
     pub fn whole(self) -> Segment {
         Segment::new(0..self.len, self.len)
     }
@@ -66,9 +70,20 @@ pub struct Locality {
     pub reach: usize,
     /// About how many bytes it reads, besides the fields.
     pub bytes: usize,
+    /// Whether the nodes within reach of a segment cost as much as its own, so that short segments waste work.
+    pub repeats_work: bool,
+    /// Whether the last nodes are within reach of the first.
+    pub is_ring: bool,
 }
 
-/// The stiffness L_h.
+impl Locality {
+    /// That of a line's operator.
+    pub fn along_a_line(reach: usize, bytes: usize) -> Self {
+        Self { reach, bytes, repeats_work: true, is_ring: false }
+    }
+}
+
+/// The stiffness L_h on a line.
 pub trait Operator {
     /// Writes L_h q on a `segment` into `force`, which may be spoilt elsewhere. The displacement
     /// beyond the grid is zero, unless `ghosts` fills it in.
@@ -79,7 +94,7 @@ pub trait Operator {
 }
 
 /// The mass ρ.
-pub trait Mass {
+pub trait Mass: Send + Sync {
     /// Turns `forces` into accelerations. They are a field's entries from `first` on.
     fn accelerate(&self, first: usize, forces: &mut [f64]);
 }
@@ -105,9 +120,9 @@ impl Mass for LumpedMass {
 /// The force f, where it varies in time.
 pub trait Load {
     /// The entries of a field that it acts on.
-    fn entries(&self) -> Range<usize>;
+    fn entries(&self) -> &Runs;
 
-    /// Writes the force on those entries at `time`.
+    /// Writes the force on those entries at `time`, one after another.
     fn fill(&mut self, time: f64, out: &mut [f64]) -> Result<()>;
 
     /// Its pieces in time.
@@ -138,9 +153,31 @@ pub trait Observer {
     /// Whether a reading is far smaller than those values, so that they should be dropped early.
     fn reduces(&self) -> bool;
 
-    /// The largest magnitude inside the domain, of the whole field `q` at `time`.
+    /// The largest magnitude inside the domain, of the whole field `q` at `time`. It is not finite if `q` has blown up.
     fn amplitude(&self, time: f64, q: &[f64]) -> f64;
 
-    /// The reading at `time`, from the displacement and the velocity on its nodes, part after part.
-    fn read(&mut self, time: f64, fields: [&[f64]; 2], operator: &mut dyn Operator) -> Result<Reading>;
+    /// The reading of the `frame` with some number, at `time`, from the displacement and the velocity on its nodes,
+    /// part after part.
+    fn read(&mut self, frame: usize, time: f64, fields: [&[f64]; 2]) -> Result<Reading>;
+
+    /// A cheaper way to the readings, if they need few nodes but for their energy.
+    fn probes(&mut self) -> Option<&mut dyn Probes> {
+        None
+    }
+
+    /// Returns once the readings that it has sent elsewhere have been dealt with.
+    fn flush(&mut self) -> Result<()> {
+        Ok(())
+    }
+}
+
+/// An observer that reads a few nodes, and the energy apart from them.
+pub trait Probes {
+    fn probed(&self) -> &Runs;
+
+    /// The energy at `time`, from the whole displacement and velocity.
+    fn energy(&mut self, time: f64, fields: [&[f64]; 2]) -> Result<f64>;
+
+    /// The rest of the reading at `time`, from the displacement and the velocity on the probed nodes.
+    fn read_probed(&self, time: f64, fields: [&[f64]; 2]) -> Result<Reading>;
 }

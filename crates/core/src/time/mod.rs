@@ -1,7 +1,10 @@
 //! Ways to advance a [`System`] in time. Each is a [`Stepper`], and [`choose`] picks among them.
 
 mod chebyshev;
+mod crew;
 mod extrapolated;
+mod leapfrog;
+mod monitor;
 mod record;
 mod source_moments;
 mod system;
@@ -11,9 +14,11 @@ mod verlet;
 use std::sync::Arc;
 
 pub use self::chebyshev::OPEN_VALUES;
+pub use self::crew::{Crew, Worker};
+pub use self::leapfrog::{LOAD_VALUES, Leapfrog};
+pub use self::monitor::Monitor;
 pub use self::record::Record;
-pub use self::system::{Monitor, System};
-pub use self::verlet::Leapfrog;
+pub use self::system::System;
 use crate::boundary::Steps;
 use crate::space::Reading;
 use crate::{Complex64, Estimate, Result};
@@ -36,6 +41,8 @@ pub struct Scales {
     pub load: Option<f64>,
     /// The time error to aim for, relative to the amplitude.
     pub tolerance: f64,
+    /// Whether fields are so large that a stepper should hold and read as few as it can.
+    pub is_lean: bool,
 }
 
 impl Scales {

@@ -5,8 +5,12 @@
 //! then leaves is of third order, and small. Frames between the steps are made exact for a free
 //! particle too, since no polynomial follows the displacement across a jump.
 
+use std::io;
+
 use super::record::{self, Record};
 use super::system::System;
+use crate::checkpoint::Tape;
+use crate::space::Runs;
 use crate::{Error, Result, peak};
 
 /// Lobatto's rule of 4 points on [−1, 1] and its Kronrod extension to 7: the point, and its
@@ -40,18 +44,25 @@ pub struct SourceMoments {
     sample: Vec<f64>,
     pending: Vec<(f64, f64)>,
     peak: f64,
+    loaded: Runs,
 }
 
 impl SourceMoments {
-    pub fn new(nodes: usize, peak: f64) -> Self {
-        let zeros = || vec![0.0; nodes];
+    pub fn new(loaded: Runs, peak: f64) -> Self {
+        let zeros = || vec![0.0; loaded.len()];
         Self {
             halves: [zeros(), zeros()],
             part: [zeros(), zeros(), zeros()],
             sample: zeros(),
             pending: Vec::with_capacity(DEEPEST + 2),
             peak,
+            loaded,
         }
+    }
+
+    pub fn transfer(&mut self, tape: &mut Tape) -> io::Result<()> {
+        tape.value(&mut self.peak)?;
+        tape.values(&mut self.halves[1])
     }
 
     /// Integrates the source over the step from the iterate `index`, and adds to the frames
@@ -60,8 +71,7 @@ impl SourceMoments {
     /// An impulse at s moves the particle by (t − s)₊, so the source is weighed by that less
     /// its interpolant in t. The weight is linear in s, but for kinks at the steps and at t.
     pub fn advance(&mut self, system: &mut System, index: usize, step: f64, record: &mut Record) -> Result<()> {
-        let (nodes, start) = (system.loaded(), index as f64 * step);
-        let frames = record.frames_near(index, step);
+        let (start, frames) = (index as f64 * step, record.frames_near(index..index + 1, step));
         let spanning = |record: &Record, frame: usize| {
             let place = record.times[frame] / step;
             let iterates = record::iterates(place);
@@ -71,7 +81,7 @@ impl SourceMoments {
             if spanning(record, frame).is_some_and(|(place, _)| place as usize == index) {
                 let length = record.times[frame] - start;
                 self.integrate(system, start, length)?;
-                record.add_displacement(frame, length * length, nodes.start, &self.halves[0]);
+                record.add_displacement(frame, length * length, &self.loaded, &self.halves[0]);
             }
         }
         self.integrate(system, start, step)?;
@@ -81,7 +91,7 @@ impl SourceMoments {
                 let true_move = if place as usize > index { place - knot as f64 } else { 0.0 };
                 let later = knot + 1..end;
                 let interpolated: f64 = later.map(|other| record::weight(place, other) * (other - knot) as f64).sum();
-                record.add_displacement(frame, step * step * (true_move - interpolated), nodes.start, half);
+                record.add_displacement(frame, step * step * (true_move - interpolated), &self.loaded, half);
             }
         }
         Ok(())

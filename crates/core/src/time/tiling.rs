@@ -1,89 +1,121 @@
 //! The order in which a stepper's stages visit a grid that is too large for the cache.
 //!
 //! A stage reaches only so many nodes, so a tile can go through several stages while it is in the
-//! cache. Each stage's cuts lie one reach before the last one's. So the nodes that it reads are up
+//! cache. Each stage's cuts lie its reach before the last one's. So the nodes that it reads are up
 //! to date, and those that the next tile needs are not overwritten. Each node sees the same
 //! operations in the same order, so tiles change no digit. Everything else sees only segments.
 
 use std::ops::Range;
 
-use crate::space::{Layout, Locality, Segment};
+use crate::space::{Layout, Locality};
 
 /// The bytes that a pass may keep in use.
 pub const CACHE: usize = 16 << 20;
-/// A tile takes this small a share of those bytes if it can, so that it fits a nearer cache.
-const TILES_IN_CACHE: usize = 16;
 /// A pass takes at most this many stages, which leaves little of the memory's cost.
-const MOST_STAGES: usize = 32;
-/// A tile is at least this many reaches wide, since some of one reach's work is repeated.
+const MOST_STAGES: usize = 48;
+/// Where some of one reach's work is repeated, a tile is at least this many reaches wide. It takes this small a share
+/// of the cache if it can, so that it fits a nearer one, and holds about so many bytes for each value of a field.
 const LEAST_REACHES: usize = 16;
-/// About the bytes that a stepper holds for each value of a field.
+const TILES_IN_CACHE: usize = 16;
 const FIELD_BYTES: usize = 16 * size_of::<f64>();
+/// Otherwise it is at least this many rows wide, and takes at most so many bytes if it can.
+const LEAST_ROWS: usize = 16;
+const TILE_BYTES: usize = 1 << 19;
+
+/// What a stepper's stages do, in a cycle.
+#[derive(Clone, Copy, Debug)]
+pub struct Cycle {
+    pub stages: &'static [Reach],
+    /// The fields that they work on.
+    pub fields: usize,
+}
+
+/// How far a stage reads what earlier ones wrote, or overwrites what they read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reach {
+    Bonds,
+    NextRow,
+}
+
+/// The nodes that a thread takes through some stages. From one stage to the next, each end moves inwards by the
+/// stage's reach (1), stays (0), or moves outwards (−1).
+#[derive(Clone, Debug)]
+pub struct Region {
+    pub nodes: Range<usize>,
+    pub slopes: [isize; 2],
+}
 
 /// How passes cut the grid.
 #[derive(Clone, Copy, Debug)]
 pub struct Tiling {
-    /// The most stages in one pass.
-    stages: usize,
-    reach: usize,
+    cycle: Cycle,
+    /// The reach of a bond, and of the next row, in nodes.
+    pub reach: usize,
+    row_len: usize,
+    /// The most stages that a tile goes through at once, and its nodes. If the grid is not cut, they are 1 and all.
+    depth: usize,
     width: usize,
-    cuts: usize,
-    len: usize,
 }
 
 impl Tiling {
-    /// For an operator with some `locality`, a boundary that reads so many bytes a node, and a
-    /// `cache` of so many bytes. The grid is cut only if that can help.
-    pub fn new(layout: Layout, locality: Option<Locality>, boundary_bytes: Option<usize>, cache: usize) -> Self {
-        let whole = Self { stages: 1, reach: 0, width: 0, cuts: 0, len: layout.len };
-        let Some((Locality { reach, bytes }, boundary_bytes)) = locality.zip(boundary_bytes) else { return whole };
-        let reach = reach.max(1).next_multiple_of(layout.row_len);
-        let held = cache / (bytes + boundary_bytes + FIELD_BYTES * layout.parts);
-        let width = (held / TILES_IN_CACHE).max(LEAST_REACHES * reach).next_multiple_of(layout.row_len);
-        let stages = (held.saturating_sub(width) / reach).min(MOST_STAGES);
-        let cuts = layout.len.saturating_sub(reach * (stages + 2)) / width;
-        if stages > 2 && cuts > 0 && 2 * layout.len > held {
-            Self { stages, reach, width, cuts, ..whole }
-        } else {
-            whole
-        }
+    /// For a system with some `locality`, and a `cache` of so many bytes. The grid is cut only if that can help.
+    pub fn new(layout: Layout, locality: Option<Locality>, cycle: Cycle, cache: usize) -> Self {
+        let Layout { len, parts, row_len } = layout;
+        let reach = locality.map_or(len, |locality| locality.reach.max(1).next_multiple_of(row_len));
+        let whole = Self { cycle, reach, row_len, depth: 1, width: len };
+        let Some(Locality { bytes, repeats_work, .. }) = locality else { return whole };
+        let node_bytes = bytes + parts * if repeats_work { FIELD_BYTES } else { size_of::<f64>() * cycle.fields };
+        let held = cache / node_bytes;
+        let (width, is_worthwhile) = match repeats_work {
+            true => ((held / TILES_IN_CACHE).max(LEAST_REACHES * reach), 2 * len > held),
+            false => ((TILE_BYTES.min(cache / 4) / node_bytes).max(LEAST_ROWS * row_len), true),
+        };
+        let (width, depth) = (width.next_multiple_of(row_len), whole.stages_within(held.saturating_sub(width)));
+        let is_worthwhile = is_worthwhile && (depth > cycle.stages.len() || !repeats_work);
+        if is_worthwhile { Self { depth: depth.max(cycle.stages.len()), width, ..whole } } else { whole }
     }
 
-    /// Each of some `stages` with segments that cover the grid, in an order that is safe. A stage may
-    /// read, within reach, what earlier stages wrote; it may not overwrite what it reads of other nodes.
-    pub fn sweep(self, stages: Range<usize>) -> impl Iterator<Item = (usize, Segment)> {
-        let passes = stages.clone().step_by(self.stages).map(move |first| first..stages.end.min(first + self.stages));
-        passes.flat_map(move |pass| {
-            (0..=self.cuts).flat_map(move |tile| {
-                pass.clone().enumerate().map(move |(taken, stage)| {
-                    let cut = |number: usize| number * self.width + self.reach * (self.stages - taken);
-                    let (from, to) = (
-                        if tile == 0 { 0 } else { cut(tile) },
-                        if tile < self.cuts { cut(tile + 1) } else { self.len },
-                    );
-                    (stage, Segment::new(from..to, self.len))
-                })
-            })
-        })
+    /// Whether it cuts a grid of `len` nodes.
+    pub fn cuts(self, len: usize) -> bool {
+        self.width < len
     }
-}
 
-#[cfg(test)]
-mod tests {
-    use super::*;
+    /// The sum of the reaches of some `stages`.
+    pub fn lag(self, stages: Range<usize>) -> usize {
+        let reaches = stages.map(|stage| self.cycle.stages[stage % self.cycle.stages.len()]);
+        reaches.map(|reach| if reach == Reach::Bonds { self.reach } else { self.row_len }).sum()
+    }
 
-    #[test]
-    fn rows_are_never_cut_and_every_neighbour_is_up_to_date() {
-        let layout = Layout { len: 7 * 400, parts: 1, row_len: 7 };
-        let tiling = Tiling::new(layout, Some(Locality { reach: 10, bytes: 0 }), Some(0), 400 * FIELD_BYTES);
-        assert!(tiling.cuts > 2);
-        let mut done = vec![0_usize; layout.len];
-        for (stage, segment) in tiling.sweep(0..50) {
-            assert!(segment.start % 7 == 0 && segment.end % 7 == 0);
-            let reached = &done[segment.start.saturating_sub(10)..layout.len.min(segment.end + 10)];
-            assert!(reached.iter().all(|&count| count == stage || count == stage + 1));
-            segment.nodes().for_each(|node| done[node] += 1);
+    /// The most stages, in whole cycles, that together reach no further than so many `nodes`.
+    pub fn stages_within(self, nodes: usize) -> usize {
+        let period = self.cycle.stages.len();
+        (nodes / self.lag(0..period) * period).min(MOST_STAGES)
+    }
+
+    /// Calls `visit` with each of some `stages` and with nodes that cover its part of a `region`, in an order that is
+    /// safe.
+    pub fn sweep(self, region: &Region, stages: Range<usize>, mut visit: impl FnMut(usize, Range<usize>)) {
+        let bounds = |lag: usize| {
+            let [from, to] = region.slopes.map(|slope| slope * lag as isize);
+            region.nodes.start.wrapping_add_signed(from)..region.nodes.end.wrapping_add_signed(-to)
+        };
+        for pass in stages.clone().step_by(self.depth).map(|first| first..stages.end.min(first + self.depth)) {
+            let (before, after) = (self.lag(stages.start..pass.start), self.lag(stages.start..pass.end));
+            let widest = bounds(if region.slopes.contains(&-1) { after } else { before });
+            // No cut comes within reach of an end, where a boundary may fill in ghosts.
+            let cuts = widest.len().saturating_sub(after - before + 2 * self.reach) / self.width;
+            for tile in 0..=cuts {
+                let mut lag = before;
+                for stage in pass.clone() {
+                    lag += self.lag(stage..stage + 1);
+                    let (own, cut) = (bounds(lag), |number: usize| widest.start + number * self.width + after - lag);
+                    let from = if tile == 0 { own.start } else { cut(tile).max(own.start) };
+                    let to = if tile == cuts { own.end } else { cut(tile + 1).min(own.end) };
+                    if from < to {
+                        visit(stage, from..to);
+                    }
+                }
+            }
         }
-        assert!(done.iter().all(|&count| count == 50));
     }
 }

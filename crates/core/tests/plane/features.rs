@@ -117,12 +117,16 @@ fn frames_and_traces_agree_and_a_fixed_step_is_measured() {
     let exact = values(&plan(&scheme), &[[0.2, -0.3]]);
     scheme.time_step = Some(0.05);
     let (plan, nodes) = (plan(&scheme), plan(&scheme).nodes());
+    let around = frames(&Plan::new(&problem, &sponge, 0.1, &[0.3, 0.35], &scheme).unwrap()).0;
     let (traces, (frames, outcome)) = (plan.traces(&[[0.2, -0.3]]).unwrap(), frames(&plan));
     let at = 2 * ((nodes.domain[0].start + 12) * nodes.y.len() + nodes.domain[1].start + 7);
     assert_eq!(frames.iter().map(|frame| frame.index).collect::<Vec<_>>(), [1, 2, 0]);
     for frame in &frames {
         let trace = &traces.frames[frame.index];
-        assert_eq!((&trace.displacement[..], trace.energy), (&frame.displacement[at..at + 2], frame.energy));
+        assert_eq!(&trace.displacement[..], &frame.displacement[at..at + 2]);
+        // Between two steps, a trace's energy lies on the straight line between theirs.
+        let energy = if frame.index == 2 { 0.4 * around[0].energy + 0.6 * around[1].energy } else { frame.energy };
+        assert!((trace.energy - energy).abs() < 1e-14, "{} is not {energy}", trace.energy);
         assert!(
             (distance(&trace.displacement, &exact[2 * frame.index..][..2]) - peak(&trace.scheme_error)).abs() < 1e-12
         );

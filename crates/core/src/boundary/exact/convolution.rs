@@ -3,7 +3,6 @@
 //! The newest lags are summed directly. Older ones are handled by FFT, in blocks that grow
 //! with the lag, so that n steps cost n log² n and nothing is approximated.
 
-use std::rc::Rc;
 use std::sync::Arc;
 
 use num_complex::Complex64;
@@ -75,7 +74,7 @@ impl Filters {
 /// The running convolution of each channel's input with its filter.
 #[derive(Clone)]
 pub struct Convolution {
-    filters: Rc<Filters>,
+    filters: Arc<Filters>,
     now: usize,
     /// By channel: a ring of the latest `HEAD` inputs, twice over so that it never wraps.
     recent: Vec<Complex64>,
@@ -91,7 +90,7 @@ pub struct Convolution {
 }
 
 impl Convolution {
-    pub fn new(filters: Rc<Filters>, arch: Arch) -> Self {
+    pub fn new(filters: Arc<Filters>, arch: Arch) -> Self {
         let zeros = |len| vec![Complex64::ZERO; len];
         let transforms = filters.levels.iter().flat_map(|level| [&level.forward, &level.inverse]);
         Self {
@@ -171,7 +170,7 @@ mod tests {
                 || -> Vec<_> { (0..steps).map(|_| Complex64::new(random.f64() - 0.5, random.f64() - 0.5)).collect() };
             let (filters, inputs) = ([series(), series()], [series(), series()]);
             let mut convolution =
-                Convolution::new(Rc::new(Filters::new(&filters, &mut FftPlanner::new())), Arch::new());
+                Convolution::new(Arc::new(Filters::new(&filters, &mut FftPlanner::new())), Arch::new());
             let mut out = [Complex64::ZERO; 2];
             for now in 0..steps {
                 convolution.output(&mut out);

@@ -1,6 +1,5 @@
 //! The ghost nodes at one end of the grid.
 
-use std::rc::Rc;
 use std::sync::Arc;
 
 use num_complex::Complex64;
@@ -43,7 +42,7 @@ impl End {
             forward.process_with_scratch(&mut window, &mut scratch);
             channels.iter_mut().zip(&window).for_each(|(channel, value)| channel[lag] = *value);
         }
-        let convolution = Convolution::new(Rc::new(Filters::new(&channels, &mut planner)), arch);
+        let convolution = Convolution::new(Arc::new(Filters::new(&channels, &mut planner)), arch);
         Self { span, iterate: 0, forward, inverse, sequences: vec![convolution; iterates.sequences], window, scratch }
     }
 

@@ -9,7 +9,7 @@
 //! series with cos(kφ(θ)) cut down to its positive powers of ζ, and only the first b of them
 //! enter l.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use num_complex::Complex64;
 use pulp::Arch;
@@ -95,7 +95,7 @@ fn exponentiate_by_fft(values: &mut [Vec<Complex64>], planner: &mut FftPlanner<f
         let by_lag =
             |point| [Complex64::ZERO].into_iter().chain(values.iter().map(|row| row[point])).take(span).collect();
         let filters: Vec<Vec<Complex64>> = chunk.clone().map(by_lag).collect();
-        let mut convolution = Convolution::new(Rc::new(Filters::new(&filters, planner)), arch);
+        let mut convolution = Convolution::new(Arc::new(Filters::new(&filters, planner)), arch);
         let mut sums = [Complex64::ZERO; CHANNELS];
         for (j, values) in (1_u32..).zip(values.iter_mut()) {
             // The term of l₀ = 1 is the value that is already in place.

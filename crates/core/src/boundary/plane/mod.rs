@@ -8,12 +8,14 @@ use std::sync::Arc;
 use pulp::Arch;
 
 use self::absorbing::{Design, Memory};
+use super::dirichlet::Dirichlet;
 use super::{Boundary, Treatment};
 use crate::model::plane::problem::Problem;
 use crate::model::plane::survey::Survey;
+use crate::space::Diagonal;
 use crate::space::line::grid::cells_in;
 use crate::space::plane::bonds::Bonds;
-use crate::{Complex64, Error, Layer, Result, Scheme};
+use crate::{Error, Layer, Result, Scheme};
 
 /// The run that a boundary is to serve.
 #[derive(Clone, Debug)]
@@ -105,26 +107,50 @@ impl Exterior {
         }
     }
 
-    /// Builds its part in each step.
-    pub fn treatment(&self, assembly: &Assembly) -> Box<dyn Treatment> {
-        let layer = match self {
-            Self::Walls(_) => return Box::new(Damping(Vec::new())),
-            Self::Absorbing(design) => return Box::new(Memory::new(design, assembly)),
-            Self::Sponge(layer, _) => layer,
+    /// Builds its part in each step, for so many `threads`.
+    pub fn treatments(&self, assembly: &Assembly, threads: usize) -> Treatments {
+        let (grid, mut auxiliary_starts) = (&assembly.bonds.grid, Vec::new());
+        let mut each: Vec<Box<dyn Treatment>> = (0..threads).map(|_| Box::new(Dirichlet) as _).collect();
+        let [columns, rows] = match self {
+            Self::Walls(_) => grid.axes.each_ref().map(|axis| vec![0.0; axis.len]),
+            Self::Sponge(layer, _) => grid.axes.each_ref().map(|axis| {
+                let depth = |index: isize| axis.beyond(0, index).max(axis.beyond(1, index)) as f64 * axis.spacing;
+                (0..axis.len as isize).map(|index| layer.absorption().re * layer.damping(depth(index))).collect()
+            }),
+            Self::Absorbing(design) => {
+                let memory = Memory::new(design, assembly);
+                each.iter_mut().for_each(|own| *own = Box::new(memory.clone()));
+                auxiliary_starts = memory.starts();
+                design.rates(grid)
+            }
         };
-        let [columns, rows] = assembly.bonds.grid.axes.each_ref().map(|axis| {
-            let depth = |index: isize| axis.beyond(0, index).max(axis.beyond(1, index)) as f64 * axis.spacing;
-            (0..axis.len as isize).map(|index| layer.absorption() * layer.damping(depth(index))).collect::<Vec<_>>()
+
+        // The entries that may be damped, each with its column and its row.
+        let all: Vec<usize> = grid.axes[0].moving.clone().collect();
+        let at_ends: Vec<usize> = all.iter().copied().filter(|&column| columns[column] != 0.0).collect();
+        let lines =
+            grid.axes[1].moving.clone().flat_map(|row| (0..grid.components).map(move |component| (row, component)));
+        let damped = lines.flat_map(|(row, component)| {
+            let columns = if rows[row] != 0.0 || !assembly.damping.is_empty() { &all } else { &at_ends };
+            columns.iter().map(move |&column| (grid.start(row, component) + column, column, row))
         });
-        Box::new(Damping(rows.iter().flat_map(|across| columns.iter().map(move |along| across + along)).collect()))
+        let own_rate = |node: usize| {
+            assembly.damping.get(node).map_or(0.0, |eta| eta / assembly.density.get(node).unwrap_or(&1.0))
+        };
+        let rates =
+            damped.clone().map(|(entry, i, j)| (entry, columns[i] + rows[j] + own_rate(j * grid.row_len() + i)));
+        let corners = damped.take_while(|_| self.design().is_some()).map(|(entry, i, j)| (entry, columns[i] * rows[j]));
+        Treatments { each, auxiliary_starts, damping: rates.collect(), averaged: corners.collect() }
     }
 }
 
-/// A rate of damping at each node, or none.
-struct Damping(Vec<Complex64>);
-
-impl Treatment for Damping {
-    fn damping(&self) -> Vec<Complex64> {
-        self.0.clone()
-    }
+/// A boundary's part in each step.
+pub struct Treatments {
+    /// One for each thread.
+    pub each: Vec<Box<dyn Treatment>>,
+    /// Where each row's auxiliary variables start, and after the last row their number.
+    pub auxiliary_starts: Vec<usize>,
+    /// The rate of damping, the medium's own included; and σx σy in the corners of an absorbing layer.
+    pub damping: Diagonal,
+    pub averaged: Diagonal,
 }

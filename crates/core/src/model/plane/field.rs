@@ -38,6 +38,11 @@ pub trait Source: Send + Sync {
     fn breaks_in_time(&self, _region: Region, _t: [f64; 2]) -> Result<Vec<f64>> {
         Ok(Vec::new())
     }
+
+    /// Whether it is a function of position times one of time. Its shape is then found once, and not in every step.
+    fn is_product(&self) -> bool {
+        false
+    }
 }
 
 impl<F: Fn(f64, f64, f64) -> f64 + Send + Sync> Source for F {

@@ -107,6 +107,10 @@ impl Source for Perforated<dyn Source> {
     fn breaks_in_time(&self, region: Region, t: [f64; 2]) -> Result<Vec<f64>> {
         self.0.breaks_in_time(region, t)
     }
+
+    fn is_product(&self) -> bool {
+        self.0.is_product()
+    }
 }
 
 impl Kernel for Perforated<dyn Kernel> {

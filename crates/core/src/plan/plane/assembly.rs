@@ -5,22 +5,26 @@ use std::sync::Arc;
 use pulp::Arch;
 
 use super::Plan;
+use super::worker::Worker;
 use crate::boundary::plane::Assembly;
 use crate::model::plane::field::Field;
 use crate::model::plane::spill::instants;
 use crate::space::plane::bonds::Bonds;
-use crate::space::plane::data::{Nodal, clear_holes};
+use crate::space::plane::data::Nodal;
 use crate::space::plane::drives::Drives;
 use crate::space::plane::forcing::Forcing;
 use crate::space::plane::medium::Medium;
 use crate::space::plane::observer::{Observer, Target};
 use crate::space::plane::stiffness::{Stiffness, highest_frequency};
 use crate::space::{Layout, Load, LumpedMass, Mass, UnitMass};
-use crate::time::{Scales, Stepper, System};
-use crate::{Complex64, Result, peak};
+use crate::time::{self, Crew, Scales, Stepper, System};
+use crate::{Result, parallel, peak};
+
+/// A displacement under this share of the data is set to zero.
+const NEGLIGIBLE: f64 = 1e-150;
 
 impl Plan {
-    pub(super) fn bonds(&self) -> Result<Bonds> {
+    pub(crate) fn bonds(&self) -> Result<Bonds> {
         let (problem, features) = (&self.site.problem, self.material.kernel.as_ref());
         let medium = Medium::new(problem, &self.grid, &self.survey, features, &self.site.scheme)?;
         Ok(Bonds::new(problem, self.grid.clone(), medium))
@@ -43,8 +47,10 @@ impl Plan {
         let density = self.at_nodes(&self.material.density, problem.density())?;
         let (mut scales, stepper) = self.stepper(highest_frequency(bonds, &density), fixed);
         stepper.check(&scales)?;
-        let inverses = density.iter().map(|&density| if density > 0.0 { density.recip() } else { 0.0 }).collect();
-        let mass: Box<dyn Mass> = if density.is_empty() { Box::new(UnitMass) } else { Box::new(LumpedMass(inverses)) };
+        let rows = density.chunks_exact(grid.row_len()).flat_map(|row| std::iter::repeat_n(row, grid.components));
+        let inverses: Vec<f64> =
+            rows.flatten().map(|&density| if density > 0.0 { density.recip() } else { 0.0 }).collect();
+        let mass = (!density.is_empty()).then(|| Arc::new(LumpedMass(inverses)) as Arc<dyn Mass>);
 
         let mut initial = [Vec::new(), Vec::new()];
         for ((values, nodals), fields) in
@@ -52,19 +58,17 @@ impl Plan {
         {
             for (component, (nodal, field)) in nodals.iter().zip(fields).enumerate() {
                 let Some((nodal, field)) = nodal.as_ref().zip(field.as_ref()) else { continue };
-                values.resize((component + 1) * grid.len(), 0.0);
-                nodal.add(grid, &**field, 0, &mut values[component * grid.len()..])?;
+                if values.is_empty() {
+                    *values = vec![0.0; grid.size()];
+                }
+                nodal.add(grid, &**field, |row| grid.start(row, component), values)?;
             }
-            clear_holes(bonds, 0, values);
+            bonds.holes().among(0..values.len()).for_each(|[hole, _]| values[hole].fill(0.0));
         }
 
-        let mut rates = self.at_nodes(&self.material.damping, problem.damping())?;
-        let assembly = Assembly { site: &self.site, bonds, density: &density, damping: &rates, step: fixed, arch };
-        let boundary = self.exterior.treatment(&assembly);
-        mass.accelerate(0, &mut rates);
-        let mut damping = boundary.damping();
-        damping.resize(damping.len().max(rates.len()), Complex64::ZERO);
-        damping.iter_mut().zip(&rates).for_each(|(sum, rate)| *sum += rate);
+        let damping = self.at_nodes(&self.material.damping, problem.damping())?;
+        let assembly = Assembly { site: &self.site, bonds, density: &density, damping: &damping, step: fixed, arch };
+        let treatments = self.exterior.treatments(&assembly, parallel::threads());
 
         let (drives, mut load) = (Arc::new(Drives::new(problem, bonds)), None);
         if problem.is_forced() {
@@ -73,23 +77,35 @@ impl Plan {
             let mut values = vec![0.0; forcing.entries().len()];
             for time in instants(&self.data.stages) {
                 forcing.fill(time, &mut values)?;
-                mass.accelerate(forcing.entries().start, &mut values);
+                for (mass, [entries, places]) in mass.iter().cycle().zip(forcing.entries().iter()) {
+                    mass.accelerate(entries.start, &mut values[places]);
+                }
                 scales.load = scales.load.map(|size| size.max(peak(&values)));
             }
             load = Some(Box::new(forcing) as Box<dyn Load>);
         }
 
-        let mut operator = Stiffness::new(bonds.clone(), arch);
+        let duration = self.site.duration;
+        let floor =
+            NEGLIGIBLE * (peak(&initial[0]) + duration * (peak(&initial[1]) + duration * scales.load.unwrap_or(0.0)));
+        initial[0].iter_mut().for_each(|value| *value = if value.abs() < floor { 0.0 } else { *value });
+
+        let (stiffness, layout) =
+            (Stiffness::new(bonds.clone(), arch), Layout { len: grid.size(), parts: 1, row_len: grid.stride() });
+        let worker =
+            |boundary| Box::new(Worker::new(stiffness.clone(), boundary, mass.clone(), arch)) as Box<dyn time::Worker>;
+        let workers = treatments.each.into_iter().map(worker).collect();
         let system = System {
-            layout: Layout { len: grid.len(), parts: grid.components, row_len: grid.row_len() },
-            observer: Box::new(Observer::new(bonds.clone(), drives, density, target, &mut operator)),
-            operator: Box::new(operator),
-            mass,
-            boundary,
+            layout,
+            crew: Crew::new(workers, layout, Some(stiffness.locality()), treatments.auxiliary_starts),
+            observer: Box::new(Observer::new(bonds.clone(), drives, density, target, (&stiffness, arch))),
+            mass: mass.unwrap_or(Arc::new(UnitMass)),
             load,
-            damping,
+            damping: treatments.damping,
+            averaged: treatments.averaged,
             initial,
             steady: Default::default(),
+            floor,
             arch,
         };
         Ok((system, scales, stepper))

@@ -1,6 +1,7 @@
 //! Estimates of a run's memory and time, from its sizes alone; and its summary.
 
 use std::f64::consts::PI;
+use std::num::NonZeroUsize;
 
 use super::Plan;
 use crate::model::plane::problem::Problem;
@@ -9,30 +10,37 @@ use crate::plan::summary::coarse_step_warning;
 use crate::space::plane::drives::driven_sides;
 use crate::space::plane::medium::Variety;
 use crate::space::plane::weights::span;
-use crate::time::OPEN_VALUES;
+use crate::time::{LOAD_VALUES, OPEN_VALUES};
 use crate::{Result, Scheme, Summary};
 
 const REAL: f64 = 8.0;
-/// The fields that Verlet steps hold, that the series holds, and that it adds if it has damping or a load.
-const VERLET_FIELDS: f64 = 7.0;
-const SERIES_FIELDS: [f64; 2] = [9.0, 7.0];
-/// The fields that reading a frame takes.
-const READING_FIELDS: f64 = 2.0;
-/// The copies of a load that a stepper holds.
-const LOAD_COPIES: f64 = 22.0;
+/// The fields that Verlet steps hold, with the velocity for an energy; and that the series holds.
+const VERLET_FIELDS: f64 = 3.0;
+const SERIES_FIELDS: f64 = 6.0;
+/// The fields of a whole frame.
+const FRAME_FIELDS: f64 = 2.0;
+/// The copies of a load that Verlet steps hold at most, and that the series holds.
+const LOAD_COPIES: [f64; 2] = [16.0, 22.0];
+/// The share of the domain on which a source that keeps its shape is taken to act.
+const SHAPED_SHARE: f64 = 0.3;
 /// Operations a second that the loops sustain on a core with wide vectors. The counts below are in
 /// these units, so they are larger where a loop is slower.
 const RATE: f64 = 3e10;
 /// For each value of a field: one pass of a stepper over it, and one value of a formula.
-const PASS: f64 = 5.0;
-const FORMULA: f64 = 400.0;
-/// For each bond and component, in a uniform medium and in one that varies; and for one that is taken by itself.
-const UNIFORM_BOND: f64 = 0.6;
-const VARYING_BOND: f64 = 5.0;
+const PASS: f64 = 7.0;
+const FORMULA: f64 = 300.0;
+/// The passes of a Verlet step and of a term of the series, and those of reading a whole frame.
+const STEP_PASSES: [f64; 2] = [2.0, 7.0];
+const READING_PASSES: f64 = 30.0;
+/// For each bond and component in a uniform medium, if bonds are at most so many cells long and if they are longer.
+const SHORT_SPAN: usize = 8;
+const UNIFORM_BOND: [f64; 2] = [0.25, 0.35];
+/// For each bond in a medium that varies, and for one that is taken by itself.
+const VARYING_BOND: f64 = 2.8;
 const SINGLE_BOND: f64 = 60.0;
 /// What an absorbing layer adds for each of its values: in products with its bonds, and in passes.
-const LAYER_BONDS: f64 = 1.5;
-const LAYER_PASSES: f64 = 16.0;
+const LAYER_BONDS: f64 = 2.0;
+const LAYER_PASSES: f64 = 22.0;
 /// The bytes of such a bond.
 const SINGLE_BOND_BYTES: f64 = 40.0;
 /// Finding a kernel's shape, and for each bond its quadrature; and the values that compare two shapes.
@@ -40,11 +48,11 @@ const SHAPE: [f64; 2] = [1.5e6, 2e4];
 const PROBES: f64 = 8.0;
 
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Cost {
+struct Cost {
     /// Products with the operator.
     steps: f64,
-    pub memory: f64,
-    pub work: f64,
+    memory: f64,
+    work: f64,
 }
 
 /// Refuses a mesh that is too large even to plan for, with some `padding` and bonds of some `reach`.
@@ -80,34 +88,41 @@ impl Plan {
     }
 
     /// The cost of one run, with Verlet steps of the `fixed` size or else the best stepper.
-    fn cost_of(&self, fixed: Option<f64>) -> Cost {
+    fn cost_of(&self, fixed: Option<f64>, has_frames: bool) -> Cost {
         let (problem, (scales, stepper)) = (&self.site.problem, self.stepper(self.frequency, fixed));
         let (nodes, effort, frames) = (self.grid.len() as f64, stepper.effort(&scales), self.times.len() as f64);
         let (components, bonds) = (self.grid.components as f64, self.bonds_a_node());
-        let (values, is_damped) = (components * nodes, scales.damping > 0.0);
-        let (fields, passes, open_frames) = match fixed {
-            Some(_) => (VERLET_FIELDS, 8.0, (10.0 * frames / effort.steps).ceil().min(frames)),
-            None => {
-                let checks = if is_damped || problem.is_forced() { SERIES_FIELDS[1] } else { 0.0 };
-                (SERIES_FIELDS[0] + checks, 6.0 + checks, frames.min((0.5 * OPEN_VALUES as f64 / values).ceil()))
-            }
+        let (values, is_series) = (components * nodes, usize::from(fixed.is_none()));
+        // The frames that are held at once, and the iterates that are added to each.
+        let (fields, open_frames, iterates, steps) = if fixed.is_some() {
+            let open_frames = if has_frames { (26.0 * frames / effort.steps).ceil().min(frames) } else { 0.0 };
+            (VERLET_FIELDS, open_frames, if has_frames { effort.iterates_a_frame } else { 1.0 }, effort.steps)
+        } else {
+            // A series is cut into more windows if it cannot hold all their frames, and each takes some terms to converge.
+            let open_frames = (frames - 1.0).min((0.5 * OPEN_VALUES as f64 / values).floor());
+            let steps = effort.steps + 16.0 * (frames / (open_frames + 1.0) - 1.0);
+            (SERIES_FIELDS, open_frames, effort.iterates_a_frame.min(steps * open_frames / frames), steps)
         };
-        // A series is cut into more windows if it cannot hold all their frames, and each takes some terms to converge.
-        let steps = effort.steps + if fixed.is_none() { 16.0 * (frames / open_frames - 1.0) } else { 0.0 };
-        let terms_a_frame = effort.iterates_a_frame.min(steps * open_frames / frames);
-
-        let mut memory =
-            REAL * (values * (fields + READING_FIELDS + 2.0 * open_frames) + nodes * 4.0 * f64::from(is_damped));
-        memory += REAL * nodes * 2.0 * f64::from(problem.density().is_some()) + SINGLE_BOND_BYTES * self.single_bonds();
-        let bond = if self.material.variety == Variety::Uniform { UNIFORM_BOND * components } else { VARYING_BOND };
+        let mut memory = REAL * values * (fields + FRAME_FIELDS * (open_frames + f64::from(has_frames)));
+        memory += REAL
+            * values
+            * (3.0 * f64::from(problem.damping().is_some()) + 2.0 * f64::from(problem.density().is_some()));
+        memory += SINGLE_BOND_BYTES * self.single_bonds();
+        let bond = match self.material.variety {
+            Variety::Uniform => UNIFORM_BOND[usize::from(self.span() > SHORT_SPAN)] * components,
+            _ => VARYING_BOND,
+        };
         let product = values * bond * bonds + SINGLE_BOND * self.single_bonds();
+        let passes =
+            STEP_PASSES[is_series] + 2.0 * f64::from(problem.damping().is_some() || problem.density().is_some());
+        let reading = 2.0 * iterates + if has_frames { READING_PASSES } else { 4.0 };
         let mut work = steps * (product + values * PASS * passes);
-        work += frames * (product + values * PASS * (2.0 * terms_a_frame + 40.0)) + 10.0 * FORMULA * values;
+        work += frames * (product + values * PASS * reading) + 10.0 * FORMULA * values;
 
         if self.exterior.design().is_some() {
             let layer =
                 values - components * self.grid.domain().iter().map(|range| range.len() as f64).product::<f64>();
-            memory += REAL * layer * if fixed.is_some() { 5.0 } else { 7.0 };
+            memory += REAL * layer * 7.0;
             work += steps * layer * (LAYER_BONDS * bond * bonds + LAYER_PASSES * PASS);
         }
 
@@ -126,32 +141,57 @@ impl Plan {
             * SINGLE_BOND;
 
         if problem.is_forced() {
-            let sampled: usize = self
-                .data
-                .sources
-                .iter()
-                .flatten()
-                .map(|nodal| nodal.projection.len() + nodal.projection.extra_samples())
-                .sum();
-            let is_local = sampled == 0 && driven_sides(problem).next().is_none() && problem.loads.len() == 1;
-            let loaded = if is_local { self.grid.row_len() as f64 } else { values };
-            memory += REAL * LOAD_COPIES * loaded;
-            let copies = if fixed.is_some() { 2.0 } else { 2.0 * LOAD_COPIES };
-            work += effort.instants
-                * (FORMULA * sampled as f64 + SINGLE_BOND * self.single_bonds() + PASS * copies * loaded);
+            let sources = || self.data.sources.iter().flatten();
+            let (shaped, others) =
+                (sources().filter(|own| own.strongest.is_some()), sources().filter(|own| own.strongest.is_none()));
+            let sampled = others
+                .map(|own| own.nodal.projection.len() + own.nodal.projection.extra_samples())
+                .sum::<usize>() as f64;
+            let loaded = sampled + SHAPED_SHARE * shaped.map(|own| own.nodal.projection.len() as f64).sum::<f64>();
+            memory += REAL
+                * if fixed.is_some() {
+                    (LOAD_COPIES[0] * loaded).min(loaded.max(LOAD_VALUES as f64))
+                } else {
+                    LOAD_COPIES[1] * loaded
+                };
+            let copies = if fixed.is_some() { 3.0 } else { 2.0 * LOAD_COPIES[1] };
+            // Planning looks at a source that changes its shape about a hundred times.
+            work += 100.0 * FORMULA * sampled;
+            work += effort.instants * (FORMULA * sampled + SINGLE_BOND * self.single_bonds() + PASS * copies * loaded);
         }
         Cost { steps, memory, work }
     }
 
-    pub(super) fn cost(&self) -> Cost {
-        let own = self.cost_of(self.site.scheme.time_step);
-        let check = if self.is_checked() { self.cost_of(None) } else { Cost::default() };
+    /// The share of the work that goes into checking a fixed step.
+    pub(super) fn checking_share(&self) -> f64 {
+        if self.is_checked() { self.cost_of(None, self.has_frames).work / self.cost(self.has_frames).work } else { 0.0 }
+    }
+
+    /// The most threads that a run can keep busy.
+    pub fn useful_threads(&self) -> NonZeroUsize {
+        /// Each needs so many rows for each cell of a bond's length, and so many values times bonds.
+        const ROWS: usize = 12;
+        const WORK: f64 = 4e5;
+        let by_work = (self.grid.size() as f64 * self.bonds_a_node() / WORK) as usize;
+        NonZeroUsize::new(by_work.min(self.grid.axes[1].len / (ROWS * self.span().max(1)))).unwrap_or(NonZeroUsize::MIN)
+    }
+
+    /// Refuses a run that is over the limits, if it `has_frames` or only receivers.
+    pub(super) fn admit(&self, has_frames: bool) -> Result<()> {
+        let cost = self.cost(has_frames);
+        self.site.scheme.limits.admit(cost.memory, cost.work)
+    }
+
+    fn cost(&self, has_frames: bool) -> Cost {
+        let own = self.cost_of(self.site.scheme.time_step, has_frames);
+        let check = if self.is_checked() { self.cost_of(None, has_frames) } else { Cost::default() };
         Cost { steps: own.steps, memory: own.memory + check.memory, work: own.work + check.work }
     }
 
     /// The sizes and settings of the run.
     pub fn summary(&self) -> Summary {
-        let (cost, (scales, stepper)) = (self.cost(), self.stepper(self.frequency, self.site.scheme.time_step));
+        let (cost, (scales, stepper)) =
+            (self.cost(self.has_frames), self.stepper(self.frequency, self.site.scheme.time_step));
         let design = self.exterior.design();
         Summary {
             nodes: self.grid.moving().iter().map(|range| range.len()).product(),

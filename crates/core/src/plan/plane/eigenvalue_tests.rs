@@ -17,15 +17,20 @@ fn fastest_growth(problem: &Problem) -> f64 {
     let plan = Plan::new(problem, &boundary, 1.0, &[1e3], &Scheme::default()).unwrap();
     let bonds = Arc::new(plan.bonds().unwrap());
     let (mut system, scales, _) = plan.assemble(&bonds, Target::Receivers(Vec::new()), None, Arch::new()).unwrap();
-    let (layout, auxiliary_len) = (system.layout, system.boundary.auxiliary_len());
+    let (layout, auxiliary_len) = (system.layout, system.boundary().auxiliary_len());
     let size = layout.parts * layout.len;
     let mut rates = |state: &[f64]| {
         let (q, w, auxiliary) = (&state[..size], &state[size..2 * size], &state[2 * size..]);
         let (mut force, mut next) = (vec![0.0; size], vec![0.0; auxiliary_len]);
-        system.boundary.force(&mut *system.operator, layout.whole(), q, auxiliary, &mut force);
-        system.mass.accelerate(0, &mut force);
-        system.boundary.advance(layout.whole(), Rule::Series { factor: 1.0, shift: 0.0 }, [q, w], auxiliary, &mut next);
-        let accelerations = (0..size).map(|entry| -force[entry] - system.damping[entry % layout.len].re * w[entry]);
+        system.crew.leader().push(layout.whole(), &mut q.to_vec(), auxiliary, 1.0, &mut force);
+        system.boundary().advance(
+            layout.whole(),
+            Rule::Series { factor: 1.0, shift: 0.0 },
+            [q, w],
+            auxiliary,
+            &mut next,
+        );
+        let accelerations = (0..size).map(|entry| -force[entry] - system.damping.at(entry).re * w[entry]);
         w.iter().copied().chain(accelerations).chain(next).collect::<Vec<f64>>()
     };
     let mut column =
@@ -33,8 +38,9 @@ fn fastest_growth(problem: &Problem) -> f64 {
 
     // The unknowns are the moving nodes' values, and the auxiliary variables that those drive.
     let nodes = bonds.unknowns();
-    let mut unknowns: Vec<usize> =
-        (0..2 * layout.parts).flat_map(|part| nodes.iter().map(move |node| part * layout.len + node)).collect();
+    let (grid, entries) = (&bonds.grid, |node| (0..bonds.grid.components).map(move |component| (node, component)));
+    let entries = nodes.into_iter().flat_map(entries).map(|(node, component)| grid.entry(node, component));
+    let mut unknowns: Vec<usize> = entries.flat_map(|entry| [entry, size + entry]).collect();
     let mut columns: Vec<Vec<f64>> = unknowns.iter().map(|&entry| column(entry)).collect();
     let driven: Vec<usize> = (2 * size..2 * size + auxiliary_len)
         .filter(|&entry| columns.iter().any(|column| column[entry] != 0.0))

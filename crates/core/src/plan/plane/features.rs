@@ -14,15 +14,16 @@ use crate::space::plane::drives::driven_sides;
 use crate::space::plane::grid::Grid;
 use crate::space::plane::medium::{Medium, Variety, midpoints};
 use crate::space::plane::projection::{Lattice, Projection};
+use crate::space::plane::source::Sampled;
 use crate::space::plane::weights::span;
-use crate::{Error, Quadrature, Result, peak};
+use crate::{Error, Quadrature, Result};
 
 /// The initial data and the forcing, as the mesh takes them.
 #[derive(Clone, Debug)]
 pub struct Data {
     /// For the displacement and the velocity, then for each component.
     pub initial: [[Option<Nodal>; 2]; 2],
-    pub sources: [Option<Nodal>; 2],
+    pub sources: [Option<Sampled>; 2],
     pub stages: Pieces,
     /// The largest share of its peak that a function keeps beyond the open sides.
     pub spill: f64,
@@ -35,7 +36,7 @@ impl Data {
         let (problem, quadrature) = (&site.problem, site.scheme.quadrature);
         let stages = stages(problem, site.duration, survey.reach)?;
         let (instants, mut warnings) = (instants(&stages), defect_warnings(site, grid));
-        let (mut initial, mut sources): ([[Option<Nodal>; 2]; 2], [Option<Nodal>; 2]) = Default::default();
+        let (mut initial, mut sources): ([[Option<Nodal>; 2]; 2], [Option<Sampled>; 2]) = Default::default();
         let data = [("initial displacement", &problem.displacement), ("initial velocity", &problem.velocity)];
         for ((what, fields), nodals) in data.into_iter().zip(&mut initial) {
             for (field, nodal) in fields.iter().zip(nodals) {
@@ -43,19 +44,11 @@ impl Data {
                 nodal.insert(Nodal::new(what, problem, grid, true, quadrature)).examine(&**field, 0.0)?;
             }
         }
-        for (source, nodal) in problem.source.iter().zip(&mut sources) {
+        for (source, sampled) in problem.source.iter().zip(&mut sources) {
             let Some(source) = source else { continue };
-            let nodal = nodal.insert(Nodal::new("source", problem, grid, true, quadrature));
-            let mut sizes = Vec::new();
-            for &time in &instants {
-                sizes.push((peak(&nodal.projection.values(&Instant(&**source, time))?), time));
-            }
-            // The strongest instant comes first. Features that only later ones show have moved.
-            sizes.sort_by(|a, b| b.0.total_cmp(&a.0));
-            let mut finds = 0;
-            for &(_, time) in &sizes {
-                finds += usize::from(nodal.examine(&Instant(&**source, time), sizes[0].0)? > 0);
-            }
+            let (own, finds) =
+                Sampled::new(Nodal::new("source", problem, grid, true, quadrature), &**source, &instants)?;
+            *sampled = Some(own);
             if finds > 2 && quadrature != Quadrature::Midpoint {
                 warnings.push(
                     "the source has a jump or a narrow feature that moves, and it is integrated only where it was seen; \
@@ -64,7 +57,8 @@ impl Data {
                 );
             }
         }
-        warnings.extend(initial.iter().chain([&sources]).flatten().flatten().filter_map(Nodal::warning));
+        let nodals = initial.iter().flatten().flatten().chain(sources.iter().flatten().map(|source| &source.nodal));
+        warnings.extend(nodals.filter_map(Nodal::warning));
 
         for side in driven_sides(problem) {
             let (mut counts, mut origin) =

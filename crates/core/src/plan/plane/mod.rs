@@ -8,7 +8,10 @@ mod features;
 mod results;
 mod run;
 #[cfg(test)]
+mod run_tests;
+#[cfg(test)]
 mod tests;
+mod worker;
 
 use std::fmt;
 use std::ops::Range;
@@ -18,6 +21,7 @@ use sprs::CsMat;
 
 use self::features::{Data, Material};
 pub use self::results::{Frame, Nodes, Outcome, Traces};
+pub use self::run::Control;
 use super::final_time;
 use crate::boundary::Steps;
 use crate::boundary::plane::{Exterior, Site};
@@ -52,6 +56,8 @@ pub struct Plan {
     material: Material,
     /// The highest frequency of the media that were sampled.
     frequency: f64,
+    /// Whether its cost counts whole frames, or only receivers.
+    has_frames: bool,
 }
 
 impl Plan {
@@ -60,6 +66,27 @@ impl Plan {
     ///
     /// The `boundary` stands beyond the open sides. What can be seen to go wrong beforehand is refused here.
     pub fn new(problem: &Problem, boundary: &Boundary, spacing: f64, times: &[f64], scheme: &Scheme) -> Result<Self> {
+        Self::planned(problem, boundary, (spacing, times), scheme, true)
+    }
+
+    /// The same, for a run that is only to give [traces](Self::traces). With a fixed step, that takes less memory and time.
+    pub fn for_traces(
+        problem: &Problem,
+        boundary: &Boundary,
+        spacing: f64,
+        times: &[f64],
+        scheme: &Scheme,
+    ) -> Result<Self> {
+        Self::planned(problem, boundary, (spacing, times), scheme, false)
+    }
+
+    fn planned(
+        problem: &Problem,
+        boundary: &Boundary,
+        (spacing, times): (f64, &[f64]),
+        scheme: &Scheme,
+        has_frames: bool,
+    ) -> Result<Self> {
         problem.validate()?;
         check_scheme(scheme)?;
         let (final_time, spacing) = (final_time(times)?, positive("h", spacing)?);
@@ -93,11 +120,10 @@ impl Plan {
             |sample| DiscreteDispersion::of(problem, sample, spacing, scheme.quadrature).highest_frequency();
         let frequency = corner_factor(&grid) * survey.extremes(problem).map(frequency).fold(0.0, f64::max);
         let material = Material::new(&site, &grid, &survey)?;
-        let plan = Self { site, times: times.to_vec(), grid, survey, exterior, data, material, frequency };
+        let plan = Self { site, times: times.to_vec(), grid, survey, exterior, data, material, frequency, has_frames };
         let (scales, stepper) = plan.stepper(plan.frequency, scheme.time_step);
         stepper.check(&scales)?;
-        let cost = plan.cost();
-        scheme.limits.admit(cost.memory, cost.work).map(|()| plan)
+        plan.admit(has_frames).map(|()| plan)
     }
 
     /// The nodes that a [`Frame`] holds.
@@ -141,6 +167,7 @@ impl Plan {
             spacing: self.site.spacing,
             speed: self.survey.speed,
             load: self.site.problem.is_forced().then_some(0.0),
+            is_lean: true,
             tolerance: self.site.scheme.tolerance,
         };
         let stepper = time::choose(fixed, &scales);

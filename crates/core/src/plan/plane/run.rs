@@ -1,44 +1,75 @@
 //! Carrying out a plan, for values at receivers or for whole frames.
 
+use std::num::NonZeroUsize;
 use std::ops::ControlFlow;
 use std::sync::Arc;
-use std::sync::mpsc::sync_channel;
+use std::sync::mpsc::{Receiver, sync_channel};
 use std::thread::{Builder, scope};
 
 use pulp::Arch;
 
 use super::{Frame, Outcome, Plan, Traces};
+use crate::checkpoint::Checkpoints;
 use crate::model::plane::Point;
+use crate::parallel::with_threads;
 use crate::space::Reading;
 use crate::space::plane::bonds::Bonds;
-use crate::space::plane::observer::{Target, interpolation};
+use crate::space::plane::observer::{Delivery, Target, interpolation};
 use crate::time::Monitor;
 use crate::{Error, Result, peak};
 
 /// A receiver's value is that of a polynomial through this many nodes each way.
 const RECEIVER_NODES: usize = 4;
 
-/// What is told, now and then, the share of the final time that a run has reached.
+/// What is told, now and then, the share of a run that is done.
 type Progress<'a> = &'a (dyn Fn(f64) + Sync);
 
 /// The readings of one run, in the order of time, and its outcome.
 type Pass = (Vec<Reading>, Outcome);
 
+/// How a plan is carried out. None of it changes a digit of the result. Start from [`Control::default`] and set fields.
+#[derive(Clone, Copy)]
+#[non_exhaustive]
+pub struct Control<'a> {
+    /// The most threads that share the work; by default, one. A small grid takes fewer.
+    pub threads: NonZeroUsize,
+    /// It is told now and then what share of the work is done.
+    pub progress: Progress<'a>,
+    /// Where the run saves its state and resumes from, and where the run that checks a fixed step does. Frames from
+    /// before a saved state are not handed over again, and do not count in `Estimate::scheme`.
+    #[doc(hidden)]
+    pub checkpoints: [Option<&'a dyn Checkpoints>; 2],
+}
+
+impl Default for Control<'_> {
+    fn default() -> Self {
+        Self { threads: NonZeroUsize::MIN, progress: &|_| {}, checkpoints: [None; 2] }
+    }
+}
+
 impl Plan {
     /// Runs the plan, and gives the solution at some `receivers` in the domain.
     pub fn traces(&self, receivers: &[Point]) -> Result<Traces> {
-        self.traces_with_progress(receivers, &|_| {})
+        self.traces_with(receivers, Control::default())
     }
 
-    /// The same, and tells `progress` now and then what share of the final time has been reached.
+    /// The same, and tells `progress` now and then what share of the work is done.
     pub fn traces_with_progress(&self, receivers: &[Point], progress: Progress) -> Result<Traces> {
+        self.traces_with(receivers, Control { progress, ..Control::default() })
+    }
+
+    /// The same, under a `control`.
+    pub fn traces_with(&self, receivers: &[Point], control: Control) -> Result<Traces> {
         receivers.iter().try_for_each(|&point| self.site.problem.check_point("receiver", point))?;
         let bonds = Arc::new(self.bonds()?);
         let nodes = receivers.iter().map(|&point| interpolation(&bonds, "receiver", point, RECEIVER_NODES));
-        let nodes = nodes.collect::<Result<Vec<_>>>()?;
-        let solve = |fixed, progress: Progress| self.solve(&bonds, Target::Receivers(nodes.clone()), fixed, progress);
-        let (checks, check) = self.is_checked().then(|| solve(None, &|_| {})).transpose()?.unzip();
-        let (readings, outcome) = solve(self.site.scheme.time_step, progress)?;
+        let (nodes, checking) = (nodes.collect::<Result<Vec<_>>>()?, self.checking_share());
+        let solve = |is_check, progress: Progress| {
+            self.solve(&bonds, Target::Receivers(nodes.clone()), is_check, Control { progress, ..control })
+        };
+        let check = self.is_checked().then(|| solve(true, &|share| (control.progress)(checking * share)));
+        let (checks, check) = check.transpose()?.unzip();
+        let (readings, outcome) = solve(false, &|share| (control.progress)(checking + (1.0 - checking) * share))?;
 
         let (mut outcome, mut checks) = (check.unwrap_or(outcome), checks.into_iter().flatten());
         let frame = |(index, reading)| self.frame(index, reading, checks.next(), &mut outcome.estimate.scheme);
@@ -50,50 +81,52 @@ impl Plan {
     /// Runs the plan, and hands the solution at all the [`nodes`](Self::nodes) to `each`, in the order
     /// of rising time. No frame is kept. If `each` breaks, the run ends with [`Error::Stopped`].
     pub fn frames(&self, each: impl FnMut(Frame) -> ControlFlow<()>) -> Result<Outcome> {
-        self.frames_with_progress(each, &|_| {})
+        self.frames_with(each, Control::default())
     }
 
-    /// The same, and tells `progress` now and then what share of the final time has been reached.
+    /// The same, and tells `progress` now and then what share of the work is done.
     pub fn frames_with_progress(
         &self,
-        mut each: impl FnMut(Frame) -> ControlFlow<()>,
+        each: impl FnMut(Frame) -> ControlFlow<()>,
         progress: Progress,
     ) -> Result<Outcome> {
-        let bonds = &Arc::new(self.bonds()?);
+        self.frames_with(each, Control { progress, ..Control::default() })
+    }
+
+    /// The same, under a `control`.
+    pub fn frames_with(&self, mut each: impl FnMut(Frame) -> ControlFlow<()>, control: Control) -> Result<Outcome> {
+        self.admit(true)?;
+        let (bonds, order) = (&Arc::new(self.bonds()?), self.order());
         // Each run has a thread, so that a fixed step and its check can be compared frame by frame.
         scope(|scope| {
-            let start = |fixed, tells_progress: bool| {
-                let (sender, readings) = sync_channel(0);
-                let solve = move || {
-                    self.solve(
-                        bonds,
-                        Target::Frames(self.shown(), sender),
-                        fixed,
-                        if tells_progress { progress } else { &|_| {} },
-                    )
+            let start = |is_check: bool| {
+                let (sender, deliveries) = sync_channel(0);
+                // The check is by far the longer of the two, and the other keeps pace with it.
+                let control = if is_check == self.is_checked() {
+                    control
+                } else {
+                    Control { checkpoints: control.checkpoints, ..Control::default() }
                 };
+                let solve = move || self.solve(bonds, Target::Frames(self.shown(), sender), is_check, control);
                 let thread = Builder::new().spawn_scoped(scope, solve);
                 thread
-                    .map(|thread| (readings, thread))
+                    .map(|thread| (deliveries, thread))
                     .map_err(|_| Error::Unsupported("no thread can be started for the run"))
             };
-            let (checks, checker) = self.is_checked().then(|| start(None, false)).transpose()?.unzip();
-            let ((readings, solver), mut scheme_error) = (start(self.site.scheme.time_step, true)?, 0.0);
-            let flow = self.order().into_iter().zip(readings).try_for_each(|(index, reading)| {
-                let Ok(check) = checks.as_ref().map(|checks| checks.recv()).transpose() else {
-                    return ControlFlow::Break(());
-                };
-                each(self.frame(index, reading, check, &mut scheme_error))
+            let (checks, checker) = self.is_checked().then(|| start(true)).transpose()?.unzip();
+            let ((readings, solver), mut scheme_error) = (start(false)?, 0.0);
+            let flow = paired(readings, checks).try_for_each(|(number, reading, check)| {
+                each(self.frame(order[number], reading, check, &mut scheme_error))
             });
-            drop(checks);
             let join = |thread: std::thread::ScopedJoinHandle<_>| {
                 thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
             };
-            let outcomes: [Option<Result<Pass>>; 2] = [Some(join(solver)), checker.map(join)];
-            let mut outcome = Outcome::default();
-            for result in outcomes.into_iter().flatten().filter(|result| !matches!(result, Err(Error::Stopped))) {
-                outcome = result?.1;
-            }
+            let (own, check): (Result<Pass>, Option<Result<Pass>>) = (join(solver), checker.map(join));
+            // A run that fails stops the other, which is not to be blamed.
+            let mut outcome = match (own, check) {
+                (Err(Error::Stopped), Some(Err(error))) | (Err(error), _) | (_, Some(Err(error))) => return Err(error),
+                (_, Some(Ok(pass))) | (Ok(pass), None) => pass.1,
+            };
             outcome.estimate.scheme = scheme_error;
             if flow.is_break() { Err(Error::Stopped) } else { Ok(outcome) }
         })
@@ -121,16 +154,41 @@ impl Plan {
         Frame { index, time: self.times[index], displacement, velocity, energy, scheme_error }
     }
 
-    /// One run, with Verlet steps of the `fixed` size or else the best stepper.
-    fn solve(&self, bonds: &Arc<Bonds>, target: Target, fixed: Option<f64>, progress: Progress) -> Result<Pass> {
-        let (mut system, scales, stepper) = self.assemble(bonds, target, fixed, Arch::new())?;
-        let times: Vec<f64> = self.order().into_iter().map(|index| self.times[index]).collect();
-        let mut monitor = Monitor::new(self.site.duration, progress);
-        let (readings, mut estimate) = stepper.run(&scales, &mut system, &times, &mut monitor)?;
-        estimate.truncation = self.data.spill * monitor.amplitude;
-        // A force rounded to ε times the stiffness acts for the whole run, with random signs.
-        estimate.rounding += 4.0 * f64::EPSILON * scales.frequency * self.site.duration * monitor.amplitude;
-        system.boundary.add_errors(&mut estimate);
-        Ok((readings, Outcome { amplitude: monitor.amplitude, estimate }))
+    /// One run: the plan's own, or the one that checks it.
+    fn solve(&self, bonds: &Arc<Bonds>, target: Target, is_check: bool, control: Control) -> Result<Pass> {
+        with_threads(control.threads.min(self.useful_threads()), || {
+            let fixed = self.site.scheme.time_step.filter(|_| !is_check);
+            let (mut system, scales, stepper) = self.assemble(bonds, target, fixed, Arch::new())?;
+            let times: Vec<f64> = self.order().into_iter().map(|index| self.times[index]).collect();
+            let mut monitor = Monitor::new(self.site.duration, control.progress);
+            monitor.checkpoints = control.checkpoints[usize::from(is_check)];
+            let (readings, mut estimate) = stepper.run(&scales, &mut system, &times, &mut monitor)?;
+            estimate.truncation = self.data.spill * monitor.amplitude;
+            // A force rounded to ε times the stiffness acts for the whole run, with random signs.
+            estimate.rounding += 4.0 * f64::EPSILON * scales.frequency * self.site.duration * monitor.amplitude;
+            system.boundary().add_errors(&mut estimate);
+            Ok((readings, Outcome { amplitude: monitor.amplitude, estimate }))
+        })
     }
+}
+
+/// The number of each frame that both a run and its check deliver, with their readings. If they were resumed, they may
+/// start at different frames.
+fn paired(
+    readings: Receiver<Delivery>,
+    checks: Option<Receiver<Delivery>>,
+) -> impl Iterator<Item = (usize, Reading, Option<Reading>)> {
+    let (mut readings, mut checks) =
+        (readings.into_iter().flatten(), checks.map(|checks| checks.into_iter().flatten()));
+    std::iter::from_fn(move || {
+        let Some(checks) = &mut checks else { return readings.next().map(|(number, reading)| (number, reading, None)) };
+        let (mut own, mut check) = (readings.next(), checks.next());
+        loop {
+            match own.as_ref()?.0.cmp(&check.as_ref()?.0) {
+                std::cmp::Ordering::Less => own = readings.next(),
+                std::cmp::Ordering::Greater => check = checks.next(),
+                std::cmp::Ordering::Equal => return own.zip(check).map(|(own, check)| (own.0, own.1, Some(check.1))),
+            }
+        }
+    })
 }

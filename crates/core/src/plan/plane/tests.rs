@@ -5,8 +5,8 @@ use std::sync::Arc;
 use pulp::Arch;
 
 use crate::plane::{Crack, End, Hole, Model, Plan, Problem, Side, kernel};
+use crate::space::Segment;
 use crate::space::plane::stiffness::{Stiffness, highest_frequency};
-use crate::space::{Operator, Segment};
 use crate::{Boundary, Quadrature, Scheme, peak};
 
 const SPACING: f64 = 0.1;
@@ -17,7 +17,7 @@ fn problems(model: Model) -> Vec<Problem> {
     let (open, fixed, free, periodic) = (End::Open, End::Fixed, End::Free, End::Periodic);
     let sides = [[open; 4], [free; 4], [fixed, free, free, fixed], [periodic; 4], [periodic, periodic, fixed, open]];
     let mut problems = Vec::new();
-    for (number, horizon) in [0.03, 0.15, 0.3, 0.42, 0.55, 0.8, 1.25].into_iter().enumerate() {
+    for (number, horizon) in [0.03, 0.15, 0.3, 0.42, 0.55, 0.8, 1.25, 0.4, 0.7].into_iter().enumerate() {
         let mut media = vec![Problem::new(model, kernel::uniform(|r| 1.0 / r).cut_off_at(horizon), DOMAIN)];
         if horizon < 0.35 {
             let separable = kernel::varying(|r, x, y| (2.0 + (3.0 * x + y).sin()) / r).cut_off_at(horizon);
@@ -56,24 +56,27 @@ fn every_fast_loop_is_the_matrix() {
             Plan::new(&problem, &Boundary::Dirichlet, SPACING, &[1.0], &Scheme { quadrature, ..Scheme::default() })
                 .unwrap();
         let bonds = Arc::new(plan.bonds().unwrap());
-        let (matrix, len, components) = (bonds.matrix(), plan.grid.len(), plan.grid.components);
+        let (matrix, grid, len, components) = (bonds.matrix(), &plan.grid, plan.grid.size(), plan.grid.components);
         let entries: Vec<usize> =
-            bonds.unknowns().into_iter().flat_map(|node| (0..components).map(move |c| c * len + node)).collect();
-        let (mut q, mut expected) = (vec![0.0; components * len], vec![0.0; components * len]);
+            bonds.unknowns().into_iter().flat_map(|node| (0..components).map(move |c| grid.entry(node, c))).collect();
+        let (mut q, mut expected) = (vec![0.0; len], vec![0.0; len]);
         entries.iter().for_each(|&entry| q[entry] = random.f64() - 0.5);
         matrix.iter().for_each(|(value, (row, column))| expected[entries[row]] += value * q[entries[column]]);
 
-        for arch in [Arch::Scalar, Arch::new()] {
-            let (mut stiffness, mut force) = (Stiffness::new(bonds.clone(), arch), vec![f64::NAN; q.len()]);
-            for nodes in [0..3 * plan.grid.row_len(), 3 * plan.grid.row_len()..len] {
-                stiffness.apply(Segment::new(nodes, len), &q, &mut force, &mut |_, _| {});
+        for arch in crate::simd::tests::instruction_sets() {
+            let (mut stiffness, mut force) = (Stiffness::new(bonds.clone(), arch), vec![0.0; len]);
+            let before = q.clone();
+            for nodes in [0..3 * grid.stride(), 3 * grid.stride()..len] {
+                stiffness.add(Segment::new(nodes.clone(), len), &mut q, 1.0, &mut force[nodes]);
             }
+            assert!(q == before);
             force.iter_mut().zip(&expected).for_each(|(force, expected)| *force -= expected);
             assert!(peak(&force) < 1e-12 * peak(&expected), "{problem:?}: {}", peak(&force) / peak(&expected));
         }
 
         // With each row weighed by its node's share of a cell, the matrix is symmetric.
-        let share = |row: usize| plan.grid.share(plan.grid.index(entries[row] % len));
+        let share =
+            |row: usize| grid.share([entries[row] % grid.row_len(), entries[row] / grid.stride()].map(|i| i as isize));
         for (value, (row, column)) in matrix.iter() {
             let mirrored = matrix.get(column, row).copied().unwrap_or(0.0);
             assert!((share(row) * value - share(column) * mirrored).abs() < 1e-12 * peak(&expected), "{problem:?}");
@@ -82,7 +85,8 @@ fn every_fast_loop_is_the_matrix() {
         // The power method approaches the highest frequency from below.
         let (mut stiffness, mut square) = (Stiffness::new(bonds.clone(), Arch::new()), 0.0);
         for _ in 0..200 {
-            stiffness.apply(Segment::new(0..len, len), &q, &mut expected, &mut |_, _| {});
+            expected.fill(0.0);
+            stiffness.add(Segment::new(0..len, len), &mut q, 1.0, &mut expected);
             let weighed =
                 |a: &[f64]| (0..entries.len()).map(|row| share(row) * a[entries[row]] * q[entries[row]]).sum::<f64>();
             square = weighed(&expected) / weighed(&q);

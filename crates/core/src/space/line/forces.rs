@@ -10,7 +10,7 @@ use super::grid::Grid;
 use super::projection::HatMeans;
 use crate::model::confined::{Beyond, Confined, SourceHistory};
 use crate::model::pieces::Pieces;
-use crate::space::Load;
+use crate::space::{Load, Runs};
 use crate::{End, Error, Problem, Quadrature, Result, Setting, Source, peak};
 
 /// About the error of the quadrature on a narrow piece.
@@ -85,7 +85,9 @@ pub struct Forces {
     drivers: Vec<Driver>,
     /// The length of the body around the first and the last node, in cells.
     end_lengths: [f64; 2],
-    entries: Range<usize>,
+    /// One run of them, from the entry `first` on.
+    entries: Runs,
+    first: usize,
     stages: Pieces,
 }
 
@@ -120,6 +122,7 @@ impl Forces {
             spans.push(driver.pulled.clone());
         }
         let [from, to] = problem.extent(f64::INFINITY);
+        let entries = spans.into_iter().reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)).unwrap_or(0..1);
         Ok(Self {
             problem: problem.clone(),
             grid: *grid,
@@ -128,7 +131,8 @@ impl Forces {
             means,
             drivers,
             end_lengths: ends.shares.map(|share| if share < 1.0 { 0.5 } else { 1.0 }),
-            entries: spans.into_iter().reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)).unwrap_or(0..1),
+            first: entries.start,
+            entries: entries.into(),
             stages: Pieces::new(times, breaks),
         })
     }
@@ -166,12 +170,12 @@ impl Forces {
 }
 
 impl Load for Forces {
-    fn entries(&self) -> Range<usize> {
-        self.entries.clone()
+    fn entries(&self) -> &Runs {
+        &self.entries
     }
 
     fn fill(&mut self, time: f64, out: &mut [f64]) -> Result<()> {
-        let (first, grid) = (self.entries.start, self.grid);
+        let (first, grid) = (self.first, self.grid);
         out.fill(0.0);
         if self.problem.has_source() {
             self.fill_source(time, &mut out[grid.closed_domain().start - first..][..self.x.len()])?;

@@ -1,14 +1,15 @@
 //! Readings on a line: the displacement, the velocity, the strain and the energy.
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use super::ends::Ends;
 use super::forces::Driver;
 use super::grid::{Edge, Grid};
 use super::projection::NodalValues;
 use super::stiffness::Stiffness;
-use crate::space::{Operator, Reading, Segment};
+use crate::parallel::locked;
+use crate::space::Reading;
 use crate::{Error, Problem, Result, peak, space};
 
 /// A driven end's velocity is a difference over this share of the time.
@@ -25,6 +26,7 @@ pub struct Observer {
     drivers: Vec<Driver>,
     /// The stiffness of each node's bonds that cross an open end, which L_h counts and the energy must not.
     leaving: Vec<f64>,
+    stiffness: Arc<Mutex<Stiffness>>,
 }
 
 impl Observer {
@@ -32,12 +34,12 @@ impl Observer {
     pub fn new(
         (problem, grid, ends): (&Problem, &Grid, &Ends),
         values: Arc<NodalValues>,
-        stiffness: &mut Stiffness,
+        stiffness: Arc<Mutex<Stiffness>>,
         nodes: Range<usize>,
         receivers: Option<Vec<f64>>,
     ) -> Self {
         let inside: Vec<f64> = (0..grid.len()).map(|node| f64::from(grid.interior().contains(&node))).collect();
-        let mut leaving = stiffness.times(&inside);
+        let mut leaving = locked(&stiffness).times(&inside);
         ends.held_sums
             .iter()
             .for_each(|sums| leaving.iter_mut().zip(sums).for_each(|(leaving, held)| *leaving -= held));
@@ -49,6 +51,7 @@ impl Observer {
             shares: ends.shares,
             drivers: Driver::all(problem, grid, ends),
             leaving,
+            stiffness,
         }
     }
 
@@ -61,11 +64,11 @@ impl Observer {
 
     /// The energy in the domain, for one part of the fields: the kinetic energy, and that of every bond that
     /// does not cross an open end.
-    fn energy(&self, [q, w]: [&[f64]; 2], is_real: bool, operator: &mut dyn Operator) -> f64 {
+    fn energy(&self, [q, w]: [&[f64]; 2], is_real: bool) -> f64 {
         let (interior, len, first) = (self.grid.interior(), self.grid.len(), self.nodes.start);
-        let (mut inside, mut force) = (vec![0.0; len], vec![0.0; len]);
+        let mut inside = vec![0.0; len];
         inside[interior.clone()].copy_from_slice(&q[interior.start - first..interior.end - first]);
-        operator.apply(Segment::new(0..len, len), &inside, &mut force, &mut |_, _| {});
+        let force = locked(&self.stiffness).times(&inside);
         let share =
             |node: usize| [0, len - 1].iter().position(|&end| end == node).map_or(1.0, |side| self.shares[side]);
         let twice = |i: usize| {
@@ -135,6 +138,9 @@ impl space::Observer for Observer {
     }
 
     fn amplitude(&self, time: f64, q: &[f64]) -> f64 {
+        if !peak(q).is_finite() {
+            return f64::NAN;
+        }
         let (interior, is_bare) = (self.grid.interior(), self.values.backgrounds.iter().all(Vec::is_empty));
         if is_bare {
             return q.chunks_exact(self.grid.len()).map(|part| peak(&part[interior.clone()])).fold(0.0, f64::max);
@@ -142,7 +148,7 @@ impl space::Observer for Observer {
         interior.map(|node| (q[node] + self.background(0, node, time)).abs()).fold(0.0, f64::max)
     }
 
-    fn read(&mut self, time: f64, [q, w]: [&[f64]; 2], operator: &mut dyn Operator) -> Result<Reading> {
+    fn read(&mut self, _frame: usize, time: f64, [q, w]: [&[f64]; 2]) -> Result<Reading> {
         let (held, len, mut reading) = (self.held(time)?, self.nodes.len(), Reading::default());
         for (part, (q, w)) in q.chunks_exact(len).zip(w.chunks_exact(len)).enumerate() {
             let real = |value: f64| if part == 0 { value } else { 0.0 };
@@ -153,7 +159,7 @@ impl space::Observer for Observer {
             {
                 field.iter_mut().zip(self.nodes.clone()).for_each(|(value, node)| *value += background(which, node));
             }
-            reading.energy += self.energy([&fields[0], &fields[1]], part == 0, operator);
+            reading.energy += self.energy([&fields[0], &fields[1]], part == 0);
             // Where less than half a cell moves with a held end's node, the rest of the body's half is held.
             for side in (0..2).filter(|&side| self.grid.edges[side] == Edge::Held) {
                 for (field, held) in fields.iter_mut().zip(held[side].map(real)) {

@@ -106,8 +106,8 @@ impl Operator for Stiffness {
     fn locality(&self) -> Option<Locality> {
         match self.matrix {
             _ if self.is_periodic => None,
-            Matrix::Uniform(Stencil::Direct { .. }) => Some(Locality { reach: self.span, bytes: 0 }),
-            Matrix::Varying(_) => Some(Locality { reach: self.span, bytes: 2 * self.span * size_of::<f64>() }),
+            Matrix::Uniform(Stencil::Direct { .. }) => Some(Locality::along_a_line(self.span, 0)),
+            Matrix::Varying(_) => Some(Locality::along_a_line(self.span, 2 * self.span * size_of::<f64>())),
             // An FFT would waste most of its blocks on a short segment.
             Matrix::Uniform(Stencil::Fourier(_)) | Matrix::Assembled(_) => None,
         }

@@ -17,6 +17,7 @@ use super::weights::{Tensor, direction};
 use crate::model::plane::Point;
 use crate::model::plane::defects::Defect;
 use crate::model::plane::problem::Problem;
+use crate::space::Runs;
 
 /// Lengths under this share of a cell are rounding, when it comes to defects.
 pub const HAIR: f64 = 1e-7;
@@ -96,6 +97,15 @@ impl Bonds {
     /// The node at an `index`, if it moves.
     pub fn node(&self, index: Index) -> Option<usize> {
         self.grid.node(index).filter(|node| self.removed.binary_search(node).is_err())
+    }
+
+    /// The entries of a field that lie inside holes.
+    pub fn holes(&self) -> Runs {
+        let runs = self.removed.chunk_by(|a, b| a + 1 == *b && b % self.grid.row_len() > 0);
+        let entries = |run: &[usize], component| {
+            self.grid.entry(run[0], component)..self.grid.entry(run[0], component) + run.len()
+        };
+        runs.flat_map(|run| (0..self.grid.components).map(move |component| entries(run, component))).collect()
     }
 
     /// Whether no defect lies between two `ends`.

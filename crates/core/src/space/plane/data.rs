@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::bonds::{Bonds, images};
+use super::bonds::images;
 use super::grid::Grid;
 use super::projection::{Lattice, Projection};
 use crate::model::plane::field::Field;
@@ -39,8 +39,8 @@ impl Nodal {
         self.projection.warning(self.integrates)
     }
 
-    /// Adds a `field`'s values at the moving nodes to `out`, whose first entry is that of the node `first`.
-    pub fn add(&self, grid: &Grid, field: &dyn Field, first: usize, out: &mut [f64]) -> Result<()> {
+    /// Adds a `field`'s values at the moving nodes to `out`, in which each row begins at its `start`.
+    pub fn add(&self, grid: &Grid, field: &dyn Field, start: impl Fn(usize) -> usize, out: &mut [f64]) -> Result<()> {
         let [columns, rows] = [0, 1].map(|i| {
             let axis = &grid.axes[i];
             // A node on a side of the domain takes half of what lies on each side of it.
@@ -59,10 +59,11 @@ impl Nodal {
         });
         for (values, row) in self.projection.values(field)?.chunks_exact(columns.len()).zip(rows) {
             let Some((row, across)) = row else { continue };
+            let out = &mut out[start(row)..];
             for (value, (column, along)) in
                 values.iter().zip(&columns).filter_map(|(value, column)| Some((value, (*column)?)))
             {
-                out[row * grid.row_len() + column - first] += across * along * value;
+                out[column] += across * along * value;
             }
         }
         Ok(())
@@ -71,18 +72,6 @@ impl Nodal {
     /// A `field`'s values at all the nodes, with zeros where they do not move.
     pub fn values(&self, grid: &Grid, field: &dyn Field) -> Result<Vec<f64>> {
         let mut values = vec![0.0; grid.len()];
-        self.add(grid, field, 0, &mut values).map(|()| values)
-    }
-}
-
-/// Sets to zero the entries inside holes of a `field`, whose first entry is the entry `first` of a whole one.
-pub fn clear_holes(bonds: &Bonds, first: usize, field: &mut [f64]) {
-    for component in 0..bonds.grid.components {
-        let entries = bonds.removed.iter().filter_map(|node| (component * bonds.grid.len() + node).checked_sub(first));
-        entries
-            .filter(|&entry| entry < field.len())
-            .collect::<Vec<_>>()
-            .into_iter()
-            .for_each(|entry| field[entry] = 0.0);
+        self.add(grid, field, |row| row * grid.row_len(), &mut values).map(|()| values)
     }
 }

@@ -110,7 +110,7 @@ impl Axis {
     }
 }
 
-/// All the nodes. A field holds them row after row, for one component after another.
+/// All the nodes. A field holds them row after row, and each row for one component after another.
 #[derive(Clone, Debug)]
 pub struct Grid {
     pub axes: [Axis; 2],
@@ -130,7 +130,9 @@ impl Grid {
             let (ends, padding) = (sides.map(|side| problem.end(side)), sides.map(|side| padding[side as usize]));
             Axis::new(problem.domain()[axis][0], (cells[axis], spacing), ends, padding, is_local)
         });
-        axes[0].len = axes[0].len.next_multiple_of(LINE);
+        // A row ends in a spare line, or in two for the ghosts of periodic sides. With an odd number of lines, the rows
+        // within reach do not compete for the same places in the cache.
+        axes[0].len = LINE * ((axes[0].len.div_ceil(LINE) + 1 + usize::from(axes[0].is_periodic())) | 1);
         Self { axes, spacing, components: problem.model().components().len() }
     }
 
@@ -143,9 +145,39 @@ impl Grid {
         self.axes[0].len * self.axes[1].len
     }
 
-    /// The rows that some `nodes` fill.
-    pub fn rows(&self, nodes: &Range<usize>) -> Range<usize> {
-        nodes.start / self.row_len()..nodes.end / self.row_len()
+    /// The columns that only half move.
+    pub fn halved_columns(&self) -> Vec<usize> {
+        (0..self.row_len()).filter(|&column| self.axes[0].share(column as isize) == 0.5).collect()
+    }
+
+    /// The entries of a field in one row, of all its components.
+    pub fn stride(&self) -> usize {
+        self.components * self.row_len()
+    }
+
+    /// The entries of a field.
+    pub fn size(&self) -> usize {
+        self.components * self.len()
+    }
+
+    /// Where a `component` of a `row` starts in a field.
+    pub fn start(&self, row: usize, component: usize) -> usize {
+        (row * self.components + component) * self.row_len()
+    }
+
+    /// Where a `component` of a `node` lies in a field.
+    pub fn entry(&self, node: usize, component: usize) -> usize {
+        self.start(node / self.row_len(), component) + node % self.row_len()
+    }
+
+    /// The rows that some `entries` of a field fill.
+    pub fn rows(&self, entries: Range<usize>) -> Range<usize> {
+        entries.start / self.stride()..entries.end / self.stride()
+    }
+
+    /// The entries that some `rows` fill.
+    pub fn entries(&self, rows: Range<usize>) -> Range<usize> {
+        rows.start * self.stride()..rows.end * self.stride()
     }
 
     pub fn index(&self, node: usize) -> Index {

@@ -11,6 +11,7 @@ use crate::model::plane::problem::Problem;
 use crate::model::plane::sides::{End, Model};
 use crate::model::plane::survey::{AtLength, Survey};
 use crate::simd::plane::summable;
+use crate::simd::{Aligned, LINE, zeros};
 use crate::{Quadrature, Result, Scheme, peak};
 
 /// How a kernel's shape in r changes from place to place, which decides the cost of its medium.
@@ -43,7 +44,7 @@ pub struct Medium {
     /// The largest stiffness of each offset anywhere.
     pub envelope: Weights,
     /// By sheet, then row, then column; empty if the medium is uniform.
-    pub factors: Vec<f64>,
+    pub factors: Aligned,
     /// The columns and the rows of a sheet, and how many of them come before the grid's first.
     extent: [usize; 2],
     margin: usize,
@@ -103,7 +104,7 @@ impl Medium {
             mirrors(quadrant).map(move |offset| Family { offset, weight, sheet })
         });
         let (span, families) = (weights.span, families.collect());
-        Self { model, span, families, envelope: weights, factors: Vec::new(), extent: [0; 2], margin: 0 }
+        Self { model, span, families, envelope: weights, factors: zeros(0), extent: [0; 2], margin: 0 }
     }
 
     /// The medium, or what to attempt instead. `ratios` are factors on the midpoints of the `surveyed` span.
@@ -114,11 +115,12 @@ impl Medium {
         ratios: &[(usize, f64)],
         scheme: &Scheme,
     ) -> Result<std::result::Result<Self, Attempt>> {
-        let (lattice, margin, width) = (midpoints(grid, span), span / 2 + 1, span + 1);
+        let (lattice, margin, width) = (midpoints(grid, span), (span / 2 + 1).next_multiple_of(LINE), span + 1);
+        // With whole lines before the grid and in a row, the factors of the shortest bonds lie on lines too.
         let extent = grid.axes.each_ref().map(|axis| axis.len + 2 * margin);
         let (sheets, sheet_len) = (if is_separable { 4 } else { width * width }, extent[0] * extent[1]);
         scheme.limits.admit((size_of::<f64>() * sheets) as f64 * sheet_len as f64, 0.0)?;
-        let mut factors = vec![0.0; sheets * sheet_len];
+        let mut factors = zeros(sheets * sheet_len);
 
         // The midpoint that stands for each half cell of a sheet, along each axis.
         let [columns, rows] = [0, 1].map(|i| {

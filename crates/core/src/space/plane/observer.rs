@@ -4,13 +4,16 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::sync::mpsc::SyncSender;
 
+use pulp::Arch;
+
 use super::bonds::Bonds;
 use super::drives::Drives;
-use super::grid::{Grid, Index};
-use crate::model::plane::sides::End;
+use super::energy::Energy;
+use super::grid::Index;
+use super::stiffness::Stiffness;
 use crate::model::plane::{Point, place};
-use crate::space::{self, Operator, Reading, Segment};
-use crate::{Error, Result, peak};
+use crate::space::{self, Probes, Reading, Runs};
+use crate::{Error, Result, parallel, peak};
 
 /// A point this close to a line of nodes, in cells, is on it.
 const ON_NODE: f64 = 1e-9;
@@ -50,24 +53,25 @@ pub fn interpolation(bonds: &Bonds, what: &'static str, point: Point, many: usiz
     Ok(nodes.into_iter().map(|(index, weight)| (index, weight / total)).collect())
 }
 
+/// A frame's number and its reading; or nothing, which only waits for the receiver.
+pub type Delivery = Option<(usize, Reading)>;
+
 /// What a run is asked for.
 pub enum Target {
     /// Weighted sums of nodes, which the readings hold.
     Receivers(Vec<Vec<(Index, f64)>>),
     /// The nodes in some ranges, by x and then y. They are sent away, and the readings hold nothing.
-    Frames([Range<usize>; 2], SyncSender<Reading>),
+    Frames([Range<usize>; 2], SyncSender<Delivery>),
 }
 
 /// Takes the readings of a run in the plane.
 pub struct Observer {
     bonds: Arc<Bonds>,
     drives: Arc<Drives>,
-    /// ρ at each node, or nothing if it is 1.
-    density: Vec<f64>,
+    energy: Energy,
     target: Target,
-    /// The entries of the domain's nodes that have bonds across an open side, each with another
-    /// entry and the stiffness that these bonds put between the two.
-    leaving: Vec<(usize, usize, f64)>,
+    /// The entries that the receivers read.
+    probed: Runs,
 }
 
 impl Observer {
@@ -76,66 +80,77 @@ impl Observer {
         drives: Arc<Drives>,
         density: Vec<f64>,
         target: Target,
-        operator: &mut dyn Operator,
+        stiffness: (&Stiffness, Arch),
     ) -> Self {
-        let (grid, mut leaving) = (&bonds.grid, Vec::new());
-        let len = grid.len();
-        for component in (0..grid.components).filter(|_| grid.axes.iter().any(|axis| axis.ends.contains(&End::Open))) {
-            let (mut outside, mut force) = (vec![0.0; grid.components * len], vec![0.0; grid.components * len]);
-            rows(grid, grid.moving()).for_each(|row| outside[component * len..][row].fill(1.0));
-            rows(grid, grid.domain()).for_each(|row| outside[component * len..][row].fill(0.0));
-            super::data::clear_holes(&bonds, 0, &mut outside);
-            operator.apply(Segment::new(0..len, len), &outside, &mut force, &mut |_, _| {});
-            for node in rows(grid, grid.domain()).flatten() {
-                let entries = (node..force.len()).step_by(len).filter(|&entry| force[entry] != 0.0);
-                leaving.extend(entries.map(|entry| (entry, component * len + node, -force[entry])));
-            }
-        }
-        Self { bonds, drives, density, target, leaving }
+        let (grid, receivers) =
+            (&bonds.grid, if let Target::Receivers(receivers) = &target { &receivers[..] } else { &[] });
+        let nodes = receivers.iter().flatten().filter_map(|&(index, _)| grid.node(index));
+        let entries = nodes.flat_map(|node| (0..grid.components).map(move |component| grid.entry(node, component)));
+        let probed = entries.map(|entry| entry..entry + 1).collect();
+        Self { energy: Energy::new(bonds.clone(), density, stiffness.0, stiffness.1), bonds, drives, target, probed }
     }
 
-    /// The kinetic energy of the domain's nodes, plus that in the bonds between them and to held nodes.
-    fn energy(&self, [q, w]: [&[f64]; 2], held: &[[f64; 2]], operator: &mut dyn Operator) -> f64 {
-        let (grid, len, recorded) = (&self.bonds.grid, self.bonds.grid.len(), space::Observer::nodes(self));
-        let (mut inside, mut force) = (vec![0.0; grid.components * len], vec![0.0; grid.components * len]);
-        for (inside, q) in inside.chunks_exact_mut(len).zip(q.chunks_exact(recorded.len())) {
-            for row in rows(grid, grid.domain()) {
-                inside[row.clone()].copy_from_slice(&q[row.start - recorded.start..][..row.len()]);
-            }
-        }
-        operator.apply(Segment::new(recorded.clone(), len), &inside, &mut force, &mut |_, _| {});
-        self.leaving.iter().for_each(|&(entry, other, stiffness)| force[entry] -= stiffness * inside[other]);
-
-        let shares: Vec<f64> = grid.domain()[0].clone().map(|i| grid.axes[0].share(i as isize)).collect();
-        let mut twice = 0.0;
-        for (component, w) in w.chunks_exact(recorded.len()).enumerate() {
-            for row in rows(grid, grid.domain()) {
-                let term = |(node, share): (usize, &f64)| {
-                    let kinetic = self.density.get(node).unwrap_or(&1.0) * w[node - recorded.start].powi(2);
-                    share * (kinetic + inside[component * len + node] * force[component * len + node])
-                };
-                twice += grid.axes[1].share(grid.index(row.start)[1]) * row.zip(&shares).map(term).sum::<f64>();
-            }
-        }
-        for (tether, pull) in self.drives.pulls(held) {
-            let work = |c: usize| pull[c] * (held[tether.point][c] - 2.0 * inside[c * len + tether.node]);
-            twice += grid.share(grid.index(tether.node)) * (0..grid.components).map(work).sum::<f64>();
-        }
-        0.5 * grid.spacing * grid.spacing * twice
+    /// The energy at `time`, of fields whose first entry is the entry `first` of whole ones.
+    fn energy_from(&mut self, first: usize, time: f64, fields: [&[f64]; 2]) -> Result<f64> {
+        let energy = self.energy.of(fields, first, &self.drives, &self.drives.displacements(time)?);
+        if energy.is_finite() { Ok(energy.max(0.0)) } else { Err(Error::BlewUp { time }) }
     }
-}
 
-/// The nodes of each row in some `ranges`.
-pub fn rows(grid: &Grid, [columns, rows]: [Range<usize>; 2]) -> impl Iterator<Item = Range<usize>> + use<> {
-    let row_len = grid.row_len();
-    rows.map(move |row| row * row_len + columns.start..row * row_len + columns.end)
+    /// The displacement and the velocity of the target at `time`, from fields in which each entry has some `place`.
+    fn sample(&self, time: f64, fields: [&[f64]; 2], place: impl Fn(usize) -> usize + Sync) -> Result<Reading> {
+        /// The velocity of a held node is a difference over this share of the time.
+        const MOMENT: f64 = 1e-6;
+        /// The columns that are turned into a frame's order together.
+        const COLUMNS: usize = 32;
+        let (grid, held) = (&self.bonds.grid, self.drives.displacements(time)?);
+        let (before, lapse) =
+            (self.drives.displacements(time * (1.0 - MOMENT))?, (MOMENT * time).max(f64::MIN_POSITIVE));
+        let rates: Vec<[f64; 2]> =
+            held.iter().zip(before).map(|(now, then)| [0, 1].map(|c| (now[c] - then[c]) / lapse)).collect();
+        let [displacement, velocity] = [(fields[0], &held), (fields[1], &rates)].map(|(field, held)| {
+            let value = |index: Index, stored: [Option<usize>; 2], component: usize| match stored {
+                [Some(column), Some(row)] => field[place(grid.start(row, component) + column)],
+                _ => self.drives.number(grid, index).map_or(0.0, |number| held[number][component]),
+            };
+            let stored = |axis: usize, index: isize| grid.axes[axis].node(index);
+            match &self.target {
+                Target::Receivers(receivers) => {
+                    let term =
+                        |&([i, j], weight): &(Index, f64), c| weight * value([i, j], [stored(0, i), stored(1, j)], c);
+                    let sums =
+                        |nodes| (0..grid.components).map(move |c| <[_]>::iter(nodes).map(|node| term(node, c)).sum());
+                    receivers.iter().flat_map(|nodes| sums(nodes)).collect()
+                }
+                Target::Frames([columns, rows], _) => {
+                    let height = rows.len() * grid.components;
+                    let mut values = vec![0.0; columns.len() * height];
+                    parallel::each(
+                        values.chunks_mut(COLUMNS * height).zip(columns.clone().step_by(COLUMNS)),
+                        |(values, first)| {
+                            let columns: Vec<_> =
+                                (first as isize..).take(values.len() / height).map(|i| (i, stored(0, i))).collect();
+                            for (j, start) in (rows.start as isize..).zip((0..height).step_by(grid.components)) {
+                                let row = stored(1, j);
+                                for (&(i, column), values) in columns.iter().zip(values.chunks_exact_mut(height)) {
+                                    (0..grid.components)
+                                        .for_each(|c| values[start + c] = value([i, j], [column, row], c));
+                                }
+                            }
+                        },
+                    );
+                    values
+                }
+            }
+        });
+        Ok(Reading { displacement, velocity, ..Reading::default() })
+    }
 }
 
 impl space::Observer for Observer {
     fn nodes(&self) -> Range<usize> {
         let grid = &self.bonds.grid;
         let rows = if let Target::Frames([_, rows], _) = &self.target { rows.clone() } else { grid.axes[1].domain() };
-        rows.start * grid.row_len()..rows.end.min(grid.axes[1].len) * grid.row_len()
+        grid.entries(rows.start..rows.end.min(grid.axes[1].len))
     }
 
     fn reduces(&self) -> bool {
@@ -143,48 +158,41 @@ impl space::Observer for Observer {
     }
 
     fn amplitude(&self, _time: f64, q: &[f64]) -> f64 {
-        let grid = &self.bonds.grid;
-        let parts = q.chunks_exact(grid.len()).flat_map(|part| rows(grid, grid.domain()).map(|row| peak(&part[row])));
-        parts.fold(0.0, f64::max)
+        let (grid, [columns, rows]) = (&self.bonds.grid, self.bonds.grid.domain());
+        let slabs = q[grid.entries(rows.clone())].chunks(grid.stride() * rows.len().div_ceil(parallel::threads()));
+        let peaks =
+            |slab: &[f64]| slab.chunks_exact(grid.row_len()).map(|row| peak(&row[columns.clone()])).collect::<Vec<_>>();
+        peak(&parallel::each(slabs, |slab| peak(&peaks(slab))))
     }
 
-    fn read(&mut self, time: f64, fields: [&[f64]; 2], operator: &mut dyn Operator) -> Result<Reading> {
-        /// The velocity of a held node is a difference over this share of the time.
-        const MOMENT: f64 = 1e-6;
-        let (grid, recorded, held) = (&self.bonds.grid, self.nodes(), self.drives.displacements(time)?);
-        let energy = self.energy(fields, &held, operator);
-        if !energy.is_finite() {
-            return Err(Error::BlewUp { time });
-        }
-        let (before, lapse) =
-            (self.drives.displacements(time * (1.0 - MOMENT))?, (MOMENT * time).max(f64::MIN_POSITIVE));
-        let rates: Vec<[f64; 2]> =
-            held.iter().zip(before).map(|(now, then)| [0, 1].map(|c| (now[c] - then[c]) / lapse)).collect();
-        let [displacement, velocity] = [(fields[0], &held), (fields[1], &rates)].map(|(field, held)| {
-            let value = |index: Index, component: usize| match grid.node(index) {
-                Some(node) => field[component * recorded.len() + node - recorded.start],
-                None => self.drives.number(grid, index).map_or(0.0, |number| held[number][component]),
-            };
-            let mut values = Vec::new();
-            match &self.target {
-                Target::Receivers(receivers) => {
-                    for nodes in receivers {
-                        let sum = |c: usize| nodes.iter().map(|&(index, weight)| weight * value(index, c)).sum::<f64>();
-                        values.extend((0..grid.components).map(sum));
-                    }
-                }
-                Target::Frames([columns, rows], _) => {
-                    for [j, i] in Grid::indices([rows.clone(), columns.clone()]) {
-                        values.extend((0..grid.components).map(|component| value([i, j], component)));
-                    }
-                }
-            }
-            values
-        });
-        let reading = Reading { displacement, velocity, energy: energy.max(0.0), ..Reading::default() };
-        match &self.target {
-            Target::Receivers(_) => Ok(reading),
-            Target::Frames(_, sender) => sender.send(reading).map(|()| Reading::default()).map_err(|_| Error::Stopped),
-        }
+    fn read(&mut self, frame: usize, time: f64, fields: [&[f64]; 2]) -> Result<Reading> {
+        let first = self.nodes().start;
+        let energy = self.energy_from(first, time, fields)?;
+        let reading = Reading { energy, ..self.sample(time, fields, |entry| entry - first)? };
+        let Target::Frames(_, sender) = &self.target else { return Ok(reading) };
+        sender.send(Some((frame, reading))).map(|()| Reading::default()).map_err(|_| Error::Stopped)
+    }
+
+    fn probes(&mut self) -> Option<&mut dyn Probes> {
+        if let Target::Receivers(_) = self.target { Some(self) } else { None }
+    }
+
+    fn flush(&mut self) -> Result<()> {
+        let Target::Frames(_, sender) = &self.target else { return Ok(()) };
+        sender.send(None).map_err(|_| Error::Stopped)
+    }
+}
+
+impl Probes for Observer {
+    fn probed(&self) -> &Runs {
+        &self.probed
+    }
+
+    fn energy(&mut self, time: f64, fields: [&[f64]; 2]) -> Result<f64> {
+        self.energy_from(0, time, fields)
+    }
+
+    fn read_probed(&self, time: f64, fields: [&[f64]; 2]) -> Result<Reading> {
+        self.sample(time, fields, |entry| self.probed.place(entry))
     }
 }

@@ -12,7 +12,7 @@ use super::integration::{CellRule, excess, extremes};
 use crate::model::plane::defects::Defect;
 use crate::model::plane::field::{Field, Points};
 use crate::model::plane::{Point, place};
-use crate::{Error, Result, peak};
+use crate::{Error, Result, parallel, peak};
 
 /// Features under this share of the function's largest sample are left alone.
 const NOTICEABLE: f64 = 2e-3;
@@ -26,6 +26,9 @@ const NEIGHBOURS: usize = 2;
 /// The weights of four points in a cubic's value at their centre, and in its mean between the middle two.
 const CENTRE: [f64; 4] = [-0.0625, 0.5625, 0.5625, -0.0625];
 const MEAN: [f64; 4] = [-1.0 / 24.0, 13.0 / 24.0, 13.0 / 24.0, -1.0 / 24.0];
+
+/// The points that one thread samples at a time.
+const POINTS_A_JOB: usize = 1 << 14;
 
 /// A cell or a point of a lattice, by its column and its row.
 type Place = [usize; 2];
@@ -50,11 +53,14 @@ impl Lattice {
     /// Writes a `field`'s values, a `shift` in cells away from each point, into `out`.
     fn sample(&self, field: &dyn Field, shift: f64, out: &mut [f64]) {
         let x: Vec<f64> = (0..self.counts[0]).map(|i| self.position([i as f64 + shift; 2])[0]).collect();
-        let mut y = x.clone();
-        for (j, row) in out.chunks_exact_mut(self.counts[0]).enumerate() {
-            y.fill(self.position([j as f64 + shift; 2])[1]);
-            field.fill(&x, &y, row);
-        }
+        let rows = (POINTS_A_JOB / x.len()).max(1);
+        parallel::each(out.chunks_mut(rows * x.len()).enumerate(), |(job, out)| {
+            let mut y = x.clone();
+            for (j, row) in (job * rows..).zip(out.chunks_exact_mut(x.len())) {
+                y.fill(self.position([j as f64 + shift; 2])[1]);
+                field.fill(&x, &y, row);
+            }
+        });
     }
 
     /// The cells or the points from `before` places before one up to `after` after it, among so many `fewer` than the points.

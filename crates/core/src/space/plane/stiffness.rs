@@ -10,18 +10,22 @@ use pulp::Arch;
 use super::bonds::Bonds;
 use super::dispersion::{DiscreteDispersion, largest_eigenvalue};
 use super::grid::Grid;
+use super::short::Short;
 use super::uniform::Uniform;
 use super::varying::{BAND, Varying};
 use super::weights::{Tensor, direction};
 use crate::model::plane::sides::End;
-use crate::space::{Ghosts, Locality, Operator, Segment};
+use crate::space::{Locality, Runs, Segment};
 
+#[derive(Clone)]
 enum Loop {
+    Short(Short),
     Uniform(Uniform),
     Varying(Varying),
 }
 
-/// What one node's displacement adds to the force on another, beyond the fast loop's.
+/// What one node's displacement adds to the force on another, beyond the fast loop's. Both are given by the entries
+/// of their first components.
 #[derive(Clone, Copy, Debug)]
 struct Correction {
     node: usize,
@@ -29,21 +33,23 @@ struct Correction {
     tensor: Tensor,
 }
 
-/// The operator L_h.
+/// The operator L_h. Each thread takes a copy, and these share all but their scratch.
+#[derive(Clone)]
 pub struct Stiffness {
     bonds: Arc<Bonds>,
     fast: Loop,
     /// By rising node.
-    corrections: Vec<Correction>,
-    /// The runs of nodes inside holes, rising.
-    holes: Vec<Range<usize>>,
+    corrections: Arc<[Correction]>,
+    /// The entries inside holes.
+    holes: Arc<Runs>,
 }
 
 impl Stiffness {
     pub fn new(bonds: Arc<Bonds>, arch: Arch) -> Self {
         let (grid, medium) = (&bonds.grid, &bonds.medium);
         let fast = match medium.is_uniform() {
-            true => Loop::Uniform(Uniform::new(grid, medium, arch)),
+            true => Short::new(grid, medium, arch)
+                .map_or_else(|| Loop::Uniform(Uniform::new(grid, medium, arch)), Loop::Short),
             false => Loop::Varying(Varying::new(grid, medium, arch)),
         };
         let mut irregular: BTreeSet<usize> = bonds.near_defects.keys().copied().collect();
@@ -63,70 +69,74 @@ impl Stiffness {
                     bond.node.filter(|from| bond.factor != 1.0 && bonds.removed.binary_search(from).is_err())
                 {
                     let tensor = bond.tensor.map(|part| part * bond.moving * (1.0 - bond.factor));
-                    corrections.push(Correction { node, from, tensor });
+                    corrections.push(Correction { node: grid.entry(node, 0), from: grid.entry(from, 0), tensor });
                 }
             });
+            let node = grid.entry(node, 0);
             corrections.extend((diagonal != [0.0; 3]).then_some(Correction { node, from: node, tensor: diagonal }));
         }
-        let holes = bonds.removed.chunk_by(|a, b| a + 1 == *b && b % grid.row_len() > 0);
-        Self { holes: holes.map(|run| run[0]..run[0] + run.len()).collect(), fast, corrections, bonds }
+        Self { holes: Arc::new(bonds.holes()), fast, corrections: corrections.into(), bonds }
     }
 
-    /// Turns the fast loop's force on one `row` of each component into L_h q.
-    fn correct(&self, row: usize, q: &[f64], [first, second]: [&mut [f64]; 2]) {
-        let grid = &self.bonds.grid;
-        if !grid.axes[1].moving.contains(&row) {
-            return [first, second].into_iter().for_each(|out| out.fill(0.0));
+    /// Adds `scale` times L_h q to `out`, which holds just the `segment`, and clears it where nodes do not move.
+    /// It leaves `q` as it found it.
+    pub fn add(&mut self, segment: Segment, q: &mut [f64], scale: f64, out: &mut [f64]) {
+        let Bonds { grid, medium, .. } = &*self.bonds;
+        let (rows, held) = (grid.rows(segment.nodes()), segment.held);
+        for (first, out) in rows.clone().step_by(BAND).zip(out.chunks_mut(BAND * grid.stride())) {
+            let band = first..rows.end.min(first + BAND);
+            match &mut self.fast {
+                Loop::Short(short) => short.add(grid, band.clone(), (q, held), scale, out),
+                Loop::Uniform(uniform) => uniform.add(grid, band.clone(), (q, held), scale, out),
+                Loop::Varying(varying) => varying.add((grid, medium), band.clone(), (q, held), scale, out),
+            }
+            let Range { start, end } = grid.entries(band);
+            self.correct(Segment { start, end, held }, q, scale, out);
+            self.hold(start..end, out);
         }
-        let (start, end) = (row * grid.row_len(), (row + 1) * grid.row_len());
-        let corrections = &self.corrections[self.corrections.partition_point(|correction| correction.node < start)..];
-        for group in corrections.chunk_by(|a, b| a.node == b.node).take_while(|group| group[0].node < end) {
-            let column = group[0].node - start;
-            if second.is_empty() {
-                first[column] += group.iter().map(|correction| correction.tensor[0] * q[correction.from]).sum::<f64>();
+    }
+
+    /// Turns the fast loop's force into that of the bonds near the sides and the defects.
+    fn correct(&self, segment: Segment, q: &[f64], scale: f64, out: &mut [f64]) {
+        let [first, end] =
+            [segment.start, segment.end].map(|entry| self.corrections.partition_point(|one| one.node < entry));
+        let (grid, held) = (&self.bonds.grid, segment.held);
+        for group in self.corrections[first..end].chunk_by(|a, b| a.node == b.node) {
+            let place = group[0].node - segment.start;
+            if grid.components == 1 {
+                out[place] += scale * group.iter().map(|one| one.tensor[0] * q[held.place(one.from)]).sum::<f64>();
                 continue;
             }
             let (mut along_x, mut along_y) = (0.0, 0.0);
             for &Correction { from, tensor: [xx, yy, xy], .. } in group {
-                let (u, v) = (q[from], q[grid.len() + from]);
+                let (u, v) = (q[held.place(from)], q[held.place(from) + grid.row_len()]);
                 (along_x, along_y) = (along_x + (xx * u + xy * v), along_y + (xy * u + yy * v));
             }
-            (first[column], second[column]) = (first[column] + along_x, second[column] + along_y);
-        }
-        let (holes, moving) =
-            (&self.holes[self.holes.partition_point(|run| run.start < start)..], &grid.axes[0].moving);
-        for out in [first, second].into_iter().take(grid.components) {
-            out[..moving.start].fill(0.0);
-            out[moving.end..].fill(0.0);
-            holes
-                .iter()
-                .take_while(|run| run.start < end)
-                .for_each(|run| out[run.start - start..run.end - start].fill(0.0));
-        }
-    }
-}
-
-impl Operator for Stiffness {
-    fn apply(&mut self, segment: Segment, q: &[f64], force: &mut [f64], _ghosts: Ghosts) {
-        let Bonds { grid, medium, .. } = &*self.bonds;
-        let rows = grid.rows(&segment.nodes());
-        for band in rows.clone().step_by(BAND).map(|first| first..rows.end.min(first + BAND)) {
-            match &mut self.fast {
-                Loop::Uniform(uniform) => uniform.apply(grid, band.clone(), q, force),
-                Loop::Varying(varying) => varying.apply(grid, medium, band.clone(), q, force),
-            }
-            let (first, second) = force.split_at_mut(grid.len());
-            for row in band {
-                let nodes = row * grid.row_len()..(row + 1) * grid.row_len();
-                self.correct(row, q, [&mut first[nodes.clone()], second.get_mut(nodes).unwrap_or_default()]);
-            }
+            out[place] += scale * along_x;
+            out[place + grid.row_len()] += scale * along_y;
         }
     }
 
-    fn locality(&self) -> Option<Locality> {
+    /// Clears the values of some `entries`, which are whole rows, where nodes do not move.
+    fn hold(&self, entries: Range<usize>, values: &mut [f64]) {
+        let grid = &self.bonds.grid;
+        let [columns, rows] = grid.moving();
+        for (row, values) in grid.rows(entries.clone()).zip(values.chunks_exact_mut(grid.stride())) {
+            let columns = if rows.contains(&row) { columns.clone() } else { 0..0 };
+            for values in values.chunks_exact_mut(grid.row_len()) {
+                values[..columns.start].fill(0.0);
+                values[columns.end..].fill(0.0);
+            }
+        }
+        self.holes
+            .among(entries.clone())
+            .for_each(|[run, _]| values[run.start - entries.start..run.end - entries.start].fill(0.0));
+    }
+
+    pub fn locality(&self) -> Locality {
         let Bonds { grid, medium, .. } = &*self.bonds;
-        let bytes = size_of_val(&medium.factors[..]) / grid.len();
-        (!grid.axes[1].is_periodic()).then_some(Locality { reach: medium.span * grid.row_len(), bytes })
+        let bytes = size_of_val(&medium.factors[..]) / grid.size();
+        Locality { reach: medium.span * grid.stride(), bytes, repeats_work: false, is_ring: grid.axes[1].is_periodic() }
     }
 }
 

@@ -1,4 +1,4 @@
-//! The force of a uniform medium.
+//! The force of a uniform medium, for bonds of any length.
 
 use std::ops::Range;
 
@@ -7,8 +7,9 @@ use pulp::Arch;
 use super::grid::{Axis, Grid};
 use super::medium::Medium;
 use super::weights::direction;
-use crate::simd::plane::{Pair, Rows, Table, fold, gather, summable};
+use crate::simd::plane::{Pair, Parity, Rows, Table, fold, gather, summable};
 use crate::simd::{Aligned, LINE, prefetch_run, zeros};
+use crate::space::Stretch;
 
 /// A strip is so narrow that the rows within reach and their sums take about this many bytes, which the
 /// nearest cache holds; but at least this many times as wide as the margins that it repeats.
@@ -16,6 +17,7 @@ const STRIP_BYTES: usize = 28 << 10;
 const LEAST_MARGINS: usize = 12;
 
 /// Some columns, which are taken through several rows before the next ones are.
+#[derive(Clone)]
 struct Strip {
     columns: Range<usize>,
     /// The first of the columns that are within reach of those, and the sums of them all.
@@ -27,12 +29,13 @@ struct Strip {
 }
 
 /// Σ K (sᵢ qᵢ − sⱼ qⱼ) over all bonds, where s is the share of a node that moves.
+#[derive(Clone)]
 pub struct Uniform {
     /// The stencil from each component to itself, and the one from each to the other.
     even: Vec<Table>,
     odd: Table,
-    /// For each row within reach of the grid: where it starts, and the share of it that moves.
-    lines: Vec<(usize, f64)>,
+    /// For each row within reach of the grid: the row that it stands for, and the share of it that moves.
+    lines: Vec<(Option<usize>, f64)>,
     /// The rows that mirror each other about the present one, for their sum and for their difference.
     pairs: [Vec<Pair>; 2],
     strips: Vec<Strip>,
@@ -67,7 +70,7 @@ impl Uniform {
             let halved = (0..rows.len).filter(|&i| along.share((first + i) as isize) == 0.5).collect();
             Strip { columns, first, rows, sums: zeros(rows.size()), halved }
         };
-        let line = |row: isize| (across.node(row).unwrap_or(0) * along.len, across.share(row));
+        let line = |row: isize| (across.node(row), across.share(row));
         Self {
             even: (0..grid.components).map(table).collect(),
             odd: table(2),
@@ -78,29 +81,32 @@ impl Uniform {
         }
     }
 
-    /// Writes some `rows` of the force of `q`.
-    pub fn apply(&mut self, grid: &Grid, rows: Range<usize>, q: &[f64], force: &mut [f64]) {
-        let (arch, span, len) = (self.arch, self.pairs[0].len() - 1, grid.len());
+    /// Adds `scale` times the force on some `rows` to `out`, which holds just those.
+    pub fn add(&mut self, grid: &Grid, rows: Range<usize>, (q, held): (&[f64], Stretch), scale: f64, out: &mut [f64]) {
+        let (arch, span) = (self.arch, self.pairs[0].len() - 1);
         for (strip, row) in (0..self.strips.len()).flat_map(|strip| rows.clone().map(move |row| (strip, row))) {
             let (strip, [sums, differences]) = (&mut self.strips[strip], &mut self.pairs);
             for (distance, (sum, difference)) in sums.iter_mut().zip(differences.iter_mut()).enumerate() {
-                let (above, below) = (self.lines[row + span + distance], self.lines[row + span - distance]);
+                let [above, below] = [row + span + distance, row + span - distance].map(|line| {
+                    let (line, share) = self.lines[line];
+                    (held.place(grid.start(line.unwrap_or(row), 0)), share)
+                });
                 *sum = Pair { starts: [above.0, below.0], scales: [above.1, if distance > 0 { below.1 } else { 0.0 }] };
                 *difference = Pair { scales: [above.1, -below.1], ..*sum };
             }
             for component in 0..grid.components {
-                let next = component * len + (row + 1) * grid.row_len();
-                prefetch_run(q, next + span * grid.row_len() + strip.first, strip.rows.len);
-                prefetch_run(force, next + strip.columns.start, strip.columns.len());
-                let out = &mut force[component * len + row * grid.row_len()..][strip.columns.clone()];
-                let mut add = |from: usize, pairs: &[Pair], table: &Table, sign: f64| {
-                    fold(arch, &q[from * len + strip.first..], pairs, table, strip.rows, &mut strip.sums);
+                let (own, next) = (grid.start(row - rows.start, component), grid.start(row + 1 + span, component));
+                prefetch_run(q, held.place(next) + strip.first, strip.rows.len);
+                prefetch_run(out, own + grid.stride() + strip.columns.start, strip.columns.len());
+                let out = &mut out[own..][strip.columns.clone()];
+                let mut add = |from: usize, pairs: &[Pair], table: &Table, parity: Parity| {
+                    fold(arch, &q[from * grid.row_len() + strip.first..], pairs, table, strip.rows, &mut strip.sums);
                     strip.finish_sums(&grid.axes[0]);
-                    gather(arch, &strip.sums[strip.columns.start - strip.first..], strip.rows, sign, sign < 0.0, out);
+                    gather(arch, &strip.sums[strip.columns.start - strip.first..], strip.rows, parity, scale, out);
                 };
-                add(component, sums, &self.even[component], 1.0);
+                add(component, sums, &self.even[component], Parity::EVEN);
                 if grid.components == 2 {
-                    add(1 - component, differences, &self.odd, -1.0);
+                    add(1 - component, differences, &self.odd, Parity::ODD);
                 }
             }
         }

@@ -13,6 +13,7 @@ mod bessel;
 mod propagator;
 mod series;
 mod source_window;
+mod terms;
 
 use self::propagator::Propagator;
 use self::series::Series;
@@ -21,7 +22,7 @@ use crate::space::Reading;
 use crate::{Error, Estimate, Result};
 
 /// The series converges so fast that it is cheap to take it this far below the scheme's
-/// tolerance; and without a contour's error to hide behind, this far.
+/// tolerance; and without a contour's error or a layer's reflection to hide behind, this far.
 const SERIES_SHARE: f64 = 1e-2;
 const BARE_SERIES_SHARE: f64 = 1e-6;
 /// A rough load may take this many windows for each that was planned, for each node that a
@@ -65,7 +66,12 @@ impl Stepper for Chebyshev {
     ) -> Result<(Vec<Reading>, Estimate)> {
         let series = Series::new(scales, scales.duration);
         let frame_len = 2 * system.layout.parts * system.observer.nodes().len() + series.most_terms();
-        let most_frames = if system.observer.reduces() { OPEN_VALUES.div_ceil(frame_len) } else { times.len() };
+        let most_frames = match system.observer.reduces() {
+            // A frame at the end of a window is read from the state there, and takes no room.
+            true if scales.is_lean => OPEN_VALUES / frame_len + 1,
+            true => OPEN_VALUES.div_ceil(frame_len),
+            false => times.len(),
+        };
         // A series that cannot be broken into windows starts again from time 0 for each batch of frames.
         let (mut readings, mut estimate) = (Vec::new(), Estimate::default());
         for times in times.chunks(if series.is_unbroken { most_frames } else { times.len() }) {
@@ -87,26 +93,29 @@ fn propagate(
     monitor: &mut Monitor,
 ) -> Result<Estimate> {
     let (times, final_time, gap) = (record.times, record.final_time(), scales.crossing_time());
-    let share = if scales.poles.is_empty() { BARE_SERIES_SHARE } else { SERIES_SHARE };
+    let is_bare = scales.poles.is_empty() && !(scales.is_lean && system.boundary().auxiliary_len() > 0);
+    let share = if is_bare { BARE_SERIES_SHARE } else { SERIES_SHARE };
     let tolerance = (share * scales.tolerance).max(system.noise());
     let instant = INSTANTANEOUS * final_time;
     let mut stops = system.load.as_ref().map_or(Vec::new(), |load| load.stages().stops(BRIEF * gap, instant));
-    stops.extend(times.iter().skip(most_frames).step_by(most_frames).filter(|_| !series.is_unbroken));
+    stops.extend(times.iter().skip(most_frames - 1).step_by(most_frames).filter(|_| !series.is_unbroken));
     stops.sort_by(f64::total_cmp);
     let [for_each_planned, for_each_node, besides] = WINDOW_ALLOWANCE;
-    let mut windows_left = for_each_planned * (final_time / series.window + stops.len() as f64)
+    let windows = for_each_planned * (final_time / series.window + stops.len() as f64)
         + for_each_node * system.loaded().len() as f64
         + besides;
 
-    let mut propagator = Propagator::new(system, series, scales.load, monitor)?;
+    let mut propagator = Propagator::new(system, series, scales, monitor)?;
     if final_time == 0.0 {
         return propagator.record_start(record);
     }
     let cutoff = (tolerance * series.window / final_time.max(series.window)).max(f64::EPSILON);
-    let (mut start, mut length) = (0.0, series.window);
+    // The time so far, the length of the last window, and the windows that are left.
+    let mut course = [0.0, series.window, windows];
+    propagator.resume(&mut course, record, monitor)?;
     while record.readings.len() < times.len() {
-        windows_left -= 1.0;
-        if windows_left < 0.0 {
+        let [start, mut length, windows_left] = course;
+        if windows_left < 1.0 {
             return Err(Error::Unresolved { what: "source" });
         }
         length = (2.0 * length).min(series.window);
@@ -117,9 +126,11 @@ fn propagate(
         let stop = next_stop.copied().filter(|&stop| stop < final_time - instant).unwrap_or(final_time);
         let fitted = propagator.fit_load(start, length.min(stop - start), tolerance, gap)?;
         let end = if fitted == stop - start { stop } else { start + fitted };
-        let frames = record.readings.len()..times.partition_point(|&time| time <= end);
-        propagator.window((start, fitted), frames, cutoff, record, monitor)?;
-        (start, length) = (end, if end == stop { length } else { fitted });
+        propagator.window([start, fitted, end], cutoff, record, monitor)?;
+        course = [end, if end == stop { length } else { fitted }, windows_left - 1.0];
+        if end < final_time {
+            propagator.save(&mut course, record, monitor)?;
+        }
     }
     Ok(propagator.estimate)
 }

@@ -10,6 +10,8 @@ const MARGIN: f64 = 1.02;
 /// The longest window, in radians of ρ; with a source, which must be sampled, it is shorter.
 const WINDOW: f64 = 400.0;
 const DRIVEN_WINDOW: f64 = 32.0;
+/// A damped system that is lean is looked at only between windows, which are then at most this long.
+const WATCHED_WINDOW: f64 = 64.0;
 /// The longest window, in units of 1/(zσ).
 const DAMPED_WINDOW: f64 = 8.0;
 
@@ -37,8 +39,12 @@ impl Series {
         let rate = (MARGIN * scales.frequency + scales.damping).max(fastest_pole + shift);
         // Over far less than a radian, the terms of a load would overflow.
         let rate = if scales.load.is_some() { rate.max(scales.duration.recip()) } else { rate };
-        let longest =
-            (if scales.load.is_some() { DRIVEN_WINDOW } else { WINDOW } / rate).min(DAMPED_WINDOW / scales.damping);
+        let radians = match scales.load {
+            Some(_) => DRIVEN_WINDOW,
+            None if scales.is_lean && shift > 0.0 => WATCHED_WINDOW,
+            None => WINDOW,
+        };
+        let longest = (radians / rate).min(DAMPED_WINDOW / scales.damping);
         Self { rate, shift, window: final_time / (final_time / longest * (1.0 - 1e-9)).ceil(), is_unbroken: false }
     }
 

@@ -4,21 +4,23 @@
 //! them. With U the running sum of ψx along x, V that of ψy along y, P = (U + V)/2 and M = (U − V)/2,
 //! a bond from (i, j) to (k, l) pulls with its stiffness times P(k, l) − P(i, j) + M(k, j) − M(i, l).
 //! This holds for a medium that varies too, since a bond and its mirror image share their midpoint.
+//! In a uniform medium it adds up to a [stencil](super::stencil) on ψ.
 
 use std::ops::Range;
 
 use pulp::Arch;
 
 use super::frame::Frame;
+use super::stencil::Stencil;
 use crate::model::plane::sides::End;
-use crate::simd::plane::{Pair, Rows, Table, fold, gather};
 use crate::simd::{Aligned, LINE, vectorised, zeros};
+use crate::space::Stretch;
 use crate::space::plane::bonds::Bonds;
-use crate::space::plane::uniform::stencil;
 use crate::space::plane::weights::direction;
 
-/// The running sums start anew in each block, of at most so many columns and rows.
-const BLOCK: [usize; 2] = [128, 48];
+/// The most columns of a block, and the rows of it that are taken together.
+const WIDEST: usize = 128;
+const BAND: usize = 32;
 
 /// Nodes within reach of the layer.
 #[derive(Clone, Debug)]
@@ -29,39 +31,53 @@ struct Block {
     is_uniform: bool,
 }
 
+#[derive(Clone)]
 pub struct Force {
     blocks: Vec<Block>,
-    /// For each component: the weights of M along the row and then of the rows of P; and those of the rows of M.
-    tables: Vec<[Table; 2]>,
-    /// The rows of P and of M around a block, one of each in turn.
-    sums: Aligned,
-    /// One row of ψx, of ψy and of V; and the scratch of the stencils.
-    lines: [Vec<f64>; 3],
-    folded: Aligned,
+    /// For each component.
+    stencils: Vec<Stencil>,
+    /// ψx and ψy within reach of a band of a block, and the force on it, in rows of one width.
+    copies: [Aligned; 2],
     out: Aligned,
-    pairs: Vec<Pair>,
+    /// The rows of P and of M around one row, one of each in turn.
+    sums: Aligned,
     /// For each offset along x, the factor that the sides put on the bond from each column; and a row of ones.
     shares: Vec<Vec<f64>>,
     ones: Vec<f64>,
     arch: Arch,
 }
 
+/// The force that is to be added: on which rows, of which auxiliary variables, and with which factor.
+pub struct Task<'a> {
+    pub bonds: &'a Bonds,
+    pub frame: &'a Frame,
+    pub rows: Range<usize>,
+    pub auxiliary: (&'a [f64], Stretch),
+    pub scale: f64,
+}
+
 vectorised! {
-    /// Adds the force on one block, given the component and the width of the block's sums.
-    fn add_block<'a, S>(
-        _, this: &'a mut Force, place: (&'a Bonds, &'a Frame, &'a Block), sizes: (usize, usize),
-        psi: [&'a [f64]; 2], force: &'a mut [f64]
-    ) -> () {
-        let ((bonds, frame, block), (component, width)) = (place, sizes);
-        this.sum(bonds, frame, block, width, psi);
-        for row in block.rows.clone() {
-            let out = &mut force[row * bonds.grid.row_len()..][block.columns.clone()];
-            let centre = 2 * width * (row - block.rows.start + bonds.medium.span);
-            if block.is_uniform {
-                this.by_stencil(bonds.medium.span, component, [centre, width], out);
-            } else {
-                this.by_bond(bonds, component, [block.columns.start, row], [centre, width], out);
+    /// Adds the force on one `component` of a band of a `block` to `force`, which holds the task's rows.
+    fn add_band<'a, S>(_, this: &'a mut Force, task: &'a Task<'a>, block: &'a Block, component: usize, force: &'a mut [f64]) -> () {
+        let (grid, span) = (&task.bonds.grid, task.bonds.medium.span);
+        let (width, height) = ((block.columns.len() + 2 * span).next_multiple_of(LINE), block.rows.len());
+        for (variable, copy) in (2 * component..).zip(&mut this.copies) {
+            let copy = &mut copy[..width * (height + 2 * span)];
+            copy.fill(0.0);
+            for (row, out) in (block.rows.start as isize - span as isize..).zip(copy.chunks_exact_mut(width)) {
+                let first = [block.columns.start as isize - span as isize, row];
+                task.frame.read(grid, task.auxiliary, variable, first, out);
             }
+        }
+        this.out[..width * height].fill(0.0);
+        if block.is_uniform {
+            this.stencils[component].add([&this.copies[0], &this.copies[1]], width, &mut this.out[..width * height]);
+        } else {
+            this.by_bonds(task.bonds, block, component, width);
+        }
+        for (row, own) in block.rows.clone().zip(this.out.chunks_exact(width)) {
+            let sums = &mut force[grid.start(row - task.rows.start, component)..][block.columns.clone()];
+            sums.iter_mut().zip(&own[span..]).for_each(|(sum, own)| *sum += task.scale * own);
         }
     }
 }
@@ -84,7 +100,7 @@ impl Force {
             let lines: Vec<usize> = axis.moving.clone().collect();
             let runs = lines
                 .chunk_by(|a, b| kind(a) == kind(b))
-                .flat_map(|run| run.chunks(run.len().div_ceil(run.len().div_ceil(BLOCK[i]))));
+                .flat_map(|run| run.chunks(run.len().div_ceil(run.len().div_ceil([WIDEST, usize::MAX][i]))));
             runs.map(|run| (run[0]..run[0] + run.len(), kind(&run[0]))).collect::<Vec<_>>()
         });
         let mut blocks = Vec::new();
@@ -98,64 +114,40 @@ impl Force {
                 is_uniform,
             }));
         }
-        let tables = |component: usize| {
-            let stencil = stencil(medium, component);
-            let weight = |b: usize, a: usize| if a + b == 0 { 0.0 } else { -stencil(b, a) };
-            let total = |weight: &dyn Fn(usize) -> f64| weight(0) + 2.0 * (1..=span).map(weight).sum::<f64>();
-            let along =
-                |pair: usize, a: usize| if pair == 0 { total(&|b| weight(b, a)) } else { -stencil(pair - 1, a) };
-            [Table::new(span + 2, span + 1, along), Table::new(span + 1, 1, |b, _| -total(&|a| weight(b, a)))]
-        };
-        let (width, axis) = ((BLOCK[0] + 2 * span).next_multiple_of(LINE) + LINE, &grid.axes[0]);
+        let (width, axis) = ((WIDEST + 2 * span).next_multiple_of(LINE), &grid.axes[0]);
         let shares = |offset: isize| {
             (0..axis.len as isize).map(|i| axis.present(i + offset) * axis.bond_factor(i, i + offset)).collect()
         };
         Self {
             blocks,
-            tables: (0..grid.components).map(tables).collect(),
-            sums: zeros(2 * width * (BLOCK[1] + 2 * span + 1)),
-            lines: [(); 3].map(|()| vec![0.0; width]),
-            folded: zeros(width * (span + 2)),
-            out: zeros(width),
-            pairs: vec![Pair::default(); span + 2],
+            stencils: (0..grid.components).map(|component| Stencil::new(medium, component, width, arch)).collect(),
+            copies: [(); 2].map(|()| zeros(width * (BAND + 2 * span) + LINE)),
+            out: zeros(width * BAND),
+            sums: zeros(2 * width * (2 * span + 1)),
             shares: (-(span as isize)..=span as isize).map(shares).collect(),
-            ones: vec![1.0; BLOCK[0]],
+            ones: vec![1.0; WIDEST],
             arch,
         }
     }
 
-    /// Adds to some `rows` of one `component` of the `force` that of its ψx and ψy.
-    pub fn add(
-        &mut self,
-        (bonds, frame): (&Bonds, &Frame),
-        rows: &Range<usize>,
-        component: usize,
-        psi: [&[f64]; 2],
-        force: &mut [f64],
-    ) {
+    /// Adds the force of a `task` to `force`, which holds just its rows.
+    pub fn add(&mut self, task: &Task, force: &mut [f64]) {
         for index in 0..self.blocks.len() {
-            let mut block = self.blocks[index].clone();
-            block.rows = block.rows.start.max(rows.start)..block.rows.end.min(rows.end);
-            let width = (block.columns.len() + 2 * bonds.medium.span).next_multiple_of(LINE);
-            if block.rows.is_empty() {
-                continue;
+            let block = self.blocks[index].clone();
+            let rows = block.rows.start.max(task.rows.start)..block.rows.end.min(task.rows.end);
+            for first in rows.clone().step_by(BAND) {
+                let band = Block { rows: first..rows.end.min(first + BAND), ..block.clone() };
+                (0..task.bonds.grid.components)
+                    .for_each(|component| add_band(self.arch, self, task, &band, component, force));
             }
-            add_block(self.arch, self, (bonds, frame, &block), (component, width), psi, force);
         }
     }
 
-    /// Finds P and M within reach of a `block`, in rows of some `width`.
+    /// Finds the force on a band of a `block` one bond after another, from copies in rows of some `width`.
     #[inline(always)]
-    fn sum(&mut self, bonds: &Bonds, frame: &Frame, block: &Block, width: usize, psi: [&[f64]; 2]) {
-        let [along_x, along_y, upwards] = self.lines.each_mut().map(|line| &mut line[..width]);
-        let span = bonds.medium.span as isize;
-        upwards.fill(0.0);
-        for (row, sums) in (block.rows.start as isize - span..block.rows.end as isize + span)
-            .zip(self.sums.chunks_exact_mut(2 * width))
-        {
-            let first = [block.columns.start as isize - span, row];
-            frame.read(&bonds.grid, psi[0], first, along_x);
-            frame.read(&bonds.grid, psi[1], first, along_y);
+    fn by_bonds(&mut self, bonds: &Bonds, block: &Block, component: usize, width: usize) {
+        let span = bonds.medium.span;
+        for along_x in self.copies[0].chunks_exact_mut(width).take(block.rows.len() + 2 * span) {
             let mut before = 0.0;
             // Four at a time, so that each sum waits for fewer others.
             for [a, b, c, d] in along_x.as_chunks_mut().0 {
@@ -163,47 +155,35 @@ impl Force {
                 (*a, *b, *c, *d) = (before + *a, before + first, before + (first + *c), before + (first + second));
                 before = *d;
             }
-            let (plus, minus) = sums.split_at_mut(width);
-            for i in 0..width {
-                upwards[i] += along_y[i];
-                (plus[i], minus[i]) = (0.5 * (along_x[i] + upwards[i]), 0.5 * (along_x[i] - upwards[i]));
+        }
+        let mut upwards = vec![0.0; width];
+        for (later, row) in block.rows.clone().enumerate() {
+            // V starts anew for each row, so that its rounding does not depend on where the band does.
+            upwards.fill(0.0);
+            let [along_x, along_y] = self.copies.each_ref().map(|copy| copy[later * width..].chunks_exact(width));
+            for ((sums, along_x), along_y) in
+                self.sums.chunks_exact_mut(2 * width).zip(along_x).zip(along_y).take(2 * span + 1)
+            {
+                let (plus, minus) = sums.split_at_mut(width);
+                for i in 0..width {
+                    upwards[i] += along_y[i];
+                    (plus[i], minus[i]) = (0.5 * (along_x[i] + upwards[i]), 0.5 * (along_x[i] - upwards[i]));
+                }
             }
+            self.pull(
+                bonds,
+                component,
+                [block.columns.start, row],
+                width,
+                later * width + span..later * width + span + block.columns.len(),
+            );
         }
     }
 
-    /// Adds to `out` the force on the row whose P starts at `centre`.
+    /// Adds the pull of every bond to the force `at` some places, for the row that starts at the node `first`.
     #[inline(always)]
-    fn by_stencil(&mut self, span: usize, component: usize, [centre, width]: [usize; 2], out: &mut [f64]) {
-        self.pairs[0] = Pair { starts: [centre + width; 2], scales: [1.0, 0.0] };
-        for (distance, pair) in self.pairs[1..].iter_mut().enumerate() {
-            let starts = [centre + 2 * width * distance, centre - 2 * width * distance];
-            *pair = Pair { starts, scales: [1.0, f64::from(distance > 0)] };
-        }
-        let ([along, across], len) = (&self.tables[component], out.len().next_multiple_of(LINE));
-        let rows = Rows { len: width, margin: 0, count: span + 1 };
-        fold(self.arch, &self.sums, &self.pairs, along, rows, &mut self.folded);
-        fold(
-            self.arch,
-            &self.sums[width + span..],
-            &self.pairs[1..],
-            across,
-            Rows { len, margin: 0, count: 1 },
-            &mut self.out,
-        );
-        gather(self.arch, &self.folded[span..], rows, 1.0, true, &mut self.out[..len]);
-        out.iter_mut().zip(&self.out[..len]).for_each(|(out, force)| *out += force);
-    }
-
-    /// The same, one bond after another, for the row that starts at the node `first`.
-    #[inline(always)]
-    fn by_bond(
-        &self,
-        bonds: &Bonds,
-        component: usize,
-        first: [usize; 2],
-        [centre, width]: [usize; 2],
-        out: &mut [f64],
-    ) {
+    fn pull(&mut self, bonds: &Bonds, component: usize, first: [usize; 2], width: usize, at: Range<usize>) {
+        let (out, centre) = (&mut self.out[at], 2 * width * bonds.medium.span);
         let (medium, axis, len) = (&bonds.medium, &bonds.grid.axes[1], out.len());
         let index = first.map(|index| index as isize);
         for family in &medium.families {

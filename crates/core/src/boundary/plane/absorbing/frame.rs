@@ -4,7 +4,9 @@ use std::ops::Range;
 
 use super::Design;
 use crate::model::plane::sides::End;
+use crate::simd::LINE;
 use crate::space::plane::grid::{Axis, Grid};
+use crate::space::{Segment, Stretch};
 
 /// The layer along one axis.
 #[derive(Clone, Debug)]
@@ -19,7 +21,7 @@ pub struct Rates {
 }
 
 impl Rates {
-    fn new(design: &Design, axis: &Axis, gaps: &[usize]) -> Self {
+    pub fn new(design: &Design, axis: &Axis, gaps: &[usize]) -> Self {
         let mouths = [0, 1].map(|end| {
             (axis.ends[end] == End::Open).then(|| if end == 0 { axis.first - gaps[0] } else { axis.last() + gaps[1] })
         });
@@ -38,18 +40,26 @@ impl Rates {
     }
 }
 
-/// Each auxiliary variable has a value for each node of the layer, row after row.
+/// Each auxiliary variable has a value for each node of the layer, and for the others on the same cache lines. They
+/// lie row after row, and each row for one variable after another.
 #[derive(Clone, Debug)]
 pub struct Frame {
     pub rates: [Rates; 2],
-    /// Where each row's values start, and after the last row their number.
+    pub variables: usize,
+    /// The columns of a row that lies in the layer, and of one that only ends in it.
+    columns: [[Range<usize>; 2]; 2],
+    /// Where each row's nodes start, and after the last row their number.
     pub starts: Vec<usize>,
 }
 
 impl Frame {
-    pub fn new(design: &Design, grid: &Grid) -> Self {
+    pub fn new(design: &Design, grid: &Grid, variables: usize) -> Self {
         let rates = [0, 1].map(|axis| Rates::new(design, &grid.axes[axis], &design.gaps[2 * axis..]));
-        let mut frame = Self { rates, starts: vec![0] };
+        let (calm, end) = (&rates[0].calm, (grid.axes[0].moving.end + 1).next_multiple_of(LINE));
+        let left = calm.start.next_multiple_of(LINE).min(end);
+        let right = if calm.end < end { left.max(calm.end / LINE * LINE) } else { end };
+        let mut frame =
+            Self { columns: [[0..end, end..end], [0..left, right..end]], rates, variables, starts: vec![0] };
         for row in 0..grid.axes[1].len {
             frame.starts.push(frame.starts[row] + frame.columns(row).iter().map(Range::len).sum::<usize>());
         }
@@ -61,40 +71,65 @@ impl Frame {
         self.starts[self.starts.len() - 1]
     }
 
-    fn columns(&self, row: usize) -> [Range<usize>; 2] {
-        let (calm, len) = (&self.rates[0].calm, self.rates[0].nodes.len());
-        if self.rates[1].calm.contains(&row) { [0..calm.start, calm.end..len] } else { [0..len, len..len] }
+    #[inline(always)]
+    fn columns(&self, row: usize) -> &[Range<usize>; 2] {
+        &self.columns[usize::from(self.rates[1].calm.contains(&row))]
     }
 
-    /// The runs of a `row`: their columns, and the places of their values.
-    pub fn runs(&self, row: usize) -> impl Iterator<Item = [Range<usize>; 2]> + use<> {
-        let [left, right] = self.columns(row);
-        let (start, middle) = (self.starts[row], self.starts[row] + left.len());
-        [[left, start..middle], [right, middle..self.starts[row + 1]]].into_iter().filter(|run| !run[0].is_empty())
+    /// The runs of a `row`: their columns, and how many of the row's nodes come before them.
+    #[inline(always)]
+    pub fn runs(&self, row: usize) -> impl Iterator<Item = (Range<usize>, usize)> + use<> {
+        let [left, right] = self.columns(row).clone();
+        [(left.clone(), 0), (right, left.len())].into_iter().filter(|run| !run.0.is_empty())
     }
 
-    /// Writes a variable's `values` into `out`, along a `row` from the column `first` on. Both may lie
+    /// What a thread holds of the variables, while it works on a `segment`.
+    pub fn held(&self, grid: &Grid, segment: Segment) -> Stretch {
+        Stretch {
+            origin: self.variables * self.starts[segment.held.origin / grid.stride()],
+            len: self.variables * self.len(),
+        }
+    }
+
+    /// Where a `variable`'s values in a `row` start, among those that are `held`.
+    #[inline(always)]
+    pub fn place(&self, held: Stretch, row: usize, variable: usize) -> usize {
+        held.place(self.variables * self.starts[row]) + variable * (self.starts[row + 1] - self.starts[row])
+    }
+
+    /// Writes a `variable` into `out`, which holds zeros, along a `row` from the column `first` on. Both may lie
     /// beyond the grid, where the variable is zero or periodic.
     #[inline(always)]
-    pub fn read(&self, grid: &Grid, values: &[f64], [first, row]: [isize; 2], out: &mut [f64]) {
+    pub fn read(
+        &self,
+        grid: &Grid,
+        (values, held): (&[f64], Stretch),
+        variable: usize,
+        [first, row]: [isize; 2],
+        out: &mut [f64],
+    ) {
         let [along, across] = &grid.axes;
-        out.fill(0.0);
         let row = if across.is_periodic() {
             across.node(row)
         } else {
             usize::try_from(row).ok().filter(|&row| row < across.len)
         };
-        for [columns, places] in row.into_iter().flat_map(|row| self.runs(row)) {
-            if along.is_periodic() {
-                let value = |column: isize| values[places.start + column.rem_euclid(along.cells as isize) as usize];
-                out.iter_mut().zip(first..).for_each(|(out, column)| *out = value(column));
-                continue;
-            }
-            let (from, to) =
-                ((columns.start as isize).max(first), (columns.end as isize).min(first + out.len() as isize));
-            if from < to {
-                let values = &values[places][from as usize - columns.start..to as usize - columns.start];
-                out[(from - first) as usize..(to - first) as usize].copy_from_slice(values);
+        let Some(row) = row else { return };
+        for (columns, before) in self.runs(row) {
+            let values = &values[self.place(held, row, variable) + before..];
+            let period = if along.is_periodic() { along.cells as isize } else { 0 };
+            let (start, end) = if period > 0 { (0, period) } else { (columns.start as isize, columns.end as isize) };
+            let mut shift = if period > 0 { first.div_euclid(period) * period } else { 0 };
+            loop {
+                let (from, to) = ((start + shift).max(first), (end + shift).min(first + out.len() as isize));
+                if from < to {
+                    let values = &values[(from - start - shift) as usize..(to - start - shift) as usize];
+                    out[(from - first) as usize..(to - first) as usize].copy_from_slice(values);
+                }
+                shift += period;
+                if period == 0 || shift >= first + out.len() as isize {
+                    break;
+                }
             }
         }
     }

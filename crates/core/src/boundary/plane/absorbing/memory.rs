@@ -1,44 +1,58 @@
 //! The layer's part in each step.
 
-use std::sync::Arc;
+use std::io;
+use std::ops::Range;
+use std::sync::{Arc, Mutex};
 
-use pulp::Arch;
+use pulp::{Arch, Simd};
 
 use super::Design;
-use super::force::Force;
+use super::force::{Force, Task};
 use super::frame::Frame;
 use super::watch::Watch;
 use crate::boundary::plane::Assembly;
 use crate::boundary::{Rule, Treatment};
-use crate::simd::vector::{add_scaled, add_weighted};
-use crate::simd::vectorised;
+use crate::checkpoint::Tape;
+use crate::parallel::locked;
+use crate::simd::vector::add_scaled;
+use crate::simd::{shifted, vectorised};
 use crate::space::plane::bonds::Bonds;
 use crate::space::plane::grid::Axis;
-use crate::space::{Operator, Segment};
-use crate::{Complex64, Estimate, Result};
+use crate::space::{Diagonal, Segment};
+use crate::{Estimate, Result};
 
 /// The auxiliary variables are ψx and ψy for each component, and then for each a force χ, if that is needed.
 ///
 /// What is not a difference is stretched as the mass is. So a damping η adds the force
 /// η (σx + σy) q + χ with χ′ = η σx σy q, and the bonds that a node on a fixed side has to its held
 /// half add to χ′ their stiffness times σ q.
+///
+/// Each thread takes a copy, and these share all but their scratch.
+#[derive(Clone)]
 pub struct Memory {
+    layer: Arc<Layer>,
+    force: Force,
+    /// What each of the rules so far makes of ψx in each column, and of ψy in each row.
+    factors: Vec<(Rule, [Factors; 2])>,
+    arch: Arch,
+}
+
+struct Layer {
     bonds: Arc<Bonds>,
     frame: Frame,
-    force: Force,
-    watch: Watch,
-    /// For each node of the layer: the factor on q in the force; and for each component too, that in χ′.
-    potential: Vec<f64>,
+    watch: Mutex<Watch>,
+    /// The factor on q in the force; and for each component and each node of the layer, that in χ′.
+    potential: Diagonal,
     integrand: Vec<f64>,
-    /// A quarter of the square of a fixed step. Such steps take σx σy q as the mean of three levels, which
-    /// keeps them stable however strong the layer is, and amounts to a mass of 1 + σx σy τ²/4.
-    averaging: f64,
-    /// The rule last used, and what it makes of ψx in each column: the decay, and the gain.
-    factors: (Option<Rule>, [Vec<f64>; 2]),
-    /// The share of each column that is not held, and the displacement of a run and of the one below.
+    /// The share of each column that is not held.
     shares: Vec<f64>,
-    lines: [Vec<f64>; 2],
-    arch: Arch,
+}
+
+/// The decay and the gain of a variable, on each line of nodes.
+#[derive(Clone)]
+struct Factors {
+    decays: Vec<f64>,
+    gains: Vec<f64>,
 }
 
 /// What a `rule` makes of a variable that decays at some `rate`: what it keeps of the next value, the decay and the gain.
@@ -54,180 +68,203 @@ fn unheld(axis: &Axis, index: isize) -> f64 {
 
 impl Memory {
     pub fn new(design: &Design, &Assembly { site, bonds, density, damping, step, arch }: &Assembly) -> Self {
-        let (grid, frame) = (&bonds.grid, Frame::new(design, &bonds.grid));
-        let (mut potential, mut integrand) = (vec![0.0; frame.len()], vec![0.0; grid.components * frame.len()]);
-        for (row, [columns, places]) in (0..grid.axes[1].len).flat_map(|row| frame.runs(row).map(move |run| (row, run)))
-        {
-            for (column, place) in columns.zip(places) {
-                let (index, mut held) = ([column as isize, row as isize], [0.0; 2]);
-                let Some(node) = grid.node(index).filter(|&node| node == row * grid.row_len() + column) else {
-                    continue;
-                };
+        let (grid, mut frame) = (&bonds.grid, Frame::new(design, &bonds.grid, 2 * bonds.grid.components));
+        let (mut potential, mut integrand) = (Vec::new(), vec![0.0; grid.components * frame.len()]);
+        let [columns, rows] =
+            grid.axes.each_ref().map(|axis| (0..axis.len as isize).map(|i| unheld(axis, i)).collect::<Vec<_>>());
+        for (row, component) in grid.moving()[1].clone().flat_map(|row| (0..grid.components).map(move |c| (row, c))) {
+            let nodes = frame.runs(row).flat_map(|(columns, before)| columns.zip(frame.starts[row] + before..));
+            for (column, place) in nodes.filter(|node| grid.axes[0].moving.contains(&node.0)) {
+                let (node, held_share, mut held) =
+                    (row * grid.row_len() + column, 1.0 - columns[column] * rows[row], 0.0);
                 let (x, y, eta) =
                     (frame.rates[0].nodes[column], frame.rates[1].nodes[row], damping.get(node).unwrap_or(&0.0));
-                potential[place] = density.get(node).unwrap_or(&1.0) * x * y + eta * (x + y);
-                let held_share = 1.0 - grid.share(index) / grid.present(index);
+                let factor = density.get(node).unwrap_or(&1.0) * x * y + eta * (x + y);
+                potential.extend((factor != 0.0).then_some((grid.start(row, component) + column, factor)));
                 if held_share > 0.0 {
-                    bonds.each(index, |bond| {
-                        held = [0, 1].map(|c| held[c] + held_share * bond.tensor[c] * bond.present)
-                    });
+                    bonds.each(grid.index(node), |bond| held += held_share * bond.tensor[component] * bond.present);
                 }
-                (0..grid.components).for_each(|c| integrand[c * frame.len() + place] = eta * x * y + held[c] * (x + y));
+                integrand[component * frame.len() + place] = eta * x * y + held * (x + y);
             }
         }
         if integrand.iter().all(|&factor| factor == 0.0) {
             integrand = Vec::new();
+        } else {
+            frame.variables += grid.components;
         }
-        Self {
-            bonds: bonds.clone(),
-            force: Force::new(bonds, &frame, arch),
-            watch: Watch::new(design, site, grid, &frame, step),
-            frame,
-            potential,
-            integrand,
-            averaging: step.map_or(0.0, |step| 0.25 * step * step),
-            factors: Default::default(),
-            shares: (0..grid.row_len() as isize).map(|i| unheld(&grid.axes[0], i)).collect(),
-            lines: [(); 2].map(|()| vec![0.0; grid.row_len() + 1]),
-            arch,
-        }
+        let (force, watch) =
+            (Force::new(bonds, &frame, arch), Mutex::new(Watch::new(design, site, grid, &frame, step)));
+        let potential = potential.into_iter().collect();
+        let layer = Layer { bonds: bonds.clone(), frame, watch, potential, integrand, shares: columns };
+        Self { layer: Arc::new(layer), force, factors: Vec::new(), arch }
     }
 
-    /// Applies a `rule` to one `row` of one `component`'s variables.
-    #[inline(always)]
-    fn advance_row(
-        &mut self,
-        [row, component]: [usize; 2],
-        rule: Rule,
-        [q, w]: [&[f64]; 2],
-        current: &[f64],
-        next: &mut [f64],
-    ) {
-        let (grid, [along, across], len) = (&self.bonds.grid, &self.frame.rates, self.frame.len());
-        let (lag, [keep, decay, gain]) = (rule.displacement(0.0, 1.0), factors(rule, across.edges[row]));
-        for [columns, places] in self.frame.runs(row) {
-            let count = columns.len();
-            for (line, row) in self.lines.iter_mut().zip([row as isize, row as isize - 1]) {
-                let start = component * grid.len() + grid.axes[1].node(row).unwrap_or(0) * grid.row_len();
-                let (q, w, share) = (&q[start..], &w[start..], unheld(&grid.axes[1], row));
-                let before = grid.axes[0].node(columns.start as isize - 1);
-                line[0] = before.map_or(0.0, |i| share * self.shares[i] * (q[i] + lag * w[i]));
-                let values = q[columns.clone()].iter().zip(&w[columns.clone()]).zip(&self.shares[columns.clone()]);
-                line[1..]
-                    .iter_mut()
-                    .zip(values)
-                    .for_each(|(line, ((q, w), along))| *line = share * along * (q + lag * w));
-            }
-            let (own, before, below) = (&self.lines[0][1..=count], &self.lines[0][..count], &self.lines[1][1..=count]);
-            let part = |part: usize| part * len + places.start..part * len + places.end;
+    /// Where each row's auxiliary variables start, and after the last row their number.
+    pub fn starts(&self) -> Vec<usize> {
+        self.layer.frame.starts.iter().map(|start| self.layer.frame.variables * start).collect()
+    }
+}
 
-            let (old, new) = (&current[part(2 * component)][..count], &mut next[part(2 * component)][..count]);
-            let [decays, gains, rates] =
-                [&self.factors.1[0], &self.factors.1[1], &along.edges].map(|row| &row[columns.start..][..count]);
-            let other = across.nodes[row];
-            for i in 0..count {
-                new[i] = keep * new[i] + decays[i] * old[i] + gains[i] * (rates[i] - other) * (own[i] - before[i]);
-            }
-            let (old, new) = (&current[part(2 * component + 1)][..count], &mut next[part(2 * component + 1)][..count]);
-            let (rate, others) = (across.edges[row], &along.nodes[columns.start..][..count]);
-            for i in 0..count {
-                new[i] = keep * new[i] + decay * old[i] + gain * (rate - others[i]) * (own[i] - below[i]);
-            }
-            if !self.integrand.is_empty() {
-                let (at, [_, decay, gain]) = (part(2 * grid.components + component), factors(rule, 0.0));
-                let start = component * grid.len() + row * grid.row_len() + columns.start;
-                let drives = self.integrand[part(component)].iter().zip(&q[start..]).zip(&w[start..]);
-                for ((new, old), ((factor, q), w)) in next[at.clone()].iter_mut().zip(&current[at]).zip(drives) {
-                    *new = keep * *new + decay * old + gain * factor * (q + lag * w);
+/// A rule to apply to the variables of a segment.
+#[derive(Clone, Copy)]
+struct Advance<'a> {
+    layer: &'a Layer,
+    segment: Segment,
+    rule: Rule,
+    factors: &'a [Factors; 2],
+    fields: [&'a [f64]; 2],
+    current: &'a [f64],
+}
+
+vectorised! {
+    fn advance_rows<'a, S>(simd, task: Advance<'a>, next: &'a mut [f64]) -> () {
+        let Advance { layer: Layer { bonds, frame, integrand, .. }, segment, rule, fields: [q, w], current, .. } = task;
+        let (grid, held, lag) = (&bonds.grid, frame.held(&bonds.grid, segment), rule.displacement(0.0, 1.0));
+        let [keep, decay, gain] = factors(rule, 0.0);
+        for row in grid.rows(segment.nodes()) {
+            // A row that does not move has no share, and any that is at hand stands for it.
+            let lines = [row as isize, row as isize - 1].map(|line| {
+                let stored = grid.axes[1].node(line).unwrap_or(row);
+                (segment.held.place(grid.start(stored, 0)), unheld(&grid.axes[1], line))
+            });
+            for component in 0..grid.components {
+                let lines = lines.map(|(start, share)| (start + component * grid.row_len(), share));
+                for (columns, before) in frame.runs(row) {
+                    let place = |variable: usize| frame.place(held, row, variable) + before;
+                    let places = [place(2 * component), place(2 * component + 1)];
+                    advance_run(simd, &task, (row, columns.clone()), lines, (keep, places), next);
+                    if !integrand.is_empty() {
+                        let (at, start) = (place(2 * grid.components + component), lines[0].0 + columns.start);
+                        let own = &integrand[component * frame.len() + frame.starts[row] + before..][..columns.len()];
+                        let drives = own.iter().zip(&q[start..]).zip(&w[start..]);
+                        for ((new, old), ((factor, q), w)) in next[at..].iter_mut().zip(&current[at..]).zip(drives) {
+                            *new = keep * *new + decay * old + gain * factor * (q + lag * w);
+                        }
+                    }
                 }
             }
         }
     }
 }
 
-vectorised! {
-    fn advance_rows<'a, S>(
-        _, this: &'a mut Memory, segment: Segment, rule: Rule, fields: [&'a [f64]; 2], current: &'a [f64], next: &'a mut [f64]
-    ) -> () {
-        for component in 0..this.bonds.grid.components {
-            for row in this.bonds.grid.rows(&segment.nodes()) {
-                this.advance_row([row, component], rule, fields, current, next);
-            }
-        }
+/// Advances ψx and ψy, which start at two `places`, on some `columns` of a `row`. `lines` holds where that row and the
+/// one below start in the fields, each with its share.
+#[inline(always)]
+fn advance_run<S: Simd>(
+    simd: S,
+    task: &Advance,
+    (row, columns): (usize, Range<usize>),
+    [(own, own_share), (below, below_share)]: [(usize, f64); 2],
+    (keep, places): (f64, [usize; 2]),
+    next: &mut [f64],
+) {
+    #[inline(always)]
+    fn run<S: Simd>(values: &[f64], start: usize, count: usize) -> &[S::f64s] {
+        &S::as_simd_f64s(&values[start..]).0[..count]
+    }
+    let &Advance {
+        layer: Layer { bonds, frame, shares, .. },
+        rule,
+        factors: [along, across],
+        fields: [q, w],
+        current,
+        ..
+    } = task;
+    let (first, count, lag) = (columns.start, columns.len() / S::F64_LANES, rule.displacement(0.0, 1.0));
+    let (own_q, own_w) = (run::<S>(q, own + first, count), run::<S>(w, own + first, count));
+    let (below_q, below_w) = (run::<S>(q, below + first, count), run::<S>(w, below + first, count));
+    let (decays, gains) = (run::<S>(&along.decays, first, count), run::<S>(&along.gains, first, count));
+    let (edges, nodes) = (run::<S>(&frame.rates[0].edges, first, count), run::<S>(&frame.rates[0].nodes, first, count));
+    let (old_x, old_y) = (run::<S>(current, places[0], count), run::<S>(current, places[1], count));
+    let (new_x, new_y) = next.split_at_mut(places[1]);
+    let (new_x, new_y) =
+        (&mut S::as_mut_simd_f64s(&mut new_x[places[0]..]).0[..count], &mut S::as_mut_simd_f64s(new_y).0[..count]);
+
+    let previous = bonds.grid.axes[0].node(first as isize - 1);
+    let mut before = simd.splat_f64s(previous.map_or(0.0, |i| own_share * shares[i] * (q[own + i] + lag * w[own + i])));
+    let (shares, keep, lag) = (run::<S>(shares, first, count), simd.splat_f64s(keep), simd.splat_f64s(lag));
+    let (edge, node) = (simd.splat_f64s(frame.rates[1].edges[row]), simd.splat_f64s(frame.rates[1].nodes[row]));
+    let (decay, gain) = (simd.splat_f64s(across.decays[row]), simd.splat_f64s(across.gains[row]));
+    for i in 0..count {
+        let own = simd.mul_f64s(
+            simd.mul_f64s(simd.splat_f64s(own_share), shares[i]),
+            simd.mul_add_e_f64s(lag, own_w[i], own_q[i]),
+        );
+        let below = simd.mul_f64s(
+            simd.mul_f64s(simd.splat_f64s(below_share), shares[i]),
+            simd.mul_add_e_f64s(lag, below_w[i], below_q[i]),
+        );
+        let left = shifted::<S>(std::mem::replace(&mut before, own), own, S::F64_LANES - 1);
+
+        let kept = simd.mul_add_e_f64s(keep, new_x[i], simd.mul_f64s(decays[i], old_x[i]));
+        new_x[i] =
+            simd.mul_add_e_f64s(simd.mul_f64s(gains[i], simd.sub_f64s(edges[i], node)), simd.sub_f64s(own, left), kept);
+        let kept = simd.mul_add_e_f64s(keep, new_y[i], simd.mul_f64s(decay, old_y[i]));
+        new_y[i] =
+            simd.mul_add_e_f64s(simd.mul_f64s(gain, simd.sub_f64s(edge, nodes[i])), simd.sub_f64s(own, below), kept);
     }
 }
 
 impl Treatment for Memory {
-    fn damping(&self) -> Vec<Complex64> {
-        let [along, across] = &self.frame.rates;
-        let rate = |x: f64, y: f64| Complex64::from((x + y) / (1.0 + self.averaging * x * y));
-        across.nodes.iter().flat_map(|&y| along.nodes.iter().map(move |&x| rate(x, y))).collect()
-    }
-
     fn auxiliary_len(&self) -> usize {
-        2 * self.bonds.grid.components * self.frame.len() + self.integrand.len()
+        self.layer.frame.variables * self.layer.frame.len()
     }
 
-    fn force(
-        &mut self,
-        operator: &mut dyn Operator,
-        segment: Segment,
-        q: &[f64],
-        auxiliary: &[f64],
-        force: &mut [f64],
-    ) {
-        operator.apply(segment, q, force, &mut |_, _| {});
-        let (grid, len, [along, across]) = (&self.bonds.grid, self.frame.len(), &self.frame.rates);
-        let (rows, part) = (grid.rows(&segment.nodes()), |part: usize| {
-            auxiliary.get(part * len..(part + 1) * len).unwrap_or_default()
-        });
-        for (component, (force, q)) in force.chunks_exact_mut(grid.len()).zip(q.chunks_exact(grid.len())).enumerate() {
-            self.force.add(
-                (&self.bonds, &self.frame),
-                &rows,
-                component,
-                [part(2 * component), part(2 * component + 1)],
-                force,
-            );
-            let integral = part(2 * grid.components + component);
-            for (row, [columns, places]) in rows.clone().flat_map(|row| self.frame.runs(row).map(move |run| (row, run)))
-            {
-                let (force, q) =
-                    (&mut force[row * grid.row_len()..][columns.clone()], &q[row * grid.row_len()..][columns.clone()]);
-                add_weighted(self.arch, force, 1.0, &self.potential[places.clone()], q);
-                integral.get(places).into_iter().for_each(|integral| add_scaled(self.arch, force, 1.0, integral));
-                let averaging = self.averaging * across.nodes[row];
-                if averaging > 0.0 {
-                    let corners = force.iter_mut().zip(&along.nodes[columns]).filter(|(_, rate)| **rate > 0.0);
-                    corners.for_each(|(force, rate)| *force /= 1.0 + averaging * rate);
-                }
-            }
+    fn add_force(&mut self, segment: Segment, q: &[f64], auxiliary: &[f64], scale: f64, out: &mut [f64]) {
+        let Layer { bonds, frame, potential, integrand, .. } = &*self.layer;
+        let (grid, rows, held) = (&bonds.grid, bonds.grid.rows(segment.nodes()), frame.held(&bonds.grid, segment));
+        self.force.add(&Task { bonds, frame, rows: rows.clone(), auxiliary: (auxiliary, held), scale }, out);
+        potential.add_product(self.arch, segment, (out, 0), scale, q);
+        let lines = rows.filter(|_| !integrand.is_empty()).flat_map(|row| (0..grid.components).map(move |c| (row, c)));
+        for ((row, component), out) in lines.zip(out.chunks_exact_mut(grid.row_len())) {
+            let integral = &auxiliary[frame.place(held, row, 2 * grid.components + component)..];
+            frame
+                .runs(row)
+                .for_each(|(columns, before)| add_scaled(self.arch, &mut out[columns], scale, &integral[before..]));
         }
     }
 
     fn advance(&mut self, segment: Segment, rule: Rule, fields: [&[f64]; 2], current: &[f64], next: &mut [f64]) {
-        if self.factors.0 != Some(rule) {
-            let column =
-                |which: usize| self.frame.rates[0].edges.iter().map(|&rate| factors(rule, rate)[which]).collect();
-            self.factors = (Some(rule), [column(1), column(2)]);
-        }
-        if matches!(rule, Rule::Trapezoid(_)) {
-            self.watch.listen(segment, fields[0]);
-        }
-        advance_rows(self.arch, self, segment, rule, fields, current, next);
+        let known = self.factors.iter().position(|known| known.0 == rule).unwrap_or_else(|| {
+            let on_lines = self.layer.frame.rates.each_ref().map(|rates| {
+                let (decays, gains) =
+                    rates.edges.iter().map(|&rate| factors(rule, rate)).map(|[_, decay, gain]| (decay, gain)).unzip();
+                Factors { decays, gains }
+            });
+            self.factors.push((rule, on_lines));
+            self.factors.len() - 1
+        });
+        locked(&self.layer.watch).listen(segment, fields[0]);
+        advance_rows(
+            self.arch,
+            Advance { layer: &self.layer, segment, rule, factors: &self.factors[known].1, fields, current },
+            next,
+        );
     }
 
     fn add_auxiliary(&self, arch: Arch, segment: Segment, sum: &mut [f64], scale: f64, auxiliary: &[f64]) {
-        let rows = self.bonds.grid.rows(&segment.nodes());
-        Segment::new(self.frame.starts[rows.start]..self.frame.starts[rows.end], self.frame.len())
-            .add_scaled(arch, sum, scale, auxiliary);
+        let Layer { bonds, frame, .. } = &*self.layer;
+        let rows = bonds.grid.rows(segment.nodes());
+        let at = frame
+            .held(&bonds.grid, segment)
+            .places(frame.variables * frame.starts[rows.start]..frame.variables * frame.starts[rows.end]);
+        add_scaled(arch, &mut sum[at.clone()], scale, &auxiliary[at]);
     }
 
     fn observe(&mut self, time: f64, q: &[f64], amplitude: f64) -> Result<()> {
-        self.watch.observe((&self.bonds.grid, &self.frame), time, q, amplitude)
+        locked(&self.layer.watch).observe((&self.layer.bonds.grid, &self.layer.frame), time, q, amplitude)
+    }
+
+    fn end_window(&mut self, samples: &mut dyn Iterator<Item = (f64, &[f64])>) {
+        locked(&self.layer.watch).end_window(samples);
+    }
+
+    fn transfer(&mut self, tape: &mut Tape) -> io::Result<()> {
+        locked(&self.layer.watch).transfer(tape)
     }
 
     fn add_errors(&self, estimate: &mut Estimate) {
-        (estimate.echo, estimate.growth) = (self.watch.reflection(), self.watch.growth());
+        let watch = locked(&self.layer.watch);
+        (estimate.echo, estimate.growth) = (watch.reflection(), watch.growth());
     }
 }

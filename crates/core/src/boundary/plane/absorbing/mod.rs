@@ -14,8 +14,10 @@ mod frame;
 mod memory;
 mod response;
 mod spectrum;
+mod stencil;
 mod watch;
 
+use self::frame::Rates;
 pub use self::memory::Memory;
 use self::response::Response;
 use self::spectrum::Spectrum;
@@ -24,6 +26,7 @@ use crate::model::plane::sides::{End, Model, Side};
 use crate::model::plane::survey::{Sample, Survey};
 use crate::space::line::grid::cells_in;
 use crate::space::plane::dispersion::DiscreteDispersion;
+use crate::space::plane::grid::Grid;
 use crate::space::plane::weights::span;
 use crate::{Absorbing, Error, Layer, Quadrature, Result};
 
@@ -139,6 +142,11 @@ impl Design {
             });
         }
         Ok(design)
+    }
+
+    /// σ at each column and at each row of a `grid`.
+    pub fn rates(&self, grid: &Grid) -> [Vec<f64>; 2] {
+        [0, 1].map(|axis| Rates::new(self, &grid.axes[axis], &self.gaps[2 * axis..]).nodes)
     }
 
     /// Its choices, in words.

@@ -4,6 +4,7 @@
 //! layer's reflection at each frequency turns each record into the wave that goes back.
 
 use std::f64::consts::PI;
+use std::io;
 
 use rustfft::FftPlanner;
 
@@ -11,6 +12,7 @@ use super::Design;
 use super::frame::Frame;
 use super::response::Response;
 use crate::boundary::plane::Site;
+use crate::checkpoint::Tape;
 use crate::space::Segment;
 use crate::space::plane::grid::Grid;
 use crate::{Complex64, Error, Result, peak};
@@ -33,10 +35,16 @@ const PARTS: usize = 8;
 const CROSSINGS: f64 = 8.0;
 const RISE: f64 = 1.2;
 
+struct Listener {
+    entry: usize,
+    record: Vec<f64>,
+    /// Its values in the terms of the present window, if the steps are not fixed.
+    terms: Vec<f64>,
+}
+
 pub struct Watch {
     response: Response,
-    /// The entries that are listened to, each with its node and its record.
-    listeners: Vec<(usize, usize, Vec<f64>)>,
+    listeners: Vec<Listener>,
     /// The time between the samples if steps are fixed, and otherwise the time of each.
     step: Option<f64>,
     times: Vec<f64>,
@@ -58,30 +66,54 @@ impl Watch {
                 let mut index =
                     grid.axes.each_ref().map(|axis| (axis.first + axis.cells * listener / (LISTENERS - 1)) as isize);
                 index[axis] = mouth as isize;
-                let entries = |node: usize| {
-                    (0..grid.components).map(move |component| (component * grid.len() + node, node, Vec::new()))
-                };
+                let entries = |node: usize| (0..grid.components).map(move |component| grid.entry(node, component));
                 listeners.extend(grid.node(index).into_iter().flat_map(entries));
             }
         }
+        let listeners =
+            listeners.into_iter().map(|entry| Listener { entry, record: Vec::new(), terms: Vec::new() }).collect();
         let quiet_from = if site.problem.is_forced() { f64::INFINITY } else { CROSSINGS * design.crossing };
         let (response, duration) = (design.response.clone(), site.duration);
         Self { response, listeners, step, times: Vec::new(), duration, quiet_from, peaks: [0.0; PARTS], amplitude: 0.0 }
     }
 
-    /// Takes in a `segment` of the displacement after one more step.
+    /// Takes in a `segment` of the displacement after one more step, or in one more term of the series.
     pub fn listen(&mut self, segment: Segment, q: &[f64]) {
-        let heard = self.listeners.iter_mut().filter(|listener| segment.nodes().contains(&listener.1));
-        heard.for_each(|(entry, _, record)| record.push(q[*entry]));
+        for Listener { entry, record, terms } in
+            self.listeners.iter_mut().filter(|one| segment.nodes().contains(&one.entry))
+        {
+            if self.step.is_some() { record } else { terms }.push(q[segment.held.place(*entry)]);
+        }
+    }
+
+    /// Turns the terms of a window into `samples`, each of which is a time and the terms' weights at that time.
+    pub fn end_window(&mut self, samples: &mut dyn Iterator<Item = (f64, &[f64])>) {
+        for (time, weights) in samples {
+            self.times.push(time);
+            for Listener { record, terms, .. } in &mut self.listeners {
+                record.push(terms.iter().zip(weights).map(|(term, weight)| term * weight).sum());
+            }
+        }
+        self.listeners.iter_mut().for_each(|listener| listener.terms.clear());
+    }
+
+    pub fn transfer(&mut self, tape: &mut Tape) -> io::Result<()> {
+        self.listeners.iter_mut().try_for_each(|listener| tape.list(&mut listener.record))?;
+        tape.list(&mut self.times)?;
+        tape.values(&mut self.peaks)?;
+        tape.value(&mut self.amplitude)
     }
 
     pub fn observe(&mut self, (grid, frame): (&Grid, &Frame), time: f64, q: &[f64], amplitude: f64) -> Result<()> {
-        if self.step.is_none() {
+        if self.step.is_none() && self.times.is_empty() {
             self.times.push(time);
-            self.listen(Segment::new(0..grid.len(), grid.len()), q);
+            self.listeners.iter_mut().for_each(|listener| listener.record.push(q[listener.entry]));
         }
-        let rows = q.chunks_exact(grid.row_len()).zip((0..grid.axes[1].len).cycle());
-        let size = rows.flat_map(|(q, row)| frame.runs(row).map(|run| peak(&q[run[0].clone()]))).fold(0.0, f64::max);
+        let rows = q.chunks_exact(grid.row_len()).enumerate().map(|(line, q)| (q, line / grid.components));
+        let size = peak(&rows.flat_map(|(q, row)| frame.runs(row).map(|run| peak(&q[run.0]))).collect::<Vec<_>>());
+        if !size.is_finite() {
+            return Err(Error::BlewUp { time });
+        }
         let part = &mut self.peaks[((time / self.duration * PARTS as f64) as usize).min(PARTS - 1)];
         *part = part.max(size);
         self.amplitude = if time <= self.quiet_from { amplitude } else { self.amplitude };
@@ -110,7 +142,7 @@ impl Watch {
             return 0.0;
         }
         let weights = if self.step.is_some() { Vec::new() } else { resampling(&self.times, step) };
-        let len = self.listeners.iter().map(|listener| listener.2.len()).fold(weights.len(), usize::max).max(1);
+        let len = self.listeners.iter().map(|listener| listener.record.len()).fold(weights.len(), usize::max).max(1);
         let (mut planner, taps) =
             (FftPlanner::new(), len.next_power_of_two().clamp(LONGEST_FILTER / 2, LONGEST_FILTER));
         let size = (len + taps).next_power_of_two();
@@ -120,7 +152,7 @@ impl Watch {
         forward.process(&mut filter);
 
         let mut largest = 0.0_f64;
-        for (_, _, record) in &self.listeners {
+        for Listener { record, .. } in &self.listeners {
             let value = |weights: &Vec<(usize, f64)>| {
                 weights.iter().map(|&(sample, weight)| weight * record[sample]).sum::<f64>()
             };

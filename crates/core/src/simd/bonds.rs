@@ -1,0 +1,111 @@
+//! The force of the plane's bonds in a medium that varies, one pair of opposite bonds after another.
+
+use pulp::Simd;
+
+use super::align_stack;
+use super::plane::{add_to, load};
+
+/// The vectors that are held in registers at once.
+const BLOCK: usize = 4;
+
+/// A bond of every node, and its opposite. Their stretch is that of the first component plus `slope` times that of
+/// the second, and they pull on each component with its gain times their factor times that.
+#[derive(Clone, Copy, Debug)]
+pub struct Link {
+    /// For each of the two: where its row of factors starts, and its row of far ends.
+    pub factors: [usize; 2],
+    pub ends: [usize; 2],
+    pub slope: f64,
+    pub gains: [f64; 2],
+}
+
+/// The bonds of a node.
+#[derive(Clone, Debug, Default)]
+pub struct Links {
+    /// For each component, those that feel and move only it, by their first gain.
+    pub straight: [Vec<Link>; 2],
+    pub slanted: Vec<Link>,
+}
+
+/// Some columns of one row.
+#[derive(Clone, Copy)]
+pub struct Pull<'a> {
+    pub links: &'a Links,
+    pub factors: &'a [f64],
+    /// Each component of the displacement, and where the row starts in both.
+    pub fields: [&'a [f64]; 2],
+    pub own: usize,
+    pub scale: f64,
+}
+
+vectorised! {
+    /// Adds `scale` times the force to each component of `out`. For the scalar model the second is empty.
+    pub fn pull<'a, S>(simd, task: Pull<'a>, out: [&'a mut [f64]; 2]) -> () {
+        align_stack();
+        let (mut column, mut out) = (0, out);
+        while column < out[0].len() {
+            column += match (out[0].len() - column) / S::F64_LANES {
+                BLOCK.. if S::REGISTER_COUNT >= 32 => pull_columns::<S, BLOCK>(simd, task, column, &mut out),
+                2.. => pull_columns::<S, 2>(simd, task, column, &mut out),
+                _ => pull_columns::<S, 1>(simd, task, column, &mut out),
+            };
+        }
+    }
+}
+
+/// Finds `V` vectors from a `column` on, and returns the columns that they cover.
+#[inline(always)]
+fn pull_columns<S: Simd, const V: usize>(simd: S, task: Pull, column: usize, out: &mut [&mut [f64]; 2]) -> usize {
+    let (Pull { links, own, scale, .. }, is_scalar) = (task, out[1].is_empty());
+    let (factors, first) = (&task.factors[column..], &task.fields[0][column..]);
+    let second = if is_scalar { first } else { &task.fields[1][column..][..first.len()] };
+    let (near_first, near_second) = (load::<S, V>(first, own), load::<S, V>(second, own));
+    let mut along_x = straight::<S, V>(simd, &links.straight[0], factors, first, near_first);
+    let mut along_y = straight::<S, V>(simd, &links.straight[1], factors, second, near_second);
+    for link in &links.slanted {
+        let mut tension = [simd.splat_f64s(0.0); V];
+        for end in 0..2 {
+            let (far_first, far_second) = (load::<S, V>(first, link.ends[end]), load::<S, V>(second, link.ends[end]));
+            let factors = load::<S, V>(factors, link.factors[end]);
+            for i in 0..V {
+                let parts = [simd.sub_f64s(near_first[i], far_first[i]), simd.sub_f64s(near_second[i], far_second[i])];
+                let stretch = simd.mul_add_e_f64s(simd.splat_f64s(link.slope), parts[1], parts[0]);
+                tension[i] = match end {
+                    0 => simd.mul_f64s(factors[i], stretch),
+                    _ => simd.mul_add_e_f64s(factors[i], stretch, tension[i]),
+                };
+            }
+        }
+        for i in 0..V {
+            along_x[i] = simd.mul_add_e_f64s(simd.splat_f64s(link.gains[0]), tension[i], along_x[i]);
+            along_y[i] = simd.mul_add_e_f64s(simd.splat_f64s(link.gains[1]), tension[i], along_y[i]);
+        }
+    }
+    add_to::<S, V>(simd, out[0], column, scale, along_x);
+    if !is_scalar {
+        add_to::<S, V>(simd, out[1], column, scale, along_y);
+    }
+    V * S::F64_LANES
+}
+
+/// The force of some `links` that feel only one `field`, whose own values are `near`.
+#[inline(always)]
+fn straight<S: Simd, const V: usize>(
+    simd: S,
+    links: &[Link],
+    factors: &[f64],
+    field: &[f64],
+    near: [S::f64s; V],
+) -> [S::f64s; V] {
+    let mut force = [simd.splat_f64s(0.0); V];
+    for link in links {
+        let (one, other) = (load::<S, V>(field, link.ends[0]), load::<S, V>(field, link.ends[1]));
+        let (of_one, of_other) = (load::<S, V>(factors, link.factors[0]), load::<S, V>(factors, link.factors[1]));
+        for i in 0..V {
+            let tension = simd.mul_f64s(of_one[i], simd.sub_f64s(near[i], one[i]));
+            let tension = simd.mul_add_e_f64s(of_other[i], simd.sub_f64s(near[i], other[i]), tension);
+            force[i] = simd.mul_add_e_f64s(simd.splat_f64s(link.gains[0]), tension, force[i]);
+        }
+    }
+    force
+}

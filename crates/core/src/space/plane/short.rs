@@ -1,0 +1,91 @@
+//! The force of a uniform medium whose bonds are no longer than a vector.
+
+use std::ops::Range;
+
+use pulp::Arch;
+
+use super::grid::Grid;
+use super::medium::Medium;
+use super::uniform::stencil;
+use crate::simd::mirror::{Mirror, Symmetry};
+use crate::simd::{Aligned, LINE, zeros};
+use crate::space::Stretch;
+
+/// Σ K (sᵢ qᵢ − sⱼ qⱼ) over all bonds, where s is the share of a node that moves.
+///
+/// The loop knows no sides. So for as long as it runs, the displacement itself is halved on the sides, and is
+/// repeated beyond periodic ones. Both are undone exactly.
+#[derive(Clone)]
+pub struct Short {
+    /// For each component.
+    stencils: Vec<Mirror>,
+    span: usize,
+    /// The columns that only half move.
+    halved: Vec<usize>,
+    /// A row that stands for those beyond the grid.
+    nothing: Aligned,
+}
+
+impl Short {
+    /// `None` if the bonds are too long for the vectors of this `arch`.
+    pub fn new(grid: &Grid, medium: &Medium, arch: Arch) -> Option<Self> {
+        let symmetries =
+            if grid.components == 1 { &[Symmetry::Even][..] } else { &[Symmetry::AlongX, Symmetry::AlongY] };
+        let mirror = |(component, &symmetry)| {
+            let (own, other) = (stencil(medium, component), stencil(medium, 2));
+            Mirror::new(arch, symmetry, medium.span, |[a, b]| [own(b, a), other(b, a)])
+        };
+        Some(Self {
+            stencils: symmetries.iter().enumerate().map(mirror).collect::<Option<_>>()?,
+            span: medium.span,
+            halved: grid.halved_columns(),
+            nothing: zeros(grid.row_len()),
+        })
+    }
+
+    /// Adds `scale` times the force on some `rows` to `out`, which holds just those.
+    pub fn add(&self, grid: &Grid, rows: Range<usize>, (q, held): (&mut [f64], Stretch), scale: f64, out: &mut [f64]) {
+        let ([along, across], span) = (&grid.axes, self.span as isize);
+        let reached = (rows.start as isize - span..rows.end as isize + span).map(|row| across.node(row));
+        let distinct = reached.clone().take(if across.is_periodic() { across.cells } else { usize::MAX }).flatten();
+        let entries = |row: usize| held.places(grid.entries(row..row + 1));
+        distinct.clone().for_each(|row| self.prepare(grid, row, &mut q[entries(row)], true));
+
+        let lines = |row: Option<usize>| match row.map(|row| q[entries(row)].split_at(grid.row_len())) {
+            Some((first, second)) => [first, second],
+            None => [&self.nothing[..]; 2],
+        };
+        let own_first: Vec<[&[f64]; 2]> = reached.map(lines).collect();
+        let swapped = own_first.iter().map(|&[first, second]| [second, first]);
+        let other_first: Vec<[&[f64]; 2]> = swapped.take(own_first.len() * (grid.components - 1)).collect();
+        for (row, out) in out.chunks_exact_mut(grid.stride()).enumerate() {
+            let components = self.stencils.iter().zip([&own_first, &other_first]);
+            for ((stencil, lines), out) in components.zip(out.chunks_exact_mut(grid.row_len())) {
+                let out = &mut out[..along.moving.end.next_multiple_of(LINE)];
+                stencil.add(&lines[row..=row + 2 * self.span], along.is_periodic(), scale, out);
+            }
+        }
+        distinct.for_each(|row| self.prepare(grid, row, &mut q[entries(row)], false));
+    }
+
+    /// Gives the `values` of a `row` their shares and their ghosts if the loop `is_to_run`, and else takes them away.
+    fn prepare(&self, grid: &Grid, row: usize, values: &mut [f64], is_to_run: bool) {
+        let ([along, across], factor) = (&grid.axes, if is_to_run { 0.5 } else { 2.0 });
+        if across.share(row as isize) == 0.5 {
+            values.iter_mut().for_each(|value| *value *= factor);
+        }
+        for values in values.chunks_exact_mut(along.len) {
+            self.halved.iter().for_each(|&column| values[column] *= factor);
+            if along.is_periodic() && is_to_run {
+                // One at a time, since the row may be shorter than a bond.
+                for beyond in 0..self.span {
+                    values[along.cells + beyond] = values[beyond];
+                    let source = if beyond < along.cells { along.cells } else { along.len + along.cells };
+                    values[along.len - 1 - beyond] = values[source - 1 - beyond];
+                }
+            } else if along.is_periodic() {
+                values[along.cells..].fill(0.0);
+            }
+        }
+    }
+}

@@ -1,0 +1,236 @@
+//! Taking a grid through some stages, on one thread or on several.
+//!
+//! Each thread first takes a slab of rows. It cannot see beyond that, so each stage leaves out one more reach at both
+//! ends. The threads then fill in the wedges that are left around the seams. No work is repeated, and each node sees
+//! the same operations as on one thread, so threads change no digit.
+
+use std::ops::Range;
+
+use smallvec::SmallVec;
+
+use super::tiling::{Cycle, Region, Tiling};
+use crate::boundary::Treatment;
+use crate::parallel;
+use crate::simd::{Aligned, zeros};
+use crate::space::{Layout, Locality, Runs, Segment, Stretch};
+
+/// What one thread needs to find the restoring force.
+pub trait Worker: Send {
+    /// Adds `scale` times the restoring force over ρ to a `segment` of `sum`. It leaves `q` as it found it.
+    fn push(&mut self, segment: Segment, q: &mut [f64], auxiliary: &[f64], scale: f64, sum: &mut [f64]);
+
+    fn boundary(&mut self) -> &mut dyn Treatment;
+}
+
+/// What the stages work on, or a stretch of each: fields, then auxiliary variables, then frames. Any may be empty.
+pub type Arrays<'a> = SmallVec<[&'a mut [f64]; 40]>;
+
+/// Does the stage with some number on a segment.
+pub type Stage<'a> = &'a (dyn Fn(&mut dyn Worker, usize, Segment, &mut [&mut [f64]]) + Sync);
+
+/// Some stages, and what they work on.
+pub struct Pass<'a> {
+    pub stages: Range<usize>,
+    pub cycle: Cycle,
+    /// How many of the arrays are fields, and how many are auxiliary variables.
+    pub counts: [usize; 2],
+    /// The nodes that a frame holds.
+    pub recorded: &'a Runs,
+    /// The bytes that it should try to work within.
+    pub cache: usize,
+}
+
+/// The workers of a run, one for each thread.
+pub struct Crew {
+    workers: Vec<Box<dyn Worker>>,
+    layout: Layout,
+    /// `None` if the grid is best taken at once.
+    locality: Option<Locality>,
+    /// Where each row's auxiliary variables start, and after the last row their number.
+    auxiliary_starts: Vec<usize>,
+    /// Copies of the two ends of a ring, side by side.
+    joint: Vec<Aligned>,
+}
+
+/// A stretch of the arrays from the node `origin` on, and the region of it to work on.
+struct Piece<'a> {
+    origin: usize,
+    region: Region,
+    arrays: Arrays<'a>,
+}
+
+impl Crew {
+    /// There must be at least one of the `workers`. Several of them, or a ring, need the `auxiliary_starts` of any
+    /// auxiliary variables, and fields of one part.
+    pub fn new(
+        workers: Vec<Box<dyn Worker>>,
+        layout: Layout,
+        locality: Option<Locality>,
+        auxiliary_starts: Vec<usize>,
+    ) -> Self {
+        Self { workers, layout, locality, auxiliary_starts, joint: Vec::new() }
+    }
+
+    /// The first worker, whose boundary speaks for all.
+    pub fn leader(&mut self) -> &mut dyn Worker {
+        &mut *self.workers[0]
+    }
+
+    pub fn boundary(&mut self) -> &mut dyn Treatment {
+        self.leader().boundary()
+    }
+
+    #[cfg(test)]
+    pub fn locality(&self) -> Option<Locality> {
+        self.locality
+    }
+
+    /// Does each `stage` of a `pass` on every node of the `arrays`.
+    pub fn sweep(&mut self, pass: &Pass, mut arrays: Arrays, stage: Stage) {
+        let (Layout { len, row_len, .. }, is_ring) = (self.layout, self.locality.is_some_and(|own| own.is_ring));
+        let tiling = Tiling::new(self.layout, self.locality, pass.cycle, pass.cache / self.workers.len());
+        let least_slab = 2 * (tiling.lag(0..pass.cycle.stages.len()) + tiling.reach);
+        let slabs = self.workers.len().min(len / least_slab);
+        let work = |worker: &mut dyn Worker, tiling: Tiling, stages: Range<usize>, piece: &mut Piece| {
+            let held = Stretch { origin: piece.origin, len };
+            tiling.sweep(&piece.region, stages, |number, nodes| {
+                // Around the joint of a ring, nodes are counted on past the last.
+                let parts = [nodes.start..nodes.end.min(len), nodes.start.max(len) - len..nodes.end.max(len) - len];
+                for Range { start, end } in parts.into_iter().filter(|part| !part.is_empty()) {
+                    stage(worker, number, Segment { start, end, held }, &mut piece.arrays);
+                }
+            });
+        };
+        if slabs < 2 && !(is_ring && slabs == 1 && tiling.cuts(len)) {
+            let tiling = if is_ring { Tiling::new(self.layout, None, pass.cycle, 0) } else { tiling };
+            let mut whole = Piece { origin: 0, region: Region { nodes: 0..len, slopes: [0; 2] }, arrays };
+            return work(&mut *self.workers[0], tiling, pass.stages.clone(), &mut whole);
+        }
+
+        let place = |array: usize, node: usize| match array {
+            _ if array < pass.counts[0] => node,
+            _ if array < pass.counts[0] + pass.counts[1] => *self.auxiliary_starts.get(node / row_len).unwrap_or(&0),
+            _ => pass.recorded.place(node),
+        };
+        let edge = |slab: usize| len / row_len * slab / slabs * row_len;
+        let most = tiling.stages_within(edge(1) / 2 - tiling.reach);
+        for stages in pass.stages.clone().step_by(most).map(|first| first..pass.stages.end.min(first + most)) {
+            let slab = |slab: usize| edge(slab)..edge(slab + 1);
+            let pieces = cut(&mut arrays, place, (0..slabs).map(slab), |nodes| Region { nodes, slopes: [1; 2] });
+            parallel::each(self.workers.iter_mut().zip(pieces), |(worker, mut piece)| {
+                work(&mut **worker, tiling, stages.clone(), &mut piece)
+            });
+
+            let half = tiling.lag(stages.clone()) + tiling.reach;
+            let around = |seam: usize| edge(seam).saturating_sub(half)..len.min(edge(seam) + half);
+            let mut pieces = cut(&mut arrays, place, (0..=slabs).map(around), |nodes| match nodes.len() > half {
+                true => wedge(nodes.start + half, [-1; 2]),
+                false if nodes.start == 0 => wedge(0, [0, -1]),
+                false => wedge(len, [-1, 0]),
+            });
+            // The first worker takes both ends of the grid, which together make a wedge like the others.
+            let mut last = pieces.pop().map(|last| (last, &mut self.joint));
+            let jobs = self.workers.iter_mut().zip(pieces).map(|(worker, piece)| (worker, piece, last.take()));
+            parallel::each(jobs, |(worker, mut piece, last)| {
+                let mut work = |piece: &mut Piece| work(&mut **worker, tiling, stages.clone(), piece);
+                match last {
+                    Some((last, joint)) if is_ring => joined([last, piece], joint, wedge(len, [-1; 2]), work),
+                    Some((mut last, _)) => [&mut piece, &mut last].into_iter().for_each(work),
+                    None => work(&mut piece),
+                }
+            });
+        }
+    }
+}
+
+fn wedge(tip: usize, slopes: [isize; 2]) -> Region {
+    Region { nodes: tip..tip, slopes }
+}
+
+/// The stretches of the `arrays` for some rising ranges of nodes. `place` tells where a node lies in each array.
+fn cut<'a>(
+    arrays: &'a mut Arrays,
+    place: impl Fn(usize, usize) -> usize,
+    ranges: impl Iterator<Item = Range<usize>>,
+    region: impl Fn(Range<usize>) -> Region,
+) -> Vec<Piece<'a>> {
+    let (mut rests, mut passed): (Arrays, _) = (arrays.iter_mut().map(|array| &mut **array).collect(), 0);
+    let piece = |nodes: Range<usize>| {
+        let take = |(array, rest): (usize, &mut &'a mut [f64])| {
+            let [from, to] = [nodes.start, nodes.end].map(|node| place(array, node) - place(array, passed));
+            rest.split_off_mut(..to).map(|taken| &mut taken[from..]).unwrap_or_default()
+        };
+        let arrays = rests.iter_mut().enumerate().map(take).collect();
+        passed = nodes.end;
+        Piece { origin: nodes.start, region: region(nodes), arrays }
+    };
+    ranges.map(piece).collect()
+}
+
+/// Does some `work` on a `region` of the last and the first piece of a ring, by way of `copies` that join them.
+fn joined([last, first]: [Piece; 2], copies: &mut Vec<Aligned>, region: Region, mut work: impl FnMut(&mut Piece)) {
+    copies.resize_with(copies.len().max(last.arrays.len()), || zeros(0));
+    let mut joint = Piece { origin: last.origin, region, arrays: Arrays::new() };
+    for ((copy, last), first) in copies.iter_mut().zip(&last.arrays).zip(&first.arrays) {
+        if copy.len() < last.len() + first.len() {
+            *copy = zeros(last.len() + first.len());
+        }
+        copy[..last.len()].copy_from_slice(last);
+        copy[last.len()..][..first.len()].copy_from_slice(first);
+        joint.arrays.push(&mut copy[..last.len() + first.len()]);
+    }
+    work(&mut joint);
+    for ((copy, last), first) in joint.arrays.iter().zip(last.arrays).zip(first.arrays) {
+        last.copy_from_slice(&copy[..last.len()]);
+        first.copy_from_slice(&copy[last.len()..]);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::num::NonZeroUsize;
+
+    use super::*;
+    use crate::time::tiling::Reach;
+
+    struct Idle;
+
+    impl Treatment for Idle {}
+
+    impl Worker for Idle {
+        fn push(&mut self, _: Segment, _: &mut [f64], _: &[f64], _: f64, _: &mut [f64]) {}
+
+        fn boundary(&mut self) -> &mut dyn Treatment {
+            self
+        }
+    }
+
+    #[test]
+    fn every_node_takes_every_stage_once_with_its_neighbours_up_to_date() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let cycle = Cycle { stages: &[Reach::Bonds, Reach::NextRow, Reach::Bonds], fields: 1 };
+        for _ in 0..300 {
+            let (threads, row_len, is_ring) = (random.usize(1..6), random.usize(1..4), random.bool());
+            let (len, reach) = (row_len * random.usize(1..400), row_len * random.usize(1..5));
+            let locality = Locality { reach, bytes: 0, repeats_work: random.bool(), is_ring };
+            let workers = (0..threads).map(|_| Box::new(Idle) as Box<dyn Worker>).collect();
+            let mut crew = Crew::new(workers, Layout { len, parts: 1, row_len }, Some(locality), Vec::new());
+            let (mut done, recorded, cache) = (vec![0.0; len], Runs::default(), random.usize(..40_000));
+            let pass = Pass { stages: 0..60, cycle, counts: [1, 0], recorded: &recorded, cache };
+            let stage = |_: &mut dyn Worker, stage: usize, segment: Segment, arrays: &mut [&mut [f64]]| {
+                assert!(segment.start.is_multiple_of(row_len) && segment.end.is_multiple_of(row_len));
+                let reach = if stage % 3 == 1 { row_len } else { reach } as isize;
+                let near = segment.start as isize - reach..segment.end as isize + reach;
+                for node in near.filter(|node| is_ring || (0..len as isize).contains(node)) {
+                    let count = arrays[0][segment.held.place(node.rem_euclid(len as isize) as usize)] as usize;
+                    // The stage that reaches only the next row follows closely, and overwrites nothing that others read.
+                    assert!((stage..=stage + if stage.is_multiple_of(3) { 2 } else { 1 }).contains(&count));
+                }
+                arrays[0][segment.places()].iter_mut().for_each(|count| *count += 1.0);
+            };
+            let arrays = Arrays::from_iter([&mut done[..]]);
+            parallel::with_threads(NonZeroUsize::new(threads).unwrap(), || crew.sweep(&pass, arrays, &stage));
+            assert!(done.iter().all(|&count| count == 60.0));
+        }
+    }
+}

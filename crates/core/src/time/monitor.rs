@@ -1,0 +1,62 @@
+//! What watches a run: for its amplitude and for blow-up, to tell its progress, and to save its state.
+
+use std::io;
+
+use super::tiling::CACHE;
+use super::{Record, System};
+use crate::checkpoint::{Checkpoints, Tape};
+use crate::{Error, Result};
+
+/// Saves or loads what a stepper holds.
+pub type State<'a> = &'a mut dyn FnMut(&mut Tape) -> io::Result<()>;
+
+pub struct Monitor<'a> {
+    /// The largest displacement inside the domain so far.
+    pub amplitude: f64,
+    /// The bytes that the run should try to work within.
+    pub cache: usize,
+    pub checkpoints: Option<&'a dyn Checkpoints>,
+    duration: f64,
+    progress: &'a dyn Fn(f64),
+}
+
+impl<'a> Monitor<'a> {
+    pub fn new(duration: f64, progress: &'a dyn Fn(f64)) -> Self {
+        Self { amplitude: 0.0, cache: CACHE, checkpoints: None, duration, progress }
+    }
+
+    /// Takes in the displacement `q` of a `system` at `time`.
+    pub fn observe(&mut self, system: &mut System, time: f64, q: &[f64]) -> Result<()> {
+        let amplitude = system.observer.amplitude(time, q);
+        if !amplitude.is_finite() {
+            return Err(Error::BlewUp { time });
+        }
+        self.amplitude = self.amplitude.max(amplitude);
+        system.boundary().observe(time, q, self.amplitude)?;
+        (self.progress)((time / self.duration).min(1.0));
+        Ok(())
+    }
+
+    /// Saves the run, if that is due.
+    pub(super) fn save(&mut self, system: &mut System, record: &mut Record, state: State) -> Result<()> {
+        if let Some(checkpoints) = self.checkpoints.filter(|checkpoints| checkpoints.is_due()) {
+            system.observer.flush()?;
+            checkpoints.save(&mut |file| self.transfer(&mut Tape::Saving(file), system, record, state));
+        }
+        Ok(())
+    }
+
+    /// Brings a run that has not begun to where it was last saved, if it was.
+    pub(super) fn resume(&mut self, system: &mut System, record: &mut Record, state: State) -> Result<()> {
+        let Some(mut file) = self.checkpoints.and_then(|checkpoints| checkpoints.load()) else { return Ok(()) };
+        let loaded = self.transfer(&mut Tape::Loading(&mut file), system, record, state);
+        loaded.map_err(|error| Error::Checkpoint { cause: error.to_string() })
+    }
+
+    fn transfer(&mut self, tape: &mut Tape, system: &mut System, record: &mut Record, state: State) -> io::Result<()> {
+        tape.value(&mut self.amplitude)?;
+        system.boundary().transfer(tape)?;
+        record.transfer(tape)?;
+        state(tape)
+    }
+}
