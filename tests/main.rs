@@ -6,6 +6,7 @@ mod features;
 mod input;
 mod layers;
 mod library;
+mod long_runs;
 mod marks;
 mod memory;
 mod paper;

@@ -2,9 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
+use super::bar::Bar;
 use super::publish;
 use super::tally::Tally;
-use super::terminal::{Bar, print, say};
+use super::terminal::{print, say};
 use crate::experiment::Experiment;
 use crate::input::InputError;
 use crate::report::Finished;

@@ -1,5 +1,6 @@
 //! The command line.
 
+mod bar;
 mod commands;
 mod publish;
 mod tally;
@@ -71,7 +72,7 @@ struct Selection {
     /// Only this study; may be repeated
     #[arg(long = "study", value_name = "NAME")]
     studies: Vec<String>,
-    /// How many cases run side by side [default: one for each core]
+    /// The threads that the cases share; a large case in the plane takes several [default: one for each core]
     #[arg(long, value_name = "N")]
     threads: Option<NonZeroUsize>,
     /// The memory that the whole run may use, in GB

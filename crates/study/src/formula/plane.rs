@@ -58,4 +58,8 @@ impl Source for Formula {
             .lasting_features()
             .ok_or(Error::Unresolved { what: "source" })
     }
+
+    fn is_product(&self) -> bool {
+        self.separates(Time)
+    }
 }

@@ -110,6 +110,26 @@ impl Formula {
         }
     }
 
+    /// Whether it is written as a function of `variable` alone, times one of the others alone.
+    pub fn separates(&self, variable: Variable) -> bool {
+        // For each operation: whether it uses the variable, whether it uses another, and whether it is such a product.
+        let mut kinds: Vec<[bool; 3]> = Vec::new();
+        for operation in &self.operations {
+            let ([a, b], is_product) = match *operation {
+                Operation::Constant(_) => ([[false, false, true]; 2], true),
+                Operation::Input(input) => ([[input == variable, input != variable, true]; 2], true),
+                Operation::Scale(a, _) => ([kinds[a]; 2], true),
+                Operation::Offset(a, _) | Operation::Call(_, a) | Operation::Lookup(_, a) => ([kinds[a]; 2], false),
+                Operation::Binary(kind, a, b) => {
+                    ([kinds[a], kinds[b]], matches!(kind, Binary::Multiply | Binary::Switch | Binary::Divide))
+                }
+            };
+            let uses = [a[0] || b[0], a[1] || b[1]];
+            kinds.push([uses[0], uses[1], uses != [true; 2] || (is_product && a[2] && b[2])]);
+        }
+        kinds.last().is_some_and(|kind| kind[2])
+    }
+
     /// The formula with `variable` fixed at `value`.
     pub fn with(&self, variable: Variable, value: f64) -> Self {
         let mut builder = Builder::default();

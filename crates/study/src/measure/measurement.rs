@@ -1,5 +1,7 @@
 //! The error at one time, and whether it comes from the mesh alone.
 
+use serde::{Deserialize, Serialize};
+
 use nlpml_core::Estimate;
 
 use super::norm::rms_and_max;
@@ -24,7 +26,7 @@ pub struct Distances {
 }
 
 /// Those in the case's norm. They are all that is kept of a frame until the run's estimates are known.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub struct Norms {
     error: f64,
     reference_error: f64,

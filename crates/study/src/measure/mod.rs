@@ -4,6 +4,7 @@
 
 mod case;
 mod choice;
+mod context;
 mod errors;
 mod finer;
 mod mark;
@@ -17,12 +18,13 @@ mod sampling;
 
 pub use self::case::{Against, Case, tell_apart};
 pub use self::choice::{ReferenceChoice, ReferenceKind};
+pub use self::context::{Context, Host};
 pub use self::errors::VISIBLE;
 pub use self::mark::Mark;
 pub use self::norm::Norm;
 pub use self::outcome::{Fields, Measurement, Outcome};
 pub use self::plane::{Picture, Pictures};
-pub use self::planning::{CaseDemand, Context, Planned, SharedForecast, Solved, THREAD, VALUE};
+pub use self::planning::{CaseDemand, Planned, SharedForecast, Solved, THREAD, VALUE};
 pub use self::references::References;
 use crate::setup::{BoundarySetting, Mesh, Setup, advice, explain};
 

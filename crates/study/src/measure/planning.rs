@@ -1,6 +1,5 @@
 //! Planning and running a case, and the memory and the time that this takes. The constants are measured.
 
-use std::path::PathBuf;
 use std::sync::OnceLock;
 
 use nlpml_core::{Complex64, Error, Plan, Profile, Solution, Summary};
@@ -9,7 +8,7 @@ use nlpml_reference::Forecast;
 use super::case::{MOVIE_FRAMES, MOVIE_NODES};
 use super::errors::{self, REFERENCE_TOLERANCES};
 use super::sampling::point_values;
-use super::{Against, Case, Outcome, References, StudyError, evenly, plane};
+use super::{Against, Case, Context, Outcome, StudyError, evenly, plane};
 use crate::formula::Formula;
 use crate::formula::Variable::{Position, Time};
 use crate::setup::Setup;
@@ -35,23 +34,12 @@ pub struct CaseDemand {
     /// The bytes that are likely, with the reference.
     pub likely_memory: f64,
     pub seconds: f64,
+    /// The threads that it can keep busy besides its own.
+    pub further_threads: usize,
 }
 
 /// The forecasts for a reference that some cases share: at its first tolerance, and at its second.
 pub type SharedForecast = [OnceLock<Forecast>; 2];
-
-/// Where the VTK file of the frame with some number goes, if the run writes files.
-pub type FramePath<'a> = &'a dyn Fn(usize) -> Option<PathBuf>;
-
-/// All that a run needs besides its case.
-#[derive(Clone, Copy)]
-pub struct Context<'a> {
-    pub setup: &'a Setup,
-    pub references: &'a References,
-    pub frame_path: FramePath<'a>,
-    /// It is told now and then what share of the final time has been reached.
-    pub progress: &'a (dyn Fn(f64) + Sync),
-}
 
 /// A case that is ready to run.
 pub struct Planned {
@@ -159,6 +147,7 @@ impl Planned {
             least_reference: 0.0,
             likely_memory: summary.likely_memory(),
             seconds: summary.seconds(),
+            further_threads: 0,
         };
 
         if let Some(large) = case.on_large_domain() {
@@ -211,7 +200,9 @@ impl Planned {
     /// Runs the solver.
     pub fn solve(&self, case: &Case, context: Context) -> Result<Solved, StudyError> {
         Ok(match &self.plan {
-            AnyPlan::Line(plan) => Solved::Line(Box::new(plan.run_with_progress(context.progress)?)),
+            AnyPlan::Line(plan) => {
+                Solved::Line(Box::new(plan.run_with_progress(&context.follow(self.demand.seconds, false))?))
+            }
             AnyPlan::Plane(plan) => Solved::Plane(Box::new(context.in_the_plane(case, plan)?)),
         })
     }

@@ -8,7 +8,7 @@ use nlpml_core::{Complex64, Error, Limits, Problem, Solution};
 use nlpml_reference::{Forecast, Levels};
 
 use super::finer::{Extrapolation, Finer};
-use super::{Against, Case, Mark, StudyError, plane};
+use super::{Against, Case, Context, Mark, StudyError, plane};
 use crate::formula::{Formula, Variable};
 use crate::setup::Setup;
 
@@ -140,7 +140,7 @@ impl References {
     }
 
     /// The reference for a `case` in the plane.
-    pub(super) fn in_the_plane(&self, setup: &Setup, case: &Case) -> Result<Arc<plane::Reference>, StudyError> {
+    pub(super) fn in_the_plane(&self, context: Context, case: &Case) -> Result<Arc<plane::Reference>, StudyError> {
         if let Some(reference) = plane::Reference::ready(case) {
             return Ok(Arc::new(reference));
         }
@@ -148,7 +148,7 @@ impl References {
         let ((slot, room), mut limits) =
             (self.slot(&self.in_the_plane, key, plane::Reference::bytes), case.scheme.limits);
         limits.memory = room;
-        let reference = slot.get_or_init(|| plane::Reference::new(setup, case, limits).map(Arc::new)).clone();
+        let reference = slot.get_or_init(|| plane::Reference::new(context, case, limits).map(Arc::new)).clone();
         self.lacked_memory.fetch_or(reference.as_ref().is_err_and(is_out_of_memory), Ordering::Relaxed);
         reference
     }

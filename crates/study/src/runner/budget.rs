@@ -7,7 +7,7 @@ use super::batch::Batch;
 use super::schedule::side_by_side;
 
 /// The bytes and the seconds that the program takes for itself. The limit leaves them out.
-const PROGRAM_BYTES: f64 = 3.5e7;
+const PROGRAM_BYTES: f64 = 3e7;
 const PROGRAM_SECONDS: f64 = 0.02;
 
 /// How a run shares out its memory.

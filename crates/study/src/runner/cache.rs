@@ -3,6 +3,8 @@
 //! A case's key covers the program, and is otherwise derived from the whole model and the whole case. The
 //! cache only saves time, so a failure to read or write it is passed over.
 //!
+//! A case in the plane that is under way keeps its checkpoints here, until it has finished.
+//!
 //! The VTK files of a case are written here too, frame by frame. Those in the results are second links to them.
 
 use std::collections::HashSet;
@@ -16,7 +18,7 @@ use crate::setup::Model;
 use crate::store::files::{hash, remove_temporaries, stage};
 
 const FOLDER: &str = ".nlpml-cache";
-const EXTENSIONS: [&str; 2] = ["case", "vti"];
+const EXTENSIONS: [&str; 3] = ["case", "vti", "state"];
 
 pub struct Cache {
     folder: PathBuf,
@@ -56,6 +58,22 @@ impl Cache {
     /// Where the VTK file of a case's `frame` goes.
     pub fn frame_path(&self, case: &Case, frame: usize) -> PathBuf {
         self.path(case, &format!("{frame}.{}", EXTENSIONS[1]))
+    }
+
+    /// Where a case's checkpoint with some `name` goes, unless the run keeps nothing for resuming.
+    pub fn state_path(&self, case: &Case, name: &str) -> Option<PathBuf> {
+        (!self.is_fresh).then(|| self.path(case, &format!("{name}.{}", EXTENSIONS[2])))
+    }
+
+    /// Removes a case's checkpoints.
+    pub fn forget_states(&self, case: &Case) {
+        let key = self.path(case, "");
+        for path in std::fs::read_dir(&self.folder).into_iter().flatten().flatten().map(|entry| entry.path()) {
+            let is_own = path.as_os_str().as_encoded_bytes().starts_with(key.as_os_str().as_encoded_bytes());
+            if is_own && path.extension().is_some_and(|extension| extension == EXTENSIONS[2]) {
+                let _ = std::fs::remove_file(path);
+            }
+        }
     }
 
     pub fn load(&self, case: &Case) -> Option<Outcome> {

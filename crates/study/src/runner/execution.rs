@@ -1,12 +1,14 @@
 //! Running a batch's cases side by side.
 
 use std::collections::HashMap;
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::batch::{Batch, Job, Task};
-use super::schedule::in_parallel;
+use super::schedule::{Threads, in_parallel};
 use super::{Budget, Cache, Options};
-use crate::measure::{Context, Outcome, References, Solved, StudyError};
+use crate::measure::{Case, Context, Host, Outcome, References, Solved, StudyError};
 use crate::studies::{Findings, Run};
 
 /// What is told of a run while it goes on. The unit type ignores it all.
@@ -17,8 +19,8 @@ pub trait Progress: Sync {
     /// A case has started.
     fn started(&self, _study: &str, _case: &str) {}
 
-    /// A further `share` of the time that the cases take has passed.
-    fn advanced(&self, _share: f64) {}
+    /// A further `share` of the time that the cases take has passed, or `was_saved` by a checkpoint.
+    fn advanced(&self, _share: f64, _was_saved: bool) {}
 }
 
 impl Progress for () {}
@@ -39,7 +41,7 @@ pub fn execute<R: Send>(
     // A case whose reference outgrows its share of the memory is run again with all of it, so that the
     // results do not depend on the number of threads.
     let budgets = [options.threads.get(), 1].map(|threads| Budget::new(batch, threads, options.limits.memory));
-    budgets.iter().for_each(|budget| solve(batch, budget, caches, progress, &mut outcomes));
+    budgets.iter().for_each(|budget| solve(batch, (budget, options.threads), caches, progress, &mut outcomes));
 
     let mut runs = batch.jobs.iter().map(|job| &job.case).zip(outcomes.into_iter().flatten());
     let tasks = batch.tasks.iter().map(|task| (task, runs.by_ref().take(task.jobs.len()).collect::<Vec<Run>>()));
@@ -55,7 +57,13 @@ pub fn execute<R: Send>(
 }
 
 /// Fills in the `outcomes` that are missing, except those that more memory for one case would change.
-fn solve(batch: &Batch, budget: &Budget, caches: &[Cache], progress: &dyn Progress, outcomes: &mut [Option<Measured>]) {
+fn solve(
+    batch: &Batch,
+    (budget, threads): (&Budget, NonZeroUsize),
+    caches: &[Cache],
+    progress: &dyn Progress,
+    outcomes: &mut [Option<Measured>],
+) {
     let groups = groups(batch, (0..outcomes.len()).filter(|&job| outcomes[job].is_none()).collect());
     let seconds = |group: &Group| batch.jobs[group.leader].demand.seconds;
     let total: f64 = groups.iter().map(seconds).sum();
@@ -70,25 +78,23 @@ fn solve(batch: &Batch, budget: &Budget, caches: &[Cache], progress: &dyn Progre
     drop(families);
 
     let rank = |(group, _): &(Group, _)| (batch.jobs[group.leader].family, seconds(group));
-    let finished = in_parallel(groups, budget.solvers, rank, |(group, references)| {
+    // A case takes the share of the threads that it has of the time, as far as it can use them.
+    let threads_of = |group: &Group| {
+        let fair =
+            ((seconds(group) / total * threads.get() as f64).round() as usize).max(threads.get() / budget.solvers);
+        let useful = 1 + batch.jobs[group.leader].demand.further_threads;
+        NonZeroUsize::new(fair.min(useful)).unwrap_or(NonZeroUsize::MIN).min(threads)
+    };
+    let run = |group: &Group, references: &References| {
         let leader = &batch.jobs[group.leader];
-        let (task, shown) = (&batch.tasks[leader.task], Mutex::new(0.0));
-        let reach = |share: f64| {
-            let mut shown = shown.lock().unwrap_or_else(PoisonError::into_inner);
-            let reached = share.max(*shown);
-            progress.advanced((reached - std::mem::replace(&mut *shown, reached)) * seconds(&group) / total);
-        };
+        let (task, left) = (&batch.tasks[leader.task], Mutex::new(seconds(group)));
+        let host = LocalHost { case: &leader.case, cache: caches.get(task.experiment), progress, total, left };
         progress.started(&task.study.name, &leader.case.label);
-        let frame_path = |frame: usize| Some(caches.get(task.experiment)?.frame_path(&leader.case, frame));
-        let context = Context {
-            setup: batch.setup_of(leader.task),
-            references: &references,
-            frame_path: &frame_path,
-            progress: &reach,
-        };
+        let context =
+            Context { setup: batch.setup_of(leader.task), references, host: &host, threads: threads_of(group) };
         let mut solution =
             leader.plan.as_ref().map_err(Clone::clone).and_then(|plan| plan.solve(&leader.case, context));
-        reach(1.0);
+        host.advanced(seconds(group), false);
 
         let measure = |index: usize, solution: Result<Solved, StudyError>| {
             let job = &batch.jobs[index];
@@ -103,9 +109,43 @@ fn solve(batch: &Batch, budget: &Budget, caches: &[Cache], progress: &dyn Progre
         let mut share = |frames: &[usize]| solution.as_mut().map_err(|error| error.clone())?.part(frames);
         let mut measured: Vec<_> = group.members.iter().map(|(job, frames)| measure(*job, share(frames))).collect();
         measured.push(measure(group.leader, solution));
+        if context.setup.model.plane.is_some() {
+            host.cache.iter().for_each(|cache| cache.forget_states(&leader.case));
+        }
         measured
+    };
+    let pool = Threads::new(threads.get());
+    let finished = in_parallel(groups, budget.solvers, rank, |(group, references)| {
+        pool.with(threads_of(&group).get(), || run(&group, &references))
     });
     finished.into_iter().flatten().for_each(|(job, outcome)| outcomes[job] = outcome);
+}
+
+/// The files and the progress of a case that runs here.
+struct LocalHost<'a> {
+    case: &'a Case,
+    cache: Option<&'a Cache>,
+    progress: &'a dyn Progress,
+    /// The estimated seconds of all the cases, and those that are left of this one.
+    total: f64,
+    left: Mutex<f64>,
+}
+
+impl Host for LocalHost<'_> {
+    fn frame_path(&self, frame: usize) -> Option<PathBuf> {
+        Some(self.cache?.frame_path(self.case, frame))
+    }
+
+    fn state_path(&self, name: &str) -> Option<PathBuf> {
+        self.cache?.state_path(self.case, name)
+    }
+
+    fn advanced(&self, seconds: f64, was_saved: bool) {
+        let mut left = self.left.lock().unwrap_or_else(PoisonError::into_inner);
+        let seconds = seconds.min(*left);
+        *left -= seconds;
+        self.progress.advanced(seconds / self.total, was_saved);
+    }
 }
 
 /// One run of the solver, and the other jobs that it serves, each with its frames of that run.

@@ -25,7 +25,7 @@ use crate::formula::suggestion;
 pub struct Options {
     /// The names of the studies; every study if it is empty.
     pub studies: Vec<String>,
-    /// How many cases run side by side; by default, one for each core.
+    /// The threads that the cases share; by default, one for each core. A large case in the plane takes several.
     pub threads: NonZeroUsize,
     /// The memory of the whole run, and the work of one case.
     pub limits: Limits,

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Condvar, Mutex, PoisonError};
 
 /// How many jobs with these `needs` in bytes may run side by side in `room`, and the bytes that they may take.
 ///
@@ -62,6 +62,37 @@ pub fn in_parallel<T: Send, R: Send>(
     });
     results.sort_by_key(|result| result.0);
     results.into_iter().map(|result| result.1).collect()
+}
+
+/// The threads of a run, of which a large case takes several.
+pub struct Threads {
+    free: Mutex<usize>,
+    freed: Condvar,
+    /// It is held while a case waits, so that smaller ones do not overtake it.
+    turn: Mutex<()>,
+}
+
+impl Threads {
+    pub fn new(count: usize) -> Self {
+        Self { free: Mutex::new(count), freed: Condvar::new(), turn: Mutex::default() }
+    }
+
+    /// Does some `work` once so many threads are free for it. The `count` must be at most their number.
+    pub fn with<R>(&self, count: usize, work: impl FnOnce() -> R) -> R {
+        /// Gives the threads back even if the work panics, so that no other job waits for ever.
+        struct Loan<'a>(&'a Threads, usize);
+        impl Drop for Loan<'_> {
+            fn drop(&mut self) {
+                *self.0.free.lock().unwrap_or_else(PoisonError::into_inner) += self.1;
+                self.0.freed.notify_all();
+            }
+        }
+        let (turn, free) = (self.turn.lock(), self.free.lock().unwrap_or_else(PoisonError::into_inner));
+        *self.freed.wait_while(free, |free| *free < count).unwrap_or_else(PoisonError::into_inner) -= count;
+        drop(turn);
+        let _loan = Loan(self, count);
+        work()
+    }
 }
 
 #[cfg(test)]

@@ -1,5 +1,6 @@
 //! Result folders. Bytes and record entries go in, and nothing that nlpml did not write is lost.
 
+pub mod checkpoint;
 pub mod files;
 mod folder;
 mod lock;

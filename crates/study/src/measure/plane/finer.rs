@@ -10,9 +10,9 @@ use nlpml_core::{Error, Limits, Scheme};
 
 use super::places::{Places, cells};
 use super::reference::{Stored, solve_at};
-use crate::measure::Case;
 use crate::measure::finer::{Finer, ORDERS, tail};
 use crate::measure::norm::rms_and_max;
+use crate::measure::{Case, Context};
 use crate::render::numbers::size;
 use crate::setup::Setup;
 
@@ -26,7 +26,7 @@ fn spacings(finer: &Finer, setup: &Setup) -> [f64; 3] {
 fn plan(setup: &Setup, case: &Case, spacing: f64, limits: &Limits) -> Result<Plan, Error> {
     let (problem, mut scheme) = (setup.model.in_the_plane(case.kernel_horizon(), case.mesh)?, Scheme::default());
     scheme.limits = *limits;
-    Plan::new(&problem, case.boundary.for_a_reference(), spacing, &case.times, &scheme)
+    case.planner()(&problem, case.boundary.for_a_reference(), spacing, &case.times, &scheme)
 }
 
 /// The bytes that are held while it is computed.
@@ -44,15 +44,18 @@ pub fn demand(finer: &Finer, setup: &Setup, case: &Case) -> Result<[f64; 2], Err
     Ok([finest.memory + held_bytes(finer, setup, case), ALL * finest.seconds()])
 }
 
-pub fn solve(finer: &Finer, setup: &Setup, case: &Case, mut limits: Limits) -> Result<Stored, Error> {
+pub fn solve(finer: &Finer, context: Context, case: &Case, mut limits: Limits) -> Result<Stored, Error> {
+    let setup = context.setup;
     limits.admit(held_bytes(finer, setup, case), 0.0)?;
     limits.memory -= held_bytes(finer, setup, case);
     let (spacings, components) = (spacings(finer, setup), setup.model.space().components());
     let [coarse_places, places] = [spacings[0], finer.spacing].map(|spacing| Places::new(setup, case, spacing));
     // The finest mesh goes first, since it is the likeliest to be refused.
-    let mut fine = solve_at(&plan(setup, case, spacings[2], &limits)?, &places, case)?;
-    let middle = solve_at(&plan(setup, case, spacings[1], &limits)?, &places, case)?;
-    let coarse = solve_at(&plan(setup, case, spacings[0], &limits)?, &coarse_places, case)?;
+    let solve = |name, level: usize, places| {
+        solve_at(context, (name, &plan(setup, case, spacings[level], &limits)?, places), case)
+    };
+    let (mut fine, middle, coarse) =
+        (solve("fine", 2, &places)?, solve("middle", 1, &places)?, solve("coarse", 0, &coarse_places)?);
 
     // The last two changes in each value on the coarsest mesh.
     let (shared, is_measured) = (fine.indices(&coarse_places), coarse_places.point_values(setup, spacings[0]));

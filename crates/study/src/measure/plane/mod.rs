@@ -5,6 +5,7 @@ mod pictures;
 mod places;
 mod planning;
 mod reference;
+mod resumable;
 mod run;
 
 pub use self::pictures::{Picture, Pictures};

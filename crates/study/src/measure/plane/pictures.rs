@@ -3,8 +3,7 @@
 use nlpml_core::plane::{Frame, Nodes};
 use serde::{Deserialize, Serialize};
 
-use crate::measure::planning::FramePath;
-use crate::measure::{Case, StudyError};
+use crate::measure::{Case, Host, StudyError};
 use crate::render::vtk::{self, Array, Lattice};
 use crate::store::Spooled;
 
@@ -43,7 +42,7 @@ impl Pictures {
     }
 
     /// Takes what it needs of a `frame`. Frames come in the order of time.
-    pub(super) fn add(&mut self, case: &Case, nodes: &Nodes, frame: &Frame, path: FramePath) -> Result<(), StudyError> {
+    pub(super) fn add(&mut self, case: &Case, nodes: &Nodes, frame: &Frame, host: &dyn Host) -> Result<(), StudyError> {
         let count = case.times.len();
         if frame.index >= count {
             let mut picture = Picture::new(nodes, frame, ANIMATION_NODES);
@@ -57,7 +56,7 @@ impl Pictures {
         if (1..=MOST_STILLS).any(|part| (part * count).div_ceil(MOST_STILLS) == frame.index + 1) {
             self.stills.push(Picture::new(nodes, frame, STILL_NODES));
         }
-        if let Some(path) = path(frame.index) {
+        if let Some(path) = host.frame_path(frame.index) {
             let (origin, counts) = (self.region.map(|range| range[0]), [nodes.x.len(), nodes.y.len()]);
             let lattice = Lattice { origin, spacing: case.mesh.spacing, counts };
             let arrays = [("displacement", &frame.displacement), ("velocity", &frame.velocity)];

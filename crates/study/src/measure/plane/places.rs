@@ -1,10 +1,8 @@
 //! Where a case is compared with its reference.
 
-use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use nlpml_core::Error;
-use nlpml_core::plane::{Frame, Nodes, Outcome, Plan, Point};
+use nlpml_core::plane::{Nodes, Point};
 
 use crate::formula::{Formula, Variable};
 use crate::measure::sampling::ON_A_NODE;
@@ -71,23 +69,7 @@ impl Places {
         values
     }
 
-    /// Runs a `plan`, and hands `each` frame over: at the receivers, or at all of the plan's nodes.
-    pub fn run(
-        &self,
-        plan: &Plan,
-        mut each: impl FnMut(Frame) -> ControlFlow<()>,
-        progress: &(dyn Fn(f64) + Sync),
-    ) -> Result<Outcome, Error> {
-        let Self::Receivers(points) = self else { return plan.frames_with_progress(each, progress) };
-        let traces = plan.traces_with_progress(points, progress)?;
-        if traces.frames.into_iter().try_for_each(&mut each).is_break() {
-            Err(Error::Stopped)
-        } else {
-            Ok(traces.outcome)
-        }
-    }
-
-    /// Those of such a frame's `values` that lie at these places. The plan's `nodes` must include them.
+    /// Those of a frame's `values` that lie at these places. The plan's `nodes` must include them.
     pub fn pick(&self, nodes: &Nodes, values: &[f64]) -> Vec<f64> {
         let Self::Nodes(own) = self else { return values.to_vec() };
         let components = values.len() / (nodes.x.len() * nodes.y.len());

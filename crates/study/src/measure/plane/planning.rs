@@ -1,7 +1,7 @@
 //! Planning a case in the plane, and the memory and the time that measuring it takes.
 
-use nlpml_core::Error;
-use nlpml_core::plane::Plan;
+use nlpml_core::plane::{Plan, Problem};
+use nlpml_core::{Boundary, Error, Scheme};
 
 use super::finer;
 use super::pictures::{ANIMATION_FRAMES, ANIMATION_NODES, MOST_STILLS, STILL_NODES};
@@ -14,20 +14,29 @@ use crate::setup::Setup;
 const REAL: f64 = size_of::<f64>() as f64;
 /// The copies of a frame that measuring it holds, and the bytes of each node while a case is planned.
 const COPIES: f64 = 10.0;
-const NODE: f64 = 100.0;
+const NODE: f64 = 40.0;
 /// The seconds for measuring one value, and for writing it to a file.
 const MEASURING: f64 = 5e-8;
 const WRITING: f64 = 1e-7;
+/// A reference that the solver computes can keep about this many times as many threads busy as its case.
+const LARGER_GRID: usize = 2;
 /// The least bytes of the Fourier modes, their likely bytes and seconds, and their seconds for each frame.
 const MODES_BYTES: [f64; 2] = [2e7, 5e7];
 const MODES_SECONDS: [f64; 2] = [0.2, 2e-3];
+
+type Planner = fn(&Problem, &Boundary, f64, &[f64], &Scheme) -> Result<Plan, Error>;
 
 impl Case {
     pub(in crate::measure) fn plan_in_the_plane(&self, setup: &Setup) -> Result<Plan, Error> {
         let problem = setup.model.in_the_plane(self.mesh.horizon, self.mesh)?;
         let movie = self.movie.filter(|_| self.keeps_snapshots).map(|until| evenly(0.0, until, ANIMATION_FRAMES));
         let times = [&self.times[..], &movie.unwrap_or_default()].concat();
-        Plan::new(&problem, &self.boundary.value, self.mesh.spacing, &times, &self.scheme)
+        self.planner()(&problem, &self.boundary.value, self.mesh.spacing, &times, &self.scheme)
+    }
+
+    /// What plans a run for its receivers, or for whole frames.
+    pub(super) fn planner(&self) -> Planner {
+        if self.receivers.is_some() { Plan::for_traces } else { Plan::new }
     }
 }
 
@@ -78,11 +87,13 @@ pub fn demand(setup: &Setup, case: &Case, plan: &Plan, first: bool) -> Result<Ca
         }
         _ => {}
     }
+    let is_solved_anew = matches!(case.against, Against::Finer(_) | Against::LargeDomain);
     Ok(CaseDemand {
         memory: own + memory,
         least_reference: reference[0],
         likely_memory: own + memory + reference[1],
         seconds,
+        further_threads: plan.useful_threads().get() * if is_solved_anew { LARGER_GRID } else { 1 } - 1,
     })
 }
 

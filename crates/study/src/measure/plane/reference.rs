@@ -8,9 +8,9 @@ use nlpml_reference::plane::{self as spectral, Equation};
 
 use super::finer;
 use super::places::Places;
+use super::resumable::Gathered;
 use crate::formula::Formula;
-use crate::measure::{Against, Case, StudyError};
-use crate::setup::Setup;
+use crate::measure::{Against, Case, Context, StudyError};
 
 /// The Fourier modes aim at this share of the amplitude.
 const TOLERANCE: f64 = 1e-8;
@@ -39,17 +39,22 @@ pub struct Stored {
     pub description: String,
 }
 
-/// Runs a `plan` for the times of a `case`, and keeps its solution at the `places`.
-pub fn solve_at(plan: &Plan, places: &Places, case: &Case) -> Result<Stored, Error> {
+/// The values and the energy of each frame.
+type Frames = (Vec<Vec<f64>>, Vec<f64>);
+
+impl Gathered for Frames {}
+
+/// Runs a `plan` for the times of a `case`, and keeps its solution at the `places`. The run has a `name` of its own.
+pub fn solve_at(context: Context, (name, plan, places): (&str, &Plan, &Places), case: &Case) -> Result<Stored, Error> {
     let (nodes, count) = (plan.nodes(), case.times.len());
-    let (mut values, mut energies) = (vec![Vec::new(); count], vec![0.0; count]);
-    let keep = |frame: Frame| {
+    let keep = |(values, energies): &mut Frames, frame: Frame| {
         if frame.index < count {
             (values[frame.index], energies[frame.index]) = (places.pick(&nodes, &frame.displacement), frame.energy);
         }
         ControlFlow::Continue(())
     };
-    let outcome = places.run(plan, keep, &|_| {})?;
+    let (outcome, (values, energies)) =
+        context.run((name, plan, places), (vec![Vec::new(); count], vec![0.0; count]), keep)?;
     let estimate = outcome.estimate;
     Ok(Stored {
         places: places.clone(),
@@ -89,12 +94,13 @@ impl Reference {
     }
 
     /// Computes the reference of any other `case`.
-    pub fn new(setup: &Setup, case: &Case, limits: Limits) -> Result<Self, StudyError> {
+    pub fn new(context: Context, case: &Case, limits: Limits) -> Result<Self, StudyError> {
+        let setup = context.setup;
         if let Some(large) = case.on_large_domain() {
             let places = Places::new(setup, case, case.mesh.spacing);
-            return Ok(Self::Stored(solve_at(&large.plan_in_the_plane(setup)?, &places, case)?));
+            return Ok(Self::Stored(solve_at(context, ("large", &large.plan_in_the_plane(setup)?, &places), case)?));
         } else if let Against::Finer(meshes) = &case.against {
-            let stored = finer::solve(meshes, setup, case, limits);
+            let stored = finer::solve(meshes, context, case, limits);
             return Ok(Self::Stored(stored.map_err(nlpml_reference::Error::Problem)?));
         }
         let equation = if matches!(case.against, Against::Local(_)) { Equation::Local } else { Equation::Nonlocal };

@@ -4,12 +4,16 @@ use std::ops::ControlFlow;
 
 use nlpml_core::plane::{Frame, Nodes, Plan};
 
+use serde::{Deserialize, Serialize};
+
 use super::places::Places;
+use super::resumable::Gathered;
 use super::{Pictures, Reference};
 use crate::measure::errors::{check_finite, fallback_case, is_in_table};
 use crate::measure::measurement::{Distances, Norms, has_departed};
-use crate::measure::planning::FramePath;
-use crate::measure::{Against, Case, Context, Fields, Mark, Measurement, Outcome, ReferenceKind, StudyError, VISIBLE};
+use crate::measure::{
+    Against, Case, Context, Fields, Host, Mark, Measurement, Outcome, ReferenceKind, StudyError, VISIBLE,
+};
 use crate::setup::BoundarySetting;
 
 impl Context<'_> {
@@ -30,27 +34,28 @@ impl Context<'_> {
 
     fn against_reference(self, case: &Case, plan: &Plan) -> Result<Outcome, StudyError> {
         let (setup, count) = (self.setup, case.times.len());
-        let reference = self.references.in_the_plane(setup, case)?;
+        let reference = self.references.in_the_plane(self, case)?;
         let (places, nodes) = (Places::new(setup, case, case.mesh.spacing), plan.nodes());
         let mut recorder = Recorder {
             case,
             reference: &reference,
             is_measured: places.point_values(setup, case.mesh.spacing),
-            norms: vec![(Norms::default(), 0.0); count],
             traces: case.receivers.as_ref().map(|_| Fields::at_times(&case.times)),
-            pictures: (case.keeps_snapshots && case.receivers.is_none()).then(|| Pictures::new(&nodes)),
             places: &places,
             nodes,
         };
-        let mut recorded = Ok(());
-        let record = |frame: Frame| {
-            recorded = recorder.record(frame, self.frame_path);
+        let pictures = (case.keeps_snapshots && case.receivers.is_none()).then(|| Pictures::new(&recorder.nodes));
+        let (kept, mut recorded) = (Kept { norms: vec![(Norms::default(), 0.0); count], pictures }, Ok(()));
+        let record = |kept: &mut Kept, frame: Frame| {
+            recorded = recorder.record(kept, frame, self.host);
             if recorded.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         };
-        let run = places.run(plan, record, self.progress);
-        let run = recorded.and(run.map_err(StudyError::from))?;
+        // A case may be run a second time, against another reference.
+        let name = if matches!(case.against, Against::Finer(_)) { "against-finer" } else { "run" };
+        let run = self.run((name, plan, &places), kept, record);
+        let (run, Kept { norms, pictures }) = recorded.and(run.map_err(StudyError::from))?;
 
-        let (Recorder { norms, is_measured, traces, pictures, .. }, summary) = (recorder, plan.summary());
+        let (Recorder { is_measured, traces, .. }, summary) = (recorder, plan.summary());
         let can_leave = case.receivers.is_none() && setup.model.is_open();
         let judge = |(&(own, peak), &time): (&(Norms, f64), &f64)| {
             let later = || norms.iter().zip(&*case.times).filter(|other| *other.1 > time).map(|other| other.0.0.energy);
@@ -95,24 +100,35 @@ impl Context<'_> {
     }
 }
 
-/// What is gathered from the frames.
+/// What is kept of the frames so far. Traces are not, since their frames all come at the end.
+#[derive(Serialize, Deserialize)]
+struct Kept {
+    /// For each of the case's times, the norms and the largest displacement.
+    norms: Vec<(Norms, f64)>,
+    pictures: Option<Pictures>,
+}
+
+impl Gathered for Kept {
+    fn is_intact(&self) -> bool {
+        self.pictures.iter().flat_map(|pictures| &pictures.files).all(|file| file.1.is_intact())
+    }
+}
+
+/// What measures the frames.
 struct Recorder<'a> {
     case: &'a Case,
     reference: &'a Reference,
     places: &'a Places,
     nodes: Nodes,
     is_measured: Vec<bool>,
-    /// For each of the case's times, the norms and the largest displacement.
-    norms: Vec<(Norms, f64)>,
     traces: Option<Fields>,
-    pictures: Option<Pictures>,
 }
 
 impl Recorder<'_> {
-    fn record(&mut self, frame: Frame, path: FramePath) -> Result<(), StudyError> {
+    fn record(&mut self, kept: &mut Kept, frame: Frame, host: &dyn Host) -> Result<(), StudyError> {
         let case = self.case;
-        if let Some(pictures) = &mut self.pictures {
-            pictures.add(case, &self.nodes, &frame, path)?;
+        if let Some(pictures) = &mut kept.pictures {
+            pictures.add(case, &self.nodes, &frame, host)?;
         }
         if frame.index >= case.times.len() {
             return Ok(());
@@ -143,7 +159,7 @@ impl Recorder<'_> {
         if let (Reference::Stored(large), Against::LargeDomain) = (self.reference, &case.against) {
             norms.reference_energy = Some(large.energies[frame.index]);
         }
-        self.norms[frame.index] = (norms, peak);
+        kept.norms[frame.index] = (norms, peak);
 
         if let Some(traces) = &mut self.traces {
             let value = |index: usize| match &sampled {
