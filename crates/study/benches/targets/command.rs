@@ -26,7 +26,7 @@ pub fn nlpml(files: impl IntoIterator<Item = PathBuf>, arguments: &[&str]) -> Re
         let kibibytes =
             status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse::<f64>().ok());
         peak = kibibytes.map(|size| 1024.0 * size).or(peak);
-        std::thread::sleep(Duration::from_millis(5));
+        std::thread::sleep(Duration::from_millis(1));
     }
 }
 

@@ -3,6 +3,7 @@
 use std::convert::identity;
 
 use nlpml_core::hot_loops::{self, Loop};
+use nlpml_core::plane::Model;
 
 use crate::{Result, fastest, spread};
 
@@ -31,21 +32,12 @@ struct Round {
     bandwidth: f64,
 }
 
-pub fn hot_loops() -> Result {
+/// Prints how near each of some `loops` comes to the limit that binds it.
+fn against_limits<const N: usize>(loops: [(&str, Loop); N]) -> Result {
     let mut arithmetic = hot_loops::arithmetic();
     println!("Instruction set {}. Each row is the round with the median share.", hot_loops::instruction_set());
     println!("The memory limit is the speed of just reading and writing what the loop does. Target: 50%.\n");
     println!("| loop | Gflop/s | limit | GB/s | limit | binds | share of the limit |\n|{}", " --- |".repeat(7));
-    let widest = format!("uniform stencil, {} bonds", hot_loops::WIDEST_DIRECT_STENCIL);
-    let loops = [
-        ("memory force, 5.2 at δ = 0.2, h = 2⁻⁶", hot_loops::memory(128, 21, 20, 2)),
-        ("memory force, 5.2 at δ = 0.5, h = 2⁻⁸", hot_loops::memory(512, 201, 20, 2)),
-        ("memory force, 5.3 at δ = 0.3, h = 2⁻⁸", hot_loops::memory(512, 363, 20, 1)),
-        ("auxiliary variables, h = 2⁻⁸", hot_loops::auxiliary(1024, 20)),
-        ("uniform stencil, 21 bonds", hot_loops::stencil(2048, 21, false)),
-        (&widest, hot_loops::stencil(2048, hot_loops::WIDEST_DIRECT_STENCIL, false)),
-        ("varying band, 242 bonds", hot_loops::band(2048, 242)),
-    ];
     for (name, mut work) in loops {
         let Loop { operations, bytes, .. } = work;
         let mut stream = work.traffic();
@@ -64,6 +56,34 @@ pub fn hot_loops() -> Result {
             100.0 * share(median)
         );
     }
+    Ok(())
+}
+
+pub fn in_the_plane() -> Result {
+    let (scalar, elastic) = (Model::Scalar, Model::Elastic);
+    against_limits([
+        ("one pass, scalar, δ = 3h", hot_loops::plane(scalar, 3, false)?),
+        ("one pass, scalar, δ = 8h", hot_loops::plane(scalar, 8, false)?),
+        ("one pass, elastic, δ = 4h", hot_loops::plane(elastic, 4, false)?),
+        ("one pass, elastic, δ = 8h", hot_loops::plane(elastic, 8, false)?),
+        ("two passes, elastic, δ = 16h", hot_loops::plane(elastic, 16, false)?),
+        ("bond by bond, elastic, δ = 4h", hot_loops::plane(elastic, 4, true)?),
+        ("moving the displacement", hot_loops::drift(1 << 14)),
+    ])
+}
+
+pub fn hot_loops() -> Result {
+    let widest = format!("uniform stencil, {} bonds", hot_loops::WIDEST_DIRECT_STENCIL);
+    let loops = [
+        ("memory force, 5.2 at δ = 0.2, h = 2⁻⁶", hot_loops::memory(128, 21, 20, 2)),
+        ("memory force, 5.2 at δ = 0.5, h = 2⁻⁸", hot_loops::memory(512, 201, 20, 2)),
+        ("memory force, 5.3 at δ = 0.3, h = 2⁻⁸", hot_loops::memory(512, 363, 20, 1)),
+        ("auxiliary variables, h = 2⁻⁸", hot_loops::auxiliary(1024, 20)),
+        ("uniform stencil, 21 bonds", hot_loops::stencil(2048, 21, false)),
+        (&widest, hot_loops::stencil(2048, hot_loops::WIDEST_DIRECT_STENCIL, false)),
+        ("varying band, 242 bonds", hot_loops::band(2048, 242)),
+    ];
+    against_limits(loops)?;
 
     println!("\nA uniform stencil on 2048 nodes: the direct form's time over the FFT's.");
     for span in [16, 32, 48, 64, 96, 128, 256] {

@@ -16,7 +16,7 @@ use nlpml_core::{Boundary, Plan, Scheme, Solution};
 type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 type Part = (&'static str, fn() -> Result);
 
-const PARTS: [Part; 12] = [
+const PARTS: [Part; 17] = [
     ("equal-accuracy", method::at_equal_accuracy),
     ("baseline", method::as_printed),
     ("reproduce", command::reproduce),
@@ -29,6 +29,11 @@ const PARTS: [Part; 12] = [
     ("plane-devito", plane::against_devito),
     ("plane-bonds", plane::against_bond_list),
     ("plane-layer", plane::layer_against_large_domain),
+    ("plane-threads", plane::threads),
+    ("plane-scaling", plane::with_the_mesh),
+    ("plane-features", plane::features),
+    ("plane-set-up", plane::set_up),
+    ("plane-loops", loops::in_the_plane),
 ];
 
 fn main() -> Result {

@@ -1,7 +1,7 @@
 """The plane's Verlet steps in Devito: devito_step.py scalar|elastic SPAN NODES STEPS STEP.
 
-The mesh size is 1, the kernel is 1/r, and walls surround the nodes, as in plane.rs. It prints the seconds that the
-steps took, and the first component at the node (NODES/3, NODES/4).
+The mesh size is 1, the kernel is 1/r, and walls surround the nodes, as in mod.rs. It prints the seconds that the
+steps took, and the first component at the node (NODES/2, NODES/3).
 """
 import sys
 import time
@@ -40,16 +40,16 @@ else:
     changes = {u: pull(u, part(2, 0)) + pull(v, part(1, 1), True), v: pull(v, part(0, 2)) + pull(u, part(1, 1), True)}
 operator = Operator([Eq(field.forward, 2 * field - field.backward + change) for field, change in changes.items()])
 
-wave = np.sin(7 * np.pi * np.arange(1, nodes + 1) / (nodes + 1))
+bump = np.exp(-80 * (np.arange(1, nodes + 1) / (nodes + 1) - 0.5) ** 2)
 seconds = []
 for _ in range(3):
     # From rest, the first step is half of what it would be after an equal one.
     v.data[:] = 0
-    u.data[:] = np.outer(wave, wave)
+    u.data[:] = np.outer(bump, bump)
     operator.apply(time_m=0, time_M=0)
     for field in changes:
         field.data[1] = (field.data[0] + field.data[1]) / 2
     start = time.perf_counter()
     operator.apply(time_m=1, time_M=steps - 1)
     seconds.append(time.perf_counter() - start)
-print(min(seconds), float(u.data[steps % 3, nodes // 3 - 1, nodes // 4 - 1]))
+print(min(seconds), float(u.data[steps % 3, nodes // 2 - 1, nodes // 3 - 1]))
