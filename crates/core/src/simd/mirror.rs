@@ -41,11 +41,20 @@ pub struct Mirror {
     arch: Arch,
 }
 
+/// Where in its rows a stencil starts.
+#[derive(Clone, Copy, Debug)]
+pub struct Start {
+    /// The first column, at the start of a cache line.
+    pub column: usize,
+    /// The column at which the values end that come before that. If it is 0, they are zeros.
+    pub preceding: usize,
+}
+
 /// One row's work.
 struct Row<'a> {
     stencil: &'a Mirror,
     rows: &'a [[&'a [f64]; 2]],
-    is_periodic: bool,
+    start: Start,
     scale: f64,
     out: &'a mut [f64],
 }
@@ -88,10 +97,10 @@ impl Mirror {
 
     /// Adds `scale` times the stencil to `out`, which is a whole number of cache lines.
     ///
-    /// `rows` holds both fields' rows, from a span below to a span above. They are of one length, and at least a line
-    /// longer than `out`. Before their start lie zeros or, if they are periodic, their last values.
-    pub fn add(&self, rows: &[[&[f64]; 2]], is_periodic: bool, scale: f64, out: &mut [f64]) {
-        (self.apply)(self.arch, Row { stencil: self, rows, is_periodic, scale, out });
+    /// `rows` holds both fields' rows, from a span below to a span above. They are of one length, and go on for at
+    /// least a line beyond `out`.
+    pub fn add(&self, rows: &[[&[f64]; 2]], start: Start, scale: f64, out: &mut [f64]) {
+        (self.apply)(self.arch, Row { stencil: self, rows, start, scale, out });
     }
 }
 
@@ -154,7 +163,7 @@ fn both_signs<S: Simd>(simd: S, a: Option<S::f64s>, b: Option<S::f64s>) -> [Opti
 #[inline(always)]
 fn add_row<S: Simd, const SPAN: usize, const SYMMETRY: u8, const DISC: bool>(simd: S, row: Row) {
     align_stack();
-    let Row { stencil, rows, is_periodic, scale, out } = row;
+    let Row { stencil, rows, start, scale, out } = row;
     let (zero, len, out) = (simd.splat_f64s(0.0), rows[0][0].len() / S::F64_LANES, S::as_mut_simd_f64s(out).0);
     let [mut above, mut below] = [[[&[] as &[S::f64s]; 2]; LINE + 1]; 2];
     unrolled!(B, {
@@ -166,8 +175,8 @@ fn add_row<S: Simd, const SPAN: usize, const SYMMETRY: u8, const DISC: bool>(sim
     });
     // What the last vector sends to the nodes a before it and a after it, and the part of its result that is known.
     let (mut backward, mut forward, mut pending) = ([zero; LINE + 1], [zero; LINE + 1], zero);
-    for turn in usize::from(!is_periodic)..out.len() + 2 {
-        let i = if turn == 0 { len - 1 } else { turn - 1 };
+    for turn in usize::from(start.preceding == 0)..out.len() + 2 {
+        let i = if turn == 0 { start.preceding } else { start.column } / S::F64_LANES + turn - 1;
         let (mut sums, mut differences) = ([None; LINE + 2], [None; LINE + 1]);
         unrolled!(B, {
             let sum = if B == 0 { above[0][0][i] } else { simd.add_f64s(above[B][0][i], below[B][0][i]) };

@@ -42,6 +42,8 @@ fn problems(model: Model) -> Vec<Problem> {
     let wide = [[0.0, 25.0], [0.0, 4.0]];
     let varying = Problem::new(model, kernel::varying(|_, x, y| 1.0 + x + y).cut_off_at(0.15), wide);
     let uniform = Problem::new(model, kernel::uniform(|_| 1.0).cut_off_at(0.4), [wide[0], [0.0, 0.5]]);
+    let ring = Problem::new(model, kernel::uniform(|_| 1.0).cut_off_at(0.5), [[0.0, 50.0], [0.0, 0.5]]).unwrap();
+    problems.push(ring.with_end(Side::Left, periodic).with_end(Side::Right, periodic));
     problems.extend([varying, uniform].map(|problem| problem.unwrap().with_end(Side::Right, free)));
     problems
 }

@@ -7,9 +7,14 @@ use pulp::Arch;
 use super::grid::Grid;
 use super::medium::Medium;
 use super::uniform::stencil;
-use crate::simd::mirror::{Mirror, Symmetry};
+use crate::simd::mirror::{Mirror, Start, Symmetry};
 use crate::simd::{Aligned, LINE, zeros};
 use crate::space::Stretch;
+
+/// A strip of columns is so narrow that its rows within reach take about this many bytes, which the nearest cache holds.
+/// Each repeats two lines, so for longer bonds than this the rows are left whole.
+const STRIP_BYTES: usize = 43 << 10;
+const LONGEST_IN_STRIPS: usize = 5;
 
 /// Σ K (sᵢ qᵢ − sⱼ qⱼ) over all bonds, where s is the share of a node that moves.
 ///
@@ -20,6 +25,8 @@ pub struct Short {
     /// For each component.
     stencils: Vec<Mirror>,
     span: usize,
+    /// The columns that are taken through all the rows before the next ones are.
+    strips: Vec<Range<usize>>,
     /// The columns that only half move.
     halved: Vec<usize>,
     /// A row that stands for those beyond the grid.
@@ -35,7 +42,14 @@ impl Short {
             let (own, other) = (stencil(medium, component), stencil(medium, 2));
             Mirror::new(arch, symmetry, medium.span, |[a, b]| [own(b, a), other(b, a)])
         };
+        let (len, column_bytes) = (
+            grid.axes[0].moving.end.next_multiple_of(LINE),
+            size_of::<f64>() * (2 * medium.span + 2) * grid.components,
+        );
+        let count = if medium.span <= LONGEST_IN_STRIPS { (len * column_bytes).div_ceil(STRIP_BYTES) } else { 1 };
+        let width = len.div_ceil(count).next_multiple_of(LINE);
         Some(Self {
+            strips: (0..len).step_by(width).map(|first| first..len.min(first + width)).collect(),
             stencils: symmetries.iter().enumerate().map(mirror).collect::<Option<_>>()?,
             span: medium.span,
             halved: grid.halved_columns(),
@@ -58,11 +72,14 @@ impl Short {
         let own_first: Vec<[&[f64]; 2]> = reached.map(lines).collect();
         let swapped = own_first.iter().map(|&[first, second]| [second, first]);
         let other_first: Vec<[&[f64]; 2]> = swapped.take(own_first.len() * (grid.components - 1)).collect();
-        for (row, out) in out.chunks_exact_mut(grid.stride()).enumerate() {
-            let components = self.stencils.iter().zip([&own_first, &other_first]);
-            for ((stencil, lines), out) in components.zip(out.chunks_exact_mut(grid.row_len())) {
-                let out = &mut out[..along.moving.end.next_multiple_of(LINE)];
-                stencil.add(&lines[row..=row + 2 * self.span], along.is_periodic(), scale, out);
+        for columns in &self.strips {
+            let wraps = columns.start == 0 && along.is_periodic();
+            let start = Start { column: columns.start, preceding: if wraps { along.len } else { columns.start } };
+            for (row, out) in out.chunks_exact_mut(grid.stride()).enumerate() {
+                let components = self.stencils.iter().zip([&own_first, &other_first]);
+                for ((stencil, lines), out) in components.zip(out.chunks_exact_mut(grid.row_len())) {
+                    stencil.add(&lines[row..=row + 2 * self.span], start, scale, &mut out[columns.clone()]);
+                }
             }
         }
         distinct.for_each(|row| self.prepare(grid, row, &mut q[entries(row)], false));

@@ -5,7 +5,7 @@
 
 use pulp::Arch;
 
-use crate::simd::mirror::{Mirror, Symmetry};
+use crate::simd::mirror::{Mirror, Start, Symmetry};
 use crate::simd::plane::{Pair, Parity, Rows, Table, fold, gather};
 use crate::simd::{Aligned, LINE, zeros};
 use crate::space::plane::medium::Medium;
@@ -59,7 +59,7 @@ impl Stencil {
             Loop::Short(mirror) => {
                 let rows: [_; 2 * LINE + 1] =
                     std::array::from_fn(|row| psi.map(|psi| &psi[row.min(2 * span) * width..][..out.len() + LINE]));
-                mirror.add(&rows, false, 1.0, out);
+                mirror.add(&rows, Start { column: 0, preceding: 0 }, 1.0, out);
             }
             Loop::Long(tables, folded) => {
                 let pairs = |lag: usize, sign: f64| -> Vec<Pair> {
