@@ -1,5 +1,7 @@
 //! The caller's choices of numerical method.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use crate::Result;
 use crate::error::{Error, positive};
 
@@ -128,17 +130,44 @@ pub struct Limits {
     pub memory: f64,
     /// Floating-point operations.
     pub work: f64,
+    /// Ends every run under these limits early. Not part of the stable interface.
+    #[doc(hidden)]
+    pub stop: Stop,
+}
+
+/// A flag that another thread may raise. It is no part of a run's settings, so all are equal and print alike.
+#[derive(Clone, Copy, Default)]
+pub struct Stop(pub Option<&'static AtomicBool>);
+
+impl Stop {
+    /// Fails once the flag is raised.
+    pub fn check(self) -> Result<()> {
+        if self.0.is_some_and(|flag| flag.load(Ordering::Relaxed)) { Err(Error::Stopped) } else { Ok(()) }
+    }
+}
+
+impl PartialEq for Stop {
+    fn eq(&self, _other: &Self) -> bool {
+        true
+    }
+}
+
+impl std::fmt::Debug for Stop {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("Stop")
+    }
 }
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { memory: 4e9, work: 1e14 }
+        Self { memory: 4e9, work: 1e14, stop: Stop::default() }
     }
 }
 
 impl Limits {
     /// Refuses a run of `memory` bytes and `work` operations if it is over either limit.
     pub fn admit(&self, memory: f64, work: f64) -> Result<()> {
+        self.stop.check()?;
         if memory.is_nan() || memory > self.memory {
             Err(Error::MemoryLimit { needed: memory, limit: self.memory })
         } else if work.is_nan() || work > self.work {

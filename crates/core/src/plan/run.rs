@@ -124,6 +124,7 @@ impl Plan {
 
     /// One run with the given vector instructions, without the comparison with an automatic one.
     pub(super) fn solve(&self, arch: Arch, mut monitor: Monitor) -> Result<Solution> {
+        monitor.stop = self.site.scheme.limits.stop;
         let (mut system, frequency) = self.assemble(arch)?;
         let (scales, stepper) = self.stepper(frequency);
         stepper.check(&scales)?;

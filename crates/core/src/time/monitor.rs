@@ -5,6 +5,7 @@ use std::io;
 use super::tiling::CACHE;
 use super::{Record, System};
 use crate::checkpoint::{Checkpoints, Tape};
+use crate::scheme::Stop;
 use crate::{Error, Result};
 
 /// Saves or loads what a stepper holds.
@@ -16,17 +17,19 @@ pub struct Monitor<'a> {
     /// The bytes that the run should try to work within.
     pub cache: usize,
     pub checkpoints: Option<&'a dyn Checkpoints>,
+    pub stop: Stop,
     duration: f64,
     progress: &'a dyn Fn(f64),
 }
 
 impl<'a> Monitor<'a> {
     pub fn new(duration: f64, progress: &'a dyn Fn(f64)) -> Self {
-        Self { amplitude: 0.0, cache: CACHE, checkpoints: None, duration, progress }
+        Self { amplitude: 0.0, cache: CACHE, checkpoints: None, stop: Stop::default(), duration, progress }
     }
 
     /// Takes in the displacement `q` of a `system` at `time`.
     pub fn observe(&mut self, system: &mut System, time: f64, q: &[f64]) -> Result<()> {
+        self.stop.check()?;
         let amplitude = system.observer.amplitude(time, q);
         if !amplitude.is_finite() {
             return Err(Error::BlewUp { time });

@@ -73,6 +73,7 @@ pub fn pass(
                 record.add_energy(index, step, system, [&leapfrog.q, &leapfrog.velocity])?;
             }
             record.read_before(leapfrog.next, step, system)?;
+            monitor.stop.check()?;
         }
         monitor.observe(system, checked as f64 * step, &leapfrog.q)?;
         if checked < last {

@@ -161,7 +161,8 @@ impl Plan {
             let (mut system, scales, stepper) = self.assemble(bonds, target, fixed, Arch::new())?;
             let times: Vec<f64> = self.order().into_iter().map(|index| self.times[index]).collect();
             let mut monitor = Monitor::new(self.site.duration, control.progress);
-            monitor.checkpoints = control.checkpoints[usize::from(is_check)];
+            (monitor.checkpoints, monitor.stop) =
+                (control.checkpoints[usize::from(is_check)], self.site.scheme.limits.stop);
             let (readings, mut estimate) = stepper.run(&scales, &mut system, &times, &mut monitor)?;
             estimate.truncation = self.data.spill * monitor.amplitude;
             // A force rounded to ε times the stiffness acts for the whole run, with random signs.

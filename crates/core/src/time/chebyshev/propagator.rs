@@ -100,6 +100,7 @@ impl<'a> Propagator<'a> {
         for term in (0..most_terms).filter(|term| *term >= least_terms || term.is_multiple_of(BATCH)) {
             self.terms.add(done..term + 1, &window, self.system, record, monitor);
             done = term + 1;
+            monitor.stop.check()?;
             let [q, w, _] = &self.terms.latest[term % 2];
             let size = self.weights[term].abs() * peak(&[parallel::peak(q), parallel::peak(w) / rate]);
             if !size.is_finite() {
