@@ -22,10 +22,13 @@
 //! ```
 
 mod cli;
+mod delivery;
 mod experiment;
 mod formula;
 mod input;
 mod measure;
+#[cfg(feature = "python")]
+mod python;
 mod render;
 mod report;
 mod runner;

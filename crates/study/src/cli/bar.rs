@@ -54,6 +54,10 @@ impl Progress for Bar {
         self.bar.set_message(format!("{study}: {case}"));
     }
 
+    fn ended(&self) {
+        self.bar.finish_and_clear();
+    }
+
     fn advanced(&self, share: f64, was_saved: bool) {
         let (mut state, elapsed) = (self.state(), self.started.elapsed());
         if was_saved && state.saved == 0.0 {

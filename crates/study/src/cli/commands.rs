@@ -3,30 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use super::bar::Bar;
-use super::publish;
 use super::tally::Tally;
 use super::terminal::{print, say};
+use crate::delivery::{self, Destination, Failure, Told};
 use crate::experiment::Experiment;
-use crate::input::InputError;
-use crate::report::Finished;
-use crate::runner::{self, Batch, Budget, Cache, Options, execute};
-use crate::store::{Folder, StoreError, page, windows_device};
+use crate::runner::{self, Batch, Budget, Cluster, Means, Options, execute};
 use crate::studies::{Output, Warnings};
-
-/// Why a command did not succeed.
-#[derive(Debug)]
-pub enum Failure {
-    /// Bad input or usage; no work was started.
-    Input(String),
-    /// An expectation failed, or a result cannot be trusted or written.
-    Untrusted(String),
-}
-
-impl From<InputError> for Failure {
-    fn from(error: InputError) -> Self {
-        Self::Input(error.to_string())
-    }
-}
 
 /// What to run, and with how much of the machine.
 pub struct Request {
@@ -34,19 +16,11 @@ pub struct Request {
     pub options: Options,
 }
 
-/// Where and how results are written.
-pub struct Destination {
-    pub out: Option<PathBuf>,
-    pub fresh: bool,
-    pub figure_data: bool,
-    pub index: bool,
-}
-
 /// `nlpml check`.
 pub fn check(request: &Request) -> Result<(), Failure> {
     let experiments = load(request)?;
     let batch = Batch::plan(&experiments, &request.options, Output::Files, |_| true)?;
-    warn_of_names(&batch);
+    delivery::warnings_of_names(&batch).for_each(|warning| say(&warning));
     let mut warnings: Vec<Warnings> = experiments.iter().map(|_| Warnings::default()).collect();
     for task in &batch.tasks {
         print(&format!("{}: {}\n", experiments[task.experiment].file, task.study.name));
@@ -84,7 +58,10 @@ pub fn verify(request: &Request) -> Result<(), Failure> {
         return Err(Failure::Input("none of these studies has an `expect`, so there is nothing to verify".into()));
     }
     let mut tally = Tally::default();
-    let judgements = execute(&batch, &request.options, &[], &Bar::new(), |_, findings| Ok(findings.judgement()));
+    let judgements =
+        execute(&batch, &request.options, Means { progress: &Bar::new(), ..Means::default() }, |_, findings| {
+            Ok(findings.judgement())
+        });
     for (task, findings) in batch.tasks.iter().zip(judgements) {
         tally.add(&experiments[task.experiment], &task.study.name, findings.as_ref().map_err(String::as_str));
     }
@@ -93,61 +70,22 @@ pub fn verify(request: &Request) -> Result<(), Failure> {
 }
 
 /// `nlpml run`.
-pub fn run(request: &Request, destination: &Destination) -> Result<(), Failure> {
+pub fn run(request: &Request, destination: &Destination, cluster: Option<&dyn Cluster>) -> Result<(), Failure> {
     let experiments = load(request)?;
-    let root = destination.out.clone().unwrap_or_else(|| "results".into());
-    let names = folder_names(request, destination)?;
-    let output = if destination.figure_data { Output::FigureData } else { Output::Files };
-    let batch = Batch::plan(&experiments, &request.options, output, |_| true)?;
-    let folders: Vec<PathBuf> = names.iter().map(|name| root.join(name)).collect();
-    let refuse = |error| match error {
-        StoreError::Foreign(_) | StoreError::Record(_) => {
-            Failure::Input(format!("{error}, or choose another folder with --out"))
-        }
-        _ => Failure::Input(format!("{error}; choose another folder with --out")),
-    };
-    if destination.index {
-        page::check(&root, publish::INDEX).map_err(refuse)?;
-    }
-    for (number, folder) in folders.iter().enumerate() {
-        let studies = batch.tasks.iter().filter(|task| task.experiment == number).map(|task| task.study.name.as_str());
-        Folder::open(folder).and_then(|folder| folder.check(studies)).map_err(refuse)?;
-        Cache::tidy(folder);
-    }
-    warn_of_names(&batch);
-    let caches = folders.iter().zip(&experiments);
-    let caches: Vec<Cache> =
-        caches.map(|(folder, own)| Cache::new(folder, &own.setup.model, destination.fresh)).collect();
-
-    let finished = execute(&batch, &request.options, &caches, &Bar::new(), |task, findings| {
-        Finished::new(findings, &experiments[task.experiment].title, &task.study.name, destination.figure_data)
-    });
-    let mut finished: Vec<_> = batch.tasks.iter().zip(finished).collect();
-
-    let (mut tally, mut listed) = (Tally::default(), Vec::new());
-    for (number, (experiment, folder)) in experiments.iter().zip(folders).enumerate() {
-        let own = finished.extract_if(.., |(task, _)| task.experiment == number);
-        let outcomes: Vec<(&str, Result<Finished, String>)> =
-            own.map(|(task, outcome)| (task.study.name.as_str(), outcome)).collect();
-        for (name, outcome) in &outcomes {
+    let (names, mut tally) = (folder_names(request, destination)?, Tally::default());
+    let mut audience = |told: Told| match told {
+        Told::Note(text) => say(text),
+        Told::Wrote(report) => say(&format!("wrote {}, with its tables and figures", report.display())),
+        Told::Study(experiment, name, outcome) => {
             outcome.iter().for_each(|finished| {
                 print(&format!("{}: {name}\n{}\n", experiment.title, finished.findings.sheet.plain()))
             });
             tally.add(experiment, name, outcome.as_ref().map(|finished| &finished.findings).map_err(String::as_str));
         }
-        let failures = outcomes.iter().filter_map(|(name, outcome)| Some((*name, outcome.as_ref().err()?.clone())));
-        let failures: Vec<(&str, String)> = failures.collect();
-        let done = outcomes.len() - failures.len();
-        if done > 0 {
-            let written = publish::results(&folder, experiment, outcomes);
-            tally.failed.extend(written.err().map(|error| error.to_string()));
-        }
-        caches[number].prune(done == experiment.studies.len());
-        listed.push((names[number].as_str(), experiment, failures));
-    }
-    if destination.index {
-        tally.failed.extend(publish::index(&root, &listed).err().map(|error| error.to_string()));
-    }
+    };
+    let means = Means { cluster, progress: &Bar::new(), ..Means::default() };
+    let unwritten = delivery::run((&experiments, &names), &request.options, destination, means, &mut audience)?;
+    tally.failed.extend(unwritten);
     tally.result()
 }
 
@@ -165,19 +103,6 @@ fn load(request: &Request) -> Result<Vec<Experiment>, Failure> {
     }
     request.options.check_names(&experiments).map_err(Failure::Input)?;
     Ok(experiments)
-}
-
-/// Warns of studies whose files could not be copied to Windows.
-fn warn_of_names(batch: &Batch) {
-    for task in &batch.tasks {
-        let (file, name) = (&batch.experiments[task.experiment].file, &task.study.name);
-        if let Some(device) = windows_device(name) {
-            say(&format!(
-                "warning: {file}: {name}: Windows cannot store this study's files, since it takes them for the device \
-                 {device}; rename the study"
-            ));
-        }
-    }
 }
 
 /// Each experiment's folder, relative to the root of the results.

@@ -2,10 +2,10 @@
 
 mod bar;
 mod commands;
-mod publish;
 mod tally;
 mod terminal;
 
+use std::ffi::OsString;
 use std::io::Write;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
@@ -14,10 +14,11 @@ use std::process::ExitCode;
 use clap::{Args, Parser};
 use nlpml_core::Limits;
 
-use self::commands::{Destination, Failure, Request};
+use self::commands::Request;
 use self::terminal::{note_failure, print, print_failure, say};
+use crate::delivery::{Destination, Failure};
 use crate::experiment::schema;
-use crate::runner::Options;
+use crate::runner::{Cluster, Options, own_build};
 
 const TEMPLATE: &str = include_str!("template.yaml");
 const PLANE_TEMPLATE: &str = include_str!("template-plane.yaml");
@@ -47,6 +48,9 @@ enum Command {
         /// Also write a README.md above the result folders, with every table
         #[arg(long)]
         index: bool,
+        /// Solve the cases on the Dask cluster with this scheduler; needs the program that pip installs
+        #[arg(long, value_name = "ADDRESS")]
+        scheduler: Option<String>,
     },
     /// Validate experiments, and print the sizes and settings that a run would use
     Check(Selection),
@@ -96,11 +100,26 @@ impl From<Selection> for Request {
     }
 }
 
+/// What reaches the scheduler at an address, or says why it cannot.
+pub type Connect<'a> = &'a dyn Fn(&str) -> Result<&'a dyn Cluster, String>;
+
 /// Runs the `nlpml` program on the process's arguments.
 pub fn main() -> ExitCode {
-    let result = match Command::try_parse() {
-        Ok(command) => carry_out(command),
-        Err(usage) if usage.use_stderr() => usage.exit(),
+    let refuse = |_: &str| {
+        Err("--scheduler needs the nlpml program of the Python package; run `pip install '.[dask]'` in the checkout"
+            .into())
+    };
+    ExitCode::from(program(std::env::args_os(), own_build(), &refuse))
+}
+
+/// Runs the program of some `build` on its `arguments`, of which the first is its name, and returns the exit status.
+pub fn program(arguments: impl IntoIterator<Item = OsString>, build: String, connect: Connect) -> u8 {
+    let result = match Command::try_parse_from(arguments) {
+        Ok(command) => carry_out(command, build, connect),
+        Err(usage) if usage.use_stderr() => {
+            let _ = usage.print();
+            return 2;
+        }
         Err(help) => {
             note_failure(help.print());
             Ok(())
@@ -117,13 +136,14 @@ pub fn main() -> ExitCode {
         say(&format!("error: {message}"));
         status = own.max(status);
     }
-    ExitCode::from(status)
+    status
 }
 
-fn carry_out(command: Command) -> Result<(), Failure> {
+fn carry_out(command: Command, build: String, connect: Connect) -> Result<(), Failure> {
     match command {
-        Command::Run { selection, out, fresh, figure_data, index } => {
-            commands::run(&selection.into(), &Destination { out, fresh, figure_data, index })
+        Command::Run { selection, out, fresh, figure_data, index, scheduler } => {
+            let cluster = scheduler.as_deref().map(connect).transpose().map_err(Failure::Input)?;
+            commands::run(&selection.into(), &Destination { out, fresh, figure_data, index, build }, cluster)
         }
         Command::Check(selection) => commands::check(&selection.into()),
         Command::Verify(selection) => commands::verify(&selection.into()),

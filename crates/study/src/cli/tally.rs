@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 
-use super::commands::Failure;
 use super::terminal::say;
+use crate::delivery::Failure;
 use crate::experiment::Experiment;
 use crate::studies::{Findings, Warnings};
 

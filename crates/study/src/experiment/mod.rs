@@ -8,9 +8,9 @@ use nlpml_core::{Boundary, Problem, Scheme, plane};
 use serde::Deserialize;
 
 use crate::input::leaves::Text;
-use crate::input::tree::Node;
+use crate::input::tree::{Content, Node};
 use crate::input::{self, FORMAT_VERSION, Fault, InputError, Reader, read_text};
-use crate::setup::{self, Setup};
+use crate::setup::{self, Setup, TableFiles, TableRows};
 use crate::studies::{self, NamedStudy};
 
 /// The keys of a whole file.
@@ -33,24 +33,48 @@ pub struct Experiment {
     pub(crate) studies: Vec<NamedStudy>,
     /// The file with its anchors expanded, its numbers evaluated and its defaults filled in.
     pub(crate) resolved: serde_json::Value,
+    /// The tables, as they were read.
+    #[cfg_attr(not(any(feature = "python", test)), expect(dead_code, reason = "only Python's workers are sent them"))]
+    pub(crate) tables: TableRows,
     tree: Node,
 }
 
 impl Experiment {
     /// Reads the file at `path`.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, InputError> {
-        let file = path.as_ref().display().to_string();
-        let text = read_text(path.as_ref()).map_err(|message| Fault::new(message).in_file(&file, ""))?;
+        let (file, text) = Self::text_of(path.as_ref())?;
         Self::parse(&file, &text)
+    }
+
+    /// The name of the file at `path` in messages, and its text.
+    pub(crate) fn text_of(path: &Path) -> Result<(String, String), InputError> {
+        let file = path.display().to_string();
+        let text = read_text(path).map_err(|message| Fault::new(message).in_file(&file, ""))?;
+        Ok((file, text))
     }
 
     /// Reads `text`. Messages name it as `file`, and its tables are looked for beside that.
     pub fn parse(file: &str, text: &str) -> Result<Self, InputError> {
-        Self::validate(file, text).map_err(|fault| fault.in_file(file, text))
+        Self::read(file, text, None, true)
     }
 
-    fn validate(file: &str, text: &str) -> Result<Self, Fault> {
-        let (tree, mut reader) = (Node::parse(text)?, Reader::default());
+    /// The same, with any `tables` that were read elsewhere. Unless it `needs_studies`, it may be a bare problem.
+    pub(crate) fn read(
+        file: &str,
+        text: &str,
+        tables: Option<&TableRows>,
+        needs_studies: bool,
+    ) -> Result<Self, InputError> {
+        let files = tables.map_or(TableFiles::In(Path::new(file).parent().unwrap_or(Path::new(""))), TableFiles::Read);
+        Self::validate(file, text, files, needs_studies).map_err(|fault| fault.in_file(file, text))
+    }
+
+    fn validate(file: &str, text: &str, files: TableFiles, needs_studies: bool) -> Result<Self, Fault> {
+        let (mut tree, mut reader) = (Node::parse(text)?, Reader::default());
+        if let (false, None, Content::Map(entries)) = (needs_studies, tree.get("studies").map(drop), &mut tree.content)
+        {
+            entries.push(("studies".into(), Node { place: tree.place.clone(), content: Content::Map(Vec::new()) }));
+        }
         // A newer format may have keys that this one lacks, so its version is the fault to report.
         if let Some(version) = tree.get("format").map(Text::deserialize).transpose()?
             && reader.number(&version)? != f64::from(FORMAT_VERSION)
@@ -59,8 +83,11 @@ impl Experiment {
             return Err(Fault::at(&version.place, message));
         }
         let keys = File::deserialize(&tree)?;
-        let setup = Setup::read(&mut reader, &keys, Path::new(file).parent().unwrap_or(Path::new("")))?;
+        let setup = Setup::read(&mut reader, &keys, files)?;
         let studies = studies::read(&mut reader, &keys.studies, &setup.model)?;
+        if needs_studies && studies.is_empty() {
+            return Err(Fault::at(&keys.studies.place, "give at least one study"));
+        }
         let stem = || Path::new(file).file_stem().map(|stem| stem.to_string_lossy().into_owned()).unwrap_or_default();
         let title = keys.title.map(|title| title.split_whitespace().collect::<Vec<_>>().join(" "));
         Ok(Self {
@@ -69,6 +96,7 @@ impl Experiment {
             title: title.filter(|title| !title.is_empty()).unwrap_or_else(stem),
             description: keys.description,
             resolved: resolved::experiment(&tree, &reader, &setup.model),
+            tables: reader.tables.iter().map(|(name, table)| (name.clone(), table.rows().to_vec())).collect(),
             setup,
             studies,
             tree,

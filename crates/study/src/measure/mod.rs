@@ -15,6 +15,8 @@ mod plane;
 mod planning;
 mod references;
 mod sampling;
+#[cfg(feature = "python")]
+pub mod whole;
 
 pub use self::case::{Against, Case, tell_apart};
 pub use self::choice::{ReferenceChoice, ReferenceKind};

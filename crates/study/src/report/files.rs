@@ -1,5 +1,7 @@
 //! A study's findings as files: its tables in every format, and its figures.
 
+use polars::prelude::DataFrame;
+
 use crate::measure::StudyError;
 use crate::render::figures::Drawn;
 use crate::render::{csv, escape, vtk};
@@ -8,6 +10,7 @@ use crate::studies::Findings;
 
 /// A study's findings, drawn and turned into files.
 pub struct Finished {
+    /// The tables are among the files, and only their columns are left here.
     pub findings: Findings,
     pub drawings: Vec<Drawn>,
     pub files: Vec<File>,
@@ -15,11 +18,17 @@ pub struct Finished {
     pub spooled: Vec<(String, Spooled)>,
 }
 
+/// Takes the rows out of a `table`, and leaves its columns.
+fn emptied(table: &mut DataFrame) -> DataFrame {
+    let columns = table.clear();
+    std::mem::replace(table, columns)
+}
+
 impl Finished {
     /// The files of the study `name`, in the experiment with this `title`.
     pub fn new(mut findings: Findings, title: &str, name: &str, figure_data: bool) -> Result<Self, StudyError> {
-        let mut files = vec![(format!("{name}.csv"), csv(std::mem::take(&mut findings.table))?)];
-        if let Some(summary) = findings.summary.take() {
+        let mut files = vec![(format!("{name}.csv"), csv(emptied(&mut findings.table))?)];
+        if let Some(summary) = findings.summary.as_mut().map(emptied) {
             files.push((format!("{name}.summary.csv"), csv(summary)?));
         }
         let markdown = format!(

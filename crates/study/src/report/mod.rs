@@ -36,7 +36,9 @@ pub fn page(
         let outcome = outcomes.iter().find(|outcome| outcome.0 == study.name).map(|outcome| &outcome.1);
         let (state, notice, body) = match (outcome, kept) {
             (Some(Ok(finished)), _) => {
-                (section::state(&finished.findings), String::new(), Some(section::body(experiment, finished)))
+                let findings = &finished.findings;
+                let player = player::player(experiment.setup.model.domain, &findings.movies, findings.movie_reference);
+                (section::state(findings), String::new(), Some(section::body(finished, &player)))
             }
             (Some(Err(error)), _) => {
                 let rest = if kept.is_some() { " What follows is from an earlier run." } else { "" };
@@ -85,6 +87,21 @@ pub fn page(
         html(&shell(&portable_path(&experiment.file))),
         html(&experiment.text),
         env!("CARGO_PKG_VERSION"),
+    )
+}
+
+/// One study as it stands in the report, but without its player, for a notebook.
+#[cfg(feature = "python")]
+pub fn excerpt(name: &str, outcome: &Result<Finished, String>) -> String {
+    let ((class, words), body) = match outcome {
+        Ok(finished) => (section::state(&finished.findings), section::body(finished, "")),
+        Err(error) => (("fail", "failed"), format!("<p class=\"fail box\">This study failed: {}.</p>\n", html(error))),
+    };
+    // Nested rules reach nothing else in the notebook.
+    let style = format!("<style>.nlpml {{ color: #1c1c1c; background: #fff; padding: 0 12px 4px;\n{STYLE}}}</style>");
+    format!(
+        "{style}\n<div class=\"nlpml\"><h2>{} <span class=\"badge {class}\">{words}</span></h2>\n{body}</div>\n",
+        html(name)
     )
 }
 

@@ -2,8 +2,7 @@
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 
-use super::{Finished, player};
-use crate::Experiment;
+use super::Finished;
 use crate::render::escape::html;
 use crate::render::figures::Drawn;
 use crate::render::sheet::Sheet;
@@ -25,7 +24,8 @@ pub fn badge(passed: bool, no_verdicts: bool, no_warnings: bool) -> (&'static st
     }
 }
 
-pub fn body(experiment: &Experiment, finished: &Finished) -> String {
+/// The section's HTML. A `player` needs the script of the page.
+pub fn body(finished: &Finished, player: &str) -> String {
     let findings = &finished.findings;
     let item =
         |class: &str, sign: &str, text: &str| format!("<li class=\"{class}\"><b>{sign}</b> {}</li>\n", html(text));
@@ -41,7 +41,7 @@ pub fn body(experiment: &Experiment, finished: &Finished) -> String {
     if !items.is_empty() {
         body += &format!("<ul class=\"verdicts\">\n{items}</ul>\n");
     }
-    body += &player::player(experiment.setup.model.domain, &findings.movies, findings.movie_reference);
+    body += player;
     body.extend(finished.drawings.iter().map(figure));
     if !findings.settings.is_empty() {
         let mut sheet = Sheet::new("How each case was run.".into(), &["case", "solver", "reference"]);

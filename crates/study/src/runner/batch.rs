@@ -46,6 +46,17 @@ impl<'a> Batch<'a> {
         output: Output,
         wanted: fn(&NamedStudy) -> bool,
     ) -> Result<Self, InputError> {
+        Self::plan_some(experiments, options, output, wanted, |_, _| true)
+    }
+
+    /// The same, with only those of a study's cases that are `picked` by its name and their number in it.
+    pub(super) fn plan_some(
+        experiments: &'a [Experiment],
+        options: &Options,
+        output: Output,
+        wanted: fn(&NamedStudy) -> bool,
+        picked: impl Fn(&str, usize) -> bool,
+    ) -> Result<Self, InputError> {
         let (mut batch, mut cases) = (Self { experiments, tasks: Vec::new(), jobs: Vec::new() }, Vec::new());
         for (number, experiment) in experiments.iter().enumerate() {
             let requested = |study: &&NamedStudy| {
@@ -55,7 +66,8 @@ impl<'a> Batch<'a> {
                 let refuse = |error| refusal(experiment, study, None, &error);
                 let (own, demand) = study.plan(&experiment.setup, &options.limits, output).map_err(refuse)?;
                 let first = cases.len();
-                cases.extend(own.into_iter().map(|case| (batch.tasks.len(), case)));
+                let own = own.into_iter().enumerate().filter(|(number, _)| picked(&study.name, *number));
+                cases.extend(own.map(|(_, case)| (batch.tasks.len(), case)));
                 batch.tasks.push(Task { experiment: number, study, jobs: first..cases.len(), demand });
             }
         }

@@ -20,6 +20,12 @@ use crate::store::files::{hash, remove_temporaries, stage};
 const FOLDER: &str = ".nlpml-cache";
 const EXTENSIONS: [&str; 3] = ["case", "vti", "state"];
 
+/// What tells this program from other builds of its version: the executable's size and date.
+pub fn own_build() -> String {
+    let file = std::env::current_exe().and_then(std::fs::metadata);
+    format!("{:?}", file.map(|file| (file.len(), file.modified().ok())).ok())
+}
+
 pub struct Cache {
     folder: PathBuf,
     /// What every case's key starts from.
@@ -36,13 +42,11 @@ impl Cache {
         remove_temporaries(&results.join(FOLDER));
     }
 
-    pub fn new(results: &Path, model: &Model, is_fresh: bool) -> Self {
-        // The executable's size and date tell builds of one version apart.
-        let build =
-            std::env::current_exe().and_then(std::fs::metadata).map(|file| (file.len(), file.modified().ok())).ok();
+    /// The cache under `results`, for a program of some `build`.
+    pub fn new(results: &Path, model: &Model, build: &str, is_fresh: bool) -> Self {
         Self {
             folder: results.join(FOLDER),
-            context: hash(format!("{} {build:?} {model:?} {is_fresh}", env!("CARGO_PKG_VERSION"))),
+            context: hash(format!("{} {build} {model:?} {is_fresh}", env!("CARGO_PKG_VERSION"))),
             is_fresh,
             used: Mutex::default(),
         }

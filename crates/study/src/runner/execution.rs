@@ -21,33 +21,59 @@ pub trait Progress: Sync {
 
     /// A further `share` of the time that the cases take has passed, or `was_saved` by a checkpoint.
     fn advanced(&self, _share: f64, _was_saved: bool) {}
+
+    /// Every study has ended.
+    fn ended(&self) {}
 }
 
 impl Progress for () {}
 
-type Measured = Result<Outcome, StudyError>;
+/// What solves cases elsewhere.
+pub trait Cluster: Sync {
+    /// Fills in the `outcomes` of a `batch` that are missing, and puts them into the `caches` as they come.
+    fn solve(
+        &self,
+        batch: &Batch,
+        options: &Options,
+        caches: &[Cache],
+        progress: &dyn Progress,
+        outcomes: &mut [Option<Measured>],
+    );
+}
 
-/// What `finish` makes of the findings of each task. `caches` has one for each experiment, or is empty.
+/// Where cases run and are kept, and who hears of them. `caches` has one for each experiment, or is empty.
+#[derive(Clone, Copy)]
+pub struct Means<'a> {
+    pub caches: &'a [Cache],
+    pub cluster: Option<&'a dyn Cluster>,
+    pub progress: &'a dyn Progress,
+}
+
+impl Default for Means<'_> {
+    fn default() -> Self {
+        Self { caches: &[], cluster: None, progress: &() }
+    }
+}
+
+pub type Measured = Result<Outcome, StudyError>;
+
+/// What `finish` makes of the findings of each task.
 pub fn execute<R: Send>(
     batch: &Batch,
     options: &Options,
-    caches: &[Cache],
-    progress: &dyn Progress,
+    means: Means,
     finish: impl Fn(&Task, Findings) -> Result<R, StudyError> + Sync,
 ) -> Vec<Result<R, String>> {
-    let load = |job: &Job| caches.get(batch.tasks[job.task].experiment)?.load(&job.case).map(Ok);
-    let mut outcomes: Vec<Option<Measured>> = batch.jobs.iter().map(load).collect();
-    progress.resumed(outcomes.iter().flatten().count(), outcomes.len());
-    // A case whose reference outgrows its share of the memory is run again with all of it, so that the
-    // results do not depend on the number of threads.
-    let budgets = [options.threads.get(), 1].map(|threads| Budget::new(batch, threads, options.limits.memory));
-    budgets.iter().for_each(|budget| solve(batch, (budget, options.threads), caches, progress, &mut outcomes));
-
+    let (outcomes, budget) =
+        (outcomes(batch, options, means), Budget::new(batch, options.threads.get(), options.limits.memory));
+    if options.limits.stop.check().is_err() {
+        return batch.tasks.iter().map(|_| Err("the run was stopped".into())).collect();
+    }
     let mut runs = batch.jobs.iter().map(|job| &job.case).zip(outcomes.into_iter().flatten());
     let tasks = batch.tasks.iter().map(|task| (task, runs.by_ref().take(task.jobs.len()).collect::<Vec<Run>>()));
     in_parallel(
         tasks.collect(),
-        budgets[0].presenters,
+        budget.presenters,
         |(task, _)| (0, task.demand.seconds),
         |(task, runs)| {
             let findings = task.study.findings(&batch.experiments[task.experiment].setup, runs, &options.limits);
@@ -56,14 +82,34 @@ pub fn execute<R: Send>(
     )
 }
 
+/// The outcome of every job, from the cache or anew. They are all there unless the run was stopped.
+pub(super) fn outcomes(
+    batch: &Batch,
+    options: &Options,
+    Means { caches, cluster, progress }: Means,
+) -> Vec<Option<Measured>> {
+    let load = |job: &Job| caches.get(batch.tasks[job.task].experiment)?.load(&job.case).map(Ok);
+    let mut outcomes: Vec<Option<Measured>> = batch.jobs.iter().map(load).collect();
+    progress.resumed(outcomes.iter().flatten().count(), outcomes.len());
+    cluster.inspect(|cluster| cluster.solve(batch, options, caches, progress, &mut outcomes));
+    // A case whose reference outgrows its share of the memory is run again with all of it, so that the
+    // results do not depend on the number of threads.
+    for side_by_side in [options.threads.get(), 1] {
+        let budget = Budget::new(batch, side_by_side, options.limits.memory);
+        solve(batch, (&budget, options), caches, progress, &mut outcomes);
+    }
+    outcomes
+}
+
 /// Fills in the `outcomes` that are missing, except those that more memory for one case would change.
 fn solve(
     batch: &Batch,
-    (budget, threads): (&Budget, NonZeroUsize),
+    (budget, options): (&Budget, &Options),
     caches: &[Cache],
     progress: &dyn Progress,
     outcomes: &mut [Option<Measured>],
 ) {
+    let (threads, is_stopped) = (options.threads, || options.limits.stop.check().is_err());
     let groups = groups(batch, (0..outcomes.len()).filter(|&job| outcomes[job].is_none()).collect());
     let seconds = |group: &Group| batch.jobs[group.leader].demand.seconds;
     let total: f64 = groups.iter().map(seconds).sum();
@@ -86,6 +132,9 @@ fn solve(
         NonZeroUsize::new(fair.min(useful)).unwrap_or(NonZeroUsize::MIN).min(threads)
     };
     let run = |group: &Group, references: &References| {
+        if is_stopped() {
+            return Vec::new();
+        }
         let leader = &batch.jobs[group.leader];
         let (task, left) = (&batch.tasks[leader.task], Mutex::new(seconds(group)));
         let host = LocalHost { case: &leader.case, cache: caches.get(task.experiment), progress, total, left };
@@ -100,7 +149,8 @@ fn solve(
             let job = &batch.jobs[index];
             let outcome =
                 job.plan.as_ref().map_err(Clone::clone).and_then(|plan| plan.measure(&job.case, solution?, context));
-            let is_final = budget.solvers == 1 || !references.lacked_memory();
+            // A reference that was stopped may pass for one that could not be refined.
+            let is_final = !is_stopped() && (budget.solvers == 1 || !references.lacked_memory());
             if let (Some(cache), Ok(outcome), true) = (caches.get(task.experiment), &outcome, is_final) {
                 cache.store(&job.case, outcome);
             }
@@ -109,7 +159,7 @@ fn solve(
         let mut share = |frames: &[usize]| solution.as_mut().map_err(|error| error.clone())?.part(frames);
         let mut measured: Vec<_> = group.members.iter().map(|(job, frames)| measure(*job, share(frames))).collect();
         measured.push(measure(group.leader, solution));
-        if context.setup.model.plane.is_some() {
+        if context.setup.model.plane.is_some() && !is_stopped() {
             host.cache.iter().for_each(|cache| cache.forget_states(&leader.case));
         }
         measured
@@ -149,13 +199,13 @@ impl Host for LocalHost<'_> {
 }
 
 /// One run of the solver, and the other jobs that it serves, each with its frames of that run.
-struct Group {
-    leader: usize,
-    members: Vec<(usize, Vec<usize>)>,
+pub(super) struct Group {
+    pub leader: usize,
+    pub members: Vec<(usize, Vec<usize>)>,
 }
 
 /// Lets each job join one of its family that takes snapshots of the same run, and leaves the others alone.
-fn groups(batch: &Batch, waiting: Vec<usize>) -> Vec<Group> {
+pub(super) fn groups(batch: &Batch, waiting: Vec<usize>) -> Vec<Group> {
     let alone = |leader: usize| Group { leader, members: Vec::new() };
     let (leaders, others): (Vec<usize>, Vec<usize>) =
         waiting.into_iter().partition(|&job| batch.jobs[job].case.keeps_snapshots);

@@ -4,6 +4,8 @@ mod batch;
 mod budget;
 mod cache;
 mod execution;
+#[cfg(any(feature = "python", test))]
+pub mod parcels;
 mod results;
 mod schedule;
 
@@ -13,8 +15,10 @@ use nlpml_core::Limits;
 
 pub use self::batch::Batch;
 pub use self::budget::{Budget, seconds};
-pub use self::cache::Cache;
-pub use self::execution::{Progress, execute};
+pub use self::cache::{Cache, own_build};
+#[cfg(feature = "python")]
+pub use self::execution::Measured;
+pub use self::execution::{Cluster, Means, Progress, execute};
 pub use self::results::{Results, StudyResult};
 use crate::experiment::Experiment;
 use crate::formula::suggestion;

@@ -2,7 +2,7 @@
 
 use polars::prelude::DataFrame;
 
-use super::{Batch, Options, execute};
+use super::{Batch, Means, Options, execute};
 use crate::experiment::Experiment;
 use crate::input::InputError;
 use crate::studies::{Findings, Output, Verdict};
@@ -40,7 +40,7 @@ impl Experiment {
         let experiments = std::slice::from_ref(self);
         options.check_names(experiments).map_err(|message| self.error_at(&["studies"], message))?;
         let batch = Batch::plan(experiments, options, Output::Files, |_| true)?;
-        let found = execute(&batch, options, &[], &(), |_, findings| Ok(StudyResult::new(findings)));
+        let found = execute(&batch, options, Means::default(), |_, findings| Ok(StudyResult::new(findings)));
         let named = batch.tasks.iter().zip(found).map(|(task, found)| StudyResult {
             name: task.study.name.clone(),
             ..found.unwrap_or_else(|failure| StudyResult { failure: Some(failure), ..StudyResult::default() })

@@ -16,7 +16,7 @@ use crate::input::leaves::{FreeText, List, Named, OrMap, Placed, Text};
 #[schemars(title = "nlpml experiment", extend("patternProperties" = {"^x-": {}}))]
 pub struct File<Study> {
     /// The version of this format. Default: 1.
-    #[expect(dead_code, reason = "it is read before the other keys are")]
+    #[allow(dead_code, reason = "it is read before the other keys are")]
     pub format: Option<Text>,
     /// The heading of tables and of the report. Default: the file's name.
     #[schemars(with = "Option<FreeText>")]

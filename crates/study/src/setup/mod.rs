@@ -10,8 +10,6 @@ mod scheme;
 mod space;
 mod tables;
 
-use std::path::Path;
-
 use nlpml_core::Scheme;
 
 pub use self::boundary::{Boundary as BoundaryKeys, BoundarySetting};
@@ -21,7 +19,7 @@ pub use self::plane::Plane;
 pub use self::remedy::{advice, explain, keys_of};
 pub use self::scheme::Quadrature;
 pub use self::space::{Space, Vector};
-pub use self::tables::uncovered;
+pub use self::tables::{TableFiles, TableRows, uncovered};
 use crate::formula::{Formula, Variable};
 use crate::input::{Fault, Reader};
 use crate::render::numbers::{short, size};
@@ -37,9 +35,9 @@ pub struct Setup {
 }
 
 impl Setup {
-    /// Validates the `keys`, and leaves the constants defined in the `reader`. Tables are looked for in `folder`.
-    pub fn read<Study>(reader: &mut Reader, keys: &File<Study>, folder: &Path) -> Result<Self, Fault> {
-        tables::read(reader, &keys.tables, folder)?;
+    /// Validates the `keys`, and leaves the constants defined in the `reader`.
+    pub fn read<Study>(reader: &mut Reader, keys: &File<Study>, files: TableFiles) -> Result<Self, Fault> {
+        tables::read(reader, &keys.tables, files)?;
         reader.define(&keys.constants, &[])?;
         let model = Model::read(reader, keys)?;
         if let Some(boundary) = keys.boundary.as_ref().filter(|_| !model.is_open()) {

@@ -1,5 +1,6 @@
 //! The key `tables`: reading them, and checking that they cover their use.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -26,21 +27,34 @@ pub struct Rows {
     rows: List<List>,
 }
 
-/// Gives the `reader` the tables. Their files are looked for in `folder`.
-pub fn read(reader: &mut Reader, tables: &Named<TableKeys>, folder: &Path) -> Result<(), Fault> {
+/// The rows of some tables, by their names.
+pub type TableRows = BTreeMap<String, Vec<[f64; 2]>>;
+
+/// Where the tables are that an experiment names by their files.
+#[derive(Clone, Copy)]
+pub enum TableFiles<'a> {
+    In(&'a Path),
+    /// They were read on another machine.
+    #[cfg_attr(not(any(feature = "python", test)), expect(dead_code, reason = "only Python's workers get such tables"))]
+    Read(&'a TableRows),
+}
+
+/// Gives the `reader` the tables.
+pub fn read(reader: &mut Reader, tables: &Named<TableKeys>, files: TableFiles) -> Result<(), Fault> {
     for (name, Placed { value, place }) in &tables.0 {
         reader.check_name(name, place)?;
         if reader.tables.len() == MAX_TABLES {
             return Err(Fault::at(place, format!("there may be at most {MAX_TABLES} tables")));
         }
-        let rows = match value {
-            OrMap::Plain(file) => {
+        let rows = match (value, files) {
+            (OrMap::Plain(_), TableFiles::Read(read)) => read.get(name).cloned().unwrap_or_default(),
+            (OrMap::Plain(file), TableFiles::In(folder)) => {
                 let on_line = |(line, message)| Fault::at(place, format!("{file}:{line}: {message}"));
                 let text =
                     read_text(&folder.join(file)).map_err(|error| Fault::at(place, format!("{file}: {error}")))?;
                 rising(csv::rows(&text).map_err(on_line)?).map_err(on_line)?
             }
-            OrMap::Map(Rows { rows }) => {
+            (OrMap::Map(Rows { rows }), _) => {
                 let rows = rows.value.0.iter().map(|row| match &row.value.0[..] {
                     [argument, value] => Ok((&row.place, [reader.number(argument)?, reader.number(value)?])),
                     _ => Err(Fault::at(&row.place, "expected two numbers, [argument, value]")),

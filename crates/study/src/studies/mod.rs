@@ -22,6 +22,8 @@ pub use self::demand::{Output, StudyDemand};
 pub use self::findings::{Findings, FrameFile, Verdict};
 pub use self::reading::read;
 use self::reading::{Horizon, StudyReader, Times};
+#[cfg(feature = "python")]
+pub use self::trust::Concern;
 pub use self::warnings::Warnings;
 use crate::input::Fault;
 use crate::measure::{Case, Outcome, StudyError, tell_apart};

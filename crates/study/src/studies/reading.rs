@@ -30,7 +30,7 @@ pub fn read(values: &mut Reader, keys: &Placed<Named<Placed<Keys>>>, model: &Mod
     if !studies.iter().any(|named| named.study.has_movie()) {
         studies.iter_mut().any(|named| named.study.add_movie());
     }
-    if studies.is_empty() { Err(Fault::at(&keys.place, "give at least one study")) } else { Ok(studies) }
+    Ok(studies)
 }
 
 /// A name becomes part of file names, so it must stay inside the folder on every system.

@@ -5,7 +5,7 @@ use std::path::Path;
 use serde::Deserialize;
 use serde_json::{Map, Value, json};
 
-use super::terminal::say;
+use super::{Audience, Told};
 use crate::experiment::Experiment;
 use crate::report::{self, Finished, Listing, Outline};
 use crate::store::files::{Kept, text};
@@ -21,6 +21,7 @@ pub fn results(
     path: &Path,
     experiment: &Experiment,
     outcomes: Vec<(&str, Result<Finished, String>)>,
+    audience: Audience,
 ) -> Result<(), StoreError> {
     let mut folder = Folder::open(path)?;
     for (name, finished) in outcomes.iter().filter_map(|(name, outcome)| Some((*name, outcome.as_ref().ok()?))) {
@@ -29,10 +30,16 @@ pub fn results(
     let is_absent = |name: &&String| experiment.studies.iter().all(|study| study.name != **name);
     for name in folder.record.studies.keys().filter(is_absent).cloned().collect::<Vec<_>>() {
         if came_from(experiment, &folder.record.studies[&name]) {
-            say(&format!("note: {} no longer has the study `{name}`, so its files are set aside", experiment.file));
+            audience(Told::Note(&format!(
+                "note: {} no longer has the study `{name}`, so its files are set aside",
+                experiment.file
+            )));
             folder.retire(&name);
         } else {
-            say(&format!("warning: {} also holds the study `{name}`, from another experiment", path.display()));
+            audience(Told::Note(&format!(
+                "warning: {} also holds the study `{name}`, from another experiment",
+                path.display()
+            )));
         }
     }
 
@@ -43,8 +50,11 @@ pub fn results(
     let spooled: Vec<_> = finished.flat_map(|finished| finished.spooled.iter().cloned()).collect();
     let files = outcomes.into_iter().filter_map(|outcome| outcome.1.ok()).flat_map(|finished| finished.files);
     folder.record.rest.insert(OUTLINE.into(), json!(outline));
-    folder.write(files.chain([(REPORT.into(), report.into_bytes())]).collect(), &spooled)?.iter().for_each(tell);
-    say(&format!("wrote {}, with its tables and figures", path.join(REPORT).display()));
+    folder
+        .write(files.chain([(REPORT.into(), report.into_bytes())]).collect(), &spooled)?
+        .iter()
+        .for_each(|kept| tell(kept, audience));
+    audience(Told::Wrote(&path.join(REPORT)));
     Ok(())
 }
 
@@ -52,7 +62,7 @@ pub fn results(
 pub type Listed<'a> = (&'a str, &'a Experiment, Vec<(&'a str, String)>);
 
 /// Writes the index of the folders that were `run`, and of the others under `root` that it lists already.
-pub fn index(root: &Path, run: &[Listed]) -> Result<(), StoreError> {
+pub fn index(root: &Path, run: &[Listed], audience: Audience) -> Result<(), StoreError> {
     let listing = |folder: &str| {
         let own = run.iter().find(|listed| listed.0 == folder);
         let record = Record::read(&root.join(folder)).unwrap_or_default();
@@ -73,16 +83,16 @@ pub fn index(root: &Path, run: &[Listed]) -> Result<(), StoreError> {
         let listings: Vec<Listing> = folders.iter().filter_map(|folder| listing(folder)).collect();
         report::index(&listings, |path| text(&root.join(path)))
     };
-    page::write(root, INDEX, revise)?.iter().for_each(tell);
+    page::write(root, INDEX, revise)?.iter().for_each(|kept| tell(kept, audience));
     Ok(())
 }
 
-fn tell(kept: &Kept) {
-    say(&format!(
+fn tell(kept: &Kept, audience: Audience) {
+    audience(Told::Note(&format!(
         "note: files that were edited, out of date or not on record are kept in {}: {}",
         kept.folder.display(),
         kept.names.join(", ")
-    ));
+    )));
 }
 
 fn outline(experiment: &Experiment, record: &Record) -> Outline {

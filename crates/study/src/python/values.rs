@@ -1,0 +1,127 @@
+//! Results on their way to Python, as dicts of plain values and NumPy arrays.
+
+use nlpml_core::sprs::CsMat;
+use numpy::IntoPyArray;
+use polars::prelude::DataFrame;
+use pyo3::IntoPyObjectExt;
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use super::work::Event;
+use crate::measure::whole::Whole;
+use crate::report::{self, Finished};
+use crate::studies::Findings;
+
+/// A table as the bytes of its CSV file, with the name and the type of each column.
+type Table = (Vec<u8>, Vec<(String, String)>);
+
+#[derive(Default, IntoPyObject)]
+pub struct Study {
+    name: String,
+    table: Option<Table>,
+    summary: Option<Table>,
+    text: String,
+    verdicts: Vec<(bool, String)>,
+    warnings: Vec<String>,
+    failure: Option<String>,
+    /// Each figure's file name and its bytes.
+    figures: Vec<(String, Vec<u8>)>,
+    html: String,
+}
+
+#[derive(Default, IntoPyObject)]
+pub struct Studies {
+    pub studies: Vec<Study>,
+    /// What the program would say of its files, and why any could not be written.
+    pub notes: Vec<String>,
+    pub unwritten: Vec<String>,
+}
+
+pub struct Solved {
+    pub whole: Whole,
+    pub findings: Findings,
+}
+
+pub struct Matrix {
+    pub entries: CsMat<f64>,
+    /// The coordinates of each node in turn, and how many it has.
+    pub nodes: Vec<f64>,
+    pub dimensions: usize,
+}
+
+fn verdicts(findings: &Findings) -> Vec<(bool, String)> {
+    findings.verdicts.iter().map(|verdict| (verdict.passed, verdict.text.clone())).collect()
+}
+
+fn warnings(findings: &Findings) -> Vec<String> {
+    findings.warnings.iter().map(ToString::to_string).collect()
+}
+
+impl Study {
+    pub fn new(name: &str, outcome: &Result<Finished, String>) -> Self {
+        let study = Self { name: name.into(), html: report::excerpt(name, outcome), ..Self::default() };
+        let Finished { findings, drawings, files, .. } = match outcome {
+            Ok(finished) => finished,
+            Err(failure) => return Self { failure: Some(failure.clone()), ..study },
+        };
+        let table = |ending: &str, columns: &DataFrame| {
+            let bytes = files.iter().find(|file| file.0 == format!("{name}.{ending}"))?.1.clone();
+            Some((bytes, columns.schema().iter().map(|(name, kind)| (name.to_string(), kind.to_string())).collect()))
+        };
+        Self {
+            table: table("csv", &findings.table),
+            summary: findings.summary.as_ref().and_then(|summary| table("summary.csv", summary)),
+            text: findings.sheet.plain(),
+            verdicts: verdicts(findings),
+            warnings: warnings(findings),
+            figures: drawings.iter().map(|drawn| (drawn.path.clone(), drawn.bytes.clone())).collect(),
+            ..study
+        }
+    }
+}
+
+impl Solved {
+    fn into_dict(self, python: Python<'_>) -> PyResult<Bound<'_, PyDict>> {
+        let (Self { whole, findings }, dict) = (self, PyDict::new(python));
+        let (energy, uncertainty): (Vec<f64>, Vec<f64>) =
+            whole.measurements.iter().map(|one| (one.energy, one.absolute_estimates[0])).unzip();
+        for (key, values) in
+            [("q", whole.displacement), ("velocity", whole.velocity), ("energy", energy), ("uncertainty", uncertainty)]
+        {
+            dict.set_item(key, values.into_pyarray(python))?;
+        }
+        dict.set_item("axes", whole.axes.into_iter().map(|axis| axis.into_pyarray(python)).collect::<Vec<_>>())?;
+        dict.set_item("verdicts", verdicts(&findings))?;
+        dict.set_item("warnings", warnings(&findings))?;
+        Ok(dict)
+    }
+}
+
+impl Matrix {
+    fn into_dict(self, python: Python<'_>) -> PyResult<Bound<'_, PyDict>> {
+        let ((starts, columns, values), dict) = (self.entries.into_csr().into_raw_storage(), PyDict::new(python));
+        dict.set_item("starts", starts.into_pyarray(python))?;
+        dict.set_item("columns", columns.into_pyarray(python))?;
+        dict.set_item("values", values.into_pyarray(python))?;
+        dict.set_item("nodes", self.nodes.into_pyarray(python))?;
+        dict.set_item("dimensions", self.dimensions)?;
+        Ok(dict)
+    }
+}
+
+impl Event {
+    /// Its kind and its value.
+    pub(super) fn into_python(self, python: Python<'_>) -> PyResult<(&'static str, Bound<'_, PyAny>)> {
+        Ok(match self {
+            Self::Connect(address) => ("connect", address.into_bound_py_any(python)?),
+            Self::Parcels(parcels) => ("parcels", parcels.into_bound_py_any(python)?),
+            Self::Status(status) => ("done", status.into_bound_py_any(python)?),
+            Self::Studies(studies) => ("done", studies.into_bound_py_any(python)?),
+            Self::Solved(solved) => ("done", solved.into_dict(python)?.into_any()),
+            Self::Matrix(matrix) => ("done", matrix.into_dict(python)?.into_any()),
+            Self::Answer(answer) => ("done", answer.into_bound_py_any(python)?),
+            Self::Refused(message) => ("refused", message.into_bound_py_any(python)?),
+            Self::Failed(message) => ("failed", message.into_bound_py_any(python)?),
+        })
+    }
+}
