@@ -16,5 +16,5 @@ jobs:
       - uses: actions/checkout@v4
       # A fixed version, so that a new release's lints cannot fail an unrelated change.
       - run: rustup toolchain install 1.95 --profile minimal --component clippy,rustfmt && rustup default 1.95
-      # Format, lints, tests, and `cargo xtask check`.
+      # Format, lints, tests, `cargo xtask check` and `cargo xtask python`.
       - run: .ci/run

@@ -2,6 +2,7 @@
 
 mod browser;
 mod latex;
+mod python;
 mod vtk;
 
 use std::ffi::OsString;
@@ -17,9 +18,10 @@ Usage: cargo xtask TASK
   bench [PART...]        Measure the speed figures of docs/performance.md
   browser [REPORT...]    Try reports in headless Chromium [default: those in results/]
   latex [DIR...]         Compile the tables under DIR with pdflatex [default: those of every shipped experiment]
+  python [FLAGS]         Build the Python package in target/python/, and run ruff, mypy and pytest, which gets the FLAGS
   vtk                    Read VTK files back with VTK itself, which it installs from PyPI
 
-FLAGS go to nlpml; see `cargo xtask run --help`. Set NLPML to use a binary that is already built.";
+Other FLAGS go to nlpml; see `cargo xtask run --help`. Set NLPML to use a binary that is already built.";
 
 /// The exit status, or why the task could not be started.
 type Outcome = Result<u8, String>;
@@ -35,6 +37,7 @@ fn main() -> ExitCode {
         Some("bench") => finish(cargo("bench").args(["--bench", "targets", "--"]).args(rest)),
         Some("browser") => browser::check(&rest),
         Some("latex") => latex::check(&rest),
+        Some("python") => python::check(&rest),
         Some("vtk") => vtk::check(),
         Some("help" | "--help" | "-h") => {
             println!("{USAGE}");
@@ -72,6 +75,11 @@ fn finish(command: &mut Command) -> Outcome {
     let status =
         command.status().map_err(|error| format!("cannot start {}: {error}", command.get_program().display()))?;
     Ok(status.code().and_then(|code| u8::try_from(code).ok()).unwrap_or(1))
+}
+
+/// Runs the `command` of a `step` that must succeed.
+fn require(step: &str, command: &mut Command) -> Result<(), String> {
+    if finish(command)? == 0 { Ok(()) } else { Err(format!("cannot {step}")) }
 }
 
 /// The files under `folder`, at any depth, that are `wanted`; sorted, and relative to the

@@ -3,17 +3,15 @@
 use std::path::Path;
 use std::process::Command;
 
-use crate::{Outcome, finish, nlpml, root};
+use crate::python::environment;
+use crate::{Outcome, finish, nlpml, require, root};
 
 /// Experiments whose snapshots and receivers have the same times, with the receivers on nodes.
 const EXPERIMENTS: [&str; 2] = ["vtk-scalar", "vtk-elastic"];
 
 pub fn check() -> Outcome {
     let scratch = root().join("target/vtk");
-    let python = scratch.join(if cfg!(windows) { "env/Scripts/python.exe" } else { "env/bin/python" });
-    if !python.exists() {
-        require("make a Python environment", Command::new("python3").args(["-m", "venv"]).arg(scratch.join("env")))?;
-    }
+    let python = environment(&scratch.join("env"))?;
     require("install vtk", Command::new(&python).args(["-m", "pip", "install", "--quiet", "vtk"]))?;
     for name in EXPERIMENTS {
         let file = Path::new("tests/data").join(name).with_extension("yaml");
@@ -23,8 +21,4 @@ pub fn check() -> Outcome {
     finish(
         Command::new(python).arg(root().join("xtask/src/read_vtk.py")).args(EXPERIMENTS.map(|name| scratch.join(name))),
     )
-}
-
-fn require(step: &str, command: &mut Command) -> Result<(), String> {
-    if finish(command)? == 0 { Ok(()) } else { Err(format!("cannot {step}")) }
 }
