@@ -53,11 +53,13 @@ def run(
         RunError: The results could not be written.
     """
     asked = request(experiment, threads, max_memory, max_work)
+    if not isinstance(studies, Iterable | None):
+        raise InputError(f"studies must be a name or a list of names, not {type(studies).__name__}")
     names = [] if studies is None else [studies] if isinstance(studies, str) else [str(name) for name in studies]
     if studies is not None and not names:
         raise InputError("studies names no study; leave it out to run them all")
-    if not isinstance(out, str | os.PathLike | None):
-        raise InputError(f"out must be the path of a folder, not {type(out).__name__}")
+    if not isinstance(out, str | os.PathLike | None) or out == "":
+        raise InputError(f"out must be the path of a folder, not {out!r}")
     if executor is not None:
         _spread.check(executor)
     folder = None if out is None else (os.fsdecode(out), build(), bool(fresh))
@@ -91,7 +93,8 @@ def solve(
         delta: The horizon, if the problem uses one.
         h: The mesh size.
         times: The time or the times at which the fields are wanted, in any order.
-        check_step: Whether a second run measures the error of a fixed `time_step`.
+        check_step: Whether a second run measures the error of a fixed `time_step`. If not, `uncertainty` and `passed`
+            ignore it.
         threads: The threads that a run in the plane may use; by default, one for each core.
         max_memory: The memory in GB that the run and its fields may take.
         max_work: The floating-point operations that the run may take.

@@ -1,10 +1,12 @@
 """From a caller's arguments to what the engine takes."""
 
+import contextlib
 import json
 import math
 import numbers
 import os
-from collections.abc import Mapping
+import reprlib
+from collections.abc import Mapping, Sized
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, TypeAlias
@@ -18,6 +20,8 @@ from nlpml._errors import InputError
 Experiment: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
 
 GIGABYTE = 1e9
+# So many rows stay within the limit on the values of a file.
+MOST_ROWS = 24_000
 # What messages and reports call an experiment that is a dict. Its tables are looked for in the working directory.
 DICT_NAME = "experiment"
 
@@ -51,9 +55,11 @@ def request(experiment: Experiment, threads: int | None, max_memory: float | Non
 
 def positive(name: str, value: object) -> float:
     """The argument `name`, which must be a positive number."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not 0 < float(value) < math.inf:
-        raise InputError(f"{name} must be a positive number, not {value!r}")
-    return float(value)
+    number = value.item() if isinstance(value, np.ndarray) and value.ndim == 0 else value
+    with contextlib.suppress(OverflowError):
+        if isinstance(number, numbers.Real) and not isinstance(number, bool) and 0 < float(number) < math.inf:
+            return float(number)
+    raise InputError(f"{name} must be a positive number, not {reprlib.repr(value)}")
 
 
 def mesh(delta: float | None, h: float) -> tuple[float | None, float]:
@@ -99,6 +105,10 @@ def _table(name: object, table: object) -> object:
     if isinstance(table, str | os.PathLike | Mapping):
         return table
     key = f"{DICT_NAME}: tables.{name}"
+    if isinstance(table, tuple | list) and len(table) == 2 and all(isinstance(part, Sized) for part in table):
+        first, second = (_reals(f"{key}: a table", part).size for part in table)
+        if first != second:
+            raise InputError(f"{key}: its two arrays must be of one length, and they have {first} and {second} values")
     values = _reals(f"{key}: a table", table)
     # Two by two values could be either. A tuple, or a list of arrays, holds columns.
     is_pair = isinstance(table, tuple) or (isinstance(table, list) and any(hasattr(x, "shape") for x in table))
@@ -106,6 +116,8 @@ def _table(name: object, table: object) -> object:
         values = values.T
     if values.ndim != 2 or values.shape[1] != 2:
         raise InputError(f"{key}: give two arrays of one length, or one with two columns, not shape {values.shape}")
+    if len(values) > MOST_ROWS:
+        raise InputError(f"{key}: a table may have at most {MOST_ROWS} rows, and this has {len(values)}; thin it out")
     return {"rows": values}
 
 

@@ -80,7 +80,10 @@ def spread(executor: Any, parcels: list[bytes], work: _engine.Work) -> None:
         for number, parcel in enumerate(parcels):
             # Dask orders tasks by their priority, and would share the result of a key that it has seen before.
             order = {"key": f"nlpml-{sweep}{number:x}", "priority": -number} if is_dask(executor) else {}
-            futures[number] = executor.submit(perform, parcel, build(), **order)
+            try:
+                futures[number] = executor.submit(perform, parcel, build(), **order)
+            except RuntimeError as error:
+                raise InputError(f"the executor takes no tasks: {error}") from error
             futures[number].add_done_callback(lambda _, number=number: ended.put(number))
         while futures:
             try:
@@ -101,5 +104,7 @@ def _hand_over(future: Any, number: int, work: _engine.Work) -> None:
         work.deliver(number, future.result())
     except WorkerError:
         raise
+    except concurrent.futures.CancelledError:
+        work.fail(number, "no worker finished this case, since it was cancelled or its executor was closed")
     except Exception as error:  # noqa: BLE001 (each executor has its own errors for a task that is lost)
         work.fail(number, f"no worker finished this case: {type(error).__name__}: {error}")

@@ -63,12 +63,14 @@ def test_bad_input_has_the_message_of_the_program(bar):
         ({"source": lambda x: x}, {}, "source: an experiment cannot hold a function"),
         ({"density": float("nan")}, {}, "density: nan is not a finite number"),
         ({"density": -1}, {}, "positive"),
-        ({"tables": {"f": ([0, 1, 2], [1, 2])}}, {}, "tables.f"),
+        ({"tables": {"f": ([0, 1, 2], [1, 2])}}, {}, "have 3 and 2 values"),
         ({"tables": {"f": ([0, 2, 1], [1, 2, 3])}}, {}, "must rise"),
         ({"initial": {"displacement": 0}}, {}, "nothing moves"),
         ({}, {"delta": None}, "`delta` is missing"),
         ({}, {"h": 0.3}, "does not fit"),
         ({}, {"h": "1/40"}, "h must be a positive number"),
+        ({}, {"h": 10**400}, "h must be a positive number"),
+        ({"tables": {"f": np.arange(50_000).reshape(-1, 2)}}, {}, "thin it out"),
         ({}, {"h": 1e-9}, "memory"),
         ({}, {"times": [1, -1]}, "times"),
         ({}, {"times": []}, "times"),
@@ -115,6 +117,12 @@ def test_solve_gives_what_receivers_on_its_nodes_record(bar, plate):
     np.testing.assert_allclose(solved.energy, table["energy"], rtol=1e-12)
 
 
+def test_a_boundary_whose_echo_is_not_measured_says_so(bar):
+    with pytest.warns(nlpml.ResultWarning, match="`sponge` boundary sends waves back"):
+        nlpml.solve(bar | {"boundary": {"type": "sponge", "thickness": 0.1, "z": 1}}, delta=0.1, h=0.025, times=2.2)
+
+
+@pytest.mark.filterwarnings("ignore:.*`dirichlet` boundary sends waves back")
 def test_the_stiffness_evolves_the_solution(bar, plate):
     for problem in (bar, bar | {"ends": "periodic"}, plate | {"ends": "periodic"}):
         mesh = {"delta": 0.3, "h": 0.125}

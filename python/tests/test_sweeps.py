@@ -129,4 +129,9 @@ def test_a_worker_of_another_build_is_refused_by_name(bar, client, monkeypatch):
 def test_what_is_no_executor_or_no_scheduler_is_bad_input(bar):
     with pytest.raises(nlpml.InputError, match="executor must be"):
         nlpml.run(bar, executor="threads")
+    with ThreadPoolExecutor(1) as closed:
+        bar["studies"] = {"m": {"type": "h-convergence", "time": 0.5, "delta": 0.1, "h": ["1/40", "1/80"]}}
+    for arguments in ({"executor": closed}, {"out": ""}, {"studies": 3}):
+        with pytest.raises(nlpml.InputError, match=next(iter(arguments))):
+            nlpml.run(bar, **arguments)
     assert "cannot reach a Dask scheduler" in program("run", "e.yaml", "--scheduler", "no://where", status=2).stderr

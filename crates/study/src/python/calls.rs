@@ -3,6 +3,7 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
+use nlpml_core::Boundary;
 use pyo3::prelude::*;
 
 use super::values::{Matrix, Solved, Studies, Study};
@@ -127,6 +128,13 @@ pub fn solve(
     let (whole, mut findings) =
         (whole.map_err(|error| Failure::Untrusted(format!("{}: {error}", case.label)))?, Findings::default());
     whole.warnings.iter().for_each(|warning| findings.warn(warning.clone()));
+    if experiment.setup.model.is_open() && matches!(case.boundary.value, Boundary::Sponge(_) | Boundary::Dirichlet) {
+        findings.warn(format!(
+            "a `{}` boundary sends waves back, and the uncertainty leaves those out; measure them with a \
+             `boundary-comparison`, or use `boundary: {{type: absorbing}}`",
+            case.boundary.kind
+        ));
+    }
     let concerns = whole
         .measurements
         .iter()

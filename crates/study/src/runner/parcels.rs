@@ -233,7 +233,8 @@ mod tests {
         let shipment = Shipment::new(&batch, &[], &arrived);
         let mut jobs: Vec<_> = shipment.parcels.iter().map(|parcel| parcel.0.clone()).collect();
         jobs.sort();
-        assert_eq!(jobs, [vec![0, 1], vec![2, 3], vec![4], vec![5]]);
+        // The first case also gives the report's wave, whose reference has other times.
+        assert_eq!(jobs, [vec![0], vec![1], vec![2, 3], vec![4], vec![5]]);
         assert!(shipment.parcels.is_sorted_by(|a, b| a.1 >= b.1));
         for (number, parcel) in shipment.pack(&options.limits).unwrap().iter().enumerate() {
             shipment.receive(number, Ok(&perform(parcel, Limits::default()).unwrap()), &(), &mut arrived);

@@ -35,7 +35,6 @@ pub type TableRows = BTreeMap<String, Vec<[f64; 2]>>;
 pub enum TableFiles<'a> {
     In(&'a Path),
     /// They were read on another machine.
-    #[cfg_attr(not(any(feature = "python", test)), expect(dead_code, reason = "only Python's workers get such tables"))]
     Read(&'a TableRows),
 }
 
