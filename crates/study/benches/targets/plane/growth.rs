@@ -40,8 +40,9 @@ pub fn layer_against_large_domain() -> Result {
 }
 
 pub fn threads() -> Result {
-    println!("One thread's time over two threads', for one case (target 1.7).\n");
-    heading(&["case", "one, s", "two, s", "ratio"]);
+    println!("One thread's time over two threads', for one case (target 1.7).");
+    println!("The machine's own ratio is that of two commands of one thread, run in turn and side by side.\n");
+    heading(&["case", "one, s", "two, s", "ratio", "its range", "the machine's"]);
     let cases = [
         ("scalar, 512², 10,000 steps", Case { steps: 10_000, ..SCALAR }),
         ("elastic, 512², 3000 steps", Case { steps: 3000, ..PLATE }),
@@ -50,11 +51,22 @@ pub fn threads() -> Result {
         ("elastic, 512², by the series", Case { scheme: SERIES, steps: 3000, ..PLATE }),
     ];
     for (name, case) in cases {
-        let (one, two) = in_turns(ROUNDS, || case.run(), || Case { threads: 2, ..case }.run())?;
-        if case.run()?.value != (Case { threads: 2, ..case }).run()?.value {
-            return Err(format!("the result of {name} depends on the threads").into());
+        let mut rounds = Vec::new();
+        for _ in 0..ROUNDS {
+            let (one, two) = (case.run()?, Case { threads: 2, ..case }.run()?);
+            if one.value != two.value {
+                return Err(format!("the result of {name} depends on the threads").into());
+            }
+            let seconds = || case.run().map_or(f64::NAN, |run| run.seconds);
+            let both = std::thread::scope(|scope| {
+                [(); 2].map(|()| scope.spawn(seconds)).map(|run| run.join().unwrap_or(f64::NAN))
+            });
+            rounds.push([one.seconds, two.seconds, 2.0 * one.seconds / both[0].max(both[1])]);
         }
-        println!("| {name} | {one:.2} | {two:.2} | {:.2} |", one / two);
+        let [least, [one, two, _], most] = spread(rounds.clone(), |round| round[0] / round[1]);
+        let (range, machine) =
+            (format!("{:.2} to {:.2}", least[0] / least[1], most[0] / most[1]), spread(rounds, |round| round[2])[1][2]);
+        println!("| {name} | {one:.2} | {two:.2} | {:.2} | {range} | {machine:.2} |", one / two);
     }
     Ok(())
 }
