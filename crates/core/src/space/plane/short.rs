@@ -12,9 +12,11 @@ use crate::simd::{Aligned, LINE, zeros};
 use crate::space::Stretch;
 
 /// A strip of columns is so narrow that its rows within reach take about this many bytes, which the nearest cache holds.
-/// Each repeats two lines, so for longer bonds than this the rows are left whole.
+/// Each repeats two lines and cuts the streams that the processor fetches ahead. So the rows are left whole for longer
+/// bonds than this, and if it would take more strips than this.
 const STRIP_BYTES: usize = 43 << 10;
 const LONGEST_IN_STRIPS: usize = 5;
+const MOST_STRIPS: usize = 5;
 
 /// Σ K (sᵢ qᵢ − sⱼ qⱼ) over all bonds, where s is the share of a node that moves.
 ///
@@ -46,7 +48,8 @@ impl Short {
             grid.axes[0].moving.end.next_multiple_of(LINE),
             size_of::<f64>() * (2 * medium.span + 2) * grid.components,
         );
-        let count = if medium.span <= LONGEST_IN_STRIPS { (len * column_bytes).div_ceil(STRIP_BYTES) } else { 1 };
+        let count = (len * column_bytes).div_ceil(STRIP_BYTES);
+        let count = if medium.span <= LONGEST_IN_STRIPS && count <= MOST_STRIPS { count } else { 1 };
         let width = len.div_ceil(count).next_multiple_of(LINE);
         Some(Self {
             strips: (0..len).step_by(width).map(|first| first..len.min(first + width)).collect(),
