@@ -23,12 +23,16 @@ def main() -> int:
     def serve(kind: str, value: Any) -> None:
         if kind == "parcels":
             _spread.spread(clients[0], value, work)
-        else:
+            return
+        try:
             clients.append(stack.enter_context(_connect(value)))
             _spread.check(clients[0])
-            if not clients[0].nthreads():
-                print(f"note: the scheduler at {value} has no workers yet, so the cases wait for one", file=sys.stderr)
-            work.deliver(0, b"")
+        except (InputError, WorkerError) as error:
+            work.fail(0, str(error))
+            return
+        if not clients[0].nthreads():
+            print(f"note: the scheduler at {value} has no workers yet, so the cases wait for one", file=sys.stderr)
+        work.deliver(0, b"")
 
     with contextlib.ExitStack() as stack:
         try:

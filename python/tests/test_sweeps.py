@@ -134,4 +134,5 @@ def test_what_is_no_executor_or_no_scheduler_is_bad_input(bar):
     for arguments in ({"executor": closed}, {"out": ""}, {"studies": 3}):
         with pytest.raises(nlpml.InputError, match=next(iter(arguments))):
             nlpml.run(bar, **arguments)
-    assert "cannot reach a Dask scheduler" in program("run", "e.yaml", "--scheduler", "no://where", status=2).stderr
+    said = program("run", "e.yaml", "--scheduler", "no://where", status=2).stderr
+    assert "error: cannot reach a Dask scheduler" in said and "stopped" not in said
