@@ -3,20 +3,17 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use nlpml_core::Boundary;
 use pyo3::prelude::*;
 
 use super::values::{Matrix, Solved, Studies, Study};
 use super::work::{Event, Link};
 use crate::delivery::{self, Destination, Failure, Told};
 use crate::experiment::Experiment;
-use crate::formula::Variable;
 use crate::measure::whole::{self, Whole};
 use crate::measure::{Against, Case, Norm, StudyError};
-use crate::render::numbers::short;
 use crate::report::Finished;
 use crate::runner::{Batch, Cluster, Means, Options, execute};
-use crate::setup::{Mesh, keys_of};
+use crate::setup::{Mesh, Model, keys_of};
 use crate::studies::{Concern, Findings, Output};
 
 /// An experiment, and how much of the machine it may take.
@@ -53,8 +50,7 @@ impl Request {
         link: &Link,
     ) -> Result<(Experiment, Case), Failure> {
         let experiment = self.experiment(false)?;
-        let model = &experiment.setup.model;
-        if horizon.is_none() && (model.kernel_uses_horizon() || model.data_use(Variable::Horizon)) {
+        if horizon.is_none() && experiment.setup.model.uses_horizon() {
             return Err(Failure::Input(format!("{}: `delta` is missing, and the problem uses it", experiment.file)));
         }
         let mut case =
@@ -117,10 +113,7 @@ pub fn solve(
 ) -> Result<Event, Failure> {
     let (experiment, mut case) = request.case(mesh, times, link)?;
     if experiment.setup.model.is_at_rest() {
-        return Err(Failure::Input(format!(
-            "{}: nothing moves; give `initial` data, a `source`, `loads` or a driven end",
-            experiment.file
-        )));
+        return Err(Failure::Input(format!("{}: {}", experiment.file, Model::AT_REST)));
     }
     case.scheme.measures_time_error = check_step;
     let whole =
@@ -128,21 +121,14 @@ pub fn solve(
     let (whole, mut findings) =
         (whole.map_err(|error| Failure::Untrusted(format!("{}: {error}", case.label)))?, Findings::default());
     whole.warnings.iter().for_each(|warning| findings.warn(warning.clone()));
-    if experiment.setup.model.is_open() && matches!(case.boundary.value, Boundary::Sponge(_) | Boundary::Dirichlet) {
+    if experiment.setup.model.is_open() && case.boundary.is_baseline() {
         findings.warn(format!(
             "a `{}` boundary sends waves back, and the uncertainty leaves those out; measure them with a \
              `boundary-comparison`, or use `boundary: {{type: absorbing}}`",
             case.boundary.kind
         ));
     }
-    let concerns = whole
-        .measurements
-        .iter()
-        .zip(&*case.times)
-        .filter_map(|(one, &time)| Some((Concern::of(one, whole.amplitude)?, time)));
-    if let Some((concern, time)) = concerns.min_by_key(|(concern, _)| !concern.fails) {
-        concern.report(format!("{}, t = {}", case.label, short(time)), &mut findings);
-    }
+    Concern::report_gravest(&case, &whole.measurements, whole.amplitude, &mut findings);
     Ok(Event::Solved(Box::new(Solved { whole, findings })))
 }
 

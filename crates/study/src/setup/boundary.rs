@@ -125,9 +125,14 @@ impl BoundarySetting {
         if let Core::Pml(layer) = &self.value { Some(layer) } else { None }
     }
 
+    /// Whether it reflects on any mesh, and no run estimates how much.
+    pub fn is_baseline(&self) -> bool {
+        matches!(self.value, Core::Dirichlet | Core::Sponge(_))
+    }
+
     /// What stands in its place on the finer meshes of a reference, which must not reflect as a baseline does.
     pub fn for_a_reference(&self) -> &Core {
-        if matches!(self.value, Core::Dirichlet | Core::Sponge(_)) { &Core::LargeDomain } else { &self.value }
+        if self.is_baseline() { &Core::LargeDomain } else { &self.value }
     }
 
     /// Whether a user may have taken it for a wall of the body, which is what `ends` gives.

@@ -39,6 +39,14 @@ pub struct Model {
 }
 
 impl Model {
+    /// What to tell a user whose problem [is at rest](Self::is_at_rest).
+    pub const AT_REST: &str = "nothing moves; give `initial` data, a `source`, `loads` or a driven end";
+
+    /// Whether the kernel or the data use the horizon.
+    pub fn uses_horizon(&self) -> bool {
+        self.kernel_uses_horizon() || self.data_use(Variable::Horizon)
+    }
+
     pub(super) fn read<Study>(reader: &mut Reader, keys: &File<Study>) -> Result<Self, Fault> {
         let plane = Plane::read(reader, keys)?;
         let space = plane.as_ref().map_or(Space::Line, |plane| Space::Plane(plane.model));

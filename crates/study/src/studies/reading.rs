@@ -85,10 +85,7 @@ impl StudyReader<'_> {
     pub fn count_runs(&mut self, cases: usize) -> Result<(), Fault> {
         self.count(cases)?;
         if self.model.is_at_rest() {
-            return Err(Fault::at(
-                self.place,
-                "nothing moves; give `initial` data, a `source`, `loads` or a driven end",
-            ));
+            return Err(Fault::at(self.place, Model::AT_REST));
         }
         Ok(())
     }
@@ -139,7 +136,7 @@ impl StudyReader<'_> {
 
     /// The key `delta`, whose entries may be formulas of the `variables`; one `None` if it is left out.
     pub fn horizons(&mut self, list: &Option<List>, variables: &[Variable]) -> Result<Vec<Option<Horizon>>, Fault> {
-        let is_used = self.model.kernel_uses_horizon() || self.model.data_use(Variable::Horizon);
+        let is_used = self.model.uses_horizon();
         let Some(list) = list else {
             let missing = || Fault::at(self.place, "the key `delta` is missing, and the problem uses it");
             return if is_used { Err(missing()) } else { Ok(vec![None]) };

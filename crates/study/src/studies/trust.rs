@@ -38,6 +38,15 @@ impl Concern {
         Some(Self { fails, text })
     }
 
+    /// Tells the first concern that fails, or else the first of any, about a `case` with these `measurements`.
+    pub fn report_gravest(case: &Case, measurements: &[Measurement], amplitude: f64, findings: &mut Findings) {
+        let concerns =
+            measurements.iter().zip(&*case.times).filter_map(|(one, &time)| Some((Self::of(one, amplitude)?, time)));
+        if let Some((concern, time)) = concerns.min_by_key(|(concern, _)| !concern.fails) {
+            concern.report(format!("{}, t = {}", case.label, short(time)), findings);
+        }
+    }
+
     /// Tells it of the entry `name`.
     pub fn report(self, name: String, findings: &mut Findings) {
         if self.fails {

@@ -148,11 +148,7 @@ impl Study for Receivers {
 
         for own in traces.chunks(self.places.len()) {
             let Trace { case, outcome, .. } = own[0];
-            let concerns = outcome.measurements.iter().zip(&*self.times);
-            let concerns = concerns.filter_map(|(one, &time)| Some((Concern::of(one, outcome.amplitude)?, time)));
-            if let Some((concern, time)) = concerns.min_by_key(|(concern, _)| !concern.fails) {
-                concern.report(format!("{}, t = {}", case.label, short(time)), findings);
-            }
+            Concern::report_gravest(case, &outcome.measurements, outcome.amplitude, findings);
             if outcome.leaves_out_nodes {
                 let text = "a receiver shares a cell with a point load, where the displacement grows without bound as h shrinks; move it a cell away";
                 findings.warn_of(case.label.clone(), text.into());
