@@ -129,7 +129,7 @@ pub fn plane(model: Model, span: usize, varies: bool) -> crate::Result<Loop> {
     };
     let (rows, len) = (grid.entries(grid.axes[1].moving.clone()), grid.size());
     let (mut stiffness, mut q, mut out) = (Stiffness::new(bonds.clone(), Arch::new()), zeros(len), zeros(rows.len()));
-    let footprint = REAL * (len + rows.len() + bonds.medium.factors.len());
+    let footprint = REAL * (len + rows.len()) + bonds.medium.bytes();
     Ok(Loop {
         operations: (operations_a_node * grid.moving().iter().map(|range| range.len()).product::<usize>()) as f64,
         bytes: (footprint + REAL * rows.len()) as f64,

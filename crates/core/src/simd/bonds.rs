@@ -3,7 +3,7 @@
 use pulp::Simd;
 
 use super::align_stack;
-use super::plane::{add_to, load};
+use super::plane::{load, save};
 
 /// The vectors that are held in registers at once.
 const BLOCK: usize = 4;
@@ -22,24 +22,34 @@ pub struct Link {
 /// The bonds of a node.
 #[derive(Clone, Debug, Default)]
 pub struct Links {
+    /// Where the node's own row starts in the fields.
+    pub own: usize,
     /// For each component, those that feel and move only it, by their first gain.
     pub straight: [Vec<Link>; 2],
     pub slanted: Vec<Link>,
 }
 
-/// Some columns of one row.
+impl Links {
+    /// Moves every end so many `places` on, in fields that are rings of some `len`.
+    pub fn turn(&mut self, places: usize, len: usize) {
+        let ends = self.straight.iter_mut().flatten().chain(&mut self.slanted).flat_map(|link| &mut link.ends);
+        for end in ends.chain([&mut self.own]) {
+            *end = if *end + places < len { *end + places } else { *end + places - len };
+        }
+    }
+}
+
+/// One row, and all that it needs. In [woven](super::weave) rows, no load straddles two cache lines.
 #[derive(Clone, Copy)]
 pub struct Pull<'a> {
     pub links: &'a Links,
     pub factors: &'a [f64],
-    /// Each component of the displacement, and where the row starts in both.
+    /// Each component of the displacement.
     pub fields: [&'a [f64]; 2],
-    pub own: usize,
-    pub scale: f64,
 }
 
 vectorised! {
-    /// Adds `scale` times the force to each component of `out`. For the scalar model the second is empty.
+    /// Writes the force into each component of `out`. For the scalar model the second is empty.
     pub fn pull<'a, S>(simd, task: Pull<'a>, out: [&'a mut [f64]; 2]) -> () {
         align_stack();
         let (mut column, mut out) = (0, out);
@@ -56,7 +66,7 @@ vectorised! {
 /// Finds `V` vectors from a `column` on, and returns the columns that they cover.
 #[inline(always)]
 fn pull_columns<S: Simd, const V: usize>(simd: S, task: Pull, column: usize, out: &mut [&mut [f64]; 2]) -> usize {
-    let (Pull { links, own, scale, .. }, is_scalar) = (task, out[1].is_empty());
+    let (links, own, is_scalar) = (task.links, task.links.own, out[1].is_empty());
     let (factors, first) = (&task.factors[column..], &task.fields[0][column..]);
     let second = if is_scalar { first } else { &task.fields[1][column..][..first.len()] };
     let (near_first, near_second) = (load::<S, V>(first, own), load::<S, V>(second, own));
@@ -81,9 +91,9 @@ fn pull_columns<S: Simd, const V: usize>(simd: S, task: Pull, column: usize, out
             along_y[i] = simd.mul_add_e_f64s(simd.splat_f64s(link.gains[1]), tension[i], along_y[i]);
         }
     }
-    add_to::<S, V>(simd, out[0], column, scale, along_x);
+    save::<S, V>(out[0], column, along_x);
     if !is_scalar {
-        add_to::<S, V>(simd, out[1], column, scale, along_y);
+        save::<S, V>(out[1], column, along_y);
     }
     V * S::F64_LANES
 }

@@ -32,6 +32,7 @@ pub mod stencil;
 pub mod steps;
 pub mod symbol;
 pub mod vector;
+pub mod weave;
 
 /// The lanes of the widest vector: one cache line.
 pub const LINE: usize = 8;

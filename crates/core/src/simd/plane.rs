@@ -61,12 +61,14 @@ pub fn summable(stiffness: f64, total: f64) -> f64 {
 
 #[inline(always)]
 pub(super) fn load<S: Simd, const N: usize>(values: &[f64], start: usize) -> [S::f64s; N] {
+    // One comparison with a bound that loops find beforehand, where the slice alone would take two.
+    assert!(start < (values.len() + 1).saturating_sub(N * S::F64_LANES));
     let vectors = S::as_simd_f64s(&values[start..start + N * S::F64_LANES]).0;
     std::array::from_fn(|i| vectors[i])
 }
 
 #[inline(always)]
-fn save<S: Simd, const N: usize>(values: &mut [f64], start: usize, vectors: [S::f64s; N]) {
+pub(super) fn save<S: Simd, const N: usize>(values: &mut [f64], start: usize, vectors: [S::f64s; N]) {
     S::as_mut_simd_f64s(&mut values[start..start + N * S::F64_LANES]).0.copy_from_slice(&vectors);
 }
 

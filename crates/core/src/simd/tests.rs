@@ -6,6 +6,7 @@ use pulp::Arch;
 use super::band::Band;
 use super::memory::{MemoryMatrix, POLES, advance};
 use super::stencil::Stencil;
+use super::weave::{add_unwoven, weave};
 use super::{LINE, SLACK, zeros};
 
 pub fn instruction_sets() -> Vec<Arch> {
@@ -102,5 +103,20 @@ fn the_auxiliary_update_equals_complex_arithmetic() {
             bytemuck::cast_slice_mut(&mut next),
         );
         assert_close(bytemuck::cast_slice(&next), bytemuck::cast_slice(&expected));
+    }
+}
+
+#[test]
+fn a_woven_row_holds_a_value_of_each_piece_on_each_line_and_is_undone() {
+    let mut random = fastrand::Rng::with_seed(4);
+    for (arch, piece) in instruction_sets().into_iter().flat_map(|arch| (1..20).map(move |piece| (arch, piece))) {
+        for overlap in [0, 6] {
+            let (row, mut woven) = (numbers(&mut random, LINE * piece + overlap), zeros(LINE * (piece + overlap)));
+            weave(arch, &row, piece, &mut woven);
+            assert!(woven.iter().enumerate().all(|(place, value)| *value == row[place % LINE * piece + place / LINE]));
+            let mut rest = row[..LINE * piece].to_vec();
+            add_unwoven(arch, &mut rest, -1.0, &woven[..LINE * piece]);
+            assert_eq!(crate::peak(&rest), 0.0);
+        }
     }
 }

@@ -5,13 +5,13 @@ use std::rc::Rc;
 use super::grid::{Axis, Grid, Index};
 use super::projection::{Lattice, Projection};
 use super::shapes::{self, Multiple};
+use super::sheets::Sheets;
 use super::weights::{Weights, mirrors};
 use crate::model::plane::field::Points;
 use crate::model::plane::problem::Problem;
 use crate::model::plane::sides::{End, Model};
 use crate::model::plane::survey::{AtLength, Survey};
 use crate::simd::plane::summable;
-use crate::simd::{Aligned, LINE, zeros};
 use crate::{Quadrature, Result, Scheme, peak};
 
 /// How a kernel's shape in r changes from place to place, which decides the cost of its medium.
@@ -43,11 +43,8 @@ pub struct Medium {
     pub families: Vec<Family>,
     /// The largest stiffness of each offset anywhere.
     pub envelope: Weights,
-    /// By sheet, then row, then column; empty if the medium is uniform.
-    pub factors: Aligned,
-    /// The columns and the rows of a sheet, and how many of them come before the grid's first.
-    extent: [usize; 2],
-    margin: usize,
+    /// `None` if the medium is uniform.
+    pub sheets: Option<Sheets>,
 }
 
 /// The first and the last index, in half cells, of the midpoints of bonds of some `span`.
@@ -104,7 +101,7 @@ impl Medium {
             mirrors(quadrant).map(move |offset| Family { offset, weight, sheet })
         });
         let (span, families) = (weights.span, families.collect());
-        Self { model, span, families, envelope: weights, factors: zeros(0), extent: [0; 2], margin: 0 }
+        Self { model, span, families, envelope: weights, sheets: None }
     }
 
     /// The medium, or what to attempt instead. `ratios` are factors on the midpoints of the `surveyed` span.
@@ -115,12 +112,14 @@ impl Medium {
         ratios: &[(usize, f64)],
         scheme: &Scheme,
     ) -> Result<std::result::Result<Self, Attempt>> {
-        let (lattice, margin, width) = (midpoints(grid, span), (span / 2 + 1).next_multiple_of(LINE), span + 1);
-        // With whole lines before the grid and in a row, the factors of the shortest bonds lie on lines too.
-        let extent = grid.axes.each_ref().map(|axis| axis.len + 2 * margin);
-        let (sheets, sheet_len) = (if is_separable { 4 } else { width * width }, extent[0] * extent[1]);
-        scheme.limits.admit((size_of::<f64>() * sheets) as f64 * sheet_len as f64, 0.0)?;
-        let mut factors = zeros(sheets * sheet_len);
+        let (lattice, width) = (midpoints(grid, span), span + 1);
+        let sheets = Sheets::new(grid, span, if is_separable { 4 } else { width * width });
+        scheme.limits.admit(size_of::<f64>() as f64 * sheets.size(), 0.0)?;
+        let (extent, margin, mut peaks) = (sheets.extent(), sheets.margin, vec![0.0; sheets.count]);
+        let mut sheets = sheets.with_zeros();
+        // Offsets that are alike in being odd or even each way have their midpoints on one lattice.
+        let kinds = if is_separable { 2 } else { width };
+        let sheet = |[a, b]: [usize; 2]| b % kinds * kinds + a % kinds;
 
         // The midpoint that stands for each half cell of a sheet, along each axis.
         let [columns, rows] = [0, 1].map(|i| {
@@ -151,29 +150,24 @@ impl Medium {
                 row[point % features.counts[0] + shift[0]].1 *= ratio;
             }
             for half_row in (0..rows.len()).filter(|&half_row| rows[half_row] == j) {
-                for (half, &column) in columns.iter().enumerate() {
-                    let ((shape, scale), at) = (&row[column], half_row / 2 * extent[0] + half / 2);
-                    if is_separable {
-                        factors[(2 * (half_row % 2) + half % 2) * sheet_len + at] = *scale;
-                        continue;
-                    }
-                    for b in (half_row % 2..width).step_by(2) {
-                        for a in (half % 2..width).step_by(2) {
-                            factors[(b * width + a) * sheet_len + at] = scale * shape.weights.get([a, b]);
-                        }
-                    }
+                for offset in (half_row % 2..kinds).step_by(2).flat_map(|b| (0..kinds).map(move |a| [a, b])) {
+                    let factor = |(shape, scale): &Multiple| {
+                        if is_separable { *scale } else { scale * shape.weights.get(offset) }
+                    };
+                    let factors: Vec<f64> =
+                        columns[offset[0] % 2..].iter().step_by(2).map(|&i| factor(&row[i])).collect();
+                    peaks[sheet(offset)] = peak(&[peaks[sheet(offset)], peak(&factors)]);
+                    sheets.set(sheet(offset), half_row / 2, &factors);
                 }
             }
         }
 
-        let peaks: Vec<f64> = factors.chunks_exact(sheet_len).map(peak).collect();
-        let sheet = |[a, b]: [usize; 2]| if is_separable { 2 * (b % 2) + a % 2 } else { b * width + a };
         let weights = Weights::zero(span).mapped(|offset, _| match &first {
             Some(shape) if is_separable => shape.weights.get(offset),
             _ => f64::from(peaks[sheet(offset)] > 0.0),
         });
         let envelope = weights.clone().mapped(|offset, weight| weight * peaks[sheet(offset)]);
-        Ok(Ok(Self { envelope, factors, extent, margin, ..Self::of_weights(problem.model(), weights, sheet) }))
+        Ok(Ok(Self { envelope, sheets: Some(sheets), ..Self::of_weights(problem.model(), weights, sheet) }))
     }
 
     /// How many shapes a varying kernel seems to have, from a few places.
@@ -200,24 +194,18 @@ impl Medium {
     }
 
     pub fn is_uniform(&self) -> bool {
-        self.factors.is_empty()
+        self.sheets.is_none()
     }
 
-    /// The distance between two rows of factors.
-    pub fn row_len(&self) -> usize {
-        self.extent[0]
+    /// The bytes of its factors.
+    pub fn bytes(&self) -> usize {
+        self.sheets.as_ref().map_or(0, |sheets| size_of_val(&sheets.values[..]))
     }
 
-    /// The place among the factors of a `family`'s bond from the node at `index`.
-    pub fn place(&self, family: &Family, index: Index) -> usize {
-        let [i, j] =
-            [0, 1].map(|axis| (index[axis] + family.offset[axis].div_euclid(2) + self.margin as isize) as usize);
-        (family.sheet * self.extent[1] + j) * self.extent[0] + i
-    }
-
-    /// The stiffness of a `family`'s bond from the node at `index`.
+    /// The stiffness of a `family`'s bond from the moving node at `index`.
     pub fn stiffness(&self, family: &Family, index: Index) -> f64 {
-        if self.is_uniform() { family.weight } else { family.weight * self.factors[self.place(family, index)] }
+        let factor = |sheets: &Sheets| sheets.values[sheets.place(family.sheet, family.offset, index)];
+        family.weight * self.sheets.as_ref().map_or(1.0, factor)
     }
 }
 

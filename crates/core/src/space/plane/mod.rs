@@ -12,6 +12,7 @@ pub mod medium;
 pub mod observer;
 pub mod projection;
 mod shapes;
+pub mod sheets;
 mod short;
 pub mod source;
 pub mod stiffness;

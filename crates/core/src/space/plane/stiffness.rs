@@ -12,10 +12,13 @@ use super::dispersion::{DiscreteDispersion, largest_eigenvalue};
 use super::grid::Grid;
 use super::short::Short;
 use super::uniform::Uniform;
-use super::varying::{BAND, Varying};
+use super::varying::Varying;
 use super::weights::{Tensor, direction};
 use crate::model::plane::sides::End;
 use crate::space::{Locality, Runs, Segment};
+
+/// The rows that the fast loop takes before they are corrected.
+const BAND: usize = 32;
 
 #[derive(Clone)]
 enum Loop {
@@ -47,10 +50,10 @@ pub struct Stiffness {
 impl Stiffness {
     pub fn new(bonds: Arc<Bonds>, arch: Arch) -> Self {
         let (grid, medium) = (&bonds.grid, &bonds.medium);
-        let fast = match medium.is_uniform() {
-            true => Short::new(grid, medium, arch)
+        let fast = match &medium.sheets {
+            None => Short::new(grid, medium, arch)
                 .map_or_else(|| Loop::Uniform(Uniform::new(grid, medium, arch)), Loop::Short),
-            false => Loop::Varying(Varying::new(grid, medium, arch)),
+            Some(sheets) => Loop::Varying(Varying::new(grid, medium, sheets, arch)),
         };
         let mut irregular: BTreeSet<usize> = bonds.near_defects.keys().copied().collect();
         for axis in 0..2 {
@@ -135,7 +138,7 @@ impl Stiffness {
 
     pub fn locality(&self) -> Locality {
         let Bonds { grid, medium, .. } = &*self.bonds;
-        let bytes = size_of_val(&medium.factors[..]) / grid.size();
+        let bytes = medium.bytes() / grid.size();
         Locality { reach: medium.span * grid.stride(), bytes, repeats_work: false, is_ring: grid.axes[1].is_periodic() }
     }
 }

@@ -7,6 +7,7 @@
 //! In a uniform medium it adds up to a [stencil](super::stencil) on ψ.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use pulp::Arch;
 
@@ -16,6 +17,7 @@ use crate::model::plane::sides::End;
 use crate::simd::{Aligned, LINE, vectorised, zeros};
 use crate::space::Stretch;
 use crate::space::plane::bonds::Bonds;
+use crate::space::plane::sheets::Window;
 use crate::space::plane::weights::direction;
 
 /// The most columns of a block, and the rows of it that are taken together.
@@ -29,6 +31,8 @@ struct Block {
     rows: Range<usize>,
     /// Whether one stencil serves all of them.
     is_uniform: bool,
+    /// The factors on their bonds, if the medium varies.
+    factors: Option<Arc<Window>>,
 }
 
 #[derive(Clone)]
@@ -112,6 +116,7 @@ impl Force {
                 columns: columns.clone(),
                 rows: rows.clone(),
                 is_uniform,
+                factors: medium.sheets.as_ref().map(|sheets| Arc::new(sheets.window(columns.clone(), rows.clone()))),
             }));
         }
         let (width, axis) = ((WIDEST + 2 * span).next_multiple_of(LINE), &grid.axes[0]);
@@ -170,31 +175,23 @@ impl Force {
                     (plus[i], minus[i]) = (0.5 * (along_x[i] + upwards[i]), 0.5 * (along_x[i] - upwards[i]));
                 }
             }
-            self.pull(
-                bonds,
-                component,
-                [block.columns.start, row],
-                width,
-                later * width + span..later * width + span + block.columns.len(),
-            );
+            self.pull(bonds, (block, row), component, width, later * width + span);
         }
     }
 
-    /// Adds the pull of every bond to the force `at` some places, for the row that starts at the node `first`.
+    /// Adds the pull of every bond on a `row` of a `block` to the force from the place `at` on.
     #[inline(always)]
-    fn pull(&mut self, bonds: &Bonds, component: usize, first: [usize; 2], width: usize, at: Range<usize>) {
-        let (out, centre) = (&mut self.out[at], 2 * width * bonds.medium.span);
+    fn pull(&mut self, bonds: &Bonds, (block, row): (&Block, usize), component: usize, width: usize, at: usize) {
+        let (out, centre) = (&mut self.out[at..][..block.columns.len()], 2 * width * bonds.medium.span);
+        let first = [block.columns.start, row];
         let (medium, axis, len) = (&bonds.medium, &bonds.grid.axes[1], out.len());
         let index = first.map(|index| index as isize);
         for family in &medium.families {
             let [a, b] = family.offset;
             let share = axis.present(index[1] + b) * axis.bond_factor(index[1], index[1] + b);
             let weight = share * family.weight * direction(medium.model, family.offset)[component];
-            let factors = if medium.is_uniform() {
-                &self.ones[..len]
-            } else {
-                &medium.factors[medium.place(family, index)..][..len]
-            };
+            let factors = block.factors.as_ref().map(|window| window.along(family.sheet, family.offset, index));
+            let factors = &factors.unwrap_or(&self.ones)[..len];
             let shares = &self.shares[medium.span.wrapping_add_signed(a)][first[0]..][..len];
             let row = |part: usize, a: isize, b: isize| {
                 &self.sums[(centre + part * width + medium.span).wrapping_add_signed(2 * width as isize * b + a)..]

@@ -1,0 +1,107 @@
+//! The factors on the bonds of a medium that varies.
+
+use std::ops::Range;
+
+use pulp::Arch;
+
+use super::grid::{Grid, Index};
+use crate::simd::weave::weave;
+use crate::simd::{Aligned, LINE, zeros};
+
+/// Sheets that each hold one factor for each node, and for those within a margin around the grid. A bond's factor lies
+/// at its midpoint, rounded down.
+///
+/// They lie row after row, and each row for one sheet after another. The rows are [woven](crate::simd::weave), and each
+/// piece has its own margins.
+#[derive(Debug)]
+pub struct Sheets {
+    pub values: Aligned,
+    pub count: usize,
+    pub margin: usize,
+    /// The columns of the grid in each piece.
+    pub piece: usize,
+    rows: usize,
+}
+
+/// The factors of some nodes' bonds, in plain rows.
+#[derive(Debug)]
+pub struct Window {
+    values: Vec<f64>,
+    /// The first node, and the columns and the rows of a sheet with its margins.
+    first: Index,
+    extent: [usize; 2],
+    margin: usize,
+}
+
+/// The offset from a node to the factor of its bond with some `offset`, within sheets of some `margin`.
+fn to_factor(offset: Index, margin: usize) -> [usize; 2] {
+    offset.map(|cells| margin.wrapping_add_signed(cells.div_euclid(2)))
+}
+
+impl Sheets {
+    /// So many sheets for bonds of some `span`, with no values yet.
+    pub fn new(grid: &Grid, span: usize, count: usize) -> Self {
+        let (margin, piece) = (span.div_ceil(2), grid.axes[0].moving.end.div_ceil(LINE));
+        Self { values: zeros(0), count, margin, piece, rows: grid.axes[1].len + 2 * margin }
+    }
+
+    /// The number of values that they need.
+    pub fn size(&self) -> f64 {
+        self.rows as f64 * self.count as f64 * self.row_len() as f64
+    }
+
+    pub fn with_zeros(self) -> Self {
+        Self { values: zeros(self.rows * self.stride()), ..self }
+    }
+
+    /// The columns and the rows of a sheet, with the margins.
+    pub fn extent(&self) -> [usize; 2] {
+        [LINE * self.piece + 2 * self.margin, self.rows]
+    }
+
+    /// The values of one sheet in a row.
+    fn row_len(&self) -> usize {
+        LINE * (self.piece + 2 * self.margin)
+    }
+
+    /// The distance between two rows of a sheet.
+    pub fn stride(&self) -> usize {
+        self.count * self.row_len()
+    }
+
+    /// Sets a `row` of a `sheet` to some `values`. Both are counted from the start of the margin.
+    pub fn set(&mut self, sheet: usize, row: usize, values: &[f64]) {
+        let (start, len) = (row * self.stride() + sheet * self.row_len(), self.row_len());
+        weave(Arch::new(), values, self.piece, &mut self.values[start..start + len]);
+    }
+
+    /// The place in a `sheet` of the factor on the bond from the moving node at `index` to that at an `offset` from it.
+    pub fn place(&self, sheet: usize, offset: Index, index: Index) -> usize {
+        let ([i, j], [column, row]) = (to_factor(offset, self.margin), index.map(|index| index as usize));
+        (row + j) * self.stride() + sheet * self.row_len() + (column % self.piece + i) * LINE + column / self.piece
+    }
+
+    /// A copy of what the bonds of some `columns` and `rows` need.
+    pub fn window(&self, columns: Range<usize>, rows: Range<usize>) -> Window {
+        let first = [columns.start, rows.start].map(|first| first as isize);
+        let [columns, rows] = [columns, rows].map(|range| range.start..range.end + 2 * self.margin);
+        let in_row = |column: usize| {
+            let piece = (column / self.piece).min(LINE - 1);
+            (column - piece * self.piece) * LINE + piece
+        };
+        let (places, mut values): (Vec<usize>, _) = (columns.clone().map(in_row).collect(), Vec::new());
+        for (sheet, row) in (0..self.count).flat_map(|sheet| rows.clone().map(move |row| (sheet, row))) {
+            let row = &self.values[row * self.stride() + sheet * self.row_len()..];
+            values.extend(places.iter().map(|&place| row[place]));
+        }
+        Window { values, first, extent: [columns.len(), rows.len()], margin: self.margin }
+    }
+}
+
+impl Window {
+    /// The factors in a `sheet` on the bonds with some `offset`, from the node at `index` on along its row.
+    pub fn along(&self, sheet: usize, offset: Index, index: Index) -> &[f64] {
+        let [i, j] = [0, 1].map(|i| to_factor(offset, self.margin)[i] + (index[i] - self.first[i]) as usize);
+        &self.values[(sheet * self.extent[1] + j) * self.extent[0] + i..]
+    }
+}
