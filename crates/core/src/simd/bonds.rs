@@ -2,8 +2,8 @@
 
 use pulp::Simd;
 
-use super::align_stack;
 use super::plane::{load, save};
+use super::{LINE, Wanted, align_stack};
 
 /// The vectors that are held in registers at once.
 const BLOCK: usize = 4;
@@ -46,6 +46,8 @@ pub struct Pull<'a> {
     pub factors: &'a [f64],
     /// Each component of the displacement.
     pub fields: [&'a [f64]; 2],
+    /// What later rows need, with its values for each column. The loop asks the cache for it as it goes.
+    pub wanted: [(Wanted, usize); 3],
 }
 
 vectorised! {
@@ -70,6 +72,9 @@ fn pull_columns<S: Simd, const V: usize>(simd: S, task: Pull, column: usize, out
     let (factors, first) = (&task.factors[column..], &task.fields[0][column..]);
     let second = if is_scalar { first } else { &task.fields[1][column..][..first.len()] };
     let (near_first, near_second) = (load::<S, V>(first, own), load::<S, V>(second, own));
+    for (wanted, count) in task.wanted {
+        (count * column..count * (column + V * S::F64_LANES)).step_by(LINE).for_each(|place| wanted.prefetch(place));
+    }
     let mut along_x = straight::<S, V>(simd, &links.straight[0], factors, first, near_first);
     let mut along_y = straight::<S, V>(simd, &links.straight[1], factors, second, near_second);
     for link in &links.slanted {

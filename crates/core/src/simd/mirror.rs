@@ -1,4 +1,4 @@
-//! A stencil of the plane with mirror symmetries, applied to one row in a single pass.
+//! A stencil of the plane with mirror symmetries, applied to each row in a single pass.
 //!
 //! The rows that mirror each other are added or subtracted, and weighed once for each distance a along the row. Those
 //! weighted sums are shifted by a lanes both ways within the registers, so every load is aligned and nothing is stored
@@ -37,24 +37,26 @@ const STAGGERED: u8 = Symmetry::Staggered as u8;
 pub struct Mirror {
     sums: Quadrant,
     differences: Quadrant,
-    apply: fn(Arch, Row),
+    apply: fn(Arch, Task),
     arch: Arch,
 }
 
-/// Where in its rows a stencil starts.
-#[derive(Clone, Copy, Debug)]
-pub struct Start {
-    /// The first column, at the start of a cache line.
-    pub column: usize,
-    /// The column at which the values end that come before that. If it is 0, they are zeros.
+/// Some columns of one row, or of several that lie equally far apart.
+#[derive(Clone, Debug)]
+pub struct Strip {
+    /// They start with a cache line, and are an even number of lines.
+    pub columns: Range<usize>,
+    /// The column at which the values end that come before those.
     pub preceding: usize,
+    /// The distance from one row to the next, in the fields and in the result.
+    pub stride: usize,
 }
 
-/// One row's work.
-struct Row<'a> {
+/// One call's work.
+struct Task<'a> {
     stencil: &'a Mirror,
     rows: &'a [[&'a [f64]; 2]],
-    start: Start,
+    strip: Strip,
     scale: f64,
     out: &'a mut [f64],
 }
@@ -95,28 +97,28 @@ impl Mirror {
         Some(Self { sums, differences, apply: of_span!(1 2 3 4 5 6 7 8), arch })
     }
 
-    /// Adds `scale` times the stencil to `out`, which is a whole number of cache lines.
+    /// Adds `scale` times the stencil to a `strip` of each row of `out`.
     ///
-    /// `rows` holds both fields' rows, from a span below to a span above. They are of one length, and go on for at
-    /// least a line beyond `out`.
-    pub fn add(&self, rows: &[[&[f64]; 2]], start: Start, scale: f64, out: &mut [f64]) {
-        (self.apply)(self.arch, Row { stencil: self, rows, start, scale, out });
+    /// `rows` holds both fields from the start of each row on, from a span below the first row to a span above it. They
+    /// are of one length, and go on for at least a line beyond the strip's last row.
+    pub fn add(&self, rows: &[[&[f64]; 2]], strip: Strip, scale: f64, out: &mut [f64]) {
+        (self.apply)(self.arch, Task { stencil: self, rows, strip, scale, out });
     }
 }
 
 /// Runs the loop for a `SPAN` and a `SYMMETRY`. If the weights lie in a `DISC`, it leaves out the corners.
-fn dispatch<const SPAN: usize, const SYMMETRY: u8, const DISC: bool>(arch: Arch, row: Row) {
-    struct Call<'a, const SPAN: usize, const SYMMETRY: u8, const DISC: bool>(Row<'a>);
+fn dispatch<const SPAN: usize, const SYMMETRY: u8, const DISC: bool>(arch: Arch, task: Task) {
+    struct Call<'a, const SPAN: usize, const SYMMETRY: u8, const DISC: bool>(Task<'a>);
     impl<const SPAN: usize, const SYMMETRY: u8, const DISC: bool> pulp::WithSimd for Call<'_, SPAN, SYMMETRY, DISC> {
         type Output = ();
         #[inline(always)]
         fn with_simd<S: Simd>(self, simd: S) {
             if const { S::F64_LANES > 1 && SPAN <= S::F64_LANES } {
-                add_row::<S, SPAN, SYMMETRY, DISC>(simd, self.0);
+                add_rows::<S, SPAN, SYMMETRY, DISC>(simd, self.0);
             }
         }
     }
-    arch.dispatch(Call::<SPAN, SYMMETRY, DISC>(row));
+    arch.dispatch(Call::<SPAN, SYMMETRY, DISC>(task));
 }
 
 /// Repeats a `body` with a constant from 0 up to `SPAN`. The compiler does not unroll loops as long as these.
@@ -160,55 +162,111 @@ fn both_signs<S: Simd>(simd: S, a: Option<S::f64s>, b: Option<S::f64s>) -> [Opti
     }
 }
 
+/// The vectors that are taken together.
+const N: usize = 2;
+
+/// Both fields' rows at each distance above the present one, and below it.
+type Lines<'a, S> = [[[&'a [<S as Simd>::f64s]; 2]; LINE + 1]; 2];
+
+/// What the last vector sends to the nodes a before it and a after it, and the part of its result that is known.
+struct Carried<S: Simd> {
+    backward: [S::f64s; LINE + 1],
+    forward: [S::f64s; LINE + 1],
+    pending: S::f64s,
+}
+
 #[inline(always)]
-fn add_row<S: Simd, const SPAN: usize, const SYMMETRY: u8, const DISC: bool>(simd: S, row: Row) {
+fn add_rows<S: Simd, const SPAN: usize, const SYMMETRY: u8, const DISC: bool>(simd: S, task: Task) {
     align_stack();
-    let Row { stencil, rows, start, scale, out } = row;
-    let (zero, len, out) = (simd.splat_f64s(0.0), rows[0][0].len() / S::F64_LANES, S::as_mut_simd_f64s(out).0);
-    let [mut above, mut below] = [[[&[] as &[S::f64s]; 2]; LINE + 1]; 2];
+    let Task { stencil, rows, strip: Strip { columns, preceding, stride }, scale, out } = task;
+    let (zero, scale, len) = (simd.splat_f64s(0.0), simd.splat_f64s(scale), rows[0][0].len() / S::F64_LANES);
+    let mut lines: Lines<S> = [[[&[]; 2]; LINE + 1]; 2];
     unrolled!(B, {
         for field in 0..if SYMMETRY == EVEN { 1 } else { 2 } {
             let lower = if SYMMETRY == STAGGERED && field == 1 { SPAN + 1 - B } else { SPAN - B };
-            above[B][field] = &S::as_simd_f64s(rows[SPAN + B][field]).0[..len];
-            below[B][field] = &S::as_simd_f64s(rows[lower][field]).0[..len];
+            lines[0][B][field] = &S::as_simd_f64s(rows[SPAN + B][field]).0[..len];
+            lines[1][B][field] = &S::as_simd_f64s(rows[lower][field]).0[..len];
         }
     });
-    // What the last vector sends to the nodes a before it and a after it, and the part of its result that is known.
-    let (mut backward, mut forward, mut pending) = ([zero; LINE + 1], [zero; LINE + 1], zero);
-    for turn in usize::from(start.preceding == 0)..out.len() + 2 {
-        let i = if turn == 0 { start.preceding } else { start.column } / S::F64_LANES + turn - 1;
-        let (mut sums, mut differences) = ([None; LINE + 2], [None; LINE + 1]);
+    for (row, out) in out.chunks_mut(stride).enumerate() {
+        let [first, preceding] = [columns.start, preceding].map(|column| (row * stride + column) / S::F64_LANES);
+        let mut carried = Carried::<S> { backward: [zero; LINE + 1], forward: [zero; LINE + 1], pending: zero };
+        turn::<S, SPAN, SYMMETRY, DISC>(simd, stencil, &lines, [preceding - 1, first], &mut carried);
+        let pairs = S::as_mut_simd_f64s(&mut out[columns.clone()]).0.as_chunks_mut::<N>().0;
+        for (number, pair) in pairs.iter_mut().enumerate() {
+            let places = [first + N * number + 1, first + N * number + 2];
+            let results = turn::<S, SPAN, SYMMETRY, DISC>(simd, stencil, &lines, places, &mut carried);
+            for (out, result) in pair.iter_mut().zip(results) {
+                *out = simd.mul_add_e_f64s(scale, result, *out);
+            }
+        }
+    }
+}
+
+/// Takes in the next vectors of the `lines`, which lie at some `places`, and gives the result for the vector before each.
+/// They share each weight, since loading the weights would otherwise take longer than the arithmetic.
+#[inline(always)]
+fn turn<S: Simd, const SPAN: usize, const SYMMETRY: u8, const DISC: bool>(
+    simd: S,
+    stencil: &Mirror,
+    [above, below]: &Lines<S>,
+    places: [usize; N],
+    carried: &mut Carried<S>,
+) -> [S::f64s; N] {
+    let mut folded = [[[carried.pending; N]; 2]; LINE + 1];
+    unrolled!(B, {
+        for (n, &i) in places.iter().enumerate() {
+            folded[B][0][n] = if B == 0 { above[0][0][i] } else { simd.add_f64s(above[B][0][i], below[B][0][i]) };
+            if SYMMETRY != EVEN {
+                folded[B][1][n] = simd.sub_f64s(above[B][1][i], below[B][1][i]);
+            }
+        }
+    });
+    // What each vector sends to itself and onwards, and what it sends back. They are summed apart, so that the rounding
+    // does not depend on a vector's place in the turn.
+    let ([mut onwards, mut backwards], mut sums) = ([[None; N]; 2], [[None; N]; LINE + 2]);
+    unrolled!(A, {
+        let mut differences = [None; N];
+        // A staggered stencil needs the sums of the next distance too.
+        const AHEAD: usize = A + 1;
         unrolled!(B, {
-            let sum = if B == 0 { above[0][0][i] } else { simd.add_f64s(above[B][0][i], below[B][0][i]) };
-            let difference = if SYMMETRY == EVEN { zero } else { simd.sub_f64s(above[B][1][i], below[B][1][i]) };
-            unrolled!(A, {
-                if const { weighs(SPAN, SYMMETRY, DISC, [A, B])[0] } {
-                    sums[A] = weighed(simd, sums[A], stencil.sums[A][B], sum);
+            for n in 0..N {
+                if const { SYMMETRY != STAGGERED && weighs(SPAN, SYMMETRY, DISC, [A, B])[0] } {
+                    sums[A][n] = weighed(simd, sums[A][n], stencil.sums[A][B], folded[B][0][n]);
+                }
+                if const { SYMMETRY == STAGGERED && A < SPAN && weighs(SPAN, SYMMETRY, DISC, [AHEAD, B])[0] } {
+                    sums[AHEAD][n] = weighed(simd, sums[AHEAD][n], stencil.sums[AHEAD.min(LINE)][B], folded[B][0][n]);
                 }
                 if const { weighs(SPAN, SYMMETRY, DISC, [A, B])[1] } {
-                    differences[A] = weighed(simd, differences[A], stencil.differences[A][B], difference);
+                    differences[n] = weighed(simd, differences[n], stencil.differences[A][B], folded[B][1][n]);
                 }
-            });
+            }
         });
-        let mut result = pending;
-        unrolled!(A, {
-            let [back, mut forth] = both_signs(simd, sums[A], differences[A]);
+        for n in 0..N {
+            let [back, mut forth] = both_signs(simd, sums[A][n], differences[n]);
             if SYMMETRY == STAGGERED {
-                forth = both_signs(simd, differences[A], sums[A + 1])[1];
+                forth = both_signs(simd, differences[n], sums[AHEAD][n])[1];
             }
             match (back, forth) {
-                (_, Some(own)) if A == 0 => pending = own,
+                (_, Some(own)) if A == 0 => onwards[n] = Some(own),
                 (Some(back), Some(forth)) => {
-                    result = simd.add_f64s(result, shifted::<S>(backward[A], back, A));
-                    let earlier = if differences[A].is_some() { forward[A] } else { backward[A] };
-                    pending = simd.add_f64s(pending, shifted::<S>(earlier, forth, S::F64_LANES - A));
-                    (backward[A], forward[A]) = (back, forth);
+                    let earlier = if differences[n].is_some() || SYMMETRY == STAGGERED {
+                        carried.forward[A]
+                    } else {
+                        carried.backward[A]
+                    };
+                    backwards[n] = both_signs(simd, backwards[n], Some(shifted::<S>(carried.backward[A], back, A)))[0];
+                    onwards[n] = both_signs(simd, onwards[n], Some(shifted::<S>(earlier, forth, S::F64_LANES - A)))[0];
+                    (carried.backward[A], carried.forward[A]) = (back, forth);
                 }
                 _ => {}
             }
-        });
-        if let Some(out) = out.get_mut(turn.wrapping_sub(2)) {
-            *out = simd.mul_add_e_f64s(simd.splat_f64s(scale), result, *out);
         }
+    });
+    let mut results = [simd.splat_f64s(0.0); N];
+    for n in 0..N {
+        let pending = std::mem::replace(&mut carried.pending, onwards[n].unwrap_or(results[n]));
+        results[n] = both_signs(simd, Some(pending), backwards[n])[0].unwrap_or(pending);
     }
+    results
 }

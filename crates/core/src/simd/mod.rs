@@ -74,6 +74,26 @@ pub fn prefetch_run(values: &[f64], start: usize, len: usize) {
     (start..start + len).step_by(LINE).for_each(|entry| request(values.as_ptr().wrapping_add(entry).cast()));
 }
 
+/// A place in memory that is needed a while later, and need not exist.
+#[derive(Clone, Copy, Debug)]
+pub struct Wanted(*const f64);
+
+impl Wanted {
+    /// So many `places` on from the start of some `values`.
+    pub fn at(values: &[f64], places: usize) -> Self {
+        Self(values.as_ptr().wrapping_add(places))
+    }
+
+    /// Asks the second cache for the line that is so many `places` further on.
+    #[inline(always)]
+    pub fn prefetch(self, places: usize) {
+        #[cfg(target_arch = "x86_64")]
+        if let Some(sse) = pulp::core_arch::x86::Sse::try_new() {
+            sse._mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(self.0.wrapping_add(places).cast());
+        }
+    }
+}
+
 #[inline(always)]
 fn request(ahead: *const i8) {
     #[cfg(target_arch = "x86_64")]

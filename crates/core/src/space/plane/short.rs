@@ -7,7 +7,7 @@ use pulp::Arch;
 use super::grid::Grid;
 use super::medium::Medium;
 use super::uniform::stencil;
-use crate::simd::mirror::{Mirror, Start, Symmetry};
+use crate::simd::mirror::{Mirror, Strip, Symmetry};
 use crate::simd::{Aligned, LINE, zeros};
 use crate::space::Stretch;
 
@@ -45,12 +45,12 @@ impl Short {
             Mirror::new(arch, symmetry, medium.span, |[a, b]| [own(b, a), other(b, a)])
         };
         let (len, column_bytes) = (
-            grid.axes[0].moving.end.next_multiple_of(LINE),
+            grid.axes[0].moving.end.next_multiple_of(2 * LINE),
             size_of::<f64>() * (2 * medium.span + 2) * grid.components,
         );
         let count = (len * column_bytes).div_ceil(STRIP_BYTES);
         let count = if medium.span <= LONGEST_IN_STRIPS && count <= MOST_STRIPS { count } else { 1 };
-        let width = len.div_ceil(count).next_multiple_of(LINE);
+        let width = len.div_ceil(count).next_multiple_of(2 * LINE);
         Some(Self {
             strips: (0..len).step_by(width).map(|first| first..len.min(first + width)).collect(),
             stencils: symmetries.iter().enumerate().map(mirror).collect::<Option<_>>()?,
@@ -62,30 +62,48 @@ impl Short {
 
     /// Adds `scale` times the force on some `rows` to `out`, which holds just those.
     pub fn add(&self, grid: &Grid, rows: Range<usize>, (q, held): (&mut [f64], Stretch), scale: f64, out: &mut [f64]) {
-        let ([along, across], span) = (&grid.axes, self.span as isize);
+        let (across, span) = (&grid.axes[1], self.span as isize);
         let reached = (rows.start as isize - span..rows.end as isize + span).map(|row| across.node(row));
         let distinct = reached.clone().take(if across.is_periodic() { across.cells } else { usize::MAX }).flatten();
         let entries = |row: usize| held.places(grid.entries(row..row + 1));
         distinct.clone().for_each(|row| self.prepare(grid, row, &mut q[entries(row)], true));
 
-        let lines = |row: Option<usize>| match row.map(|row| q[entries(row)].split_at(grid.row_len())) {
-            Some((first, second)) => [first, second],
-            None => [&self.nothing[..]; 2],
+        // Rows whose neighbours all follow each other in the field are taken together, and any other by itself.
+        let starts: Vec<Option<usize>> = reached.map(|row| row.map(|row| entries(row).start)).collect();
+        let is_plain = |row: usize| {
+            starts[row]
+                .is_some_and(|lowest| starts[row + 2 * self.span] == Some(lowest + 2 * self.span * grid.stride()))
         };
-        let own_first: Vec<[&[f64]; 2]> = reached.map(lines).collect();
-        let swapped = own_first.iter().map(|&[first, second]| [second, first]);
-        let other_first: Vec<[&[f64]; 2]> = swapped.take(own_first.len() * (grid.components - 1)).collect();
-        for columns in &self.strips {
-            let wraps = columns.start == 0 && along.is_periodic();
-            let start = Start { column: columns.start, preceding: if wraps { along.len } else { columns.start } };
-            for (row, out) in out.chunks_exact_mut(grid.stride()).enumerate() {
-                let components = self.stencils.iter().zip([&own_first, &other_first]);
-                for ((stencil, lines), out) in components.zip(out.chunks_exact_mut(grid.row_len())) {
-                    stencil.add(&lines[row..=row + 2 * self.span], start, scale, &mut out[columns.clone()]);
-                }
-            }
+        let mut first = 0;
+        while first < rows.len() {
+            let count = (first..rows.len()).take_while(|&row| is_plain(row)).count().max(1);
+            let out = &mut out[grid.entries(first..first + count)];
+            self.add_evenly(grid, (q, &starts[first..=first + 2 * self.span]), scale, out);
+            first += count;
         }
         distinct.for_each(|row| self.prepare(grid, row, &mut q[entries(row)], false));
+    }
+
+    /// Adds `scale` times the force to the rows of `out`. The first one's neighbours have these `starts` in `q`, if they
+    /// move, and each next one's lie a row further on.
+    fn add_evenly(&self, grid: &Grid, (q, starts): (&[f64], &[Option<usize>]), scale: f64, out: &mut [f64]) {
+        let (stride, len) = (grid.stride(), out.len() - grid.stride() + grid.row_len());
+        let lines = [0, 1].map(|own| {
+            let mut lines = [[&self.nothing[..]; 2]; 2 * LINE + 1];
+            for (line, start) in lines.iter_mut().zip(starts).filter_map(|(line, start)| Some((line, (*start)?))) {
+                *line =
+                    [own, own + 1].map(|component| &q[start + component % grid.components * grid.row_len()..][..len]);
+            }
+            lines
+        });
+        for columns in &self.strips {
+            // Before the first column come the ghosts or the zeros at the row's end.
+            let preceding = if columns.start == 0 { grid.row_len() } else { columns.start };
+            for (component, (stencil, lines)) in self.stencils.iter().zip(&lines).enumerate() {
+                let strip = Strip { columns: columns.clone(), preceding, stride };
+                stencil.add(lines, strip, scale, &mut out[component * grid.row_len()..]);
+            }
+        }
     }
 
     /// Gives the `values` of a `row` their shares and their ghosts if the loop `is_to_run`, and else takes them away.

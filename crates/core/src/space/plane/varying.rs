@@ -10,7 +10,7 @@ use super::sheets::Sheets;
 use crate::simd::bonds::{Link, Links, Pull, pull};
 use crate::simd::plane::Rows;
 use crate::simd::weave::{add_unwoven, weave};
-use crate::simd::{Aligned, LINE, zeros};
+use crate::simd::{Aligned, LINE, Wanted, zeros};
 use crate::space::Stretch;
 
 /// Σ K (sᵢ qᵢ − sⱼ qⱼ) over all bonds, where s is the share of a node that moves.
@@ -109,7 +109,17 @@ impl Varying {
             self.take(grid, span, (2 * span, (row + span) as isize), q);
             let (factors, fields) =
                 (&sheets.values[row * sheets.stride()..], self.copies.each_ref().map(|copies| &copies[..]));
-            pull(self.arch, Pull { links: &self.links, factors, fields }, self.force.split_at_mut(ring.len).into());
+            // The next row of factors and of the displacement, and the row that takes this force.
+            let wanted = [
+                (Wanted::at(factors, (2 * sheets.margin + 1) * sheets.stride()), sheets.count),
+                (Wanted::at(q.0, q.1.place(grid.start(row + span + 1, 0))), grid.components),
+                (Wanted::at(out, 0), grid.components),
+            ];
+            pull(
+                self.arch,
+                Pull { links: &self.links, factors, fields, wanted },
+                self.force.split_at_mut(ring.len).into(),
+            );
             for (out, force) in out.chunks_exact_mut(grid.row_len()).zip(self.force.chunks_exact(ring.len)) {
                 add_unwoven(self.arch, out, scale, force);
             }

@@ -73,9 +73,10 @@ vectorised! {
                 task.frame.read(grid, task.auxiliary, variable, first, out);
             }
         }
-        this.out[..width * height].fill(0.0);
+        let len = (width * height).next_multiple_of(2 * LINE);
+        this.out[..len].fill(0.0);
         if block.is_uniform {
-            this.stencils[component].add([&this.copies[0], &this.copies[1]], width, &mut this.out[..width * height]);
+            this.stencils[component].add([&this.copies[0], &this.copies[1]], width, &mut this.out[..len]);
         } else {
             this.by_bonds(task.bonds, block, component, width);
         }
@@ -126,7 +127,7 @@ impl Force {
         Self {
             blocks,
             stencils: (0..grid.components).map(|component| Stencil::new(medium, component, width, arch)).collect(),
-            copies: [(); 2].map(|()| zeros(width * (BAND + 2 * span) + LINE)),
+            copies: [(); 2].map(|()| zeros(width * (BAND + 2 * span) + 2 * LINE)),
             out: zeros(width * BAND),
             sums: zeros(2 * width * (2 * span + 1)),
             shares: (-(span as isize)..=span as isize).map(shares).collect(),

@@ -5,7 +5,7 @@
 
 use pulp::Arch;
 
-use crate::simd::mirror::{Mirror, Start, Symmetry};
+use crate::simd::mirror::{Mirror, Strip, Symmetry};
 use crate::simd::plane::{Pair, Parity, Rows, Table, fold, gather};
 use crate::simd::{Aligned, LINE, zeros};
 use crate::space::plane::medium::Medium;
@@ -51,7 +51,8 @@ impl Stencil {
     }
 
     /// Adds the force to `out`. It and both of `psi` are rows of some `width`, of which `psi` has a span more on each
-    /// side and then a spare line. Within a span of the ends of a row, the result means nothing.
+    /// side and then a spare line. `out` may have a line more, to make an even number.
+    /// Within a span of the ends of a row, the result means nothing.
     pub fn add(&mut self, psi: [&[f64]; 2], width: usize, out: &mut [f64]) {
         let span = self.span;
         match &mut self.fast {
@@ -59,7 +60,7 @@ impl Stencil {
             Loop::Short(mirror) => {
                 let rows: [_; 2 * LINE + 1] =
                     std::array::from_fn(|row| psi.map(|psi| &psi[row.min(2 * span) * width..][..out.len() + LINE]));
-                mirror.add(&rows, Start { column: 0, preceding: 0 }, 1.0, out);
+                mirror.add(&rows, Strip { columns: 0..out.len(), preceding: LINE, stride: out.len() }, 1.0, out);
             }
             Loop::Long(tables, folded) => {
                 let pairs = |lag: usize, sign: f64| -> Vec<Pair> {
