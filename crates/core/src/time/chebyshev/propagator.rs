@@ -10,8 +10,6 @@ use crate::checkpoint::Tape;
 use crate::time::{Monitor, Record, Scales, System};
 use crate::{Error, Estimate, Result, parallel, peak};
 
-/// A damped or driven system is checked this often in each window.
-const CHECKS: usize = 8;
 /// The series ends after this many negligible terms in a row.
 const QUIET_TERMS: usize = 3;
 
@@ -19,8 +17,6 @@ pub struct Propagator<'a> {
     system: &'a mut System,
     series: Series,
     terms: Terms,
-    /// The checks within each window, and whether the system is lean.
-    checks: usize,
     is_lean: bool,
     /// For the window's end, each check and each frame: the weight of every term.
     weights: Vec<f64>,
@@ -35,12 +31,11 @@ impl<'a> Propagator<'a> {
     /// At time 0.
     pub fn new(system: &'a mut System, series: Series, scales: &Scales, monitor: &mut Monitor) -> Result<Self> {
         system.boundary().begin(series.iterates());
-        let (checks, is_lean) =
-            (if series.shift > 0.0 || scales.load.is_some() { CHECKS - 1 } else { 0 }, scales.is_lean);
-        let terms = Terms::new(system, series, scales.load, (checks, is_lean));
+        let is_lean = scales.is_lean;
+        let terms = Terms::new(system, series, scales.load, is_lean);
         monitor.observe(system, 0.0, &terms.sum[0])?;
         let (weights, estimate) = Default::default();
-        Ok(Self { system, series, terms, checks, is_lean, weights, scale: 0.0, last_window: [0.0; 2], estimate })
+        Ok(Self { system, series, terms, is_lean, weights, scale: 0.0, last_window: [0.0; 2], estimate })
     }
 
     /// Fills in a `record` whose times are all 0.
@@ -74,9 +69,9 @@ impl<'a> Propagator<'a> {
         record: &mut Record,
         monitor: &mut Monitor,
     ) -> Result<()> {
-        let (Series { rate, shift, .. }, most_terms) = (self.series, self.series.most_terms());
+        let (Series { rate, shift, checks, .. }, most_terms) = (self.series, self.series.most_terms());
         let frames = record.readings.len()..record.times.partition_point(|&time| time < end);
-        let check_times = (1..=self.checks).map(|check| length * check as f64 / CHECKS as f64);
+        let check_times = (1..=checks).map(|check| length * check as f64 / (checks + 1) as f64);
         let times = [length]
             .into_iter()
             .chain(check_times.clone())
@@ -96,7 +91,7 @@ impl<'a> Propagator<'a> {
         let least_terms =
             likely_terms.max((rate * length) as usize + if self.terms.source.is_some() { TERMS } else { 1 });
         let (mut done, mut quiet) = (0, 0);
-        let window = Window { length, weights: &self.weights, checks: self.checks, frames: frames.clone() };
+        let window = Window { length, weights: &self.weights, frames: frames.clone() };
         for term in (0..most_terms).filter(|term| *term >= least_terms || term.is_multiple_of(BATCH)) {
             self.terms.add(done..term + 1, &window, self.system, record, monitor);
             done = term + 1;
@@ -106,7 +101,7 @@ impl<'a> Propagator<'a> {
             if !size.is_finite() {
                 break;
             }
-            if self.checks == 0 && term as f64 <= rate * length {
+            if checks == 0 && term as f64 <= rate * length {
                 // Without damping or a load, the iterates are close to the solution at the time k/ρ.
                 monitor.observe(self.system, start + term as f64 / rate, q)?;
             }

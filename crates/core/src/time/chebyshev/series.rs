@@ -10,10 +10,12 @@ const MARGIN: f64 = 1.02;
 /// The longest window, in radians of ρ; with a source, which must be sampled, it is shorter.
 const WINDOW: f64 = 400.0;
 const DRIVEN_WINDOW: f64 = 32.0;
-/// A damped system that is lean is looked at only between windows, which are then at most this long.
-const WATCHED_WINDOW: f64 = 64.0;
-/// The longest window, in units of 1/(zσ).
-const DAMPED_WINDOW: f64 = 8.0;
+/// A damped or driven system is checked at least this often in each window, and once in the inverse of its damping rate.
+const CHECKS: f64 = 8.0;
+/// Each check takes a field, which keeps the windows short, unless the system is lean. A damped window is then at most
+/// this long, and ρ takes in this share of the damping rate. So no weighted term grows over about 30 times the state.
+const LEAN_WINDOW: f64 = 64.0;
+const LEAN_SHARE: f64 = 0.75;
 
 /// The rate, the shift and the windows of the series.
 #[derive(Clone, Copy, Debug)]
@@ -23,6 +25,8 @@ pub struct Series {
     /// The series is that of G + shift, which centres the damping rates on zero.
     pub shift: f64,
     pub window: f64,
+    /// The checks within each window, besides that at its end.
+    pub checks: usize,
     /// Whether one series runs from start to end, as the exact boundary needs.
     pub is_unbroken: bool,
 }
@@ -32,20 +36,25 @@ impl Series {
     pub fn new(scales: &Scales, final_time: f64) -> Self {
         if scales.steps == Steps::Leapfrog {
             // Undamped and unloaded, the even and the odd iterates are two leapfrog sequences with the step 2/ρ.
-            return Self { rate: MARGIN * scales.frequency, shift: 0.0, window: final_time, is_unbroken: true };
+            let checks = if scales.load.is_some() { CHECKS as usize - 1 } else { 0 };
+            return Self { rate: MARGIN * scales.frequency, shift: 0.0, window: final_time, checks, is_unbroken: true };
         }
         let shift = 0.5 * scales.damping;
         let fastest_pole = scales.poles.iter().map(|pole| (pole + shift).norm()).fold(0.0, f64::max);
-        let rate = (MARGIN * scales.frequency + scales.damping).max(fastest_pole + shift);
+        let share = if scales.is_lean { LEAN_SHARE } else { 1.0 };
+        let rate = (MARGIN * scales.frequency + share * scales.damping).max(fastest_pole + shift);
         // Over far less than a radian, the terms of a load would overflow.
         let rate = if scales.load.is_some() { rate.max(scales.duration.recip()) } else { rate };
         let radians = match scales.load {
             Some(_) => DRIVEN_WINDOW,
-            None if scales.is_lean && shift > 0.0 => WATCHED_WINDOW,
+            None if scales.is_lean && shift > 0.0 => LEAN_WINDOW,
             None => WINDOW,
         };
-        let longest = (radians / rate).min(DAMPED_WINDOW / scales.damping);
-        Self { rate, shift, window: final_time / (final_time / longest * (1.0 - 1e-9)).ceil(), is_unbroken: false }
+        let longest = if scales.is_lean { radians / rate } else { (radians / rate).min(CHECKS / scales.damping) };
+        let window = final_time / (final_time / longest * (1.0 - 1e-9)).ceil();
+        let checks = if scales.is_lean { CHECKS.max((window * scales.damping).ceil()) } else { CHECKS };
+        let checks = if shift > 0.0 || scales.load.is_some() { checks as usize - 1 } else { 0 };
+        Self { rate, shift, window, checks, is_unbroken: false }
     }
 
     /// The most terms that a window may take.

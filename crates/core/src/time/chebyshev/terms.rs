@@ -24,7 +24,6 @@ pub struct Window<'a> {
     pub length: f64,
     /// For the window's end, each check and each of the frames: the weight of every term.
     pub weights: &'a [f64],
-    pub checks: usize,
     pub frames: Range<usize>,
 }
 
@@ -44,8 +43,8 @@ pub struct Terms {
 }
 
 impl Terms {
-    /// With the state at time 0 as their sum, and room for so many `checks`. `load` is the size of the system's load.
-    pub fn new(system: &mut System, series: Series, load: Option<f64>, (checks, is_lean): (usize, bool)) -> Self {
+    /// With the state at time 0 as their sum. `load` is the size of the system's load.
+    pub fn new(system: &mut System, series: Series, load: Option<f64>, is_lean: bool) -> Self {
         let ([q, w], auxiliary_len, loaded) =
             (system.start(is_lean), system.boundary().auxiliary_len(), system.loaded());
         Self {
@@ -55,7 +54,7 @@ impl Terms {
             loaded,
             latest: [(); 2].map(|()| [q.len(), q.len(), auxiliary_len].map(zeros)),
             bases: [Basis::default(); _],
-            checks: vec![0.0; if is_lean { 0 } else { checks * q.len() }],
+            checks: vec![0.0; if is_lean { 0 } else { series.checks * q.len() }],
             sum: [q, w, zeros(auxiliary_len)],
         }
     }
@@ -138,7 +137,7 @@ impl Terms {
             // In a window far shorter than a period, a load's terms are as huge as their weights are tiny.
             let negligible = if self.source.is_some() { 0.0 } else { f64::EPSILON.powi(3) };
             for (frame, [frame_q, frame_w]) in open.as_chunks_mut().0.iter_mut().enumerate() {
-                let weight = weight_in(1 + window.checks + frame);
+                let weight = weight_in(1 + self.series.checks + frame);
                 if weight.abs() > negligible {
                     recorder.add(segment, frame_q, weight, q);
                     recorder.add(segment, frame_w, weight, w);
