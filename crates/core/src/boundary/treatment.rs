@@ -72,6 +72,11 @@ pub trait Treatment: Send {
         0
     }
 
+    /// Whether a trapezoidal step can [advance](Self::advance) them in place, which no `current` values then ask for.
+    fn steps_in_place(&self) -> bool {
+        false
+    }
+
     /// Prepares for a pass from time 0.
     fn begin(&mut self, _iterates: Iterates) {}
 

@@ -39,7 +39,7 @@ pub struct Leapfrog {
     pub velocity: Aligned,
     /// The velocity half a step later.
     w: Aligned,
-    /// After the even and the odd steps.
+    /// After the even and the odd steps, unless the first serves both.
     auxiliary: [Aligned; 2],
     /// The factors on the velocity of a damped node, before the forces act and after.
     damping: [Diagonal; 2],
@@ -60,6 +60,7 @@ impl Leapfrog {
         let before = system.damping.mapped(&system.averaged, |rate, averaged| mass(averaged) - 0.5 * step * rate);
         let after =
             system.damping.mapped(&system.averaged, |rate, averaged| (mass(averaged) + 0.5 * step * rate).inv());
+        let auxiliary_len = system.boundary().auxiliary_len();
         let averages = averages || system.has_stage_under(BRIEF * step);
         Self {
             step,
@@ -67,7 +68,7 @@ impl Leapfrog {
             q,
             velocity: zeros(0),
             w,
-            auxiliary: [(); 2].map(|()| zeros(system.boundary().auxiliary_len())),
+            auxiliary: [auxiliary_len, if system.boundary().steps_in_place() { 0 } else { auxiliary_len }].map(zeros),
             damping: [before, after],
             moments: scales.load.filter(|_| averages).map(|peak| SourceMoments::new(loaded.clone(), peak)),
             loads: vec![0.0; loaded.len() * (LOAD_VALUES / loaded.len().max(1)).clamp(1, BATCH)],
@@ -119,7 +120,8 @@ impl Leapfrog {
         };
         let stage = |worker: &mut dyn Worker, stage: usize, segment: Segment, arrays: &mut [&mut [f64]]| {
             let ([q, w, velocity, even, odd, open @ ..], index) = (arrays, stage / STEP.stages.len()) else { return };
-            let (earlier, auxiliary) = if index.is_multiple_of(2) { (odd, even) } else { (even, odd) };
+            let (earlier, auxiliary) =
+                if index.is_multiple_of(2) || odd.is_empty() { (odd, even) } else { (even, odd) };
             match stage % STEP.stages.len() {
                 0 | 1 if index == 0 => {}
                 0 => segment.entries(q.len()).for_each(|at| drift(arch, &mut q[at.clone()], step, &w[at], floor)),

@@ -113,6 +113,7 @@ struct Advance<'a> {
     rule: Rule,
     factors: &'a [Factors; 2],
     fields: [&'a [f64]; 2],
+    /// Empty if the step is taken in place.
     current: &'a [f64],
 }
 
@@ -137,8 +138,8 @@ vectorised! {
                         let (at, start) = (place(2 * grid.components + component), lines[0].0 + columns.start);
                         let own = &integrand[component * frame.len() + frame.starts[row] + before..][..columns.len()];
                         let drives = own.iter().zip(&q[start..]).zip(&w[start..]);
-                        for ((new, old), ((factor, q), w)) in next[at..].iter_mut().zip(&current[at..]).zip(drives) {
-                            *new = keep * *new + decay * old + gain * factor * (q + lag * w);
+                        for ((place, new), ((factor, q), w)) in (at..).zip(&mut next[at..]).zip(drives) {
+                            *new = keep * *new + decay * current.get(place).unwrap_or(new) + gain * factor * (q + lag * w);
                         }
                     }
                 }
@@ -175,7 +176,8 @@ fn advance_run<S: Simd>(
     let (below_q, below_w) = (run::<S>(q, below + first, count), run::<S>(w, below + first, count));
     let (decays, gains) = (run::<S>(&along.decays, first, count), run::<S>(&along.gains, first, count));
     let (edges, nodes) = (run::<S>(&frame.rates[0].edges, first, count), run::<S>(&frame.rates[0].nodes, first, count));
-    let (old_x, old_y) = (run::<S>(current, places[0], count), run::<S>(current, places[1], count));
+    let olds =
+        (!current.is_empty()).then(|| (run::<S>(current, places[0], count), run::<S>(current, places[1], count)));
     let (new_x, new_y) = next.split_at_mut(places[1]);
     let (new_x, new_y) =
         (&mut S::as_mut_simd_f64s(&mut new_x[places[0]..]).0[..count], &mut S::as_mut_simd_f64s(new_y).0[..count]);
@@ -196,10 +198,11 @@ fn advance_run<S: Simd>(
         );
         let left = shifted::<S>(std::mem::replace(&mut before, own), own, S::F64_LANES - 1);
 
-        let kept = simd.mul_add_e_f64s(keep, new_x[i], simd.mul_f64s(decays[i], old_x[i]));
+        let (old_x, old_y) = olds.map_or((new_x[i], new_y[i]), |(along_x, along_y)| (along_x[i], along_y[i]));
+        let kept = simd.mul_add_e_f64s(keep, new_x[i], simd.mul_f64s(decays[i], old_x));
         new_x[i] =
             simd.mul_add_e_f64s(simd.mul_f64s(gains[i], simd.sub_f64s(edges[i], node)), simd.sub_f64s(own, left), kept);
-        let kept = simd.mul_add_e_f64s(keep, new_y[i], simd.mul_f64s(decay, old_y[i]));
+        let kept = simd.mul_add_e_f64s(keep, new_y[i], simd.mul_f64s(decay, old_y));
         new_y[i] =
             simd.mul_add_e_f64s(simd.mul_f64s(gain, simd.sub_f64s(edge, nodes[i])), simd.sub_f64s(own, below), kept);
     }
@@ -208,6 +211,10 @@ fn advance_run<S: Simd>(
 impl Treatment for Memory {
     fn auxiliary_len(&self) -> usize {
         self.layer.frame.variables * self.layer.frame.len()
+    }
+
+    fn steps_in_place(&self) -> bool {
+        true
     }
 
     fn add_force(&mut self, segment: Segment, q: &[f64], auxiliary: &[f64], scale: f64, out: &mut [f64]) {
