@@ -72,6 +72,8 @@ pub struct Locality {
     pub bytes: usize,
     /// Whether the nodes within reach of a segment cost as much as its own, so that short segments waste work.
     pub repeats_work: bool,
+    /// Otherwise, the fewest rows of a tile that it takes at nearly its full speed.
+    pub least_rows: usize,
     /// Whether the last nodes are within reach of the first.
     pub is_ring: bool,
 }
@@ -79,7 +81,7 @@ pub struct Locality {
 impl Locality {
     /// That of a line's operator.
     pub fn along_a_line(reach: usize, bytes: usize) -> Self {
-        Self { reach, bytes, repeats_work: true, is_ring: false }
+        Self { reach, bytes, repeats_work: true, least_rows: 1, is_ring: false }
     }
 }
 

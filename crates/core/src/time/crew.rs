@@ -5,9 +5,11 @@
 //! the same operations as on one thread, so threads change no digit.
 
 use std::ops::Range;
+use std::time::{Duration, Instant};
 
 use smallvec::SmallVec;
 
+use super::balance::Balance;
 use super::tiling::{Cycle, Region, Tiling};
 use crate::boundary::Treatment;
 use crate::parallel;
@@ -50,6 +52,7 @@ pub struct Crew {
     auxiliary_starts: Vec<usize>,
     /// Copies of the two ends of a ring, side by side.
     joint: Vec<Aligned>,
+    balance: Balance,
 }
 
 /// A stretch of the arrays from the node `origin` on, and the region of it to work on.
@@ -68,7 +71,7 @@ impl Crew {
         locality: Option<Locality>,
         auxiliary_starts: Vec<usize>,
     ) -> Self {
-        Self { workers, layout, locality, auxiliary_starts, joint: Vec::new() }
+        Self { balance: Balance::even(workers.len()), workers, layout, locality, auxiliary_starts, joint: Vec::new() }
     }
 
     /// The first worker, whose boundary speaks for all.
@@ -103,7 +106,8 @@ impl Crew {
         };
         if slabs < 2 && !(is_ring && slabs == 1 && tiling.cuts(len)) {
             let tiling = if is_ring { Tiling::new(self.layout, None, pass.cycle, 0) } else { tiling };
-            let mut whole = Piece { origin: 0, region: Region { nodes: 0..len, slopes: [0; 2] }, arrays };
+            let mut whole =
+                Piece { origin: 0, region: Region { nodes: 0..len, slopes: [0; 2], delays: [0; 2] }, arrays };
             return work(&mut *self.workers[0], tiling, pass.stages.clone(), &mut whole);
         }
 
@@ -112,39 +116,54 @@ impl Crew {
             _ if array < pass.counts[0] + pass.counts[1] => *self.auxiliary_starts.get(node / row_len).unwrap_or(&0),
             _ => pass.recorded.place(node),
         };
-        let edge = |slab: usize| len / row_len * slab / slabs * row_len;
-        let most = tiling.stages_within(edge(1) / 2 - tiling.reach);
+        let edges = self.balance.edges(len / row_len, slabs, least_slab / row_len);
+        let (edge, period) = (|slab: usize| edges[slab] * row_len, pass.cycle.stages.len());
+        let lowest = (0..slabs).map(|slab| edge(slab + 1) - edge(slab)).fold(len, usize::min);
+        let parts = pass.stages.len().div_ceil(tiling.stages_within(lowest / 2 - tiling.reach)).max(1);
+        let most = pass.stages.len().div_ceil(parts).next_multiple_of(period).max(period);
         for stages in pass.stages.clone().step_by(most).map(|first| first..pass.stages.end.min(first + most)) {
-            let slab = |slab: usize| edge(slab)..edge(slab + 1);
-            let pieces = cut(&mut arrays, place, (0..slabs).map(slab), |nodes| Region { nodes, slopes: [1; 2] });
-            parallel::each(self.workers.iter_mut().zip(pieces), |(worker, mut piece)| {
-                work(&mut **worker, tiling, stages.clone(), &mut piece)
+            // The first worker takes the wedges at both ends of the grid. Unless they meet, they can be made smaller.
+            let lag = tiling.lag(stages.clone());
+            let delay =
+                if is_ring { 0 } else { ((1.0 - self.balance.ends) * (lag / row_len) as f64) as usize * row_len };
+            let pieces = cut(&mut arrays, place, (0..slabs).map(|slab| edge(slab)..edge(slab + 1)), |nodes| {
+                let delays = [nodes.start == 0, nodes.end == len].map(|is_end| if is_end { delay } else { 0 });
+                Region { nodes, slopes: [1; 2], delays }
+            });
+            let of_slabs = parallel::each(self.workers.iter_mut().zip(pieces), |(worker, mut piece)| {
+                timed(|| work(&mut **worker, tiling, stages.clone(), &mut piece))
             });
 
-            let half = tiling.lag(stages.clone()) + tiling.reach;
+            let half = lag + tiling.reach;
             let around = |seam: usize| edge(seam).saturating_sub(half)..len.min(edge(seam) + half);
             let mut pieces = cut(&mut arrays, place, (0..=slabs).map(around), |nodes| match nodes.len() > half {
-                true => wedge(nodes.start + half, [-1; 2]),
-                false if nodes.start == 0 => wedge(0, [0, -1]),
-                false => wedge(len, [-1, 0]),
+                true => wedge(nodes.start + half, [-1; 2], 0),
+                false if nodes.start == 0 => wedge(0, [0, -1], delay),
+                false => wedge(len, [-1, 0], delay),
             });
-            // The first worker takes both ends of the grid, which together make a wedge like the others.
             let mut last = pieces.pop().map(|last| (last, &mut self.joint));
             let jobs = self.workers.iter_mut().zip(pieces).map(|(worker, piece)| (worker, piece, last.take()));
-            parallel::each(jobs, |(worker, mut piece, last)| {
+            let of_wedges = parallel::each(jobs, |(worker, mut piece, last)| {
                 let mut work = |piece: &mut Piece| work(&mut **worker, tiling, stages.clone(), piece);
-                match last {
-                    Some((last, joint)) if is_ring => joined([last, piece], joint, wedge(len, [-1; 2]), work),
+                timed(|| match last {
+                    Some((last, joint)) if is_ring => joined([last, piece], joint, wedge(len, [-1; 2], 0), work),
                     Some((mut last, _)) => [&mut piece, &mut last].into_iter().for_each(work),
                     None => work(&mut piece),
-                }
+                })
             });
+            self.balance.learn(&of_slabs, &of_wedges);
         }
     }
 }
 
-fn wedge(tip: usize, slopes: [isize; 2]) -> Region {
-    Region { nodes: tip..tip, slopes }
+fn timed(work: impl FnOnce()) -> Duration {
+    let start = Instant::now();
+    work();
+    start.elapsed()
+}
+
+fn wedge(tip: usize, slopes: [isize; 2], delay: usize) -> Region {
+    Region { nodes: tip..tip, slopes, delays: [delay; 2] }
 }
 
 /// The stretches of the `arrays` for some rising ranges of nodes. `place` tells where a node lies in each array.
@@ -212,9 +231,14 @@ mod tests {
         for _ in 0..300 {
             let (threads, row_len, is_ring) = (random.usize(1..6), random.usize(1..4), random.bool());
             let (len, reach) = (row_len * random.usize(1..400), row_len * random.usize(1..5));
-            let locality = Locality { reach, bytes: 0, repeats_work: random.bool(), is_ring };
+            let locality = Locality { reach, bytes: 0, repeats_work: random.bool(), least_rows: 8, is_ring };
             let workers = (0..threads).map(|_| Box::new(Idle) as Box<dyn Worker>).collect();
             let mut crew = Crew::new(workers, Layout { len, parts: 1, row_len }, Some(locality), Vec::new());
+            for _ in 0..random.usize(..20) {
+                let [slabs, wedges] = [(); 2]
+                    .map(|()| (0..threads).map(|_| Duration::from_secs(1 << random.u32(..4))).collect::<Vec<_>>());
+                crew.balance.learn(&slabs, &wedges);
+            }
             let (mut done, recorded, cache) = (vec![0.0; len], Runs::default(), random.usize(..40_000));
             let pass = Pass { stages: 0..60, cycle, counts: [1, 0], recorded: &recorded, cache };
             let stage = |_: &mut dyn Worker, stage: usize, segment: Segment, arrays: &mut [&mut [f64]]| {

@@ -1,5 +1,6 @@
 //! Ways to advance a [`System`] in time. Each is a [`Stepper`], and [`choose`] picks among them.
 
+mod balance;
 mod chebyshev;
 mod crew;
 mod extrapolated;

@@ -18,8 +18,7 @@ const MOST_STAGES: usize = 48;
 const LEAST_REACHES: usize = 16;
 const TILES_IN_CACHE: usize = 16;
 const FIELD_BYTES: usize = 16 * size_of::<f64>();
-/// Otherwise it is at least this many rows wide, and takes at most so many bytes if it can.
-const LEAST_ROWS: usize = 16;
+/// Otherwise it takes at most so many bytes if it can.
 const TILE_BYTES: usize = 1 << 19;
 
 /// What a stepper's stages do, in a cycle.
@@ -43,6 +42,8 @@ pub enum Reach {
 pub struct Region {
     pub nodes: Range<usize>,
     pub slopes: [isize; 2],
+    /// For each end, the sum of the reaches for which it waits before it starts to move.
+    pub delays: [usize; 2],
 }
 
 /// How passes cut the grid.
@@ -63,12 +64,12 @@ impl Tiling {
         let Layout { len, parts, row_len } = layout;
         let reach = locality.map_or(len, |locality| locality.reach.max(1).next_multiple_of(row_len));
         let whole = Self { cycle, reach, row_len, depth: 1, width: len };
-        let Some(Locality { bytes, repeats_work, .. }) = locality else { return whole };
+        let Some(Locality { bytes, repeats_work, least_rows, .. }) = locality else { return whole };
         let node_bytes = bytes + parts * if repeats_work { FIELD_BYTES } else { size_of::<f64>() * cycle.fields };
         let held = cache / node_bytes;
         let (width, is_worthwhile) = match repeats_work {
             true => ((held / TILES_IN_CACHE).max(LEAST_REACHES * reach), 2 * len > held),
-            false => ((TILE_BYTES.min(cache / 4) / node_bytes).max(LEAST_ROWS * row_len), true),
+            false => ((TILE_BYTES.min(cache / 4) / node_bytes).max(least_rows * row_len), true),
         };
         let (width, depth) = (width.next_multiple_of(row_len), whole.stages_within(held.saturating_sub(width)));
         let is_worthwhile = is_worthwhile && (depth > cycle.stages.len() || !repeats_work);
@@ -96,7 +97,7 @@ impl Tiling {
     /// safe.
     pub fn sweep(self, region: &Region, stages: Range<usize>, mut visit: impl FnMut(usize, Range<usize>)) {
         let bounds = |lag: usize| {
-            let [from, to] = region.slopes.map(|slope| slope * lag as isize);
+            let [from, to] = [0, 1].map(|end| region.slopes[end] * lag.saturating_sub(region.delays[end]) as isize);
             region.nodes.start.wrapping_add_signed(from)..region.nodes.end.wrapping_add_signed(-to)
         };
         for pass in stages.clone().step_by(self.depth).map(|first| first..stages.end.min(first + self.depth)) {

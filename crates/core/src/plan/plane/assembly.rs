@@ -63,7 +63,7 @@ impl Plan {
                 }
                 nodal.add(grid, &**field, |row| grid.start(row, component), values)?;
             }
-            bonds.holes().among(0..values.len()).for_each(|[hole, _]| values[hole].fill(0.0));
+            bonds.holes.among(0..values.len()).for_each(|[hole, _]| values[hole].fill(0.0));
         }
 
         let damping = self.at_nodes(&self.material.damping, problem.damping())?;

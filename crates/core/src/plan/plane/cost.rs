@@ -7,6 +7,7 @@ use super::Plan;
 use crate::model::plane::problem::Problem;
 use crate::model::plane::sides::{End, Side};
 use crate::plan::summary::coarse_step_warning;
+use crate::simd::LINE;
 use crate::space::plane::drives::driven_sides;
 use crate::space::plane::medium::Variety;
 use crate::space::plane::weights::span;
@@ -36,12 +37,14 @@ const READING_PASSES: f64 = 30.0;
 const SHORT_SPAN: usize = 8;
 const UNIFORM_BOND: [f64; 2] = [0.25, 0.35];
 /// For each bond in a medium that varies, and for one that is taken by itself.
-const VARYING_BOND: f64 = 2.8;
+const VARYING_BOND: f64 = 2.0;
 const SINGLE_BOND: f64 = 60.0;
 /// What an absorbing layer adds for each of its values: in products with its bonds, and in passes.
 const LAYER_BONDS: f64 = 2.0;
 const LAYER_PASSES: f64 = 22.0;
-/// The bytes of such a bond.
+/// The values that it holds for each of those, in Verlet steps and in the series.
+const LAYER_FIELDS: [f64; 2] = [6.0, 7.0];
+/// The bytes of a bond that is taken by itself.
 const SINGLE_BOND_BYTES: f64 = 40.0;
 /// Finding a kernel's shape, and for each bond its quadrature; and the values that compare two shapes.
 const SHAPE: [f64; 2] = [1.5e6, 2e4];
@@ -119,12 +122,10 @@ impl Plan {
         let mut work = steps * (product + values * PASS * passes);
         work += frames * (product + values * PASS * reading) + 10.0 * FORMULA * values;
 
-        if self.exterior.design().is_some() {
-            let layer =
-                values - components * self.grid.domain().iter().map(|range| range.len() as f64).product::<f64>();
-            memory += REAL * layer * 7.0;
-            work += steps * layer * (LAYER_BONDS * bond * bonds + LAYER_PASSES * PASS);
-        }
+        let inside = components * self.grid.domain().iter().map(|range| range.len() as f64).product::<f64>();
+        let layer = if self.exterior.design().is_some() { values - inside } else { 0.0 };
+        memory += REAL * layer * LAYER_FIELDS[is_series];
+        work += steps * layer * (LAYER_BONDS * bond * bonds + LAYER_PASSES * PASS);
 
         let (sheets, shapes) = match self.material.variety {
             Variety::Uniform => (0.0, 1.0),
@@ -132,7 +133,9 @@ impl Plan {
             Variety::FewShapes => (((self.span() + 1) as f64).powi(2), 100.0 + 4.0 * nodes.sqrt()),
             Variety::ManyShapes => (((self.span() + 1) as f64).powi(2), 4.0 * nodes),
         };
-        memory += REAL * nodes * sheets;
+        // Each of the pieces of a sheet's row has its own margins, and the layer has a copy of its part.
+        let margins = (LINE * self.span() * self.grid.axes[1].len) as f64;
+        memory += REAL * (nodes + margins + layer / components) * sheets;
         work += shapes * (SHAPE[0] + SHAPE[1] * bonds) + sheets.min(4.0) * nodes * PROBES * FORMULA;
         let free = Side::ALL.into_iter().filter(|&side| problem.end(side) == End::Free);
         work += free.map(|side| self.grid.axes[1 - side.axis()].len * self.span()).sum::<usize>() as f64

@@ -66,6 +66,8 @@ pub struct Bonds {
     pub near_defects: BTreeMap<usize, Vec<usize>>,
     /// The rising nodes inside holes, which never move.
     pub removed: Vec<usize>,
+    /// Their entries in a field.
+    pub holes: Runs,
 }
 
 impl Bonds {
@@ -91,21 +93,16 @@ impl Bonds {
         removed.sort_unstable();
         removed.dedup();
         let directions = medium.families.iter().map(|family| direction(medium.model, family.offset)).collect();
-        Self { grid, medium, directions, defects, near_defects, removed }
+        let runs = removed.chunk_by(|a, b| a + 1 == *b && b % grid.row_len() > 0);
+        let entries =
+            |run: &[usize], component| grid.entry(run[0], component)..grid.entry(run[0], component) + run.len();
+        let holes = runs.flat_map(|run| (0..grid.components).map(move |component| entries(run, component))).collect();
+        Self { grid, medium, directions, defects, near_defects, removed, holes }
     }
 
     /// The node at an `index`, if it moves.
     pub fn node(&self, index: Index) -> Option<usize> {
         self.grid.node(index).filter(|node| self.removed.binary_search(node).is_err())
-    }
-
-    /// The entries of a field that lie inside holes.
-    pub fn holes(&self) -> Runs {
-        let runs = self.removed.chunk_by(|a, b| a + 1 == *b && b % self.grid.row_len() > 0);
-        let entries = |run: &[usize], component| {
-            self.grid.entry(run[0], component)..self.grid.entry(run[0], component) + run.len()
-        };
-        runs.flat_map(|run| (0..self.grid.components).map(move |component| entries(run, component))).collect()
     }
 
     /// Whether no defect lies between two `ends`.

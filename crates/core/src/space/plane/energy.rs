@@ -51,7 +51,7 @@ impl Energy {
         let (mut scratches, mut leaving): (Vec<Scratch>, _) =
             ((0..parallel::threads()).map(scratch).collect(), Vec::new());
         for component in (0..grid.components).filter(|_| grid.axes.iter().any(|axis| axis.ends.contains(&End::Open))) {
-            let ([columns, rows], holes) = (grid.domain(), bonds.holes());
+            let ([columns, rows], holes) = (grid.domain(), &bonds.holes);
             let outside = |row: usize, values: &mut [f64]| {
                 let (start, values) = (grid.start(row, component), &mut values[component * grid.row_len()..]);
                 values[grid.axes[0].moving.clone()].fill(1.0);

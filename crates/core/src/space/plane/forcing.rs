@@ -27,7 +27,6 @@ pub struct Forcing {
     /// For each point load, the places of the entries that it is spread over, with their weights.
     spreads: Vec<Vec<(usize, f64)>>,
     entries: Runs,
-    holes: Runs,
     stages: Pieces,
 }
 
@@ -79,17 +78,7 @@ impl Forcing {
             .chain(std::iter::once(0..1))
             .collect();
         spreads.iter_mut().flatten().for_each(|spread| spread.0 = entries.place(spread.0));
-        Ok(Self {
-            problem: problem.clone(),
-            holes: bonds.holes(),
-            bonds,
-            drives,
-            sources,
-            shapes,
-            spreads,
-            entries,
-            stages,
-        })
+        Ok(Self { problem: problem.clone(), bonds, drives, sources, shapes, spreads, entries, stages })
     }
 }
 
@@ -115,7 +104,7 @@ impl Load for Forcing {
                     .for_each(|(out, value)| *out = factor * value);
             }
         }
-        self.holes.iter().flat_map(|[hole, _]| entries.among(hole)).for_each(|[_, places]| out[places].fill(0.0));
+        self.bonds.holes.iter().flat_map(|[hole, _]| entries.among(hole)).for_each(|[_, places]| out[places].fill(0.0));
         for (load, spread) in self.problem.loads.iter().zip(&self.spreads) {
             let mut force = [0.0];
             load.force.fill(&[time], &mut force);

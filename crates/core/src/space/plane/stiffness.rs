@@ -15,10 +15,12 @@ use super::uniform::Uniform;
 use super::varying::Varying;
 use super::weights::{Tensor, direction};
 use crate::model::plane::sides::End;
-use crate::space::{Locality, Runs, Segment};
+use crate::space::{Locality, Segment};
 
-/// The rows that the fast loop takes before they are corrected.
+/// The rows that the fast loop takes before they are corrected. In a medium that varies, it copies the rows within reach
+/// of them, so it needs that many at a time. In a uniform one, it needs only so many.
 const BAND: usize = 32;
+const LEAST_ROWS: usize = 8;
 
 #[derive(Clone)]
 enum Loop {
@@ -43,8 +45,6 @@ pub struct Stiffness {
     fast: Loop,
     /// By rising node.
     corrections: Arc<[Correction]>,
-    /// The entries inside holes.
-    holes: Arc<Runs>,
 }
 
 impl Stiffness {
@@ -78,7 +78,7 @@ impl Stiffness {
             let node = grid.entry(node, 0);
             corrections.extend((diagonal != [0.0; 3]).then_some(Correction { node, from: node, tensor: diagonal }));
         }
-        Self { holes: Arc::new(bonds.holes()), fast, corrections: corrections.into(), bonds }
+        Self { fast, corrections: corrections.into(), bonds }
     }
 
     /// Adds `scale` times L_h q to `out`, which holds just the `segment`, and clears it where nodes do not move.
@@ -131,7 +131,8 @@ impl Stiffness {
                 values[columns.end..].fill(0.0);
             }
         }
-        self.holes
+        self.bonds
+            .holes
             .among(entries.clone())
             .for_each(|[run, _]| values[run.start - entries.start..run.end - entries.start].fill(0.0));
     }
@@ -139,7 +140,14 @@ impl Stiffness {
     pub fn locality(&self) -> Locality {
         let Bonds { grid, medium, .. } = &*self.bonds;
         let bytes = medium.bytes() / grid.size();
-        Locality { reach: medium.span * grid.stride(), bytes, repeats_work: false, is_ring: grid.axes[1].is_periodic() }
+        let least_rows = if medium.is_uniform() { LEAST_ROWS } else { BAND };
+        Locality {
+            reach: medium.span * grid.stride(),
+            bytes,
+            repeats_work: false,
+            least_rows,
+            is_ring: grid.axes[1].is_periodic(),
+        }
     }
 }
 
