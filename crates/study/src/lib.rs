@@ -26,6 +26,7 @@ mod delivery;
 mod experiment;
 mod formula;
 mod input;
+mod lock;
 mod measure;
 #[cfg(feature = "python")]
 mod python;

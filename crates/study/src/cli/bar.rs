@@ -1,11 +1,12 @@
 //! The progress of a run, with the time that is left.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
 use indicatif::{HumanDuration, ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::terminal::say;
+use crate::lock::locked;
 use crate::runner::Progress;
 
 /// The length of the bar. Each case has a share of it in proportion to its time.
@@ -37,10 +38,6 @@ impl Bar {
         let bar = ProgressBar::new(TICKS as u64).with_style(style).with_finish(ProgressFinish::AndClear);
         Self { bar, started: Instant::now(), state: Mutex::new(State { done: 0.0, saved: 0.0, next_line: FIRST_LINE }) }
     }
-
-    fn state(&self) -> MutexGuard<'_, State> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
-    }
 }
 
 impl Progress for Bar {
@@ -59,7 +56,7 @@ impl Progress for Bar {
     }
 
     fn advanced(&self, share: f64, was_saved: bool) {
-        let (mut state, elapsed) = (self.state(), self.started.elapsed());
+        let (mut state, elapsed) = (locked(&self.state), self.started.elapsed());
         if was_saved && state.saved == 0.0 {
             let note = format!("resumed {} from a checkpoint; --fresh recomputes it", self.bar.message());
             self.bar.suspend(|| say(&note));

@@ -2,9 +2,10 @@
 
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 use super::References;
+use crate::lock::locked;
 use crate::setup::Setup;
 
 /// Where a case keeps its files, and who follows its progress.
@@ -34,7 +35,7 @@ impl<'a> Context<'a> {
     pub(super) fn follow(self, seconds: f64, resumes: bool) -> impl Fn(f64) + Sync + use<'a> {
         let (host, reached) = (self.host, Mutex::new(0.0));
         move |share: f64| {
-            let mut reached = reached.lock().unwrap_or_else(PoisonError::into_inner);
+            let mut reached = locked(&reached);
             if share > *reached {
                 host.advanced((share - *reached) * seconds, resumes && *reached == 0.0);
                 *reached = share;

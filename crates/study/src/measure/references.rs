@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use nlpml_core::{Complex64, Error, Limits, Problem, Solution};
 use nlpml_reference::{Forecast, Levels};
@@ -10,6 +10,7 @@ use nlpml_reference::{Forecast, Levels};
 use super::finer::{Extrapolation, Finer};
 use super::{Against, Case, Context, Mark, StudyError, plane};
 use crate::formula::{Formula, Variable};
+use crate::lock::locked;
 use crate::setup::Setup;
 
 /// What a case is compared with.
@@ -156,7 +157,7 @@ impl References {
     /// The slot for a `key`, and the bytes left for filling it. To leave half of the allowance, the other
     /// references may be dropped.
     fn slot<R>(&self, slots: &Slots<R>, key: String, bytes: fn(&R) -> f64) -> (Slot<R>, f64) {
-        let mut slots = slots.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut slots = locked(slots);
         let mut held: f64 = slots.values().filter_map(|slot| slot.get()?.as_deref().ok()).map(bytes).sum();
         if held > 0.5 * self.allowance && !slots.contains_key(&key) {
             slots.clear();

@@ -1,8 +1,8 @@
 //! A call into the engine that runs on its own thread, and the events by which Python follows it.
 
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
-use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use nlpml_core::Limits;
@@ -11,6 +11,7 @@ use pyo3::prelude::*;
 
 use super::values::{Matrix, Solved, Studies};
 use crate::delivery::Failure;
+use crate::lock::locked;
 use crate::runner::parcels::Shipment;
 use crate::runner::{Batch, Cache, Cluster, Measured, Options, Progress};
 
@@ -43,10 +44,6 @@ impl From<Result<Self, Failure>> for Event {
 
 /// A parcel's number and its answer, or why there is none. A connection's is empty.
 type Reply = (usize, Result<Vec<u8>, String>);
-
-fn locked<T>(lock: &Mutex<T>) -> MutexGuard<'_, T> {
-    lock.lock().unwrap_or_else(PoisonError::into_inner)
-}
 
 /// The engine's end.
 pub struct Link {

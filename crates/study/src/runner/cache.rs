@@ -11,8 +11,9 @@ use std::collections::HashSet;
 use std::fs::File;
 use std::io::BufReader;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
+use crate::lock::locked;
 use crate::measure::{Case, Outcome};
 use crate::setup::Model;
 use crate::store::files::{hash, remove_temporaries, stage};
@@ -34,6 +35,8 @@ pub struct Cache {
     is_fresh: bool,
     /// The keys of this run's cases.
     used: Mutex<HashSet<String>>,
+    /// The checkpoints that the cases under way may have.
+    states: Mutex<Vec<PathBuf>>,
 }
 
 impl Cache {
@@ -49,13 +52,14 @@ impl Cache {
             context: hash(format!("{} {build} {model:?} {is_fresh}", env!("CARGO_PKG_VERSION"))),
             is_fresh,
             used: Mutex::default(),
+            states: Mutex::default(),
         }
     }
 
     /// The path of one of a case's files, whose name has this `ending`.
     fn path(&self, case: &Case, ending: &str) -> PathBuf {
         let key = hash(format!("{} {case:?}", self.context));
-        self.used.lock().unwrap_or_else(PoisonError::into_inner).insert(key.clone());
+        locked(&self.used).insert(key.clone());
         self.folder.join(format!("{key}.{ending}"))
     }
 
@@ -66,18 +70,17 @@ impl Cache {
 
     /// Where a case's checkpoint with some `name` goes, unless the run keeps nothing for resuming.
     pub fn state_path(&self, case: &Case, name: &str) -> Option<PathBuf> {
-        (!self.is_fresh).then(|| self.path(case, &format!("{name}.{}", EXTENSIONS[2])))
+        let path = (!self.is_fresh).then(|| self.path(case, &format!("{name}.{}", EXTENSIONS[2])))?;
+        locked(&self.states).push(path.clone());
+        Some(path)
     }
 
     /// Removes a case's checkpoints.
     pub fn forget_states(&self, case: &Case) {
         let key = self.path(case, "");
-        for path in std::fs::read_dir(&self.folder).into_iter().flatten().flatten().map(|entry| entry.path()) {
-            let is_own = path.as_os_str().as_encoded_bytes().starts_with(key.as_os_str().as_encoded_bytes());
-            if is_own && path.extension().is_some_and(|extension| extension == EXTENSIONS[2]) {
-                let _ = std::fs::remove_file(path);
-            }
-        }
+        let is_own =
+            |path: &mut PathBuf| path.as_os_str().as_encoded_bytes().starts_with(key.as_os_str().as_encoded_bytes());
+        locked(&self.states).extract_if(.., is_own).for_each(|path| drop(std::fs::remove_file(path)));
     }
 
     pub fn load(&self, case: &Case) -> Option<Outcome> {
@@ -99,14 +102,17 @@ impl Cache {
         }
     }
 
-    /// Removes what a fresh run has put here. After any other that `is_complete`, removes the cases that it had no use for.
+    /// Removes what a fresh run has put here. After any other that `is_complete`, removes the cases that it had no use for,
+    /// and any checkpoints.
     pub fn prune(&self, is_complete: bool) {
-        let used = self.used.lock().unwrap_or_else(PoisonError::into_inner);
+        let used = locked(&self.used);
         for entry in std::fs::read_dir(&self.folder).into_iter().flatten().flatten() {
             let name = entry.file_name().to_string_lossy().into_owned();
             let is_used = name.split('.').next().is_some_and(|key| used.contains(key));
             let is_own = name.rsplit_once('.').is_some_and(|parts| EXTENSIONS.contains(&parts.1));
-            if is_own && if self.is_fresh { is_used } else { is_complete && !is_used } {
+            if is_own
+                && if self.is_fresh { is_used } else { is_complete && (!is_used || name.ends_with(EXTENSIONS[2])) }
+            {
                 let _ = std::fs::remove_file(entry.path());
             }
         }

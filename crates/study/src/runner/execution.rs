@@ -3,11 +3,12 @@
 use std::collections::HashMap;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use super::batch::{Batch, Job, Task};
 use super::schedule::{Threads, in_parallel};
 use super::{Budget, Cache, Options};
+use crate::lock::locked;
 use crate::measure::{Case, Context, Host, Outcome, References, Solved, StudyError};
 use crate::studies::{Findings, Run};
 
@@ -191,7 +192,7 @@ impl Host for LocalHost<'_> {
     }
 
     fn advanced(&self, seconds: f64, was_saved: bool) {
-        let mut left = self.left.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut left = locked(&self.left);
         let seconds = seconds.min(*left);
         *left -= seconds;
         self.progress.advanced(seconds / self.total, was_saved);

@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Condvar, Mutex, PoisonError};
 
+use crate::lock::locked;
+
 /// How many jobs with these `needs` in bytes may run side by side in `room`, and the bytes that they may take.
 ///
 /// It is at least one, and at most `threads`. An allocator keeps some of what a thread has freed for that
@@ -43,9 +45,7 @@ pub fn in_parallel<T: Send, R: Send>(
     let worker = || {
         // With no family left to start, it helps with the others.
         let own = std::iter::from_fn(|| families.get(started.fetch_add(1, Ordering::Relaxed)));
-        let jobs = own
-            .chain(&families)
-            .flat_map(|family| std::iter::from_fn(|| family.lock().unwrap_or_else(PoisonError::into_inner).pop()));
+        let jobs = own.chain(&families).flat_map(|family| std::iter::from_fn(|| locked(family).pop()));
         jobs.map(|(index, _, job)| (index, work(job))).collect::<Vec<_>>()
     };
     let mut results = std::thread::scope(|scope| {
@@ -83,11 +83,11 @@ impl Threads {
         struct Loan<'a>(&'a Threads, usize);
         impl Drop for Loan<'_> {
             fn drop(&mut self) {
-                *self.0.free.lock().unwrap_or_else(PoisonError::into_inner) += self.1;
+                *locked(&self.0.free) += self.1;
                 self.0.freed.notify_all();
             }
         }
-        let (turn, free) = (self.turn.lock(), self.free.lock().unwrap_or_else(PoisonError::into_inner));
+        let (turn, free) = (self.turn.lock(), locked(&self.free));
         *self.freed.wait_while(free, |free| *free < count).unwrap_or_else(PoisonError::into_inner) -= count;
         drop(turn);
         let _loan = Loan(self, count);

@@ -12,6 +12,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::places::Places;
+use crate::lock::locked;
 use crate::measure::Context;
 use crate::store::checkpoint;
 
@@ -49,19 +50,18 @@ struct Saver<'a, G> {
 
 impl<G: Gathered> Checkpoints for Saver<'_, G> {
     fn is_due(&self) -> bool {
-        Instant::now() >= *self.due.lock().unwrap_or_else(PoisonError::into_inner)
+        Instant::now() >= *locked(&self.due)
     }
 
     /// A checkpoint only saves time, so a failure to write one is passed over.
     fn save(&self, write: &mut dyn FnMut(&mut dyn Write) -> io::Result<()>) {
-        let (before, shared) = (Instant::now(), self.shared.lock().unwrap_or_else(PoisonError::into_inner));
+        let (before, shared) = (Instant::now(), locked(self.shared));
         // What was gathered goes first, so that it is never behind a solver's state.
         let gathered = postcard::to_stdvec(&*shared).map_err(io::Error::other);
         let saved = gathered.and_then(|bytes| checkpoint::save(&self.paths[1], |file| file.write_all(&bytes)));
         let _ = saved.and_then(|()| checkpoint::save(&self.paths[0], write));
         let interval = (self.started.elapsed() / AGE_PER_INTERVAL).clamp(INTERVAL[0], INTERVAL[1]);
-        *self.due.lock().unwrap_or_else(PoisonError::into_inner) =
-            Instant::now() + interval.max(INTERVAL_PER_SAVE * before.elapsed());
+        *locked(&self.due) = Instant::now() + interval.max(INTERVAL_PER_SAVE * before.elapsed());
     }
 
     fn load(&self) -> Option<Box<dyn Read + '_>> {
@@ -101,7 +101,7 @@ impl Context<'_> {
         (control.threads, control.progress) = (self.threads, &progress);
         control.checkpoints = savers.each_ref().map(|saver| saver.as_ref().map(|saver| saver as &dyn Checkpoints));
         let mut take = |frame: Frame| {
-            let Shared { gathered, seen } = &mut *shared.lock().unwrap_or_else(PoisonError::into_inner);
+            let Shared { gathered, seen } = &mut *locked(&shared);
             let Err(place) = seen.binary_search(&frame.index) else { return ControlFlow::Continue(()) };
             let index = frame.index;
             each(gathered, frame)?;
