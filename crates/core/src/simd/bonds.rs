@@ -46,8 +46,8 @@ pub struct Pull<'a> {
     pub factors: &'a [f64],
     /// Each component of the displacement.
     pub fields: [&'a [f64]; 2],
-    /// What later rows need, with its values for each column. The loop asks the cache for it as it goes.
-    pub wanted: [(Wanted, usize); 3],
+    /// Rows that are needed later. The loop asks the cache for them as it goes.
+    pub wanted: &'a [Wanted],
 }
 
 vectorised! {
@@ -72,8 +72,8 @@ fn pull_columns<S: Simd, const V: usize>(simd: S, task: Pull, column: usize, out
     let (factors, first) = (&task.factors[column..], &task.fields[0][column..]);
     let second = if is_scalar { first } else { &task.fields[1][column..][..first.len()] };
     let (near_first, near_second) = (load::<S, V>(first, own), load::<S, V>(second, own));
-    for (wanted, count) in task.wanted {
-        (count * column..count * (column + V * S::F64_LANES)).step_by(LINE).for_each(|place| wanted.prefetch(place));
+    for wanted in task.wanted {
+        (0..V * S::F64_LANES).step_by(LINE).for_each(|place| wanted.prefetch(column + place));
     }
     let mut along_x = straight::<S, V>(simd, &links.straight[0], factors, first, near_first);
     let mut along_y = straight::<S, V>(simd, &links.straight[1], factors, second, near_second);

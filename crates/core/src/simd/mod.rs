@@ -27,6 +27,7 @@ pub mod band;
 pub mod bonds;
 pub mod memory;
 pub mod mirror;
+pub mod paths;
 pub mod plane;
 pub mod stencil;
 pub mod steps;

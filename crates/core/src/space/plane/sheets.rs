@@ -27,8 +27,8 @@ pub struct Sheets {
 #[derive(Debug)]
 pub struct Window {
     values: Vec<f64>,
-    /// The first node, and the columns and the rows of a sheet with its margins.
-    first: Index,
+    /// The first row of nodes, and the columns and the rows of a sheet with its margins.
+    first: usize,
     extent: [usize; 2],
     margin: usize,
 }
@@ -83,7 +83,7 @@ impl Sheets {
 
     /// A copy of what the bonds of some `columns` and `rows` need.
     pub fn window(&self, columns: Range<usize>, rows: Range<usize>) -> Window {
-        let first = [columns.start, rows.start].map(|first| first as isize);
+        let first = rows.start;
         let [columns, rows] = [columns, rows].map(|range| range.start..range.end + 2 * self.margin);
         let in_row = |column: usize| {
             let piece = (column / self.piece).min(LINE - 1);
@@ -94,14 +94,20 @@ impl Sheets {
             let row = &self.values[row * self.stride() + sheet * self.row_len()..];
             values.extend(places.iter().map(|&place| row[place]));
         }
+        values.extend([0.0; LINE]);
         Window { values, first, extent: [columns.len(), rows.len()], margin: self.margin }
     }
 }
 
 impl Window {
-    /// The factors in a `sheet` on the bonds with some `offset`, from the node at `index` on along its row.
-    pub fn along(&self, sheet: usize, offset: Index, index: Index) -> &[f64] {
-        let [i, j] = [0, 1].map(|i| to_factor(offset, self.margin)[i] + (index[i] - self.first[i]) as usize);
-        &self.values[(sheet * self.extent[1] + j) * self.extent[0] + i..]
+    /// The factors for a `row` of nodes. Whole vectors can be read past the last.
+    pub fn row(&self, row: usize) -> &[f64] {
+        &self.values[(row - self.first) * self.extent[0]..]
+    }
+
+    /// Where, among those of a [row](Self::row), the factors of a `sheet` start for the bonds with some `offset`.
+    pub fn place(&self, sheet: usize, offset: Index) -> usize {
+        let [i, j] = to_factor(offset, self.margin);
+        (sheet * self.extent[1] + j) * self.extent[0] + i
     }
 }

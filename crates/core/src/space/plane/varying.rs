@@ -1,5 +1,6 @@
 //! The force of a medium that varies.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use pulp::Arch;
@@ -17,6 +18,8 @@ use crate::space::Stretch;
 #[derive(Clone)]
 pub struct Varying {
     links: Links,
+    /// For each sheet that is in use, where the last of its rows starts that the first row of nodes needs.
+    leading: Vec<usize>,
     /// One row of s·q with a span beyond each end; and for each component, a ring of the woven rows within reach.
     /// The lowest of these is in the slot `lowest`.
     plain: Vec<f64>,
@@ -57,8 +60,14 @@ impl Varying {
                 }),
             }
         }
+        let mut leading = BTreeMap::new();
+        for family in &medium.families {
+            let last: &mut usize = leading.entry(family.sheet).or_default();
+            *last = sheets.place(family.sheet, [0, family.offset[1]], [0; 2]).max(*last);
+        }
         Self {
             links,
+            leading: leading.into_values().collect(),
             lowest: 0,
             plain: vec![0.0; grid.row_len() + 2 * span],
             force: zeros(grid.components * rows.len),
@@ -102,7 +111,7 @@ impl Varying {
         out: &mut [f64],
     ) {
         let Some(sheets) = &medium.sheets else { return };
-        let (span, ring) = (medium.span, self.rows);
+        let (span, ring, mut wanted) = (medium.span, self.rows, Vec::new());
         (0..2 * span)
             .for_each(|above| self.take(grid, span, (above, (rows.start + above) as isize - span as isize), q));
         for (row, out) in rows.zip(out.chunks_exact_mut(grid.stride())) {
@@ -110,14 +119,17 @@ impl Varying {
             let (factors, fields) =
                 (&sheets.values[row * sheets.stride()..], self.copies.each_ref().map(|copies| &copies[..]));
             // The next row of factors and of the displacement, and the row that takes this force.
-            let wanted = [
-                (Wanted::at(factors, (2 * sheets.margin + 1) * sheets.stride()), sheets.count),
-                (Wanted::at(q.0, q.1.place(grid.start(row + span + 1, 0))), grid.components),
-                (Wanted::at(out, 0), grid.components),
-            ];
+            wanted.clear();
+            wanted.extend(self.leading.iter().map(|last| Wanted::at(factors, last + sheets.stride())));
+            for start in (0..grid.stride()).step_by(grid.row_len()) {
+                wanted.extend([
+                    Wanted::at(q.0, q.1.place(grid.start(row + span + 1, 0)) + start),
+                    Wanted::at(out, start),
+                ]);
+            }
             pull(
                 self.arch,
-                Pull { links: &self.links, factors, fields, wanted },
+                Pull { links: &self.links, factors, fields, wanted: &wanted },
                 self.force.split_at_mut(ring.len).into(),
             );
             for (out, force) in out.chunks_exact_mut(grid.row_len()).zip(self.force.chunks_exact(ring.len)) {

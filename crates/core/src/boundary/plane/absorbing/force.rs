@@ -1,16 +1,13 @@
-//! The force of the auxiliary variables ψ.
+//! The force of the auxiliary variables ψ, block by block.
 //!
-//! A bond's stretch is the mean of two paths along the grid, and ψ takes its part of every step on
-//! them. With U the running sum of ψx along x, V that of ψy along y, P = (U + V)/2 and M = (U − V)/2,
-//! a bond from (i, j) to (k, l) pulls with its stiffness times P(k, l) − P(i, j) + M(k, j) − M(i, l).
-//! This holds for a medium that varies too, since a bond and its mirror image share their midpoint.
-//! In a uniform medium it adds up to a [stencil](super::stencil) on ψ.
+//! It is found [bond by bond](super::by_bonds). In a uniform medium that adds up to a [stencil](super::stencil) on ψ.
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use pulp::Arch;
 
+use super::by_bonds::{Band, ByBonds};
 use super::frame::Frame;
 use super::stencil::Stencil;
 use crate::model::plane::sides::End;
@@ -18,7 +15,6 @@ use crate::simd::{Aligned, LINE, vectorised, zeros};
 use crate::space::Stretch;
 use crate::space::plane::bonds::Bonds;
 use crate::space::plane::sheets::Window;
-use crate::space::plane::weights::direction;
 
 /// The most columns of a block, and the rows of it that are taken together.
 const WIDEST: usize = 128;
@@ -43,11 +39,7 @@ pub struct Force {
     /// ψx and ψy within reach of a band of a block, and the force on it, in rows of one width.
     copies: [Aligned; 2],
     out: Aligned,
-    /// The rows of P and of M around one row, one of each in turn.
-    sums: Aligned,
-    /// For each offset along x, the factor that the sides put on the bond from each column; and a row of ones.
-    shares: Vec<Vec<f64>>,
-    ones: Vec<f64>,
+    by_bonds: ByBonds,
     arch: Arch,
 }
 
@@ -64,25 +56,28 @@ vectorised! {
     /// Adds the force on one `component` of a band of a `block` to `force`, which holds the task's rows.
     fn add_band<'a, S>(_, this: &'a mut Force, task: &'a Task<'a>, block: &'a Block, component: usize, force: &'a mut [f64]) -> () {
         let (grid, span) = (&task.bonds.grid, task.bonds.medium.span);
-        let (width, height) = ((block.columns.len() + 2 * span).next_multiple_of(LINE), block.rows.len());
+        let margin = if block.is_uniform { span } else { span.next_multiple_of(LINE) };
+        let (width, height) = ((block.columns.len() + 2 * margin).next_multiple_of(LINE), block.rows.len());
         for (variable, copy) in (2 * component..).zip(&mut this.copies) {
             let copy = &mut copy[..width * (height + 2 * span)];
             copy.fill(0.0);
             for (row, out) in (block.rows.start as isize - span as isize..).zip(copy.chunks_exact_mut(width)) {
-                let first = [block.columns.start as isize - span as isize, row];
+                let first = [block.columns.start as isize - margin as isize, row];
                 task.frame.read(grid, task.auxiliary, variable, first, out);
             }
         }
-        let len = (width * height).next_multiple_of(2 * LINE);
-        this.out[..len].fill(0.0);
         if block.is_uniform {
-            this.stencils[component].add([&this.copies[0], &this.copies[1]], width, &mut this.out[..len]);
+            let out = &mut this.out[..(width * height).next_multiple_of(2 * LINE)];
+            out.fill(0.0);
+            this.stencils[component].add([&this.copies[0], &this.copies[1]], width, out);
         } else {
-            this.by_bonds(task.bonds, block, component, width);
+            let (columns, rows, factors) = (block.columns.clone(), block.rows.clone(), block.factors.as_deref());
+            let band = Band { columns, rows, factors, component, width, margin };
+            this.by_bonds.find(task.bonds, &band, this.copies.each_mut().map(|copy| &mut copy[..]), &mut this.out);
         }
         for (row, own) in block.rows.clone().zip(this.out.chunks_exact(width)) {
             let sums = &mut force[grid.start(row - task.rows.start, component)..][block.columns.clone()];
-            sums.iter_mut().zip(&own[span..]).for_each(|(sum, own)| *sum += task.scale * own);
+            sums.iter_mut().zip(&own[margin..]).for_each(|(sum, own)| *sum += task.scale * own);
         }
     }
 }
@@ -120,18 +115,13 @@ impl Force {
                 factors: medium.sheets.as_ref().map(|sheets| Arc::new(sheets.window(columns.clone(), rows.clone()))),
             }));
         }
-        let (width, axis) = ((WIDEST + 2 * span).next_multiple_of(LINE), &grid.axes[0]);
-        let shares = |offset: isize| {
-            (0..axis.len as isize).map(|i| axis.present(i + offset) * axis.bond_factor(i, i + offset)).collect()
-        };
+        let width = WIDEST + 2 * span.next_multiple_of(LINE);
         Self {
             blocks,
             stencils: (0..grid.components).map(|component| Stencil::new(medium, component, width, arch)).collect(),
             copies: [(); 2].map(|()| zeros(width * (BAND + 2 * span) + 2 * LINE)),
             out: zeros(width * BAND),
-            sums: zeros(2 * width * (2 * span + 1)),
-            shares: (-(span as isize)..=span as isize).map(shares).collect(),
-            ones: vec![1.0; WIDEST],
+            by_bonds: ByBonds::new(bonds, width, arch),
             arch,
         }
     }
@@ -145,62 +135,6 @@ impl Force {
                 let band = Block { rows: first..rows.end.min(first + BAND), ..block.clone() };
                 (0..task.bonds.grid.components)
                     .for_each(|component| add_band(self.arch, self, task, &band, component, force));
-            }
-        }
-    }
-
-    /// Finds the force on a band of a `block` one bond after another, from copies in rows of some `width`.
-    #[inline(always)]
-    fn by_bonds(&mut self, bonds: &Bonds, block: &Block, component: usize, width: usize) {
-        let span = bonds.medium.span;
-        for along_x in self.copies[0].chunks_exact_mut(width).take(block.rows.len() + 2 * span) {
-            let mut before = 0.0;
-            // Four at a time, so that each sum waits for fewer others.
-            for [a, b, c, d] in along_x.as_chunks_mut().0 {
-                let (first, second) = (*a + *b, *c + *d);
-                (*a, *b, *c, *d) = (before + *a, before + first, before + (first + *c), before + (first + second));
-                before = *d;
-            }
-        }
-        let mut upwards = vec![0.0; width];
-        for (later, row) in block.rows.clone().enumerate() {
-            // V starts anew for each row, so that its rounding does not depend on where the band does.
-            upwards.fill(0.0);
-            let [along_x, along_y] = self.copies.each_ref().map(|copy| copy[later * width..].chunks_exact(width));
-            for ((sums, along_x), along_y) in
-                self.sums.chunks_exact_mut(2 * width).zip(along_x).zip(along_y).take(2 * span + 1)
-            {
-                let (plus, minus) = sums.split_at_mut(width);
-                for i in 0..width {
-                    upwards[i] += along_y[i];
-                    (plus[i], minus[i]) = (0.5 * (along_x[i] + upwards[i]), 0.5 * (along_x[i] - upwards[i]));
-                }
-            }
-            self.pull(bonds, (block, row), component, width, later * width + span);
-        }
-    }
-
-    /// Adds the pull of every bond on a `row` of a `block` to the force from the place `at` on.
-    #[inline(always)]
-    fn pull(&mut self, bonds: &Bonds, (block, row): (&Block, usize), component: usize, width: usize, at: usize) {
-        let (out, centre) = (&mut self.out[at..][..block.columns.len()], 2 * width * bonds.medium.span);
-        let first = [block.columns.start, row];
-        let (medium, axis, len) = (&bonds.medium, &bonds.grid.axes[1], out.len());
-        let index = first.map(|index| index as isize);
-        for family in &medium.families {
-            let [a, b] = family.offset;
-            let share = axis.present(index[1] + b) * axis.bond_factor(index[1], index[1] + b);
-            let weight = share * family.weight * direction(medium.model, family.offset)[component];
-            let factors = block.factors.as_ref().map(|window| window.along(family.sheet, family.offset, index));
-            let factors = &factors.unwrap_or(&self.ones)[..len];
-            let shares = &self.shares[medium.span.wrapping_add_signed(a)][first[0]..][..len];
-            let row = |part: usize, a: isize, b: isize| {
-                &self.sums[(centre + part * width + medium.span).wrapping_add_signed(2 * width as isize * b + a)..]
-                    [..len]
-            };
-            let (far, own, beside, above) = (row(0, a, b), row(0, 0, 0), row(1, a, 0), row(1, 0, b));
-            for i in 0..len {
-                out[i] += weight * factors[i] * shares[i] * ((far[i] - own[i]) + (beside[i] - above[i]));
             }
         }
     }

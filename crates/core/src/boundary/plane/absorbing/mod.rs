@@ -9,6 +9,7 @@
 //!
 //! In the elastic model each component has its own ψ, and the part of L_h that couples them stays as it is.
 
+mod by_bonds;
 mod force;
 mod frame;
 mod memory;
