@@ -10,6 +10,7 @@
 
 mod diagonal;
 pub mod line;
+mod loaded;
 pub mod plane;
 mod runs;
 mod segment;
@@ -17,6 +18,7 @@ mod segment;
 use std::ops::Range;
 
 pub use self::diagonal::Diagonal;
+pub use self::loaded::{Loaded, Shape};
 pub use self::runs::Runs;
 pub use self::segment::{Segment, Stretch};
 use crate::Result;
@@ -124,7 +126,12 @@ pub trait Load {
     /// The entries of a field that it acts on.
     fn entries(&self) -> &Runs;
 
-    /// Writes the force on those entries at `time`, one after another.
+    /// The shapes that it adds to those, which are already over the mass.
+    fn shapes(&self) -> &[Shape] {
+        &[]
+    }
+
+    /// Writes the force on those entries at `time`, one after another, and then the amplitude of each shape.
     fn fill(&mut self, time: f64, out: &mut [f64]) -> Result<()>;
 
     /// Its pieces in time.

@@ -21,7 +21,7 @@ use crate::checkpoint::Tape;
 use crate::simd::steps::drift;
 use crate::simd::vector::add_scaled;
 use crate::simd::{Aligned, zeros};
-use crate::space::{Diagonal, Runs, Segment};
+use crate::space::{Diagonal, Loaded, Segment};
 
 /// The most steps that are taken together. Their loads are found first, and hold at most about so many values.
 pub const BATCH: usize = 16;
@@ -44,8 +44,8 @@ pub struct Leapfrog {
     /// The factors on the velocity of a damped node, before the forces act and after.
     damping: [Diagonal; 2],
     moments: Option<SourceMoments>,
-    /// The entries that the load acts on, and its values in one batch of steps.
-    loaded: Runs,
+    /// Where the load acts, and its values in one batch of steps.
+    loaded: Loaded,
     loads: Vec<f64>,
 }
 
@@ -70,7 +70,7 @@ impl Leapfrog {
             w,
             auxiliary: [auxiliary_len, if system.boundary().steps_in_place() { 0 } else { auxiliary_len }].map(zeros),
             damping: [before, after],
-            moments: scales.load.filter(|_| averages).map(|peak| SourceMoments::new(loaded.clone(), peak)),
+            moments: scales.load.filter(|_| averages).map(|peak| SourceMoments::new(&loaded, peak)),
             loads: vec![0.0; loaded.len() * (LOAD_VALUES / loaded.len().max(1)).clamp(1, BATCH)],
             loaded,
         }
@@ -113,7 +113,7 @@ impl Leapfrog {
             segment.add_scaled(arch, w, length, &steady[0]);
             segment.add_scaled(arch, w, length * index as f64 * step, &steady[1]);
             let load = &self.loads[(index - batch.start) * self.loaded.len()..];
-            segment.among(&self.loaded).for_each(|[nodes, at]| add_scaled(arch, &mut w[nodes], length, &load[at]));
+            self.loaded.add(arch, segment, w, |at, sums| add_scaled(arch, sums, length, &load[at]));
             if index > 0 {
                 self.damping[1].multiply(arch, segment, w);
             }
@@ -167,7 +167,7 @@ impl Leapfrog {
         for (index, load) in batch.zip(self.loads.chunks_exact_mut(self.loaded.len().max(1))) {
             if let Some(moments) = &mut self.moments {
                 load.copy_from_slice(&moments.halves[1]);
-                moments.advance(system, index, self.step, record)?;
+                moments.advance(system, &self.loaded, index, self.step, record)?;
                 // The first step has only half a hat, and only half a kick.
                 add_scaled(system.arch, load, if index == 0 { 2.0 } else { 1.0 }, &moments.halves[0]);
             } else {

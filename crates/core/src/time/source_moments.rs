@@ -10,7 +10,7 @@ use std::io;
 use super::record::{self, Record};
 use super::system::System;
 use crate::checkpoint::Tape;
-use crate::space::Runs;
+use crate::space::Loaded;
 use crate::{Error, Result, peak};
 
 /// Lobatto's rule of 4 points on [−1, 1] and its Kronrod extension to 7: the point, and its
@@ -44,11 +44,10 @@ pub struct SourceMoments {
     sample: Vec<f64>,
     pending: Vec<(f64, f64)>,
     peak: f64,
-    loaded: Runs,
 }
 
 impl SourceMoments {
-    pub fn new(loaded: Runs, peak: f64) -> Self {
+    pub fn new(loaded: &Loaded, peak: f64) -> Self {
         let zeros = || vec![0.0; loaded.len()];
         Self {
             halves: [zeros(), zeros()],
@@ -56,7 +55,6 @@ impl SourceMoments {
             sample: zeros(),
             pending: Vec::with_capacity(DEEPEST + 2),
             peak,
-            loaded,
         }
     }
 
@@ -70,7 +68,19 @@ impl SourceMoments {
     ///
     /// An impulse at s moves the particle by (t − s)₊, so the source is weighed by that less
     /// its interpolant in t. The weight is linear in s, but for kinks at the steps and at t.
-    pub fn advance(&mut self, system: &mut System, index: usize, step: f64, record: &mut Record) -> Result<()> {
+    pub fn advance(
+        &mut self,
+        system: &mut System,
+        loaded: &Loaded,
+        index: usize,
+        step: f64,
+        record: &mut Record,
+    ) -> Result<()> {
+        let add = |record: &mut Record, frame: usize, scale: f64, values: &[f64]| {
+            loaded
+                .parts(values)
+                .for_each(|(factor, entries, values)| record.add_displacement(frame, scale * factor, entries, values));
+        };
         let (start, frames) = (index as f64 * step, record.frames_near(index..index + 1, step));
         let spanning = |record: &Record, frame: usize| {
             let place = record.times[frame] / step;
@@ -81,7 +91,7 @@ impl SourceMoments {
             if spanning(record, frame).is_some_and(|(place, _)| place as usize == index) {
                 let length = record.times[frame] - start;
                 self.integrate(system, start, length)?;
-                record.add_displacement(frame, length * length, &self.loaded, &self.halves[0]);
+                add(record, frame, length * length, &self.halves[0]);
             }
         }
         self.integrate(system, start, step)?;
@@ -91,7 +101,7 @@ impl SourceMoments {
                 let true_move = if place as usize > index { place - knot as f64 } else { 0.0 };
                 let later = knot + 1..end;
                 let interpolated: f64 = later.map(|other| record::weight(place, other) * (other - knot) as f64).sum();
-                record.add_displacement(frame, step * step * (true_move - interpolated), &self.loaded, half);
+                add(record, frame, step * step * (true_move - interpolated), half);
             }
         }
         Ok(())

@@ -8,7 +8,7 @@ use super::Crew;
 use crate::Result;
 use crate::boundary::Treatment;
 use crate::simd::Aligned;
-use crate::space::{Diagonal, Layout, Load, Mass, Observer, Runs};
+use crate::space::{Diagonal, Layout, Load, Loaded, Mass, Observer};
 
 /// q″ + damping·q′ + (restoring force − load)/ρ = steady₀ + t·steady₁.
 pub struct System {
@@ -48,12 +48,15 @@ impl System {
         })
     }
 
-    /// The entries of a field that the load acts on.
-    pub(super) fn loaded(&self) -> Runs {
-        self.load.as_ref().map(|load| load.entries().clone()).unwrap_or_default()
+    /// Where the load acts.
+    pub(super) fn loaded(&self) -> Loaded {
+        self.load
+            .as_ref()
+            .map(|load| Loaded { entries: load.entries().clone(), shapes: load.shapes().to_vec() })
+            .unwrap_or_default()
     }
 
-    /// Writes the load over the mass at `time`, on those entries.
+    /// Writes the [values](Loaded) of the load over the mass at `time`.
     pub fn fill_load(&mut self, time: f64, out: &mut [f64]) -> Result<()> {
         if let Some(load) = &mut self.load {
             load.fill(time, out)?;

@@ -50,7 +50,8 @@ impl Plan {
         let rows = density.chunks_exact(grid.row_len()).flat_map(|row| std::iter::repeat_n(row, grid.components));
         let inverses: Vec<f64> =
             rows.flatten().map(|&density| if density > 0.0 { density.recip() } else { 0.0 }).collect();
-        let mass = (!density.is_empty()).then(|| Arc::new(LumpedMass(inverses)) as Arc<dyn Mass>);
+        let lumped = (!density.is_empty()).then(|| Arc::new(LumpedMass(inverses)) as Arc<dyn Mass>);
+        let mass = lumped.clone().unwrap_or(Arc::new(UnitMass));
 
         let mut initial = [Vec::new(), Vec::new()];
         for ((values, nodals), fields) in
@@ -73,13 +74,14 @@ impl Plan {
         let (drives, mut load) = (Arc::new(Drives::new(problem, bonds)), None);
         if problem.is_forced() {
             let (sources, stages) = (self.data.sources.clone(), self.data.stages.clone());
-            let mut forcing = Forcing::new(problem, bonds.clone(), drives.clone(), sources, stages)?;
-            let mut values = vec![0.0; forcing.entries().len()];
+            let mut forcing = Forcing::new(problem, bonds.clone(), drives.clone(), sources, stages, &*mass)?;
+            let mut values = vec![0.0; forcing.entries().len() + forcing.shapes().len()];
             for time in instants(&self.data.stages) {
                 forcing.fill(time, &mut values)?;
-                for (mass, [entries, places]) in mass.iter().cycle().zip(forcing.entries().iter()) {
-                    mass.accelerate(entries.start, &mut values[places]);
-                }
+                forcing
+                    .entries()
+                    .iter()
+                    .for_each(|[entries, places]| mass.accelerate(entries.start, &mut values[places]));
                 scales.load = scales.load.map(|size| size.max(peak(&values)));
             }
             load = Some(Box::new(forcing) as Box<dyn Load>);
@@ -92,14 +94,15 @@ impl Plan {
 
         let (stiffness, layout) =
             (Stiffness::new(bonds.clone(), arch), Layout { len: grid.size(), parts: 1, row_len: grid.stride() });
-        let worker =
-            |boundary| Box::new(Worker::new(stiffness.clone(), boundary, mass.clone(), arch)) as Box<dyn time::Worker>;
+        let worker = |boundary| {
+            Box::new(Worker::new(stiffness.clone(), boundary, lumped.clone(), arch)) as Box<dyn time::Worker>
+        };
         let workers = treatments.each.into_iter().map(worker).collect();
         let system = System {
             layout,
             crew: Crew::new(workers, layout, Some(stiffness.locality()), treatments.auxiliary_starts),
             observer: Box::new(Observer::new(bonds.clone(), drives, density, target, (&stiffness, arch))),
-            mass: mass.unwrap_or(Arc::new(UnitMass)),
+            mass,
             load,
             damping: treatments.damping,
             averaged: treatments.averaged,

@@ -10,7 +10,7 @@ use crate::model::pieces::Pieces;
 use crate::model::plane::field::Instant;
 use crate::model::plane::problem::Problem;
 use crate::simd::LINE;
-use crate::space::{Load, Runs};
+use crate::space::{Load, Mass, Runs, Shape};
 use crate::{Error, Result, peak};
 
 /// A source that keeps its shape is left out where it is under this share of its peak.
@@ -21,9 +21,11 @@ pub struct Forcing {
     problem: Problem,
     bonds: Arc<Bonds>,
     drives: Arc<Drives>,
-    /// For each component of the source; and if it keeps its shape, the entries where it acts, and its values there.
+    /// For each component of the source.
     sources: [Option<Sampled>; 2],
-    shapes: [(Runs, Vec<f64>); 2],
+    /// For each that keeps its shape: that shape, and its amplitude when the source is strongest.
+    shapes: Vec<Shape>,
+    amplitudes: [f64; 2],
     /// For each point load, the places of the entries that it is spread over, with their weights.
     spreads: Vec<Vec<(usize, f64)>>,
     entries: Runs,
@@ -37,6 +39,7 @@ impl Forcing {
         drives: Arc<Drives>,
         sources: [Option<Sampled>; 2],
         stages: Pieces,
+        mass: &dyn Mass,
     ) -> Result<Self> {
         let grid = &bonds.grid;
         let mut spreads: Vec<Vec<(usize, f64)>> = Vec::new();
@@ -50,36 +53,40 @@ impl Forcing {
         let components = || 0..grid.components;
         let tethered = drives.tethers.iter().flat_map(|tether| components().map(|c| grid.entry(tether.node, c)));
         let single = spreads.iter().flatten().map(|spread| spread.0).chain(tethered).map(|entry| entry..entry + 1);
-        let mut shapes: [(Runs, Vec<f64>); 2] = Default::default();
-        for (component, ((entries, values), source)) in shapes.iter_mut().zip(&problem.source).enumerate() {
-            let (Some(Sampled { nodal, strongest: Some(strongest) }), Some(source)) = (&sources[component], source)
-            else {
-                continue;
-            };
-            let shape = nodal.values(grid, &Instant(&**source, strongest.time))?;
-            let floor = NEGLIGIBLE * peak(&shape);
-            for (node, line) in (0..)
-                .step_by(LINE)
-                .zip(shape.chunks(LINE))
-                .filter(|line| line.1.iter().any(|value| value.abs() > floor))
-            {
-                entries.push(grid.entry(node, component)..grid.entry(node, component) + LINE);
-                values.extend(line);
+        let (mut shapes, mut amplitudes) = (Vec::new(), [0.0; 2]);
+        for (component, (sampled, source)) in sources.iter().zip(&problem.source).enumerate() {
+            if let (Some(Sampled { nodal, strongest: Some(strongest) }), Some(source)) = (sampled, source) {
+                let forces = nodal.values(grid, &Instant(&**source, strongest.time))?;
+                let (shape, amplitude) = shape(&bonds, mass, component, &forces);
+                shapes.push(shape);
+                amplitudes[component] = amplitude;
             }
         }
-        let shaped = shapes.iter().flat_map(|shape| shape.0.iter().map(|[entries, _]| entries));
         let driven =
             components().filter(|&component| sources[component].as_ref().is_some_and(|own| own.strongest.is_none()));
         let rows = driven.flat_map(|component| grid.axes[1].domain().map(move |row| grid.start(row, component)));
         // There is always one entry, though every load may lie on a node that is held.
-        let entries: Runs = single
-            .chain(shaped)
-            .chain(rows.map(|start| start..start + grid.row_len()))
-            .chain(std::iter::once(0..1))
-            .collect();
+        let entries: Runs =
+            single.chain(rows.map(|start| start..start + grid.row_len())).chain(std::iter::once(0..1)).collect();
         spreads.iter_mut().flatten().for_each(|spread| spread.0 = entries.place(spread.0));
-        Ok(Self { problem: problem.clone(), bonds, drives, sources, shapes, spreads, entries, stages })
+        Ok(Self { problem: problem.clone(), bonds, drives, sources, shapes, amplitudes, spreads, entries, stages })
     }
+}
+
+/// The shape and the amplitude of the acceleration that some `forces` on every node give one `component`.
+fn shape(bonds: &Bonds, mass: &dyn Mass, component: usize, forces: &[f64]) -> (Shape, f64) {
+    let (mut shape, floor) = (Shape::default(), NEGLIGIBLE * peak(forces));
+    let lines = (0..).step_by(LINE).map(|node| bonds.grid.entry(node, component)).zip(forces.chunks(LINE));
+    for (entry, line) in lines.filter(|line| line.1.iter().any(|force| force.abs() > floor)) {
+        shape.entries.push(entry..entry + LINE);
+        shape.values.extend(line);
+    }
+    let Shape { entries, values } = &mut shape;
+    bonds.holes.iter().flat_map(|[hole, _]| entries.among(hole)).for_each(|[_, places]| values[places].fill(0.0));
+    entries.iter().for_each(|[entries, places]| mass.accelerate(entries.start, &mut values[places]));
+    let amplitude = peak(values);
+    values.iter_mut().filter(|_| amplitude > 0.0).for_each(|value| *value /= amplitude);
+    (shape, amplitude)
 }
 
 impl Load for Forcing {
@@ -87,22 +94,22 @@ impl Load for Forcing {
         &self.entries
     }
 
+    fn shapes(&self) -> &[Shape] {
+        &self.shapes
+    }
+
     fn fill(&mut self, time: f64, out: &mut [f64]) -> Result<()> {
         let (grid, entries) = (&self.bonds.grid, &self.entries);
         out.fill(0.0);
+        let mut next_shape = entries.len();
         for (component, (sampled, source)) in self.sources.iter().zip(&self.problem.source).enumerate() {
             let (Some(Sampled { nodal, strongest }), Some(source)) = (sampled, source) else { continue };
             let Some(strongest) = strongest else {
                 nodal.add(grid, &Instant(&**source, time), |row| entries.place(grid.start(row, component)), out)?;
                 continue;
             };
-            let (factor, (runs, shape)) = (strongest.factor(&**source, time)?, &self.shapes[component]);
-            for [run, places] in runs.iter() {
-                out[entries.place(run.start)..]
-                    .iter_mut()
-                    .zip(&shape[places])
-                    .for_each(|(out, value)| *out = factor * value);
-            }
+            out[next_shape] = self.amplitudes[component] * strongest.factor(&**source, time)?;
+            next_shape += 1;
         }
         self.bonds.holes.iter().flat_map(|[hole, _]| entries.among(hole)).for_each(|[_, places]| out[places].fill(0.0));
         for (load, spread) in self.problem.loads.iter().zip(&self.spreads) {

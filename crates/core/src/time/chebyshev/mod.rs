@@ -101,9 +101,10 @@ fn propagate(
     stops.extend(times.iter().skip(most_frames - 1).step_by(most_frames).filter(|_| !series.is_unbroken));
     stops.sort_by(f64::total_cmp);
     let [for_each_planned, for_each_node, besides] = WINDOW_ALLOWANCE;
-    let windows = for_each_planned * (final_time / series.window + stops.len() as f64)
-        + for_each_node * system.loaded().len() as f64
-        + besides;
+    let loaded = system.loaded();
+    let nodes = loaded.shapes.iter().map(|shape| shape.values.len()).sum::<usize>() + loaded.entries.len();
+    let windows =
+        for_each_planned * (final_time / series.window + stops.len() as f64) + for_each_node * nodes as f64 + besides;
 
     let mut propagator = Propagator::new(system, series, scales, monitor)?;
     if final_time == 0.0 {

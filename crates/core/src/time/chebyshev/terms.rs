@@ -7,7 +7,7 @@ use super::source_window::{Basis, SourceWindow};
 use crate::boundary::Rule;
 use crate::simd::steps::{Recurrence, recur};
 use crate::simd::{Aligned, zeros};
-use crate::space::{Runs, Segment};
+use crate::space::{Loaded, Segment};
 use crate::time::crew::{Arrays, Pass, Worker};
 use crate::time::tiling::{Cycle, Reach};
 use crate::time::{Monitor, Record, System};
@@ -31,7 +31,7 @@ pub struct Terms {
     series: Series,
     most_terms: usize,
     pub source: Option<SourceWindow>,
-    loaded: Runs,
+    loaded: Loaded,
     /// The latest even and odd terms.
     pub latest: [State; 2],
     /// The functions of time in the latest terms, in a ring.
@@ -121,7 +121,7 @@ impl Terms {
                 segment.add_scaled(arch, w, factor * basis.polynomials[0], &steady[0]);
                 segment.add_scaled(arch, w, factor * basis.time, &steady[1]);
                 if let Some(source) = &self.source {
-                    segment.among(&self.loaded).for_each(|[nodes, at]| source.add(basis, factor, at, &mut w[nodes]));
+                    self.loaded.add(arch, segment, w, |at, sums| source.add(basis, factor, at, sums));
                 }
                 for at in segment.entries(q.len()) {
                     let [next, sums] = [[&mut *q, &mut *w], [&mut *sum_q, &mut *sum_w]]
