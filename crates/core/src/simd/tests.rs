@@ -17,11 +17,11 @@ pub fn instruction_sets() -> Vec<Arch> {
     sets
 }
 
-fn numbers(random: &mut fastrand::Rng, len: usize) -> Vec<f64> {
+pub fn numbers(random: &mut fastrand::Rng, len: usize) -> Vec<f64> {
     (0..len).map(|_| random.f64()).collect()
 }
 
-fn assert_close(found: &[f64], expected: &[f64]) {
+pub fn assert_close(found: &[f64], expected: &[f64]) {
     let differences: Vec<f64> = found.iter().zip(expected).map(|(a, b)| a - b).collect();
     assert_eq!(found.len(), expected.len());
     assert!(crate::peak(&differences) <= 1e-12 * crate::peak(expected).max(1.0), "{found:?} is not {expected:?}");

@@ -1,4 +1,4 @@
-//! The force of a uniform medium whose bonds are no longer than a vector.
+//! The force of a uniform medium whose bonds are no more cells long than a cache line has values.
 
 use std::ops::Range;
 
@@ -36,7 +36,7 @@ pub struct Short {
 }
 
 impl Short {
-    /// `None` if the bonds are too long for the vectors of this `arch`.
+    /// `None` if the bonds are too long, or this `arch` has no vectors.
     pub fn new(grid: &Grid, medium: &Medium, arch: Arch) -> Option<Self> {
         let symmetries =
             if grid.components == 1 { &[Symmetry::Even][..] } else { &[Symmetry::AlongX, Symmetry::AlongY] };

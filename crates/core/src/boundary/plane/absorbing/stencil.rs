@@ -51,7 +51,7 @@ impl Stencil {
     }
 
     /// Adds the force to `out`. It and both of `psi` are rows of some `width`, of which `psi` has a span more on each
-    /// side and then a spare line. `out` may have a line more, to make an even number.
+    /// side and then a spare line. All may have a line more, to give `out` an even number.
     /// Within a span of the ends of a row, the result means nothing.
     pub fn add(&mut self, psi: [&[f64]; 2], width: usize, out: &mut [f64]) {
         let span = self.span;
