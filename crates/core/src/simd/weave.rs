@@ -5,8 +5,8 @@
 
 use pulp::Simd;
 
-use super::LINE;
 use super::plane::{add_to, load, save};
+use super::{LINE, shifted};
 
 vectorised! {
     /// Weaves a `row` whose pieces start so far `apart`. They overlap if `woven` has more lines than that.
@@ -67,8 +67,8 @@ fn exchange<S: Simd, const SIZE: usize>(simd: S, square: &mut [S::f64s; LINE]) {
     for row in 0..S::F64_LANES {
         if row & SIZE == 0 && SIZE < S::F64_LANES {
             let (upper, lower) = (square[row], square[row + SIZE]);
-            square[row] = simd.select_f64s(is_left, upper, simd.rotate_right_f64s(lower, SIZE));
-            square[row + SIZE] = simd.select_f64s(is_left, simd.rotate_left_f64s(upper, SIZE), lower);
+            square[row] = simd.select_f64s(is_left, upper, shifted::<S>(lower, lower, S::F64_LANES - SIZE));
+            square[row + SIZE] = simd.select_f64s(is_left, shifted::<S>(upper, upper, SIZE), lower);
         }
     }
 }

@@ -19,7 +19,7 @@ fn problems(model: Model) -> Vec<Problem> {
     let mut problems = Vec::new();
     for (number, horizon) in [0.03, 0.15, 0.3, 0.42, 0.55, 0.8, 1.25, 0.4, 0.7].into_iter().enumerate() {
         let mut media = vec![Problem::new(model, kernel::uniform(|r| 1.0 / r).cut_off_at(horizon), DOMAIN)];
-        if horizon < 0.35 {
+        if horizon < 0.35 || horizon == 0.7 {
             let separable = kernel::varying(|r, x, y| (2.0 + (3.0 * x + y).sin()) / r).cut_off_at(horizon);
             let layered = kernel::varying(move |r, _, y| 1.0 + (1.0 + y) * r / horizon).cut_off_at(horizon);
             media.extend([Problem::new(model, separable, DOMAIN), Problem::new(model, layered, DOMAIN)]);

@@ -11,15 +11,18 @@ use super::sheets::Sheets;
 use crate::simd::bonds::{Link, Links, Pull, pull};
 use crate::simd::plane::Rows;
 use crate::simd::weave::{add_unwoven, weave};
-use crate::simd::{Aligned, LINE, Wanted, zeros};
+use crate::simd::{Aligned, LINE, Wanted, prefetch_run, zeros};
 use crate::space::Stretch;
+
+/// The bytes of factors that the second cache is trusted to hold.
+const HELD_BYTES: usize = 1 << 19;
 
 /// Σ K (sᵢ qᵢ − sⱼ qⱼ) over all bonds, where s is the share of a node that moves.
 #[derive(Clone)]
 pub struct Varying {
     links: Links,
-    /// For each sheet that is in use, where the last of its rows starts that the first row of nodes needs.
-    leading: Vec<usize>,
+    /// The rows of factors that the cache is asked for: the places at which the first row of nodes starts to read each.
+    leading: Vec<Range<usize>>,
     /// One row of s·q with a span beyond each end; and for each component, a ring of the woven rows within reach.
     /// The lowest of these is in the slot `lowest`.
     plain: Vec<f64>,
@@ -60,10 +63,15 @@ impl Varying {
                 }),
             }
         }
-        let mut leading = BTreeMap::new();
-        for family in &medium.families {
-            let last: &mut usize = leading.entry(family.sheet).or_default();
-            *last = sheets.place(family.sheet, [0, family.offset[1]], [0; 2]).max(*last);
+        // A sheet's lower rows were read for earlier rows of nodes, so the cache has them unless the sheets are many.
+        let is_held = size_of::<f64>() * sheets.stride() * span <= HELD_BYTES;
+        let mut leading: BTreeMap<_, Range<usize>> = BTreeMap::new();
+        for Family { offset: [a, b], sheet, .. } in &medium.families {
+            let [first, last] = [-a.abs(), a.abs()].map(|a| sheets.place(*sheet, [a, *b], [0; 2]));
+            let known = leading.entry((sheet, (!is_held).then_some(b))).or_default();
+            if (first / sheets.stride(), last - first) >= (known.start / sheets.stride(), known.len()) {
+                *known = first..last;
+            }
         }
         Self {
             links,
@@ -120,7 +128,10 @@ impl Varying {
                 (&sheets.values[row * sheets.stride()..], self.copies.each_ref().map(|copies| &copies[..]));
             // The next row of factors and of the displacement, and the row that takes this force.
             wanted.clear();
-            wanted.extend(self.leading.iter().map(|last| Wanted::at(factors, last + sheets.stride())));
+            for starts in &self.leading {
+                prefetch_run(factors, starts.start + sheets.stride(), starts.len());
+                wanted.push(Wanted::at(factors, starts.end + sheets.stride()));
+            }
             for start in (0..grid.stride()).step_by(grid.row_len()) {
                 wanted.extend([
                     Wanted::at(q.0, q.1.place(grid.start(row + span + 1, 0)) + start),
