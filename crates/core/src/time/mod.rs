@@ -19,6 +19,7 @@ pub use self::crew::{Crew, Worker};
 pub use self::leapfrog::{LOAD_VALUES, Leapfrog};
 pub use self::monitor::Monitor;
 pub use self::record::Record;
+pub use self::source_moments::BRIEF;
 pub use self::system::System;
 use crate::boundary::Steps;
 use crate::space::Reading;

@@ -11,7 +11,7 @@ use crate::simd::LINE;
 use crate::space::plane::drives::driven_sides;
 use crate::space::plane::medium::Variety;
 use crate::space::plane::weights::span;
-use crate::time::{LOAD_VALUES, OPEN_VALUES};
+use crate::time::{BRIEF, LOAD_VALUES, OPEN_VALUES};
 use crate::{Result, Scheme, Summary};
 
 const REAL: f64 = 8.0;
@@ -22,6 +22,10 @@ const SERIES_FIELDS: f64 = 6.0;
 const FRAME_FIELDS: f64 = 2.0;
 /// The copies of a load that Verlet steps hold at most, and that the series holds.
 const LOAD_COPIES: [f64; 2] = [16.0, 22.0];
+/// The instants at which a Verlet step looks at a load whose mean it takes.
+const MEAN_INSTANTS: f64 = 7.0;
+/// The terms that the series takes with a load, over those without.
+const DRIVEN_TERMS: f64 = 1.5;
 /// The share of the domain on which a source that keeps its shape is taken to act.
 const SHAPED_SHARE: f64 = 0.3;
 /// Operations a second that the loops sustain on a core with wide vectors. The counts below are in
@@ -35,9 +39,11 @@ const STEP_PASSES: [f64; 2] = [2.0, 7.0];
 const READING_PASSES: f64 = 30.0;
 /// For each bond and component in a uniform medium, if bonds are at most so many cells long and if they are longer.
 const SHORT_SPAN: usize = 8;
-const UNIFORM_BOND: [f64; 2] = [0.25, 0.35];
-/// For each bond in a medium that varies, and for one that is taken by itself.
+const UNIFORM_BOND: [f64; 2] = [0.25, 0.45];
+/// For each bond in a medium that varies; and for each of its factors if they are so many that they come from memory.
 const VARYING_BOND: f64 = 2.0;
+const FACTOR: f64 = 6.0;
+/// For a bond that is taken by itself.
 const SINGLE_BOND: f64 = 60.0;
 /// What an absorbing layer adds for each of its values: in products with its bonds, and in passes.
 const LAYER_BONDS: f64 = 2.0;
@@ -103,7 +109,8 @@ impl Plan {
         } else {
             // A series is cut into more windows if it cannot hold all their frames, and each takes some terms to converge.
             let open_frames = (frames - 1.0).min((0.5 * OPEN_VALUES as f64 / values).floor());
-            let steps = effort.steps + 16.0 * (frames / (open_frames + 1.0) - 1.0);
+            let steps = effort.steps * if problem.is_forced() { DRIVEN_TERMS } else { 1.0 }
+                + 16.0 * (frames / (open_frames + 1.0) - 1.0);
             (SERIES_FIELDS, open_frames, effort.iterates_a_frame.min(steps * open_frames / frames), steps)
         };
         let mut memory = REAL * values * (fields + FRAME_FIELDS * (open_frames + f64::from(has_frames)));
@@ -113,7 +120,8 @@ impl Plan {
         memory += SINGLE_BOND_BYTES * self.single_bonds();
         let bond = match self.material.variety {
             Variety::Uniform => UNIFORM_BOND[usize::from(self.span() > SHORT_SPAN)] * components,
-            _ => VARYING_BOND,
+            Variety::Separable => VARYING_BOND,
+            Variety::FewShapes | Variety::ManyShapes => VARYING_BOND + FACTOR / components,
         };
         let product = values * bond * bonds + SINGLE_BOND * self.single_bonds();
         let passes =
@@ -138,10 +146,8 @@ impl Plan {
         memory += REAL * (nodes + margins + layer / components) * sheets;
         work += shapes * (SHAPE[0] + SHAPE[1] * bonds) + sheets.min(4.0) * nodes * PROBES * FORMULA;
         let free = Side::ALL.into_iter().filter(|&side| problem.end(side) == End::Free);
-        work += free.map(|side| self.grid.axes[1 - side.axis()].len * self.span()).sum::<usize>() as f64
-            * bonds
-            * 4.0
-            * SINGLE_BOND;
+        let near_free = free.map(|side| self.grid.axes[1 - side.axis()].len * self.span()).sum::<usize>() as f64;
+        work += near_free * bonds * 4.0 * SINGLE_BOND;
 
         if problem.is_forced() {
             let sources = || self.data.sources.iter().flatten();
@@ -150,17 +156,17 @@ impl Plan {
             let sampled = others
                 .map(|own| own.nodal.projection.len() + own.nodal.projection.extra_samples())
                 .sum::<usize>() as f64;
-            let loaded = sampled + SHAPED_SHARE * shaped.map(|own| own.nodal.projection.len() as f64).sum::<f64>();
-            memory += REAL
-                * if fixed.is_some() {
-                    (LOAD_COPIES[0] * loaded).min(loaded.max(LOAD_VALUES as f64))
-                } else {
-                    LOAD_COPIES[1] * loaded
-                };
-            let copies = if fixed.is_some() { 3.0 } else { 2.0 * LOAD_COPIES[1] };
+            let shaped = SHAPED_SHARE * shaped.map(|own| own.nodal.projection.len() as f64).sum::<f64>();
+            let (held, copies) = match fixed {
+                Some(_) => ((LOAD_COPIES[0] * sampled).min(sampled.max(LOAD_VALUES as f64)), 3.0),
+                None => (LOAD_COPIES[1] * sampled, 2.0 * LOAD_COPIES[1]),
+            };
+            let takes_means = fixed.is_some_and(|step| self.data.stages.has_shorter_than(BRIEF * step));
+            let instants = effort.instants * if takes_means { MEAN_INSTANTS } else { 1.0 };
+            memory += REAL * (held + 2.0 * shaped);
             // Planning looks at a source that changes its shape about a hundred times.
-            work += 100.0 * FORMULA * sampled;
-            work += effort.instants * (FORMULA * sampled + SINGLE_BOND * self.single_bonds() + PASS * copies * loaded);
+            work += 100.0 * FORMULA * sampled + steps * PASS * shaped;
+            work += instants * (FORMULA * sampled + SINGLE_BOND * self.single_bonds() + PASS * copies * sampled);
         }
         Cost { steps, memory, work }
     }
