@@ -1,8 +1,8 @@
 //! Taking a grid through some stages, on one thread or on several.
 //!
-//! Each thread first takes a slab of rows. It cannot see beyond that, so each stage leaves out one more reach at both
-//! ends. The threads then fill in the wedges that are left around the seams. No work is repeated, and each node sees
-//! the same operations as on one thread, so threads change no digit.
+//! Each thread first takes a slab of rows. It cannot see beyond that, so each stage leaves out one more reach at each
+//! seam. The threads then fill in the wedges that are left there; wedges at the grid's ends even out that work. No work
+//! is repeated, and each node sees the same operations as on one thread, so threads change no digit.
 
 use std::ops::Range;
 use std::time::{Duration, Instant};

@@ -65,6 +65,8 @@ pub fn pass(
     let gap = (last / CHECKS).clamp(if system.layout.len > LARGE_GRID { BATCH } else { 1 }, LONGEST_GAP);
     while leapfrog.next <= last {
         let checked = leapfrog.next.next_multiple_of(gap).min(last);
+        // The wave that an initial velocity makes may be at its largest within a few steps.
+        let checked = if scales.is_lean { checked.min(leapfrog.next.next_power_of_two()) } else { checked };
         while leapfrog.next <= checked {
             let batch = leapfrog.next..=checked.min(leapfrog.next + leapfrog.longest_batch() - 1);
             let measured = batch.clone().find(|&index| record.needs_energy(index, step));

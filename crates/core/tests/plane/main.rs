@@ -6,3 +6,4 @@ mod layer;
 mod refusals;
 mod sides;
 mod support;
+mod time;

@@ -111,8 +111,10 @@ fn propagate(
         return propagator.record_start(record);
     }
     let cutoff = (tolerance * series.window / final_time.max(series.window)).max(f64::EPSILON);
+    // A lean system is looked at only between windows. So they start short if an initial velocity has a wave to make.
+    let starts_short = scales.is_lean && series.checks > 0 && propagator.is_moving();
     // The time so far, the length of the last window, and the windows that are left.
-    let mut course = [0.0, series.window, windows];
+    let mut course = [0.0, if starts_short { 0.5 / series.rate } else { series.window }, windows];
     propagator.resume(&mut course, record, monitor)?;
     while record.readings.len() < times.len() {
         let [start, mut length, windows_left] = course;

@@ -38,6 +38,11 @@ impl<'a> Propagator<'a> {
         Ok(Self { system, series, terms, is_lean, weights, scale: 0.0, last_window: [0.0; 2], estimate })
     }
 
+    /// Whether any node has a velocity.
+    pub fn is_moving(&self) -> bool {
+        parallel::peak(&self.terms.sum[1]) > 0.0
+    }
+
     /// Fills in a `record` whose times are all 0.
     pub fn record_start(self, record: &mut Record) -> Result<Estimate> {
         let [q, w, _] = &self.terms.sum;

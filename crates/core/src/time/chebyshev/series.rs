@@ -12,8 +12,9 @@ const WINDOW: f64 = 400.0;
 const DRIVEN_WINDOW: f64 = 32.0;
 /// A damped or driven system is checked at least this often in each window, and once in the inverse of its damping rate.
 const CHECKS: f64 = 8.0;
-/// Each check takes a field, which keeps the windows short, unless the system is lean. A damped window is then at most
-/// this long, and ρ takes in this share of the damping rate. So no weighted term grows over about 30 times the state.
+/// Each check takes a field, which keeps the windows short. In a lean system, only the boundary's listeners are checked.
+/// Its damped windows are at most this long, and ρ takes in this share of the damping rate. So no weighted term grows
+/// over about 30 times the state.
 const LEAN_WINDOW: f64 = 64.0;
 const LEAN_SHARE: f64 = 0.75;
 

@@ -134,8 +134,9 @@ impl Terms {
             for (check, sum) in checks.chunks_exact_mut(field_len).enumerate() {
                 segment.add_scaled(arch, sum, weight_in(1 + check), q);
             }
-            // In a window far shorter than a period, a load's terms are as huge as their weights are tiny.
-            let negligible = if self.source.is_some() { 0.0 } else { f64::EPSILON.powi(3) };
+            // A load's terms in a window far shorter than a period, and damped ones in a long one, are as huge as their
+            // weights are tiny.
+            let negligible = if self.source.is_some() || shift > 0.0 { 0.0 } else { f64::EPSILON.powi(3) };
             for (frame, [frame_q, frame_w]) in open.as_chunks_mut().0.iter_mut().enumerate() {
                 let weight = weight_in(1 + self.series.checks + frame);
                 if weight.abs() > negligible {
