@@ -50,8 +50,9 @@ const LAYER_BONDS: f64 = 2.0;
 const LAYER_PASSES: f64 = 22.0;
 /// The values that it holds for each of those, in Verlet steps and in the series.
 const LAYER_FIELDS: [f64; 2] = [6.0, 7.0];
-/// The bytes of a bond that is taken by itself.
+/// The bytes of a bond that is taken by itself, and of one that shares its stiffness with others.
 const SINGLE_BOND_BYTES: f64 = 40.0;
+const SHARED_BOND_BYTES: f64 = 20.0;
 /// Finding a kernel's shape, and for each bond its quadrature; and the values that compare two shapes.
 const SHAPE: [f64; 2] = [1.5e6, 2e4];
 const PROBES: f64 = 8.0;
@@ -117,7 +118,8 @@ impl Plan {
         memory += REAL
             * values
             * (3.0 * f64::from(problem.damping().is_some()) + 2.0 * f64::from(problem.density().is_some()));
-        memory += SINGLE_BOND_BYTES * self.single_bonds();
+        let is_uniform = matches!(self.material.variety, Variety::Uniform);
+        memory += self.single_bonds() * if is_uniform { SHARED_BOND_BYTES } else { SINGLE_BOND_BYTES };
         let bond = match self.material.variety {
             Variety::Uniform => UNIFORM_BOND[usize::from(self.span() > SHORT_SPAN)] * components,
             Variety::Separable => VARYING_BOND,

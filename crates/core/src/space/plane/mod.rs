@@ -1,6 +1,7 @@
 //! The discretisation of the plane, on a square mesh.
 
 pub mod bonds;
+mod corrections;
 pub mod data;
 pub mod dispersion;
 pub mod drives;

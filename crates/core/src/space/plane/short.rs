@@ -14,9 +14,9 @@ use crate::space::Stretch;
 /// A strip of columns is so narrow that its rows within reach take about this many bytes, which the nearest cache holds.
 /// Each repeats two lines and cuts the streams that the processor fetches ahead. So the rows are left whole for longer
 /// bonds than this, and if it would take more strips than this.
-const STRIP_BYTES: usize = 43 << 10;
+const STRIP_BYTES: usize = 34 << 10;
 const LONGEST_IN_STRIPS: usize = 5;
-const MOST_STRIPS: usize = 5;
+const MOST_STRIPS: usize = 6;
 
 /// Σ K (sᵢ qᵢ − sⱼ qⱼ) over all bonds, where s is the share of a node that moves.
 ///

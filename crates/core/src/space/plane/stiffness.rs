@@ -1,13 +1,13 @@
 //! The stiffness as the steppers apply it: a fast loop over whole rows, and then sparse corrections
 //! at the nodes that are near a side or a defect.
 
-use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::Arc;
 
 use pulp::Arch;
 
 use super::bonds::Bonds;
+use super::corrections::Corrections;
 use super::dispersion::{DiscreteDispersion, largest_eigenvalue};
 use super::grid::Grid;
 use super::short::Short;
@@ -29,22 +29,12 @@ enum Loop {
     Varying(Varying),
 }
 
-/// What one node's displacement adds to the force on another, beyond the fast loop's. Both are given by the entries
-/// of their first components.
-#[derive(Clone, Copy, Debug)]
-struct Correction {
-    node: usize,
-    from: usize,
-    tensor: Tensor,
-}
-
 /// The operator L_h. Each thread takes a copy, and these share all but their scratch.
 #[derive(Clone)]
 pub struct Stiffness {
     bonds: Arc<Bonds>,
     fast: Loop,
-    /// By rising node.
-    corrections: Arc<[Correction]>,
+    corrections: Arc<Corrections>,
 }
 
 impl Stiffness {
@@ -55,30 +45,7 @@ impl Stiffness {
                 .map_or_else(|| Loop::Uniform(Uniform::new(grid, medium, arch)), Loop::Short),
             Some(sheets) => Loop::Varying(Varying::new(grid, medium, sheets, arch)),
         };
-        let mut irregular: BTreeSet<usize> = bonds.near_defects.keys().copied().collect();
-        for axis in 0..2 {
-            for line in grid.moving()[axis].clone().filter(|&line| grid.axes[axis].is_irregular(line, medium.span)) {
-                let mut ranges = grid.moving();
-                ranges[axis] = line..line + 1;
-                irregular.extend(Grid::indices(ranges).filter_map(|index| grid.node(index)));
-            }
-        }
-        let mut corrections = Vec::new();
-        for node in irregular.into_iter().filter(|node| bonds.removed.binary_search(node).is_err()) {
-            let (share, mut diagonal) = (grid.share(grid.index(node)), [0.0; 3]);
-            bonds.each(grid.index(node), |bond| {
-                diagonal = std::array::from_fn(|i| diagonal[i] + bond.tensor[i] * (bond.factor * bond.present - share));
-                if let Some(from) =
-                    bond.node.filter(|from| bond.factor != 1.0 && bonds.removed.binary_search(from).is_err())
-                {
-                    let tensor = bond.tensor.map(|part| part * bond.moving * (1.0 - bond.factor));
-                    corrections.push(Correction { node: grid.entry(node, 0), from: grid.entry(from, 0), tensor });
-                }
-            });
-            let node = grid.entry(node, 0);
-            corrections.extend((diagonal != [0.0; 3]).then_some(Correction { node, from: node, tensor: diagonal }));
-        }
-        Self { fast, corrections: corrections.into(), bonds }
+        Self { fast, corrections: Arc::new(Corrections::new(&bonds)), bonds }
     }
 
     /// Adds `scale` times L_h q to `out`, which holds just the `segment`, and clears it where nodes do not move.
@@ -94,29 +61,8 @@ impl Stiffness {
                 Loop::Varying(varying) => varying.add((grid, medium), band.clone(), (q, held), scale, out),
             }
             let Range { start, end } = grid.entries(band);
-            self.correct(Segment { start, end, held }, q, scale, out);
+            self.corrections.add(grid, Segment { start, end, held }, q, scale, out);
             self.hold(start..end, out);
-        }
-    }
-
-    /// Turns the fast loop's force into that of the bonds near the sides and the defects.
-    fn correct(&self, segment: Segment, q: &[f64], scale: f64, out: &mut [f64]) {
-        let [first, end] =
-            [segment.start, segment.end].map(|entry| self.corrections.partition_point(|one| one.node < entry));
-        let (grid, held) = (&self.bonds.grid, segment.held);
-        for group in self.corrections[first..end].chunk_by(|a, b| a.node == b.node) {
-            let place = group[0].node - segment.start;
-            if grid.components == 1 {
-                out[place] += scale * group.iter().map(|one| one.tensor[0] * q[held.place(one.from)]).sum::<f64>();
-                continue;
-            }
-            let (mut along_x, mut along_y) = (0.0, 0.0);
-            for &Correction { from, tensor: [xx, yy, xy], .. } in group {
-                let (u, v) = (q[held.place(from)], q[held.place(from) + grid.row_len()]);
-                (along_x, along_y) = (along_x + (xx * u + xy * v), along_y + (xy * u + yy * v));
-            }
-            out[place] += scale * along_x;
-            out[place + grid.row_len()] += scale * along_y;
         }
     }
 
