@@ -29,11 +29,14 @@ pub mod memory;
 pub mod mirror;
 pub mod paths;
 pub mod plane;
+mod prefetch;
 pub mod stencil;
 pub mod steps;
 pub mod symbol;
 pub mod vector;
 pub mod weave;
+
+pub use self::prefetch::{Wanted, prefetch, prefetch_run};
 
 /// The lanes of the widest vector: one cache line.
 pub const LINE: usize = 8;
@@ -59,49 +62,6 @@ pub fn zeros(len: usize) -> Aligned {
 /// Otherwise a constant would feel a force, whose effect grows with the square of the time.
 fn summable(stiffness: f64, total: f64) -> f64 {
     (stiffness + 2.0 * total) - 2.0 * total
-}
-
-/// For a loop that streams through memory and has reached `place`: asks for what it will need
-/// over a page on, which need not exist. The processor's own prefetching stops at every page.
-#[inline(always)]
-pub fn prefetch<T>(place: &T) {
-    const BYTES_AHEAD: usize = 6144;
-    request(std::ptr::from_ref(place).cast::<i8>().wrapping_add(BYTES_AHEAD));
-}
-
-/// For a loop that jumps from row to row: asks for so many `values` from `start` on, which need not exist.
-#[inline(always)]
-pub fn prefetch_run(values: &[f64], start: usize, len: usize) {
-    (start..start + len).step_by(LINE).for_each(|entry| request(values.as_ptr().wrapping_add(entry).cast()));
-}
-
-/// A place in memory that is needed a while later, and need not exist.
-#[derive(Clone, Copy, Debug)]
-pub struct Wanted(*const f64);
-
-impl Wanted {
-    /// So many `places` on from the start of some `values`.
-    pub fn at(values: &[f64], places: usize) -> Self {
-        Self(values.as_ptr().wrapping_add(places))
-    }
-
-    /// Asks the second cache for the line that is so many `places` further on.
-    #[inline(always)]
-    pub fn prefetch(self, places: usize) {
-        #[cfg(target_arch = "x86_64")]
-        if let Some(sse) = pulp::core_arch::x86::Sse::try_new() {
-            sse._mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(self.0.wrapping_add(places).cast());
-        }
-    }
-}
-
-#[inline(always)]
-fn request(ahead: *const i8) {
-    #[cfg(target_arch = "x86_64")]
-    if let Some(sse) = pulp::core_arch::x86::Sse::try_new() {
-        sse._mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(ahead);
-    }
-    let _ = ahead;
 }
 
 /// The vector that starts so many lanes into `low`, and goes on into `high`.
