@@ -68,6 +68,17 @@ fn narrow_data_sources_and_loads_keep_their_totals() {
 }
 
 #[test]
+fn a_spike_on_a_node_keeps_its_total() {
+    let domain = CENTRE.map(|centre| [centre - 1.0, centre + 1.0]);
+    for width in [1e-6, 1e-3, 0.01] {
+        let problem = with_ends(medium(Model::Scalar, 0.2, domain), [Free; 4]);
+        let plan = plan(&problem.with_displacement(Component::Scalar, Spike(width)), 0.1, &[0.0]);
+        let total = 0.01 * frames(&plan).0[0].displacement.iter().sum::<f64>();
+        assert!((total - 1.0).abs() < 5e-3, "{width}: {total}");
+    }
+}
+
+#[test]
 fn the_midpoint_rule_warns_of_what_it_misses() {
     let mut scheme = Scheme::default();
     scheme.quadrature = Quadrature::Midpoint;

@@ -12,8 +12,9 @@ use crate::space::plane::bonds::{HAIR, images};
 use crate::space::plane::data::Nodal;
 use crate::space::plane::drives::driven_sides;
 use crate::space::plane::grid::Grid;
+use crate::space::plane::lattice::Lattice;
 use crate::space::plane::medium::{Medium, Variety, midpoints};
-use crate::space::plane::projection::{Lattice, Projection};
+use crate::space::plane::projection::Projection;
 use crate::space::plane::source::Sampled;
 use crate::space::plane::weights::span;
 use crate::{Error, Quadrature, Result};
@@ -35,7 +36,8 @@ impl Data {
     pub fn new(site: &Site, grid: &Grid, survey: &Survey) -> Result<Self> {
         let (problem, quadrature) = (&site.problem, site.scheme.quadrature);
         let stages = stages(problem, site.duration, survey.reach)?;
-        let (instants, mut warnings) = (instants(&stages), defect_warnings(site, grid));
+        let instants = instants(&stages);
+        let mut warnings = defect_warnings(site, grid);
         let (mut initial, mut sources): ([[Option<Nodal>; 2]; 2], [Option<Sampled>; 2]) = Default::default();
         let data = [("initial displacement", &problem.displacement), ("initial velocity", &problem.velocity)];
         for ((what, fields), nodals) in data.into_iter().zip(&mut initial) {
@@ -46,13 +48,12 @@ impl Data {
         }
         for (source, sampled) in problem.source.iter().zip(&mut sources) {
             let Some(source) = source else { continue };
-            let (own, finds) =
-                Sampled::new(Nodal::new("source", problem, grid, true, quadrature), &**source, &instants)?;
-            *sampled = Some(own);
-            if finds > 2 && quadrature != Quadrature::Midpoint {
+            let nodal = Nodal::new("source", problem, grid, true, quadrature);
+            if sampled.insert(Sampled::new(nodal, &**source, &instants, site.duration)?).outruns_its_rule {
                 warnings.push(
                     "the source has a jump or a narrow feature that moves, and it is integrated only where it was seen; \
-                     smooth it, or use a smaller h"
+                     smooth it, as with tanh in place of step, or use a smaller h. It also makes the run slow, unless the \
+                     time step is fixed"
                         .into(),
                 );
             }
@@ -95,22 +96,17 @@ impl Data {
 fn defect_warnings(site: &Site, grid: &Grid) -> Vec<String> {
     let (problem, spacing, mut warnings) = (&site.problem, site.spacing, Vec::new());
     for defect in problem.defects() {
-        let (name, at, size) = match defect {
-            Defect::Crack(crack) => ("crack from", crack.tips()[0], crack.length()),
-            Defect::Hole(hole) => ("hole at", hole.centre(), hole.radius()),
+        let size = match defect {
+            Defect::Crack(crack) => crack.length(),
+            Defect::Hole(hole) => hole.radius(),
         };
         let meets = |i: usize| {
             defect.extent()[i][0] <= problem.domain()[i][1] && defect.extent()[i][1] >= problem.domain()[i][0]
         };
         if !(0..2).all(|axis| meets(axis) || problem.is_periodic(axis)) {
-            warnings.push(format!("the {name} {} lies outside the domain", place(at)));
-        } else if problem.domain()[0]
-            .iter()
-            .all(|&x| problem.domain()[1].iter().all(|&y| defect.distance([x, y]) < 0.0))
-        {
-            warnings.push(format!("the {name} {} covers the whole domain", place(at)));
+            warnings.push(format!("the {defect} lies outside the domain"));
         } else if size < spacing {
-            warnings.push(format!("the {name} {} is smaller than a cell, so the mesh hardly shows it", place(at)));
+            warnings.push(format!("the {defect} is smaller than a cell, so the mesh hardly shows it"));
         }
     }
     let nodes_on = |defect: &Defect| {

@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use super::bonds::images;
 use super::grid::Grid;
-use super::projection::{Lattice, Projection};
+use super::lattice::Lattice;
+use super::projection::{Examined, Projection};
 use crate::model::plane::field::Field;
 use crate::model::plane::problem::Problem;
 use crate::model::plane::sides::End;
@@ -31,7 +32,7 @@ impl Nodal {
     }
 
     /// See [`Projection::examine`].
-    pub fn examine(&mut self, field: &dyn Field, size: f64) -> Result<usize> {
+    pub fn examine(&mut self, field: &dyn Field, size: f64) -> Result<Examined> {
         self.projection.examine(field, size, self.integrates)
     }
 

@@ -55,7 +55,7 @@ impl Forcing {
         let single = spreads.iter().flatten().map(|spread| spread.0).chain(tethered).map(|entry| entry..entry + 1);
         let (mut shapes, mut amplitudes) = (Vec::new(), [0.0; 2]);
         for (component, (sampled, source)) in sources.iter().zip(&problem.source).enumerate() {
-            if let (Some(Sampled { nodal, strongest: Some(strongest) }), Some(source)) = (sampled, source) {
+            if let (Some(Sampled { nodal, strongest: Some(strongest), .. }), Some(source)) = (sampled, source) {
                 let forces = nodal.values(grid, &Instant(&**source, strongest.time))?;
                 let (shape, amplitude) = shape(&bonds, mass, component, &forces);
                 shapes.push(shape);
@@ -103,7 +103,7 @@ impl Load for Forcing {
         out.fill(0.0);
         let mut next_shape = entries.len();
         for (component, (sampled, source)) in self.sources.iter().zip(&self.problem.source).enumerate() {
-            let (Some(Sampled { nodal, strongest }), Some(source)) = (sampled, source) else { continue };
+            let (Some(Sampled { nodal, strongest, .. }), Some(source)) = (sampled, source) else { continue };
             let Some(strongest) = strongest else {
                 nodal.add(grid, &Instant(&**source, time), |row| entries.place(grid.start(row, component)), out)?;
                 continue;

@@ -3,7 +3,8 @@
 use std::rc::Rc;
 
 use super::grid::{Axis, Grid, Index};
-use super::projection::{Lattice, Projection};
+use super::lattice::Lattice;
+use super::projection::Projection;
 use super::shapes::{self, Multiple};
 use super::sheets::Sheets;
 use super::weights::{Weights, mirrors};
