@@ -229,6 +229,22 @@ mod tests {
     }
 
     #[test]
+    fn a_factor_that_cancels_takes_few_pieces() {
+        for factor in
+            ["1 + erf(2*(x - 2))", "2 - erfc(2*(x - 2))", "1 - cos(1e-4*x)", "1 - sech(1e-3*x)", "1 + tanh(x - 15)"]
+        {
+            let formula = parse(&format!("sin(10*x)*({factor})"));
+            let along = (Variable::Position, [0.0, 10.0]);
+            let breaks = Search { formula: &formula, along, across: Variable::Time, bands: &[[0.0; 2]] }.all_features();
+            assert!(
+                breaks.as_ref().is_some_and(|breaks| breaks.len() < 100),
+                "{factor}: {:?}",
+                breaks.map(|all| all.len())
+            );
+        }
+    }
+
+    #[test]
     fn a_long_table_breaks_at_each_row_and_nowhere_else() {
         let (formula, along) = (parse("comb(3*x + 1)"), (Variable::Position, [0.1, 1600.1]));
         let breaks =

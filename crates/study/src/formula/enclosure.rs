@@ -19,6 +19,9 @@ const GENTLE_APPROACH: f64 = 4.0;
 /// A gentle product is at most as steep as this power of a linear function.
 const GENTLE_DEGREE: f64 = 128.0;
 
+/// A gentle function is at most this many times as steep as the straight line across its range.
+const GENTLE_SLOPE: f64 = 32.0;
+
 /// What is known of a function on a box.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Enclosure {
@@ -90,7 +93,11 @@ impl Enclosure {
         let mut result = Self { varies_across: self.varies_across, ..Self::constant(range) };
         let bound = |change: f64| times(slope, change).min(result.width());
         if self.variation() <= room || (ignores_moving && self.varies_across) {
-            (result.hidden, result.swing) = (bound(self.hidden), times(slope, self.swing));
+            result.hidden = bound(self.hidden);
+            // Where the function is nearly level, the given slope may be far too steep. If its value then cancels, as in
+            // 1 − cos(x), a product with it would never seem gentle.
+            let steepest = GENTLE_SLOPE * result.width() / self.width();
+            result.swing = times(slope.min(steepest), self.swing);
         } else {
             result.hidden = bound(self.variation());
         }
@@ -177,7 +184,8 @@ impl Enclosure {
                 (values(everywhere, 0.0), 1.0 + steepest * steepest, GENTLE_APPROACH / (1.0 + steepest))
             }
             "tanh" => (values(everywhere, 0.0), (4.0 * (-2.0 * to_zero).exp()).min(1.0), GENTLE_ANGLE + to_zero),
-            "sech" | "erf" | "erfc" => (values(everywhere, 0.0), 2.0 * (-to_zero).exp(), GENTLE_ANGLE + to_zero),
+            "sech" => (values(everywhere, 0.0), 2.0 * (-to_zero).exp(), GENTLE_ANGLE + to_zero),
+            "erf" | "erfc" => (values(everywhere, 0.0), 2.0 * (-to_zero * to_zero).exp(), GENTLE_ANGLE + to_zero),
             "atan" | "asinh" => (values(everywhere, 0.0), 1.0 / to_zero.max(1.0), GENTLE_ANGLE + to_zero),
             "log" | "ln" | "log10" => (values([0.0, infinite], 0.0), 1.0 / to_zero, GENTLE_APPROACH * to_zero),
             "sqrt" => (values([0.0, infinite], 0.0), 0.5 / to_zero.sqrt(), GENTLE_APPROACH * to_zero),

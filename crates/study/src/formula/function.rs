@@ -3,7 +3,7 @@
 //! Those with corners (`abs`, `sign`, `step`, `min`, `max`) choose their branch by the real
 //! part, so that each is analytic wherever it is smooth on the real line.
 
-use errorfunctions::{ComplexErrorFunctions, RealErrorFunctions};
+use errorfunctions::ComplexErrorFunctions;
 use nlpml_core::Complex64;
 
 use super::gamma;
@@ -59,8 +59,8 @@ pub const FUNCTIONS: [Function; 24] = [
     function("asinh", f64::asinh, Complex64::asinh),
     function("acosh", f64::acosh, Complex64::acosh),
     function("atanh", f64::atanh, Complex64::atanh),
-    function("erf", RealErrorFunctions::erf, ComplexErrorFunctions::erf),
-    function("erfc", RealErrorFunctions::erfc, ComplexErrorFunctions::erfc),
+    function("erf", libm::erf, ComplexErrorFunctions::erf),
+    function("erfc", libm::erfc, ComplexErrorFunctions::erfc),
     function("gamma", gamma::real, gamma::complex),
     function("abs", f64::abs, |z| z * z.re.signum()),
     function("sign", sign, |z| sign(z.re).into()),

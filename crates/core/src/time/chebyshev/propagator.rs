@@ -55,10 +55,14 @@ impl<'a> Propagator<'a> {
         const SHORTEST: f64 = 1e-13;
         let Some(source) = &mut self.terms.source else { return Ok(length) };
         loop {
+            let error = source.fit(self.system, (start, length), gap)?;
             // What counts is the impulse missed, so a short window may hold a jump.
-            let missed = length * source.fit(self.system, (start, length), gap)?;
+            let missed = length * error;
             let allowed = tolerance.max(64.0 * f64::EPSILON) * source.peak * self.series.window;
-            if missed <= allowed || length <= SHORTEST * (start + self.series.window) {
+            if missed <= allowed
+                || length <= SHORTEST * (start + self.series.window)
+                || source.is_noise(self.system, (start, length), error)?
+            {
                 self.estimate.time += missed * self.series.window;
                 return Ok(length);
             }

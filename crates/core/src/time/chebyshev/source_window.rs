@@ -99,6 +99,35 @@ impl SourceWindow {
         Ok(error)
     }
 
+    /// Whether the `error` of the fit from `start` for a time `length` is the noise of the load's own formula, as
+    /// cancellation leaves it. A shorter window would then do no better.
+    ///
+    /// Over a small part of the window, a smooth load is a cubic to rounding. So what its fourth differences show there is
+    /// noise.
+    pub fn is_noise(&self, system: &mut System, (start, length): (f64, f64), error: f64) -> Result<bool> {
+        /// An error above this share of the load's peak is never taken for noise.
+        const LOUDEST: f64 = 1e-6;
+        /// Where the differences are taken, and how far apart their samples lie, as shares of the window.
+        const PLACES: [f64; 3] = [0.19, 0.47, 0.83];
+        const APART: f64 = 1.3e-5;
+        const FOURTH_DIFFERENCE: [f64; 5] = [1.0, -4.0, 6.0, -4.0, 1.0];
+        if error > LOUDEST * self.peak {
+            return Ok(false);
+        }
+        let mut sample = vec![0.0; self.sample.len()];
+        let mut noisy_places = 0;
+        for place in PLACES {
+            let mut difference = vec![0.0; sample.len()];
+            for (number, weight) in FOURTH_DIFFERENCE.into_iter().enumerate() {
+                system.fill_load(start + length * (place + APART * number as f64), &mut sample)?;
+                add_scaled(self.arch, &mut difference, weight, &sample);
+            }
+            noisy_places += usize::from(peak(&difference) >= error);
+        }
+        // One of the places may hold a small jump.
+        Ok(noisy_places > 1)
+    }
+
     /// Adds `scale` times the source that the `basis` selects, `at` some of its nodes.
     pub fn add(&self, basis: &Basis, scale: f64, at: Range<usize>, sum: &mut [f64]) {
         for (row, value) in self.coefficients.chunks_exact(self.sample.len()).zip(basis.polynomials) {
