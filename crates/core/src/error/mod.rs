@@ -66,6 +66,9 @@ pub enum Error {
     /// The layer amplifies instead of absorbing.
     LayerGrowth { evidence: String },
 
+    /// The field in the absorbing layer has become `ratio` times as large as the wave ever was.
+    AbsorbingGrowth { time: f64, ratio: f64 },
+
     /// The layer's memory would need too many poles.
     TooLongForLayer,
 
@@ -110,7 +113,7 @@ impl Error {
             | Self::NotUniformOutside { .. } => Setting::Kernel,
             Self::ThinLayer { .. } | Self::LayerGrowth { .. } | Self::TooLongForLayer => Setting::Boundary,
             Self::MeshDoesNotFit { .. } | Self::MemoryLimit { .. } | Self::WorkLimit { .. } => Setting::Spacing,
-            Self::Unsuited { .. } => Setting::Boundary,
+            Self::Unsuited { .. } | Self::AbsorbingGrowth { .. } => Setting::Boundary,
             Self::Misplaced { .. } | Self::Stopped | Self::Checkpoint { .. } => return None,
             Self::UnstableStep { .. } => Setting::TimeStep,
             Self::Contour { .. } => Setting::Contour,
@@ -155,13 +158,16 @@ impl Error {
                 format!("the layer is too thin to absorb: {echo:.1e} of a wave returns from the wall")
             }
             Self::UnstableStep { step, limit, spacing } => {
-                format!("the time step {step:.4e} is above the stability limit {limit:.4e} at h = {spacing}")
+                format!("the time step {step:.4e} is above the stability limit {limit:.3e} at h = {spacing}")
             }
             Self::Contour { cause, .. } => format!("the contour {cause}"),
             Self::LayerGrowth { evidence } => format!(
                 "growth in the layer: {evidence}. The perfectly matched layer is unstable for some kernels, such as the \
                  Gaussian, at late times, and for a medium that varies inside it"
             ),
+            Self::AbsorbingGrowth { time, ratio } => {
+                format!("growth in the layer: at t = {time:.4} the field there is {ratio:.1} times the wave")
+            }
             Self::TooLongForLayer => {
                 "the final time is too long for the layer's memory, whose size grows with z·t times \
                                       the largest value of the `profile`"
@@ -211,6 +217,12 @@ impl fmt::Display for Error {
             Self::LayerGrowth { .. } => {
                 write!(f, "{cause}. Stop earlier, lower z, or use {EXACT}, which is stable at all times")
             }
+            Self::AbsorbingGrowth { .. } => {
+                write!(
+                    f,
+                    "{cause}; stop earlier, leave `thickness` and `z` out, or use `boundary: {{type: large-domain}}`"
+                )
+            }
             Self::TooLongForLayer => write!(f, "{cause}; lower those, or use {EXACT}"),
             Self::NotUniformOutside { .. } => {
                 write!(f, "{cause}. To hold it fixed outside [a, b], write min(max(x, a), b) for x")
@@ -225,7 +237,10 @@ impl fmt::Display for Error {
                 write!(f, "{cause}; use a larger h or time step or an earlier time, or raise the limit (--max-work)")
             }
             Self::BlewUp { .. } => {
-                write!(f, "{cause}; check the sizes of the data and the source, and try `time_step: auto` with {EXACT}")
+                write!(
+                    f,
+                    "{cause}; check the sizes of the data and the source, and try `time_step: auto` with the default boundary"
+                )
             }
             _ => f.write_str(&cause),
         }

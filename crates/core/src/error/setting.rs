@@ -42,6 +42,10 @@ pub enum Setting {
     Contour,
     /// The rest of the scheme: its method, tolerance and limits.
     Scheme,
+    /// The cracks.
+    Cracks,
+    /// The holes.
+    Holes,
 }
 
 /// The names by which errors call each setting.

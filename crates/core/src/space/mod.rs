@@ -12,6 +12,7 @@ mod diagonal;
 pub mod line;
 mod loaded;
 pub mod plane;
+mod rate;
 mod runs;
 mod segment;
 

@@ -27,6 +27,8 @@ pub fn keys_of(setting: Setting) -> Option<Vec<String>> {
         Setting::TimeStep => &["scheme", "time_step"],
         Setting::Contour => &["scheme", "contour"],
         Setting::Scheme => &["scheme"],
+        Setting::Cracks => &["cracks"],
+        Setting::Holes => &["holes"],
         _ => return None,
     };
     Some(keys.iter().map(|&key| key.to_owned()).collect())
@@ -73,9 +75,6 @@ pub fn explain(error: &Error) -> String {
         Error::WorkLimit { .. } => {
             "; use a larger h or time step or an earlier time, or raise the limit (--max-work)".into()
         }
-        Error::BlewUp { .. } => {
-            format!("; check the sizes of the data and the source, and try `time_step: auto` with {EXACT}")
-        }
         Error::Conflict { settings: [Setting::Boundary, other], .. } => {
             let other = keys_of(*other).map_or("the problem".into(), |keys| format!("`{}`", keys.join(".")));
             format!("; change {other}, or use `boundary: {{type: large-domain}}`, which takes any problem")
@@ -84,6 +83,7 @@ pub fn explain(error: &Error) -> String {
         Error::Conflict { settings: [Setting::Spacing, Setting::Quadrature], .. } => {
             "; use a smaller h, or `quadrature: hat`".into()
         }
+        Error::Invalid { setting: Setting::Cracks | Setting::Holes, .. } => "; check its units".into(),
         Error::Invalid { setting: Setting::Density, .. } => ". Check `density` there".into(),
         Error::Invalid { setting: Setting::Damping, .. } => ". Check `damping` there".into(),
         _ => return error.to_string(),

@@ -1,6 +1,8 @@
 //! Cracks and holes, and the bonds that they cut.
 
-use super::{Point, Region};
+use std::fmt;
+
+use super::{Point, Region, place};
 use crate::error::positive;
 use crate::{Error, Result};
 
@@ -74,6 +76,16 @@ impl Hole {
 pub(crate) enum Defect {
     Crack(Crack),
     Hole(Hole),
+}
+
+/// Its name in messages.
+impl fmt::Display for Defect {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Crack(crack) => write!(f, "crack from {}", place(crack.tips[0])),
+            Self::Hole(hole) => write!(f, "hole at {}", place(hole.centre)),
+        }
+    }
 }
 
 impl Defect {

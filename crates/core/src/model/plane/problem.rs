@@ -9,10 +9,13 @@ use super::perforated::{Holes, Perforated};
 use super::sides::{Component, End, Model, Side};
 use super::{Point, Region, place};
 use crate::error::positive;
-use crate::{Error, Result};
+use crate::{Error, Result, Setting};
 
 /// A point this far outside the domain, relative to its size, is on its side.
 const ON_SIDE: f64 = 1e-12;
+/// Across periodic sides, a defect may cover this many copies of the domain, and lie this many periods away.
+const MOST_IMAGES: f64 = 4096.0;
+const MOST_PERIODS: f64 = 1e6;
 
 /// A function for each component that is not zero.
 pub(crate) type Components<T> = [Option<Arc<T>>; 2];
@@ -228,7 +231,31 @@ impl Problem {
         if self.ends.chunks_exact(2).any(|pair| (pair[0] == End::Periodic) != (pair[1] == End::Periodic)) {
             return Err(Error::Unsupported("a `periodic` side needs the opposite side to be `periodic` too"));
         }
+        self.defects().try_for_each(|defect| self.check_size(defect))?;
         self.loads.iter().try_for_each(|load| self.check_point("load", load.at))
+    }
+
+    /// Refuses a `defect` whose size or place must be a slip of units.
+    fn check_size(&self, defect: Defect) -> Result<()> {
+        let [[left, right], [bottom, top]] = self.domain;
+        let corners = [[left, bottom], [right, bottom], [left, top], [right, top]];
+        let in_periods =
+            |axis: usize, length: f64| if self.is_periodic(axis) { length / self.size()[axis] } else { 0.0 };
+        let extent = defect.extent();
+        let images: f64 = (0..2).map(|axis| 1.0 + in_periods(axis, extent[axis][1] - extent[axis][0])).product();
+        let is_remote =
+            (0..2).any(|axis| in_periods(axis, (extent[axis][0] - self.domain[axis][0]).abs()) > MOST_PERIODS);
+        let fault = if corners.into_iter().all(|corner| defect.distance(corner) < 0.0) {
+            "covers the whole domain"
+        } else if images > MOST_IMAGES {
+            "is so large that it winds thousands of times around the periodic domain"
+        } else if is_remote {
+            "lies over a million periods away from the domain"
+        } else {
+            return Ok(());
+        };
+        let setting = if defect.as_hole().is_some() { Setting::Holes } else { Setting::Cracks };
+        Err(Error::Invalid { setting, cause: format!("the {defect} {fault}") })
     }
 
     /// Refuses a `point`, which is a `what`, if it is outside the domain or in a hole.

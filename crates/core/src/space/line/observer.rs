@@ -9,11 +9,8 @@ use super::grid::{Edge, Grid};
 use super::projection::NodalValues;
 use super::stiffness::Stiffness;
 use crate::parallel::locked;
-use crate::space::Reading;
+use crate::space::{Reading, rate};
 use crate::{Error, Problem, Result, peak, space};
-
-/// A driven end's velocity is a difference over this share of the time.
-const INSTANT: f64 = 1e-7;
 
 /// Takes readings on some nodes, or at receivers between them.
 pub struct Observer {
@@ -27,16 +24,18 @@ pub struct Observer {
     /// The stiffness of each node's bonds that cross an open end, which L_h counts and the energy must not.
     leaving: Vec<f64>,
     stiffness: Arc<Mutex<Stiffness>>,
+    duration: f64,
 }
 
 impl Observer {
-    /// Reads the `nodes`, or if there are `receivers`, those from the nodes.
+    /// Reads the `nodes`, or if there are `receivers`, those from the nodes, in a run of some `duration`.
     pub fn new(
         (problem, grid, ends): (&Problem, &Grid, &Ends),
         values: Arc<NodalValues>,
         stiffness: Arc<Mutex<Stiffness>>,
         nodes: Range<usize>,
         receivers: Option<Vec<f64>>,
+        duration: f64,
     ) -> Self {
         let inside: Vec<f64> = (0..grid.len()).map(|node| f64::from(grid.interior().contains(&node))).collect();
         let mut leaving = locked(&stiffness).times(&inside);
@@ -52,6 +51,7 @@ impl Observer {
             drivers: Driver::all(problem, grid, ends),
             leaving,
             stiffness,
+            duration,
         }
     }
 
@@ -91,11 +91,12 @@ impl Observer {
     fn held(&mut self, time: f64) -> Result<[[f64; 2]; 2]> {
         let mut held = [[0.0; 2]; 2];
         for driver in &mut self.drivers {
-            driver.move_to(time * (1.0 - INSTANT))?;
-            let earlier = driver.values[0];
-            driver.move_to(time)?;
-            held[driver.side] =
-                [driver.values[0], if time > 0.0 { (driver.values[0] - earlier) / (time * INSTANT) } else { 0.0 }];
+            let [earlier, later] = rate::instants(time, self.duration);
+            let mut displacement = |time: f64| driver.move_to(time).map(|()| driver.values[0]);
+            let velocity = (displacement(later)? - displacement(earlier)?) / (later - earlier);
+            // The driver is left at this time, for the energy.
+            let displacement = displacement(time)?;
+            held[driver.side] = [displacement, velocity];
         }
         Ok(held)
     }

@@ -9,6 +9,7 @@ use crate::Result;
 use crate::model::plane::field::{Instant, Points};
 use crate::model::plane::problem::Problem;
 use crate::model::plane::sides::{End, Side};
+use crate::space::rate;
 
 /// A bond from a moving node to a held point.
 #[derive(Clone, Copy, Debug)]
@@ -24,6 +25,8 @@ type Shares = Vec<(usize, f64)>;
 /// The points that the driven sides hold, and the bonds that end on them.
 pub struct Drives {
     problem: Problem,
+    /// The length of the run.
+    duration: f64,
     /// The number of each point.
     numbers: BTreeMap<Index, usize>,
     /// For each driven side: its points' places, and its shares in them.
@@ -54,7 +57,7 @@ pub fn driven_sides(problem: &Problem) -> impl Iterator<Item = Side> {
 }
 
 impl Drives {
-    pub fn new(problem: &Problem, bonds: &Bonds) -> Self {
+    pub fn new(problem: &Problem, bonds: &Bonds, duration: f64) -> Self {
         let (grid, mut numbers, mut near) = (&bonds.grid, BTreeMap::new(), BTreeSet::new());
         let mut number = |index: Index| {
             let next = numbers.len();
@@ -86,7 +89,13 @@ impl Drives {
             let (places, shares): (Vec<_>, _) = numbers.iter().filter_map(share).unzip();
             (side, places.into_iter().collect(), shares)
         };
-        Self { problem: problem.clone(), sides: driven_sides(problem).map(held_by).collect(), numbers, tethers }
+        Self {
+            problem: problem.clone(),
+            duration,
+            sides: driven_sides(problem).map(held_by).collect(),
+            numbers,
+            tethers,
+        }
     }
 
     /// The number of the point at an `index`, if there is one.
@@ -108,6 +117,13 @@ impl Drives {
             }
         }
         Ok(held)
+    }
+
+    /// The velocity of each point at `time`.
+    pub fn velocities(&self, time: f64) -> Result<Vec<[f64; 2]>> {
+        let [earlier, later] = rate::instants(time, self.duration);
+        let moves = self.displacements(earlier)?.into_iter().zip(self.displacements(later)?);
+        Ok(moves.map(|(from, to)| [0, 1].map(|axis| (to[axis] - from[axis]) / (later - earlier))).collect())
     }
 
     /// Each tether's node, with the force that its point's displacement in `held` puts on it.

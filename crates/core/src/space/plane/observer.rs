@@ -98,15 +98,10 @@ impl Observer {
 
     /// The displacement and the velocity of the target at `time`, from fields in which each entry has some `place`.
     fn sample(&self, time: f64, fields: [&[f64]; 2], place: impl Fn(usize) -> usize + Sync) -> Result<Reading> {
-        /// The velocity of a held node is a difference over this share of the time.
-        const MOMENT: f64 = 1e-6;
         /// The columns that are turned into a frame's order together.
         const COLUMNS: usize = 32;
         let (grid, held) = (&self.bonds.grid, self.drives.displacements(time)?);
-        let (before, lapse) =
-            (self.drives.displacements(time * (1.0 - MOMENT))?, (MOMENT * time).max(f64::MIN_POSITIVE));
-        let rates: Vec<[f64; 2]> =
-            held.iter().zip(before).map(|(now, then)| [0, 1].map(|c| (now[c] - then[c]) / lapse)).collect();
+        let rates = self.drives.velocities(time)?;
         let [displacement, velocity] = [(fields[0], &held), (fields[1], &rates)].map(|(field, held)| {
             let value = |index: Index, stored: [Option<usize>; 2], component: usize| match stored {
                 [Some(column), Some(row)] => field[place(grid.start(row, component) + column)],

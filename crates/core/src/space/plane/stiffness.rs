@@ -10,6 +10,7 @@ use super::bonds::Bonds;
 use super::corrections::Corrections;
 use super::dispersion::{DiscreteDispersion, largest_eigenvalue};
 use super::grid::Grid;
+use super::medium::Medium;
 use super::short::Short;
 use super::uniform::Uniform;
 use super::varying::Varying;
@@ -97,9 +98,8 @@ impl Stiffness {
     }
 }
 
-/// A bound on the highest frequency of the `bonds`. `density` holds ρ at each node, or is empty.
-pub fn highest_frequency(bonds: &Bonds, density: &[f64]) -> f64 {
-    let Bonds { grid, medium, .. } = bonds;
+/// A bound on the highest frequency of a `medium` on a `grid`. `density` holds ρ at each node, or is empty.
+pub fn highest_frequency(grid: &Grid, medium: &Medium, density: &[f64]) -> f64 {
     let density = |node: usize| density.get(node).copied().unwrap_or(1.0);
     let moving =
         || Grid::indices(grid.moving()).map(|[i, j]| ([i, j], density(j as usize * grid.row_len() + i as usize)));
