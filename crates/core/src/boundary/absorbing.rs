@@ -177,6 +177,10 @@ impl Treatment for Stretched {
         self.damping.clone()
     }
 
+    fn springs(&self) -> Vec<f64> {
+        self.springs.clone()
+    }
+
     /// Ψ sums over the whole layer.
     fn bytes_a_node(&self) -> Option<usize> {
         None
@@ -221,8 +225,7 @@ impl Treatment for Stretched {
 
     fn observe(&mut self, time: f64, q: &[f64], amplitude: f64) -> Result<()> {
         if peak(q) > GROWTH * amplitude && amplitude > 0.0 {
-            let evidence = format!("at t = {time:.4} the field there is {:.1e} times the wave", peak(q) / amplitude);
-            return Err(Error::LayerGrowth { evidence });
+            return Err(Error::AbsorbingGrowth { time, ratio: peak(q) / amplitude });
         }
         Ok(())
     }

@@ -57,6 +57,11 @@ pub trait Treatment: Send {
         Vec::new()
     }
 
+    /// The stiffness of the spring that its force ties each node to its place with; empty if there is none.
+    fn springs(&self) -> Vec<f64> {
+        Vec::new()
+    }
+
     /// The highest frequency that it adds to the operator's.
     fn frequency(&self) -> f64 {
         0.0

@@ -117,8 +117,7 @@ impl Plan {
             stricter: None,
         };
         plan.find_frequency()?;
-        let (scales, stepper) = plan.stepper(plan.frequency);
-        stepper.check(&scales)?;
+        time::stability::check_planned(scheme.time_step, plan.frequency, spacing)?;
         plan.admit()?;
 
         plan.exterior = boundary.kind().plan(&plan.site, &grid, &plan.survey)?;

@@ -13,7 +13,7 @@ use crate::space::line::observer::Observer;
 use crate::space::line::spectrum::highest_frequency;
 use crate::space::line::stiffness::Stiffness;
 use crate::space::{Layout, Load, Locality, LumpedMass, Mass, Operator, Reading, Segment, Side, UnitMass};
-use crate::time::{Crew, Monitor, System};
+use crate::time::{Crew, Monitor, System, stability};
 use crate::{Complex64, Frame, InitialForce, Result, Solution, peak};
 
 /// Adds `values` to a `sum`, either of which may be empty for zero.
@@ -76,6 +76,10 @@ impl Plan {
         let initial_force = &stiffness.times(&values.initial[0]);
         let boundary = self.exterior.treatment(&Assembly { site, grid, medium, ends, values, initial_force, arch })?;
         let frequency = highest_frequency(&mut stiffness, medium, ends, &values.density).max(boundary.frequency());
+        stability::check_assembled(site.scheme.time_step, frequency, grid.spacing)?;
+        let averaged =
+            boundary.springs().into_iter().enumerate().map(|(node, spring)| (node, spring / values.density_at(node)));
+        let averaged = averaged.collect();
         let mut damping = boundary.damping();
         add(&mut damping, &values.damping_rates().into_iter().map(Complex64::from).collect::<Vec<_>>());
         let forces =
@@ -83,8 +87,14 @@ impl Plan {
         let locality = stiffness.locality().zip(boundary.bytes_a_node());
         let locality = locality.map(|(own, bytes)| Locality { bytes: own.bytes + bytes, ..own });
         let (stiffness, receivers) = (Arc::new(Mutex::new(stiffness)), self.receivers.clone());
-        let observer =
-            Observer::new((problem, grid, ends), self.values.clone(), stiffness.clone(), self.shown(), receivers);
+        let observer = Observer::new(
+            (problem, grid, ends),
+            self.values.clone(),
+            stiffness.clone(),
+            self.shown(),
+            receivers,
+            site.duration,
+        );
         let layout = Layout { len: grid.len(), parts: self.size(0.0).parts as usize, row_len: 1 };
         let worker = Worker { stiffness, mass: mass.clone(), boundary, force: layout.field(&[]), arch };
         let system = System {
@@ -94,7 +104,7 @@ impl Plan {
             load: forces.transpose()?.map(|forces| Box::new(forces) as Box<dyn Load>),
             observer: Box::new(observer),
             damping: damping.into_iter().enumerate().collect(),
-            averaged: Default::default(),
+            averaged,
             floor: 0.0,
             initial: values.initial.clone(),
             steady,
@@ -127,7 +137,6 @@ impl Plan {
         monitor.stop = self.site.scheme.limits.stop;
         let (mut system, frequency) = self.assemble(arch)?;
         let (scales, stepper) = self.stepper(frequency);
-        stepper.check(&scales)?;
         let mut order: Vec<usize> = (0..self.times.len()).collect();
         order.sort_by(|&a, &b| self.times[a].total_cmp(&self.times[b]));
         let times: Vec<f64> = order.iter().map(|&frame| self.times[frame]).collect();

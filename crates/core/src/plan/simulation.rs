@@ -27,8 +27,7 @@ impl Plan {
     /// a whole number of steps reach the final time.
     pub fn start(&self) -> Result<Simulation> {
         let ((mut system, frequency), duration) = (self.assemble(pulp::Arch::new())?, self.site.duration);
-        let (scales, stepper) = self.stepper(frequency);
-        stepper.check(&scales)?;
+        let (scales, _) = self.stepper(frequency);
         let step = self.site.scheme.time_step.unwrap_or(duration / (0.5 * duration * frequency / DEFAULT_STEP).ceil());
         let steps = (duration / step * (1.0 - 1e-9)).ceil() as usize;
         let cost = self.exterior.cost(self.size(steps as f64));

@@ -2,7 +2,7 @@
 
 use super::Plan;
 use crate::model::signed;
-use crate::space::line::dispersion::extreme_squares;
+use crate::space::line::dispersion::{self, extreme_squares};
 use crate::space::line::spectrum::{ROUNDING, first_unstable_node, highest_frequency};
 use crate::space::line::stiffness::Stiffness;
 use crate::{Error, Quadrature, Result, Setting, peak};
@@ -31,7 +31,11 @@ impl Plan {
             self.admit()?;
             let (medium, ends) = self.discretise()?;
             let mut stiffness = Stiffness::new(&medium, &ends, pulp::Arch::new());
-            self.frequency = highest_frequency(&mut stiffness, &medium, &ends, density);
+            // The medium beyond an open end goes on, and so may ring a little faster than its part on the grid.
+            let open_ends = (0..2).filter(|&side| grid.is_open(side)).map(|side| side * (grid.len() - 1));
+            let stencil = |node| medium.stencil(node).iter().map(|bond| bond / self.values.density_at(node)).collect();
+            let beyond = dispersion::highest_frequency(open_ends.map(stencil));
+            self.frequency = highest_frequency(&mut stiffness, &medium, &ends, density).max(beyond);
         }
 
         let Some((x, r)) = self.survey.samples.iter().find_map(|(x, profile)| Some((*x, profile.negative_at()?)))

@@ -3,7 +3,8 @@
 use std::fmt;
 
 use super::Plan;
-use crate::Scheme;
+use crate::time::stability;
+use crate::{End, Scheme};
 
 /// A kernel that reaches this many times as far as the domain is long earns a warning.
 const LONG_TAIL: f64 = 4.0;
@@ -20,7 +21,7 @@ pub struct Summary {
     pub span: usize,
     /// The fastest wave speed.
     pub speed: f64,
-    /// The largest stable Verlet step.
+    /// The largest Verlet step that is accepted, which is stable.
     pub stability_limit: f64,
     /// The stepper, in words.
     pub stepping: String,
@@ -34,6 +35,8 @@ pub struct Summary {
     pub work: f64,
     /// What is doubtful, but no ground for refusal.
     pub warnings: Vec<String>,
+    /// Whether the stability limit comes from samples of the medium, since finding it would take long.
+    pub(super) is_limit_estimated: bool,
     pub(super) likely_memory: f64,
     pub(super) seconds: f64,
 }
@@ -43,9 +46,10 @@ impl Summary {
     pub fn settings(&self) -> String {
         let Self { nodes, reach, span, stepping, steps, stability_limit, .. } = self;
         let contour = if self.contour.is_empty() { String::new() } else { format!("{}; ", self.contour) };
+        let remark = if self.is_limit_estimated { " (estimated)" } else { "" };
         format!(
             "{nodes} nodes; support {reach:.4e} ({span} cells); {contour}{stepping}, about {steps:.0} steps; stability \
-             limit {stability_limit:.3e}"
+             limit {stability_limit:.3e}{remark}"
         )
     }
 
@@ -70,7 +74,27 @@ pub(super) fn coarse_step_warning(scheme: &Scheme, rate: f64) -> Option<String> 
     })
 }
 
+/// A place this close to an end, in cells, lies on it.
+pub(super) const ON_END: f64 = 1e-9;
+
+/// The warning for a point load at a `place` where the medium is held.
+pub(super) fn held_load_warning(place: &str) -> String {
+    format!(
+        "the load at {place} acts where the medium is held, so it moves little or nothing; move it into the domain, or \
+         make that end free"
+    )
+}
+
 impl Plan {
+    /// Whether the place `x` lies on an end that is fixed or driven, or on a wall.
+    fn is_held(&self, x: f64) -> bool {
+        let problem = &self.site.problem;
+        let has_walls = self.grid.padding == 0;
+        let holds = |end: &End| matches!(end, End::Fixed | End::Driven(_)) || (end.is_open() && has_walls);
+        let mut ends = problem.domain().into_iter().zip(problem.ends());
+        ends.any(|(place, end)| (x - place).abs() < ON_END * self.grid.spacing && holds(end))
+    }
+
     /// The sizes and settings of the run.
     pub fn summary(&self) -> Summary {
         let (cost, (scales, stepper)) = (self.cost(), self.stepper(self.frequency));
@@ -89,18 +113,21 @@ impl Plan {
             ));
         }
         warnings.extend(coarse_step_warning(&self.site.scheme, self.damping));
+        let held_loads = problem.loads().iter().filter(|(x, _)| self.is_held(*x));
+        warnings.extend(held_loads.map(|(x, _)| held_load_warning(&format!("x = {x:.5}"))));
         Summary {
             nodes: self.grid.len(),
             reach,
             span: self.size(0.0).span as usize,
             speed: scales.speed,
-            stability_limit: 2.0 / self.frequency,
+            stability_limit: stability::limit(self.frequency),
             stepping: stepper.describe(&scales),
             contour: self.exterior.describe(),
             steps: cost.steps,
             memory: cost.memory,
             work: cost.work,
             warnings,
+            is_limit_estimated: false,
             likely_memory: cost.likely_memory,
             seconds: cost.seconds,
         }

@@ -8,6 +8,7 @@ mod leapfrog;
 mod monitor;
 mod record;
 mod source_moments;
+pub mod stability;
 mod system;
 mod tiling;
 mod verlet;
@@ -76,11 +77,6 @@ pub trait Stepper: Send + Sync {
     fn describe(&self, scales: &Scales) -> String;
 
     fn effort(&self, scales: &Scales) -> Effort;
-
-    /// Refuses a system that it would be unstable for.
-    fn check(&self, _scales: &Scales) -> Result<()> {
-        Ok(())
-    }
 
     /// The readings at the rising `times`, and the errors that are common to them all.
     fn run(

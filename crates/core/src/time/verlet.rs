@@ -3,15 +3,13 @@
 use super::leapfrog::{BATCH, Leapfrog};
 use super::{Effort, Monitor, Record, Scales, Stepper, System};
 use crate::space::Reading;
-use crate::{Error, Estimate, Result};
+use crate::{Estimate, Result};
 
 /// The monitor is called about this often in a run, and at least every so many steps.
 const CHECKS: usize = 256;
 const LONGEST_GAP: usize = 64;
 /// On a grid of over so many nodes, at least a batch of steps lies between two calls, since each reads the whole grid.
 const LARGE_GRID: usize = 1 << 14;
-/// The highest frequency is known to 0.1%.
-const SAFETY: f64 = 0.998;
 
 /// Steps of the caller's size.
 pub struct Verlet(pub f64);
@@ -32,11 +30,6 @@ impl Stepper for Verlet {
             weights_a_frame: 0.0,
             instants: steps,
         }
-    }
-
-    fn check(&self, scales: &Scales) -> Result<()> {
-        let (step, limit) = (self.0, 2.0 * SAFETY / scales.frequency);
-        if step > limit { Err(Error::UnstableStep { step, limit, spacing: scales.spacing }) } else { Ok(()) }
     }
 
     fn run(
