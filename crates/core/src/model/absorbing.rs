@@ -72,6 +72,11 @@ impl Absorbing {
         self.absorption
     }
 
+    /// Whether the thickness, the absorption and the profile are all left to the plan.
+    pub(crate) fn is_automatic(&self) -> bool {
+        self.thickness.is_none() && self.absorption.is_none() && self.profile.is_none()
+    }
+
     /// The layer of a given `thickness`, for waves of at most some `speed`.
     pub(crate) fn layer(&self, thickness: f64, speed: f64) -> Result<Layer> {
         let default = |depth: f64| depth.powi(POWER);

@@ -69,6 +69,11 @@ impl Layer {
         Ok(Self { thickness, absorption, table })
     }
 
+    /// The same profile and absorption, on another `thickness`.
+    pub(crate) fn stretched_to(&self, thickness: f64) -> Self {
+        Self { thickness, ..self.clone() }
+    }
+
     /// The thickness d_p.
     pub fn thickness(&self) -> f64 {
         self.thickness

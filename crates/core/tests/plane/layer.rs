@@ -53,7 +53,7 @@ fn is_met([found, estimated]: [f64; 2], asked: f64) -> bool {
 }
 
 fn is_honest([found, estimated]: [f64; 2]) -> bool {
-    (0.5 * found..100.0 * found).contains(&estimated)
+    (0.5 * found..30.0 * found).contains(&estimated)
 }
 
 fn struck(problem: Problem) -> Problem {

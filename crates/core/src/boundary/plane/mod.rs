@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use pulp::Arch;
 
+pub use self::absorbing::SUSPECT;
 use self::absorbing::{Design, Memory};
 use super::dirichlet::Dirichlet;
 use super::{Boundary, Treatment};
@@ -78,6 +79,17 @@ impl Exterior {
         })
     }
 
+    /// Walls too far away to be heard, which enclose at least the nodes of this boundary.
+    pub fn silent_walls(&self, site: &Site, survey: &Survey) -> Result<Self> {
+        let cells = (large_domain::margin(site, survey)? / site.spacing).ceil();
+        Ok(Self::Walls(self.padding().into_iter().fold(cells, f64::max)))
+    }
+
+    /// An absorbing layer that is thicker by a `factor`, if this is one.
+    pub fn thickened(&self, factor: f64) -> Option<Self> {
+        self.design().map(|design| Self::Absorbing(Box::new(design.thickened(factor))))
+    }
+
     /// The cells from each side, if it is open, to its wall. They may be too many to hold.
     pub fn padding(&self) -> [f64; 4] {
         match self {
@@ -137,10 +149,16 @@ impl Exterior {
         let own_rate = |node: usize| {
             assembly.damping.get(node).map_or(0.0, |eta| eta / assembly.density.get(node).unwrap_or(&1.0))
         };
-        let rates =
-            damped.clone().map(|(entry, i, j)| (entry, columns[i] + rows[j] + own_rate(j * grid.row_len() + i)));
-        let corners = damped.take_while(|_| self.design().is_some()).map(|(entry, i, j)| (entry, columns[i] * rows[j]));
-        Treatments { each, auxiliary_starts, damping: rates.collect(), averaged: corners.collect() }
+        let rates = damped.map(|(entry, i, j)| (entry, columns[i], rows[j], own_rate(j * grid.row_len() + i)));
+        if self.design().is_none() {
+            let damping = rates.map(|(entry, x, y, own)| (entry, x + y + own)).collect();
+            return Treatments { each, auxiliary_starts, damping, averaged: Diagonal::default() };
+        }
+        // A Verlet step takes the force χ at one level. This much more damping turns that into the mean of three.
+        let lag = 0.25 * assembly.step.unwrap_or(0.0).powi(2);
+        let damping = rates.clone().map(|(entry, x, y, own)| (entry, x + y + own + lag * own * x * y)).collect();
+        let averaged = rates.map(|(entry, x, y, own)| (entry, x * y + own * (x + y))).collect();
+        Treatments { each, auxiliary_starts, damping, averaged }
     }
 }
 
@@ -150,7 +168,7 @@ pub struct Treatments {
     pub each: Vec<Box<dyn Treatment>>,
     /// Where each row's auxiliary variables start, and after the last row their number.
     pub auxiliary_starts: Vec<usize>,
-    /// The rate of damping, the medium's own included; and σx σy in the corners of an absorbing layer.
+    /// The rate of damping, the medium's own included; and the factor σx σy + (σx + σy) η/ρ on q in an absorbing layer.
     pub damping: Diagonal,
     pub averaged: Diagonal,
 }

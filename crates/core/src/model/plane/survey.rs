@@ -129,11 +129,44 @@ impl Survey {
         found.into_iter().flatten().collect::<std::collections::BTreeSet<_>>().into_iter().map(|i| &self.samples[i])
     }
 
+    /// The values at some `places` of each property of the medium that may vary, with a size that its changes are compared
+    /// with besides its own.
+    fn properties(&self, problem: &Problem, places: &Points) -> Vec<(Vec<f64>, f64)> {
+        let kernel = problem.kernel();
+        let mut properties = Vec::new();
+        if !kernel.is_uniform() {
+            properties.extend(self.lengths.map(|r| (places.values(&AtLength(kernel, r)), 0.0)));
+            properties.push(((0..places.len()).map(|i| kernel.cutoff(places.get(i)).unwrap_or(0.0)).collect(), 0.0));
+        }
+        properties.extend(problem.density().map(|density| (places.values(density), 0.0)));
+        let crossing_rate = self.samples[0].density * self.speed / problem.length();
+        properties.extend(problem.damping().map(|damping| (places.values(damping), crossing_rate)));
+        properties
+    }
+
+    /// Whether the medium changes by more than `tolerance` along a path around the domain, at some `distances` beyond the
+    /// open sides. The path goes on for the domain's length past each open corner.
+    pub fn varies_around(&self, problem: &Problem, distances: [f64; 4], tolerance: f64) -> bool {
+        const COUNT: usize = SAMPLES * SAMPLES / 2;
+        let along = |side: Side| {
+            let mut line = problem.widened(problem.length());
+            let edge = problem.domain()[side.axis()][side.end()];
+            line[side.axis()] = [edge + side.outward() * distances[side as usize]; 2];
+            (0..COUNT).map(move |i| line.map(|[low, high]| low + (high - low) * (i as f64 + 0.4) / COUNT as f64))
+        };
+        let places: Points = problem.open_sides().flat_map(along).collect();
+        self.properties(problem, &places).iter().any(|(values, floor)| {
+            let allowed = tolerance * peak(values).max(*floor);
+            values.iter().any(|value| (value - values[0]).abs() > allowed)
+        })
+    }
+
     /// The distance beyond a `side` from which the medium no longer changes outwards by more than
     /// `tolerance`, as far as `limit`.
     pub fn settling_distance(&self, problem: &Problem, side: Side, limit: f64, tolerance: f64) -> f64 {
-        let (kernel, domain, axis) = (problem.kernel(), problem.domain(), side.axis());
-        if kernel.is_uniform() && problem.density().is_none() && problem.damping().is_none() {
+        let domain = problem.domain();
+        let axis = side.axis();
+        if problem.kernel().is_uniform() && problem.density().is_none() && problem.damping().is_none() {
             return 0.0;
         }
         // Closer together near the domain, and a hair outside it, where a medium may end with a jump.
@@ -146,15 +179,7 @@ impl Survey {
                 point
             })
             .collect();
-        // Each function, with a size that its changes are compared with besides its own.
-        let mut functions: Vec<(Vec<f64>, f64)> = Vec::new();
-        if !kernel.is_uniform() {
-            functions.extend(self.lengths.map(|r| (places.values(&AtLength(kernel, r)), 0.0)));
-            functions.push(((0..places.len()).map(|i| kernel.cutoff(places.get(i)).unwrap_or(0.0)).collect(), 0.0));
-        }
-        functions.extend(problem.density().map(|density| (places.values(density), 0.0)));
-        let crossing_rate = self.samples[0].density * self.speed / problem.length();
-        functions.extend(problem.damping().map(|damping| (places.values(damping), crossing_rate)));
+        let functions = self.properties(problem, &places);
         let last_change = |(values, floor): &(Vec<f64>, f64)| {
             let far = &values[values.len() - SAMPLES..];
             let allowed = tolerance * peak(far).max(*floor);

@@ -24,14 +24,16 @@ use crate::{Result, parallel, peak};
 const NEGLIGIBLE: f64 = 1e-150;
 
 impl Plan {
+    pub(super) fn medium(&self) -> Result<Medium> {
+        Medium::new(&self.site.problem, &self.grid, &self.survey, self.material.kernel.as_ref(), &self.site.scheme)
+    }
+
     pub(crate) fn bonds(&self) -> Result<Bonds> {
-        let (problem, features) = (&self.site.problem, self.material.kernel.as_ref());
-        let medium = Medium::new(problem, &self.grid, &self.survey, features, &self.site.scheme)?;
-        Ok(Bonds::new(problem, self.grid.clone(), medium))
+        Ok(Bonds::new(&self.site.problem, self.grid.clone(), self.medium()?))
     }
 
     /// A `field`'s values at the nodes, or nothing if there is no such field.
-    fn at_nodes(&self, nodal: &Option<Nodal>, field: Option<&dyn Field>) -> Result<Vec<f64>> {
+    pub(super) fn at_nodes(&self, nodal: &Option<Nodal>, field: Option<&dyn Field>) -> Result<Vec<f64>> {
         nodal.as_ref().zip(field).map_or(Ok(Vec::new()), |(nodal, field)| nodal.values(&self.grid, field))
     }
 
@@ -45,8 +47,9 @@ impl Plan {
     ) -> Result<(System, Scales, Arc<dyn Stepper>)> {
         let (problem, grid) = (&self.site.problem, &self.grid);
         let density = self.at_nodes(&self.material.density, problem.density())?;
-        let (mut scales, stepper) = self.stepper(highest_frequency(bonds, &density), fixed);
-        stepper.check(&scales)?;
+        let frequency = highest_frequency(grid, &bonds.medium, &density);
+        time::stability::check_assembled(fixed, frequency, grid.spacing)?;
+        let (mut scales, stepper) = self.stepper(frequency, fixed);
         let rows = density.chunks_exact(grid.row_len()).flat_map(|row| std::iter::repeat_n(row, grid.components));
         let inverses: Vec<f64> =
             rows.flatten().map(|&density| if density > 0.0 { density.recip() } else { 0.0 }).collect();
@@ -71,7 +74,7 @@ impl Plan {
         let assembly = Assembly { site: &self.site, bonds, density: &density, damping: &damping, step: fixed, arch };
         let treatments = self.exterior.treatments(&assembly, parallel::threads());
 
-        let (drives, mut load) = (Arc::new(Drives::new(problem, bonds)), None);
+        let (drives, mut load) = (Arc::new(Drives::new(problem, bonds, self.site.duration)), None);
         if problem.is_forced() {
             let (sources, stages) = (self.data.sources.clone(), self.data.stages.clone());
             let mut forcing = Forcing::new(problem, bonds.clone(), drives.clone(), sources, stages, &*mass)?;

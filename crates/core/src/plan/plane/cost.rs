@@ -4,14 +4,16 @@ use std::f64::consts::PI;
 use std::num::NonZeroUsize;
 
 use super::Plan;
+use super::echo::{MOST_PROBES, TRIAL_TIMES};
 use crate::model::plane::problem::Problem;
 use crate::model::plane::sides::{End, Side};
-use crate::plan::summary::coarse_step_warning;
+use crate::model::plane::{Point, place};
+use crate::plan::summary::{ON_END, coarse_step_warning, held_load_warning};
 use crate::simd::LINE;
 use crate::space::plane::drives::driven_sides;
 use crate::space::plane::medium::Variety;
 use crate::space::plane::weights::span;
-use crate::time::{BRIEF, LOAD_VALUES, OPEN_VALUES};
+use crate::time::{BRIEF, LOAD_VALUES, OPEN_VALUES, stability};
 use crate::{Result, Scheme, Summary};
 
 const REAL: f64 = 8.0;
@@ -58,11 +60,11 @@ const SHAPE: [f64; 2] = [1.5e6, 2e4];
 const PROBES: f64 = 8.0;
 
 #[derive(Clone, Copy, Debug, Default)]
-struct Cost {
+pub struct Cost {
     /// Products with the operator.
     steps: f64,
-    memory: f64,
-    work: f64,
+    pub memory: f64,
+    pub work: f64,
 }
 
 /// Refuses a mesh that is too large even to plan for, with some `padding` and bonds of some `reach`.
@@ -97,10 +99,10 @@ impl Plan {
         cracks.chain(sides).chain(holes).sum::<f64>() / spacing * 0.42 * self.span() as f64 * self.bonds_a_node()
     }
 
-    /// The cost of one run, with Verlet steps of the `fixed` size or else the best stepper.
-    fn cost_of(&self, fixed: Option<f64>, has_frames: bool) -> Cost {
+    /// The cost of one run, with Verlet steps of the `fixed` size or else the best stepper, and with so many `frames`.
+    fn cost_of(&self, fixed: Option<f64>, frames: usize, has_frames: bool) -> Cost {
         let (problem, (scales, stepper)) = (&self.site.problem, self.stepper(self.frequency, fixed));
-        let (nodes, effort, frames) = (self.grid.len() as f64, stepper.effort(&scales), self.times.len() as f64);
+        let (nodes, effort, frames) = (self.grid.len() as f64, stepper.effort(&scales), frames as f64);
         let (components, bonds) = (self.grid.components as f64, self.bonds_a_node());
         let (values, is_series) = (components * nodes, usize::from(fixed.is_none()));
         // The frames that are held at once, and the iterates that are added to each.
@@ -173,9 +175,11 @@ impl Plan {
         Cost { steps, memory, work }
     }
 
-    /// The share of the work that goes into checking a fixed step.
-    pub(super) fn checking_share(&self) -> f64 {
-        if self.is_checked() { self.cost_of(None, self.has_frames).work / self.cost(self.has_frames).work } else { 0.0 }
+    /// The share of the work that goes into measuring the echo, and the share of the rest that goes into checking a fixed step.
+    pub(super) fn shares_of_work(&self) -> [f64; 2] {
+        let run = self.run_cost(self.has_frames);
+        let trials = self.cost_of_trials();
+        [trials.work / (trials.work + run.work), self.check_cost(self.has_frames).work / run.work]
     }
 
     /// The most threads that a run can keep busy.
@@ -189,41 +193,89 @@ impl Plan {
 
     /// Refuses a run that is over the limits, if it `has_frames` or only receivers.
     pub(super) fn admit(&self, has_frames: bool) -> Result<()> {
-        let cost = self.cost(has_frames);
+        let cost = self.run_cost(has_frames);
         self.site.scheme.limits.admit(cost.memory, cost.work)
     }
 
-    fn cost(&self, has_frames: bool) -> Cost {
-        let own = self.cost_of(self.site.scheme.time_step, has_frames);
-        let check = if self.is_checked() { self.cost_of(None, has_frames) } else { Cost::default() };
+    /// The cost of the run that checks a fixed step, if there is one.
+    fn check_cost(&self, has_frames: bool) -> Cost {
+        if self.is_checked() { self.cost_of(None, self.times.len(), has_frames) } else { Cost::default() }
+    }
+
+    /// The cost of the run itself, with its check.
+    pub(super) fn run_cost(&self, has_frames: bool) -> Cost {
+        let own = self.cost_of(self.site.scheme.time_step, self.times.len(), has_frames);
+        let check = self.check_cost(has_frames);
         Cost { steps: own.steps, memory: own.memory + check.memory, work: own.work + check.work }
+    }
+
+    /// The cost of one trial that measures the echo.
+    pub(super) fn trial_cost(&self) -> Cost {
+        /// The copies of what the probes record.
+        const COPIES: f64 = 4.0;
+        let own = self.cost_of(Some(self.trial_step()), TRIAL_TIMES, false);
+        let recorded = (TRIAL_TIMES * MOST_PROBES * self.grid.components) as f64;
+        Cost { memory: own.memory + REAL * COPIES * recorded, ..own }
+    }
+
+    /// The cost of the two trials that come before the run, if there are any.
+    fn cost_of_trials(&self) -> Cost {
+        let Some(rival) = self.wants_trials().then(|| self.first_rival()).flatten() else { return Cost::default() };
+        let theirs = rival.trial_cost();
+        Cost { work: self.trial_cost().work + theirs.work, ..theirs }
+    }
+
+    /// What is doubtful about the loads and the layer.
+    fn boundary_warnings(&self) -> Vec<String> {
+        let problem = &self.site.problem;
+        let has_walls = self.exterior.padding() == [0.0; 4];
+        let holds = |side: Side| problem.end(side) == End::Fixed || (problem.end(side) == End::Open && has_walls);
+        let distance = |at: Point, side: Side| (at[side.axis()] - problem.domain()[side.axis()][side.end()]).abs();
+        let is_held = |at: &Point| {
+            Side::ALL.into_iter().any(|side| holds(side) && distance(*at, side) < ON_END * self.site.spacing)
+        };
+        let held_loads = problem.loads.iter().map(|load| load.at).filter(is_held);
+        let mut warnings: Vec<String> = held_loads.map(|at| held_load_warning(&place(at))).collect();
+        warnings.dedup();
+        warnings.extend(self.exterior.design().and_then(|design| design.warning()));
+        if self.wants_trials() && self.first_rival().is_none() {
+            warnings.push(
+                "the limits leave no room to measure the layer's echo, which may be far above its estimate in a guide or a \
+                 layered medium"
+                    .into(),
+            );
+        }
+        warnings
     }
 
     /// The sizes and settings of the run.
     pub fn summary(&self) -> Summary {
-        let (cost, (scales, stepper)) =
-            (self.cost(self.has_frames), self.stepper(self.frequency, self.site.scheme.time_step));
-        let design = self.exterior.design();
+        let run = self.run_cost(self.has_frames);
+        let trials = self.cost_of_trials();
+        let (scales, stepper) = self.stepper(self.frequency, self.site.scheme.time_step);
+        let likely_memory = run.memory.max(trials.memory);
+        let work = run.work + trials.work;
         Summary {
             nodes: self.grid.moving().iter().map(|range| range.len()).product(),
             reach: self.survey.reach,
             span: self.span(),
             speed: self.survey.speed,
-            stability_limit: 2.0 / self.frequency,
+            stability_limit: stability::limit(self.frequency),
             stepping: stepper.describe(&scales),
-            contour: design.map(|design| design.describe()).unwrap_or_default(),
-            steps: cost.steps,
-            memory: cost.memory,
-            work: cost.work,
+            contour: self.exterior.design().map(|design| design.describe()).unwrap_or_default(),
+            steps: run.steps,
+            memory: likely_memory.max(self.room_for_revisions()),
+            work,
             warnings: [
                 &self.data.warnings[..],
                 &self.material.warnings,
                 coarse_step_warning(&self.site.scheme, self.material.damping_rate).as_slice(),
-                design.and_then(|design| design.warning()).as_slice(),
+                &self.boundary_warnings(),
             ]
             .concat(),
-            likely_memory: cost.memory,
-            seconds: cost.work / RATE,
+            is_limit_estimated: self.is_frequency_estimated(),
+            likely_memory,
+            seconds: work / RATE,
         }
     }
 }

@@ -2,6 +2,7 @@
 
 mod assembly;
 mod cost;
+mod echo;
 #[cfg(test)]
 mod eigenvalue_tests;
 mod features;
@@ -20,7 +21,7 @@ use std::sync::Arc;
 use sprs::CsMat;
 
 use self::features::{Data, Material};
-pub use self::results::{Frame, Nodes, Outcome, Traces};
+pub use self::results::{Frame, Nodes, Outcome, Revision, Traces};
 pub use self::run::Control;
 use super::final_time;
 use crate::boundary::Steps;
@@ -35,7 +36,8 @@ use crate::space::line::grid::cells_in;
 use crate::space::plane::bonds::images;
 use crate::space::plane::dispersion::DiscreteDispersion;
 use crate::space::plane::grid::Grid;
-use crate::space::plane::stiffness::corner_factor;
+use crate::space::plane::medium::Variety;
+use crate::space::plane::stiffness::{corner_factor, highest_frequency};
 use crate::space::plane::weights::span;
 use crate::time::{self, Scales, Stepper};
 use crate::{Boundary, Error, InitialForce, Quadrature, Result, Scheme};
@@ -54,7 +56,7 @@ pub struct Plan {
     exterior: Exterior,
     data: Data,
     material: Material,
-    /// The highest frequency of the media that were sampled.
+    /// A bound on the highest frequency, unless it [is estimated](Self::is_frequency_estimated).
     frequency: f64,
     /// Whether its cost counts whole frames, or only receivers.
     has_frames: bool,
@@ -109,21 +111,46 @@ impl Plan {
         let data = Data::new(&site, &Grid::new(problem, cells, [1; 4], is_local), &inside)?;
 
         let exterior = Exterior::new(boundary, &site, &inside, || data.on_domain(problem))?;
-        let padding = exterior.padding();
-        cost::admit_mesh(problem, spacing, padding, inside.reach, scheme)?;
-        let margin = spacing * padding.into_iter().fold(0.0, f64::max);
-        let survey = if margin > 0.0 { inside.joined(Survey::new(problem, problem.widened(margin))?) } else { inside };
-        cost::admit_mesh(problem, spacing, padding, survey.reach, scheme)?;
-
-        let grid = Grid::new(problem, cells, padding.map(|cells| cells as usize), is_local);
+        let (grid, survey) = lay_out(&site, &exterior, inside, (cells, is_local))?;
         let frequency =
             |sample| DiscreteDispersion::of(problem, sample, spacing, scheme.quadrature).highest_frequency();
         let frequency = corner_factor(&grid) * survey.extremes(problem).map(frequency).fold(0.0, f64::max);
         let material = Material::new(&site, &grid, &survey)?;
-        let plan = Self { site, times: times.to_vec(), grid, survey, exterior, data, material, frequency, has_frames };
-        let (scales, stepper) = plan.stepper(plan.frequency, scheme.time_step);
-        stepper.check(&scales)?;
+        let mut plan =
+            Self { site, times: times.to_vec(), grid, survey, exterior, data, material, frequency, has_frames };
+        if !plan.is_frequency_estimated() && (problem.density().is_some() || !problem.kernel().is_uniform()) {
+            // No uniform medium stands for the place where two meet, so the bonds themselves are asked.
+            plan.admit(has_frames)?;
+            let density = plan.at_nodes(&plan.material.density, problem.density())?;
+            plan.frequency = highest_frequency(&plan.grid, &plan.medium()?, &density);
+        }
+        time::stability::check_planned(scheme.time_step, plan.frequency, spacing)?;
         plan.admit(has_frames).map(|()| plan)
+    }
+
+    /// Whether the highest frequency comes from samples of the medium. A kernel that changes its shape everywhere takes
+    /// so long to assemble that a plan does so only to check a fixed step.
+    fn is_frequency_estimated(&self) -> bool {
+        self.material.variety == Variety::ManyShapes && self.site.scheme.time_step.is_none()
+    }
+
+    /// The cells of the domain along each axis, and whether its sides are those of the local limit.
+    fn mesh(&self) -> ([usize; 2], bool) {
+        (self.grid.axes.each_ref().map(|axis| axis.cells), self.grid.axes[0].is_local)
+    }
+
+    /// The same plan behind another `exterior`, as far as its cost goes. It is not ready to run.
+    fn sketched_behind(&self, exterior: Exterior) -> Self {
+        let (cells, is_local) = self.mesh();
+        let grid = Grid::new(&self.site.problem, cells, exterior.padding().map(|cells| cells as usize), is_local);
+        Self { grid, exterior, ..self.clone() }
+    }
+
+    /// The same plan behind another `exterior`.
+    fn behind(&self, exterior: Exterior) -> Result<Self> {
+        let (grid, survey) = lay_out(&self.site, &exterior, self.survey.clone(), self.mesh())?;
+        let material = Material::new(&self.site, &grid, &survey)?;
+        Ok(Self { grid, survey, exterior, material, ..self.clone() })
     }
 
     /// The nodes that a [`Frame`] holds.
@@ -173,6 +200,22 @@ impl Plan {
         let stepper = time::choose(fixed, &scales);
         (scales, stepper)
     }
+}
+
+/// The grid of so many `cells` behind an `exterior`, and the survey of the medium on all of it.
+fn lay_out(
+    site: &Site,
+    exterior: &Exterior,
+    inside: Survey,
+    (cells, is_local): ([usize; 2], bool),
+) -> Result<(Grid, Survey)> {
+    let Site { problem, scheme, spacing, .. } = site;
+    let padding = exterior.padding();
+    cost::admit_mesh(problem, *spacing, padding, inside.reach, scheme)?;
+    let margin = spacing * padding.into_iter().fold(0.0, f64::max);
+    let survey = if margin > 0.0 { inside.joined(Survey::new(problem, problem.widened(margin))?) } else { inside };
+    cost::admit_mesh(problem, *spacing, padding, survey.reach, scheme)?;
+    Ok((Grid::new(problem, cells, padding.map(|cells| cells as usize), is_local), survey))
 }
 
 fn check_scheme(scheme: &Scheme) -> Result<()> {

@@ -1,5 +1,6 @@
 //! What a run in the plane gives.
 
+use std::fmt;
 use std::ops::Range;
 
 use crate::Estimate;
@@ -45,6 +46,27 @@ pub struct Outcome {
     pub amplitude: f64,
     /// The numerical error that is not the mesh's.
     pub estimate: Estimate,
+    /// What took the place of the planned absorbing layer, if that was measured to reflect too much.
+    pub revision: Option<Revision>,
+}
+
+/// A boundary that a run chose in place of its planned layer. Printing it describes it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Revision {
+    /// The thickness of the new layer, in cells; `None` for a domain too large to reflect.
+    pub cells: Option<usize>,
+    /// About how many floating-point operations the whole run took.
+    pub work: f64,
+}
+
+impl fmt::Display for Revision {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.cells {
+            Some(cells) => write!(f, "that layer reflected too much, and one of {cells} cells took its place"),
+            None => f.write_str("that layer reflected too much, and a large domain took its place"),
+        }
+    }
 }
 
 /// The solution at some receivers.

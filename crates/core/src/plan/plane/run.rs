@@ -1,7 +1,7 @@
 //! Carrying out a plan, for values at receivers or for whole frames.
 
 use std::num::NonZeroUsize;
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, sync_channel};
 use std::thread::{Builder, scope};
@@ -14,6 +14,7 @@ use crate::model::plane::Point;
 use crate::parallel::with_threads;
 use crate::space::Reading;
 use crate::space::plane::bonds::Bonds;
+use crate::space::plane::grid::Grid;
 use crate::space::plane::observer::{Delivery, Target, interpolation};
 use crate::time::Monitor;
 use crate::{Error, Result, peak};
@@ -61,9 +62,37 @@ impl Plan {
     /// The same, under a `control`.
     pub fn traces_with(&self, receivers: &[Point], control: Control) -> Result<Traces> {
         receivers.iter().try_for_each(|&point| self.site.problem.check_point("receiver", point))?;
+        self.with_quiet_boundary(false, control, |plan, control| plan.run_for_traces(receivers, control))
+            .map(|(frames, outcome)| Traces { frames, outcome })
+    }
+
+    /// Settles the boundary, and then lets `run` carry out the plan that has it. The run `has_frames`, or only receivers.
+    fn with_quiet_boundary<T>(
+        &self,
+        has_frames: bool,
+        control: Control,
+        run: impl FnOnce(&Self, Control) -> Result<(T, Outcome)>,
+    ) -> Result<(T, Outcome)> {
+        let [settling, _] = self.shares_of_work();
+        let settled =
+            self.settle(has_frames, Control { progress: &|done| (control.progress)(settling * done), ..control })?;
+        let plan = settled.revised.as_ref().map_or(self, |(plan, _)| plan);
+        let progress = |done: f64| (control.progress)(settling + (1.0 - settling) * done);
+        let (result, mut outcome) = run(plan, Control { progress: &progress, ..control })?;
+        outcome.revision = settled.revised.as_ref().map(|&(_, revision)| revision);
+        outcome.estimate.echo = match settled.echo {
+            Some(echo) => echo,
+            None if self.wants_trials() => outcome.estimate.echo,
+            None => self.confirmed_echo(outcome.estimate.echo, outcome.amplitude, control)?,
+        };
+        Ok((result, outcome))
+    }
+
+    fn run_for_traces(&self, receivers: &[Point], control: Control) -> Result<(Vec<Frame>, Outcome)> {
         let bonds = Arc::new(self.bonds()?);
         let nodes = receivers.iter().map(|&point| interpolation(&bonds, "receiver", point, RECEIVER_NODES));
-        let (nodes, checking) = (nodes.collect::<Result<Vec<_>>>()?, self.checking_share());
+        let nodes = nodes.collect::<Result<Vec<_>>>()?;
+        let [_, checking] = self.shares_of_work();
         let solve = |is_check, progress: Progress| {
             self.solve(&bonds, Target::Receivers(nodes.clone()), is_check, Control { progress, ..control })
         };
@@ -75,7 +104,7 @@ impl Plan {
         let frame = |(index, reading)| self.frame(index, reading, checks.next(), &mut outcome.estimate.scheme);
         let mut frames: Vec<Frame> = self.order().into_iter().zip(readings).map(frame).collect();
         frames.sort_by_key(|frame| frame.index);
-        Ok(Traces { frames, outcome })
+        Ok((frames, outcome))
     }
 
     /// Runs the plan, and hands the solution at all the [`nodes`](Self::nodes) to `each`, in the order
@@ -94,8 +123,28 @@ impl Plan {
     }
 
     /// The same, under a `control`.
-    pub fn frames_with(&self, mut each: impl FnMut(Frame) -> ControlFlow<()>, control: Control) -> Result<Outcome> {
+    pub fn frames_with(&self, each: impl FnMut(Frame) -> ControlFlow<()>, control: Control) -> Result<Outcome> {
         self.admit(true)?;
+        let run =
+            |plan: &Self, control: Control| Ok(((), plan.run_for_frames(self.shown_on(&plan.grid), each, control)?));
+        self.with_quiet_boundary(true, control, run).map(|((), outcome)| outcome)
+    }
+
+    /// The columns and the rows of a frame, on a `grid` that may reach further than the plan's own.
+    fn shown_on(&self, grid: &Grid) -> [Range<usize>; 2] {
+        let shown = self.shown();
+        [0, 1].map(|axis| {
+            let shift = grid.axes[axis].first - self.grid.axes[axis].first;
+            shown[axis].start + shift..shown[axis].end + shift
+        })
+    }
+
+    fn run_for_frames(
+        &self,
+        shown: [Range<usize>; 2],
+        mut each: impl FnMut(Frame) -> ControlFlow<()>,
+        control: Control,
+    ) -> Result<Outcome> {
         let (bonds, order) = (&Arc::new(self.bonds()?), self.order());
         // Each run has a thread, so that a fixed step and its check can be compared frame by frame.
         scope(|scope| {
@@ -107,7 +156,8 @@ impl Plan {
                 } else {
                     Control { checkpoints: control.checkpoints, ..Control::default() }
                 };
-                let solve = move || self.solve(bonds, Target::Frames(self.shown(), sender), is_check, control);
+                let target = Target::Frames(shown.clone(), sender);
+                let solve = move || self.solve(bonds, target, is_check, control);
                 let thread = Builder::new().spawn_scoped(scope, solve);
                 thread
                     .map(|thread| (deliveries, thread))
@@ -168,7 +218,7 @@ impl Plan {
             // A force rounded to ε times the stiffness acts for the whole run, with random signs.
             estimate.rounding += 4.0 * f64::EPSILON * scales.frequency * self.site.duration * monitor.amplitude;
             system.boundary().add_errors(&mut estimate);
-            Ok((readings, Outcome { amplitude: monitor.amplitude, estimate }))
+            Ok((readings, Outcome { amplitude: monitor.amplitude, estimate, revision: None }))
         })
     }
 }

@@ -94,7 +94,7 @@ fn every_fast_loop_is_the_matrix() {
             square = weighed(&expected) / weighed(&q);
             q = expected.iter().map(|value| value / square).collect();
         }
-        let share = square.sqrt() / highest_frequency(&bonds, &[]);
+        let share = square.sqrt() / highest_frequency(grid, &bonds.medium, &[]);
         assert!((0.7..=1.0).contains(&share), "{problem:?}: {share}");
     }
 }

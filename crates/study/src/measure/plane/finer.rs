@@ -41,7 +41,7 @@ pub fn demand(finer: &Finer, setup: &Setup, case: &Case) -> Result<[f64; 2], Err
     /// All the meshes take about this many times as long as the finest.
     const ALL: f64 = 1.2;
     let finest = plan(setup, case, spacings(finer, setup)[2], &case.scheme.limits)?.summary();
-    Ok([finest.memory + held_bytes(finer, setup, case), ALL * finest.seconds()])
+    Ok([finest.likely_memory() + held_bytes(finer, setup, case), ALL * finest.seconds()])
 }
 
 pub fn solve(finer: &Finer, context: Context, case: &Case, mut limits: Limits) -> Result<Stored, Error> {

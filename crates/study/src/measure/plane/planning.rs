@@ -69,11 +69,14 @@ pub fn demand(setup: &Setup, case: &Case, plan: &Plan, first: bool) -> Result<Ca
     let written = if case.keeps_snapshots { WRITING } else { 0.0 };
     let (own, mut seconds) =
         (THREAD + REAL * COPIES * values, summary.seconds() + (MEASURING + written) * values * frames);
-    let (mut memory, mut reference) = (summary.memory, [0.0; 2]);
+    let mut memory = summary.memory;
+    let mut likely_memory = summary.likely_memory();
+    let mut reference = [0.0; 2];
     match (&case.against, case.on_large_domain()) {
         (_, Some(large)) => {
             let large = large.plan_in_the_plane(setup).map_err(refuse_large)?.summary();
             memory = memory.max(large.memory) + REAL * values * frames;
+            likely_memory = likely_memory.max(large.memory) + REAL * values * frames;
             seconds += if first { large.seconds() } else { 0.0 };
         }
         (Against::Formula(given), _) => check_formula(setup, case, &given.1)?,
@@ -91,7 +94,7 @@ pub fn demand(setup: &Setup, case: &Case, plan: &Plan, first: bool) -> Result<Ca
     Ok(CaseDemand {
         memory: own + memory,
         least_reference: reference[0],
-        likely_memory: own + memory + reference[1],
+        likely_memory: own + likely_memory + reference[1],
         seconds,
         further_threads: plan.useful_threads().get() * if is_solved_anew { LARGER_GRID } else { 1 } - 1,
     })

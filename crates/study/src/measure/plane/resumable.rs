@@ -91,7 +91,7 @@ impl Context<'_> {
         }
         let shared = Mutex::new(saved.unwrap_or(Shared { gathered, seen: Vec::new() }));
         // The state is about half of the memory.
-        let first_save = Duration::from_secs_f64((0.5 * summary.memory / DISK).min(1e3));
+        let first_save = Duration::from_secs_f64((0.5 * summary.likely_memory() / DISK).min(1e3));
         let savers = [0, 1].map(|solver| {
             let due = Mutex::new(started + INTERVAL[0].max(INTERVAL_PER_SAVE * first_save));
             Some(Saver { paths: [paths[solver].clone()?, paths[2].clone()?], shared: &shared, resumes, started, due })

@@ -80,11 +80,11 @@ impl Context<'_> {
             warnings.push(BoundarySetting::NO_WALL.into());
         }
         Ok(Outcome {
-            plan: summary.settings(),
+            plan: run.revision.map_or(summary.settings(), |revision| format!("{}; {revision}", summary.settings())),
             reference: reference.describe(case),
             reference_kind: ReferenceKind::of(setup, case),
             warnings,
-            work: summary.work,
+            work: run.revision.map_or(summary.work, |revision| revision.work),
             amplitude: match &*reference {
                 Reference::Stored(large) if case.against == Against::LargeDomain => large.amplitude,
                 _ => run.amplitude,

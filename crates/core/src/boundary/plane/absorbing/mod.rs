@@ -55,6 +55,11 @@ const SHORTEST_BOND: f64 = 2.5;
 /// A layer that the caller fixed is refused if it is to reflect this much, and more than was asked.
 const LOUDEST: f64 = 1e-2;
 
+/// An estimate from plane waves is checked by a measurement if it is this many times the reflection that was asked.
+pub const SUSPECT: f64 = 3.0;
+/// A run is long if the fastest wave can cross the domain this often.
+const LONG_RUN: f64 = 8.0;
+
 /// The layer of one run.
 #[derive(Clone, Debug)]
 pub struct Design {
@@ -67,6 +72,10 @@ pub struct Design {
     reflection: [f64; 2],
     /// The time that the slowest long wave takes to cross the domain.
     crossing: f64,
+    /// Whether the plan chose all of it, and so may choose again.
+    pub is_automatic: bool,
+    /// Whether the reflections of plane waves tell what it sends back. Otherwise that must be measured.
+    pub is_predictable: bool,
 }
 
 impl Design {
@@ -97,6 +106,16 @@ impl Design {
         let moduli = problem.model().moduli();
         let crossing = problem.length() / slowest.speed(problem) * (moduli[0] / moduli[moduli.len() - 1]).sqrt();
 
+        let is_automatic = settings.is_automatic();
+        let is_layered = inside.varies_around(problem, gaps.map(|gap| (gap + 1) as f64 * spacing), asked);
+        // Over many crossings, a closed side or an inclusion turns long elastic waves into short ones, which linger.
+        let scatters = problem.open_sides().count() < Side::ALL.len()
+            || !problem.kernel().is_uniform()
+            || problem.density().is_some();
+        let lingers =
+            problem.model() == Model::Elastic && scatters && speed * site.duration > LONG_RUN * problem.length();
+        let is_plain = !is_layered && !is_guide(site) && !lingers;
+
         let trial = |cells: usize| -> Result<Self> {
             let thickness = cells as f64 * spacing;
             let cosine = spectrum.flattest(site, thickness, speed).max(MOST_GRAZING[0]);
@@ -106,7 +125,17 @@ impl Design {
             let response =
                 Response::new(medium.clone(), layer.clone(), [cosine, at_mouth], slowest_arrival, problem.length());
             let expected = spectrum.reflection(&response, asked);
-            Ok(Self { gaps, cells, layer, response, reflection: [asked, expected], crossing })
+            let is_predictable = is_plain && expected <= SUSPECT * asked;
+            Ok(Self {
+                gaps,
+                cells,
+                layer,
+                response,
+                reflection: [asked, expected],
+                crossing,
+                is_automatic,
+                is_predictable,
+            })
         };
         let cells = |[cells, bonds]: [f64; 2]| cells.max(bonds * bond / spacing);
         // In a thinner layer, a mode could grow by a factor of e during the run.
@@ -133,6 +162,17 @@ impl Design {
             let enough = if best <= asked { asked } else { NEARLY * best };
             trials.swap_remove(trials.iter().position(|trial| trial.reflection[1] <= enough).unwrap_or(0))
         };
+        // In a guide, waves near a cut-off meet the layer ever more flatly as the run goes on, and absorption falls with the
+        // cosine of that angle. A stronger layer would reflect more by itself, so it is made thicker.
+        let mut design = design;
+        while is_automatic && is_guide(site) {
+            let thickness = design.layer.thickness();
+            let cosine = spectrum.flattest(site, thickness, speed);
+            if design.layer.attenuation(thickness, speed / cosine).powi(2) <= asked {
+                break;
+            }
+            design = design.thickened(THICKER);
+        }
         let echo = design.layer.attenuation(design.layer.thickness(), speed).powi(2);
         if echo > LOUDEST.max(asked) && site.scheme.refuse_thin_layer {
             let (factor, layer) = (asked.ln() / echo.ln(), &design.layer);
@@ -143,6 +183,23 @@ impl Design {
             });
         }
         Ok(design)
+    }
+
+    /// The same layer, thicker by a `factor` and as strong. What it expects to reflect is not found anew.
+    pub fn thickened(&self, factor: f64) -> Self {
+        let cells = (factor * self.cells as f64).ceil() as usize;
+        let layer = self.layer.stretched_to(self.layer.thickness() * cells as f64 / self.cells as f64);
+        Self { cells, layer, ..self.clone() }
+    }
+
+    /// The share of the amplitude that it was asked to reflect at most.
+    pub fn asked(&self) -> f64 {
+        self.reflection[0]
+    }
+
+    /// Whether the problem holds so many short waves that no thickness is expected to reflect as little as was asked.
+    pub fn meets_short_waves(&self) -> bool {
+        self.reflection[1] > self.asked()
     }
 
     /// σ at each column and at each row of a `grid`.
@@ -160,13 +217,19 @@ impl Design {
 
     pub fn warning(&self) -> Option<String> {
         let [asked, expected] = self.reflection;
-        (expected > asked).then(|| {
+        let will_be_mended = self.is_automatic && !self.is_predictable;
+        (expected > asked && !will_be_mended).then(|| {
             format!(
                 "the layer may reflect up to {expected:.0e} of the amplitude, and {asked:.0e} was asked; waves as short as \
                  the bonds or the cells are absorbed badly, so use smoother data or a larger `thickness`"
             )
         })
     }
+}
+
+/// Whether two opposite sides, closed or periodic, guide waves into the layer.
+fn is_guide(site: &Site) -> bool {
+    Side::ALL.chunks_exact(2).any(|pair| pair.iter().all(|&side| site.problem.end(side) != End::Open))
 }
 
 /// An elastic strip carries waves whose crests run against their energy, and the layer amplifies those.

@@ -118,13 +118,7 @@ impl Watch {
         *part = part.max(size);
         self.amplitude = if time <= self.quiet_from { amplitude } else { self.amplitude };
         if size > RUNAWAY * self.amplitude && self.amplitude > 0.0 {
-            return Err(Error::Unsuited {
-                cause: format!(
-                    "growth in the layer: at t = {time:.4} the field there is {:.1} times the wave",
-                    size / self.amplitude
-                ),
-                remedy: "stop earlier, keep free sides and changes of the medium out of the layer, or use `boundary: {type: large-domain}`",
-            });
+            return Err(Error::AbsorbingGrowth { time, ratio: size / self.amplitude });
         }
         Ok(())
     }
@@ -172,9 +166,10 @@ impl Watch {
     fn filter(&self, step: f64, taps: usize, planner: &mut FftPlanner<f64>) -> Vec<Complex64> {
         let size = OVERSAMPLING * taps;
         let (forward, inverse) = (planner.plan_fft_forward(size), planner.plan_fft_inverse(size));
-        let mut gains: Vec<f64> = (0..=size / 2)
-            .map(|mode| self.response.at_frequency(2.0 * PI * mode as f64 / (size as f64 * step)).ln())
-            .collect();
+        // A wave that turns by the phase θ in a Verlet step τ has the frequency (2/τ) sin(θ/2) in the medium.
+        let frequency = |phase: f64| if self.step.is_some() { 2.0 * (0.5 * phase).sin() / step } else { phase / step };
+        let phases = (0..=size / 2).map(|mode| 2.0 * PI * mode as f64 / size as f64);
+        let mut gains: Vec<f64> = phases.map(|phase| self.response.at_frequency(frequency(phase)).ln()).collect();
         // Above its quietest frequency the gain is made to rise steadily, since notches would make the filter ring.
         let quietest = (0..gains.len()).min_by(|&a, &b| gains[a].total_cmp(&gains[b])).unwrap_or(0);
         (quietest + 1..gains.len()).for_each(|mode| gains[mode] = gains[mode].max(gains[mode - 1]));
