@@ -2,6 +2,7 @@
 
 mod bodies;
 mod commands;
+mod faults;
 mod features;
 mod input;
 mod layers;

@@ -145,6 +145,9 @@ impl Case {
                 StudyError::Solver(
                     Error::NotAnalytic { .. }
                         | Error::LayerGrowth { .. }
+                        | Error::AbsorbingGrowth { .. }
+                        | Error::BlewUp { .. }
+                        | Error::Unsuited { .. }
                         | Error::TooLongForLayer
                         | Error::Conflict { settings: [Setting::Boundary, _], .. }
                 )

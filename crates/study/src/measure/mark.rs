@@ -18,7 +18,9 @@ pub enum Mark {
     Solver,
     Truncation,
     Echo,
+    /// Growth in the paper's layer, and in the absorbing one.
     Growth,
+    AbsorbingGrowth,
 }
 
 impl Mark {
@@ -32,7 +34,7 @@ impl Mark {
             Self::Solver => "solver",
             Self::Truncation => "truncation",
             Self::Echo => "echo",
-            Self::Growth => "growth",
+            Self::Growth | Self::AbsorbingGrowth => "growth",
         }
     }
 
@@ -80,8 +82,13 @@ impl Mark {
                 "growth in the layer may make up too much of it: the field there stays or rises after the wave has passed. \
                  Stop earlier, or use `boundary: {type: exact}`"
             }
+            Self::AbsorbingGrowth => {
+                "growth in the layer may make up too much of it: the field there rises after the wave has passed. Stop \
+                 earlier, or use `boundary: {type: large-domain}`"
+            }
             Self::Echo => {
-                "the echo from the wall behind the layer makes up too much of it; raise the thickness or z, or lower an absorbing layer's `reflection`"
+                "the echo from the wall behind the layer makes up too much of it; raise the thickness or z, lower an \
+                 absorbing layer's `reflection`, or use `boundary: {type: large-domain}`"
             }
         }
     }

@@ -81,12 +81,13 @@ impl Norms {
         let continuous = !matches!(case.against, Against::LargeDomain | Against::FreeStep);
         let shares_echo =
             case.boundary.matched_layer().is_some() && matches!(case.against, Against::Local(_) | Against::Finer(_));
+        let growth = if case.boundary.matched_layer().is_some() { Mark::Growth } else { Mark::AbsorbingGrowth };
         let sources = [
             (Mark::Rounding, estimate.rounding),
             (Mark::Solver, time_error + estimate.contour),
             (Mark::Scheme, if continuous { self.scheme_error } else { 0.0 }),
             (Mark::Truncation, if continuous { estimate.truncation } else { 0.0 }),
-            (Mark::Growth, if continuous { estimate.growth } else { 0.0 }),
+            (growth, if continuous { estimate.growth } else { 0.0 }),
             (Mark::Echo, if continuous && !shares_echo { estimate.echo } else { 0.0 }),
         ];
         let solver_estimate: f64 = sources.iter().map(|source| source.1).sum();

@@ -130,6 +130,15 @@ impl BoundarySetting {
         matches!(self.value, Core::Dirichlet | Core::Sponge(_))
     }
 
+    /// What to tell a user whose run has this [baseline](Self::is_baseline) and no reference.
+    pub fn unmeasured_warning(&self) -> String {
+        format!(
+            "a `{}` boundary sends waves back, and the uncertainty leaves those out; measure them with a \
+             `boundary-comparison`, or leave `boundary` out",
+            self.kind
+        )
+    }
+
     /// What stands in its place on the finer meshes of a reference, which must not reflect as a baseline does.
     pub fn for_a_reference(&self) -> &Core {
         if self.is_baseline() { &Core::LargeDomain } else { &self.value }

@@ -140,7 +140,18 @@ impl Model {
 
     /// Whether the left and the right end are open.
     pub fn open_ends(&self) -> [bool; 2] {
-        [0, 1].map(|side| self.ends[side] == End::OPEN)
+        [0, 1].map(|end| self.is_open_at(0, end))
+    }
+
+    /// Whether the low (0) or the high (1) `end` of an `axis` is open.
+    pub fn is_open_at(&self, axis: usize, end: usize) -> bool {
+        self.ends.get(2 * axis + end) == Some(&End::OPEN)
+    }
+
+    /// Whether the kernel or the density depend on position.
+    pub fn medium_varies(&self) -> bool {
+        let mut formulas = self.support.iter().chain(&self.density).chain([&self.kernel]);
+        formulas.any(|formula| formula.uses(Position) || formula.uses(Ordinate))
     }
 
     /// The problem on a line that is solved on a `mesh`.

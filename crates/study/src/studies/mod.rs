@@ -26,7 +26,7 @@ use self::reading::{Horizon, StudyReader, Times};
 pub use self::trust::Concern;
 pub use self::warnings::Warnings;
 use crate::input::Fault;
-use crate::measure::{Case, Outcome, StudyError, tell_apart};
+use crate::measure::{Against, Case, Outcome, StudyError, tell_apart};
 use crate::setup::Setup;
 
 /// Defines [`Keys`] from lines of the form `TypeName(its keys)`. The keys have a method `read` that gives a [`Study`].
@@ -120,6 +120,15 @@ impl NamedStudy {
                 Ok(outcome) => findings.note_run(case, outcome),
                 Err(error) if case.may_fail_with(error) => {}
                 Err(error) => return Err(StudyError::Other(format!("{}: {error}", case.label))),
+            }
+        }
+        if setup.model.is_open() {
+            let unmeasured = runs
+                .iter()
+                .map(|(case, _)| case)
+                .find(|case| case.against == Against::Nothing && case.boundary.is_baseline());
+            if let Some(case) = unmeasured {
+                findings.warn(case.boundary.unmeasured_warning());
             }
         }
         self.study.present(setup, &runs, limits, &mut findings)?;

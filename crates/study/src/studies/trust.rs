@@ -11,6 +11,8 @@ const COARSE: f64 = 0.1;
 pub struct Concern {
     /// Whether it fails the study, or only earns a warning.
     pub fails: bool,
+    /// Whether its cause is estimated once for the whole run, so that no time is to blame.
+    is_timeless: bool,
     text: String,
 }
 
@@ -25,8 +27,8 @@ impl Concern {
             format!("the solution and its error cannot be trusted, since {}", measurement.solver_cause.explanation())
         } else if let Some(cause) = unsettled.map(Mark::explanation) {
             format!("the solution stands, but its reference and its error do not, since {cause}")
-        } else if measurement.mark == Some(Mark::Growth) {
-            format!("the error cannot be trusted, since {}", Mark::Growth.explanation())
+        } else if let Some(growth @ (Mark::Growth | Mark::AbsorbingGrowth)) = measurement.mark {
+            format!("the error cannot be trusted, since {}", growth.explanation())
         } else if measurement.max > COARSE * amplitude {
             let [error, amplitude] = [measurement.max, amplitude].map(scientific);
             format!(
@@ -35,7 +37,7 @@ impl Concern {
         } else {
             return None;
         };
-        Some(Self { fails, text })
+        Some(Self { fails, is_timeless: fails && measurement.solver_cause != Mark::Scheme, text })
     }
 
     /// Tells the first concern that fails, or else the first of any, about a `case` with these `measurements`.
@@ -43,7 +45,8 @@ impl Concern {
         let concerns =
             measurements.iter().zip(&*case.times).filter_map(|(one, &time)| Some((Self::of(one, amplitude)?, time)));
         if let Some((concern, time)) = concerns.min_by_key(|(concern, _)| !concern.fails) {
-            concern.report(format!("{}, t = {}", case.label, short(time)), findings);
+            let time = if concern.is_timeless { String::new() } else { format!(", t = {}", short(time)) };
+            concern.report(format!("{}{time}", case.label), findings);
         }
     }
 

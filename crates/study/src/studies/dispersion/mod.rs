@@ -27,6 +27,8 @@ const BACKWARD: f64 = 1e-6;
 /// relation's ripples, which are 2π/reach long; but at no more than so many wavenumbers.
 const SEARCHES_A_RIPPLE: f64 = 16.0;
 const MOST_SEARCHES: usize = 4000;
+/// The medium is taken this share of the domain beside the place that was asked for.
+const BESIDE: f64 = 1e-12;
 /// Only so many meshes are pictured, and so many directions.
 const MOST_ROWS: usize = 4;
 
@@ -60,6 +62,10 @@ struct DispersionExpect {
 #[derive(Debug)]
 pub struct Dispersion {
     meshes: Vec<Mesh>,
+    /// The place that was asked for, and whether the file gave it.
+    place: Point,
+    is_placed: bool,
+    /// Where the medium is taken. That is just beside the place, which may lie on a jump.
     at: Point,
     /// The waves that are followed on each mesh.
     branches: Vec<Branch>,
@@ -87,11 +93,17 @@ impl Keys {
         let angles = self.angles.as_ref().map(|list| reader.values.distinct(list, Reader::number)).transpose()?;
         let mut coordinate =
             |text: &Option<Text>, default| text.as_ref().map_or(Ok(default), |text| reader.values.number(text));
+        let ranges = [reader.model.domain, plane.map_or([0.0; 2], |plane| plane.domain[1])];
+        let place = [coordinate(&self.x, ranges[0][1])?, coordinate(&self.y, ranges[1][1])?];
+        let beside = |axis: usize| {
+            let [low, high] = ranges[axis];
+            let ends_here = place[axis] >= high && !reader.model.is_open_at(axis, 1);
+            place[axis] + BESIDE * if ends_here { low - high } else { high - low }
+        };
         let study = Dispersion {
-            at: [
-                coordinate(&self.x, reader.model.domain[1])?,
-                coordinate(&self.y, plane.map_or(0.0, |own| own.domain[1][1]))?,
-            ],
+            place,
+            is_placed: self.x.is_some() || self.y.is_some(),
+            at: [0, 1].map(beside),
             branches: Branch::all(space, &angles.unwrap_or(vec![0.0, 45.0])),
             meshes: reader.meshes(&self.delta, &self.h)?,
             samples: reader.samples(&self.samples, 400)?,
@@ -141,7 +153,7 @@ impl Study for Dispersion {
         limits: &Limits,
         findings: &mut Findings,
     ) -> Result<(), StudyError> {
-        let ([x, y], is_line) = (self.at.map(short), setup.model.plane.is_none());
+        let ([x, y], is_line) = (self.place.map(short), setup.model.plane.is_none());
         let place = if is_line { format!("x = {x}") } else { format!("({x}, {y})") };
         let caption = format!("Plane waves up to the wavenumber π/h, in the medium as it is at {place}.");
         let header =
@@ -150,6 +162,15 @@ impl Study for Dispersion {
         findings.sheet.notes.extend(
             setup.model.damping.as_ref().map(|_| "These are the waves of the medium without its damping.".into()),
         );
+        if setup.model.medium_varies() {
+            let text = format!(
+                "he medium is not uniform, and these are the waves of a uniform one that is as it is at {place}"
+            );
+            findings.sheet.notes.push(format!("T{text}."));
+            if !self.is_placed {
+                findings.warn(format!("t{text}; give `x` to choose the place"));
+            }
+        }
         let (mut all, mut panels) = (Vec::new(), Vec::new());
         for &mesh in &self.meshes {
             let (relations, first) = (Relations::new(setup, mesh, self.at, limits)?, all.len());
@@ -171,8 +192,13 @@ impl Study for Dispersion {
                     .sheet
                     .rows
                     .push(row.chain(onsets.map(|onset| onset.map_or("none".into(), scientific))).collect());
-                if is_line && onsets != [None; 2] {
-                    findings.warn("this medium carries backward waves, which a perfectly matched layer amplifies; use `boundary: {type: exact}`".into());
+                // The paper's layer needs two open ends.
+                if is_line && setup.model.open_ends() == [true; 2] && onsets != [None; 2] {
+                    let boundary = if setup.model.medium_varies() { "large-domain" } else { "exact" };
+                    findings.warn(format!(
+                        "this medium carries backward waves, which a perfectly matched layer amplifies; use \
+                         `boundary: {{type: {boundary}}}`"
+                    ));
                 }
                 has_backward_waves |= onsets[0].is_some();
                 all.extend(samples);

@@ -1,0 +1,8 @@
+model: elastic
+kernel: {formula: (1 - 0.9*step(y + 0.3))*9/(pi*delta^3*r), support: delta}
+density: 1 - 0.3*step(y + 0.3)
+domain: {x: [-0.6, 0.6], y: [-0.8, 0]}
+ends: {top: free}
+loads: [{at: [0, -0.1], force: {x: (1 - 32*(t - 1)^2)*exp(-16*(t - 1)^2), y: (1 - 32*(t - 1)^2)*exp(-16*(t - 1)^2)}}]
+studies:
+  result: {type: receivers, at: [[0.4, 0], [0.2, -0.6]], times: {to: 16, step: 0.1}, h: 0.04, delta: 2*h, reference: none}
