@@ -1,9 +1,11 @@
 //! Fields in the plane, to scale, with the layer, the cracks and the holes drawn over them.
 
+use std::ops::Range;
+
 use plotters::prelude::*;
 
-use super::Drawing;
 use super::frame::{Chart, Zoom};
+use super::{Drawing, Image};
 
 /// A panel is at most this many times as wide as it is high, or as high as it is wide.
 const MOST_SLENDER: f64 = 5.0;
@@ -29,6 +31,54 @@ pub fn plot_size(lengths: [f64; 2], area: f64) -> [f64; 2] {
 }
 
 impl Scenery {
+    /// The `image` with the field continued a node or two into each hole, if there are holes. A node in a hole is zero,
+    /// and interpolating towards it would leave pale specks around the rim.
+    pub(super) fn continued_into_holes(&self, image: &Image) -> Option<Image> {
+        /// A pixel outside a hole is interpolated from nodes that are at most this many steps from the material.
+        const DEPTH: usize = 2;
+        if self.holes.is_empty() {
+            return None;
+        }
+        let mut is_empty = self.empty_nodes(image);
+        let mut image = image.clone();
+        let around = |index: usize, count: usize| index.saturating_sub(1)..(index + 2).min(count);
+        for _ in 0..DEPTH {
+            let mean_of_neighbours = |row: usize, column: usize| {
+                let nodes = nodes_in(around(row, image.y.len()), around(column, image.x.len()));
+                let known = nodes.filter(|&(row, column)| !is_empty[row][column]);
+                let values: Vec<f64> = known.map(|(row, column)| image.values[row][column]).collect();
+                (!values.is_empty()).then(|| values.iter().sum::<f64>() / values.len() as f64)
+            };
+            let empty = nodes_in(0..image.y.len(), 0..image.x.len()).filter(|&(row, column)| is_empty[row][column]);
+            let means = empty.filter_map(|(row, column)| Some((row, column, mean_of_neighbours(row, column)?)));
+            for (row, column, mean) in means.collect::<Vec<_>>() {
+                image.values[row][column] = mean;
+                is_empty[row][column] = false;
+            }
+        }
+        Some(image)
+    }
+
+    /// Whether each node of an `image` has its value from a hole, by y and then x. The image of a fine mesh takes the
+    /// nearest node of that mesh, so a zero up to half a diagonal outside a hole is from the hole too.
+    fn empty_nodes(&self, image: &Image) -> Vec<Vec<bool>> {
+        let step = |places: &[f64]| places.get(1).map_or(0.0, |second| second - places[0]);
+        let margin = 0.5 * step(&image.x).hypot(step(&image.y));
+        let mut is_empty = vec![vec![false; image.x.len()]; image.y.len()];
+        for &([x, y], radius) in &self.holes {
+            let reach = radius + margin;
+            let near = |places: &[f64], centre: f64| {
+                places.partition_point(|&place| place < centre - reach)
+                    ..places.partition_point(|&place| place <= centre + reach)
+            };
+            for (row, column) in nodes_in(near(&image.y, y), near(&image.x, x)) {
+                let distance = (image.x[column] - x).hypot(image.y[row] - y);
+                is_empty[row][column] |= distance < radius || (distance <= reach && image.values[row][column] == 0.0);
+            }
+        }
+        is_empty
+    }
+
     pub(super) fn draw(&self, chart: &mut Chart<BitMapBackend>, zoom: Zoom) -> Drawing {
         let ([[left, right], [bottom, top]], x, y) = (self.domain, chart.x_range(), chart.y_range());
         let layers = [
@@ -55,6 +105,11 @@ impl Scenery {
         chart.draw_series(cracks.map(|tips| PathElement::new(tips, BLACK.stroke_width(zoom.pixels(CRACK)))))?;
         Ok(())
     }
+}
+
+/// Each row with each column.
+fn nodes_in(rows: Range<usize>, columns: Range<usize>) -> impl Iterator<Item = (usize, usize)> {
+    rows.flat_map(move |row| columns.clone().map(move |column| (row, column)))
 }
 
 /// The part of a line between two points that lies in a `region`.

@@ -1,6 +1,7 @@
 //! Figures: what they show, and how they are drawn. Lines become SVG, and fields PNG.
 
 mod axis;
+mod colour_bar;
 mod frame;
 mod images;
 mod legend;
