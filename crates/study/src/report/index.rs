@@ -97,10 +97,11 @@ pub fn index(listings: &[Listing], read: impl Fn(&str) -> String) -> String {
             sections += &details(folder, &entry);
         }
     }
-    format!(
-        "# Results\n\n{SIGNATURE}, with `nlpml run --index`.\n\n| experiment | table | verdict |\n| --- | --- | --- |\n\
-         {summary}{sections}"
-    )
+    // Only a study with a verdict has a row.
+    if !summary.is_empty() {
+        summary.insert_str(0, "\n| experiment | table | verdict |\n| --- | --- | --- |\n");
+    }
+    format!("# Results\n\n{SIGNATURE}, with `nlpml run --index`.\n{summary}{sections}")
 }
 
 /// A study's verdicts, warnings and figures.

@@ -88,16 +88,28 @@ pub(super) fn figure(study: &Convergence, columns: &[&[Entry]]) -> Figure {
         ));
     }
 
-    // The guide runs under every point, so that it hides none.
-    let slope = study.order.map_or(2.0, |order| order.0);
-    let (coarsest, finest) = (study.rows[0], study.rows[study.rows.len() - 1]);
-    let heights =
-        series.iter().flat_map(|series| &series.points).map(|(size, error)| error * (finest / size).powf(slope));
-    if let Some(lowest) = heights.reduce(f64::min).filter(|_| finest < coarsest) {
-        let guide = [finest, coarsest].map(|size| (size, 0.5 * lowest * (size / finest).powf(slope)));
-        series.push(Series::new(&format!("slope {}", short(slope)), Ink::Black, Style::Dashed, guide.to_vec()));
-    }
+    let slope = study.order.map(|(expected, _)| expected).or_else(|| observed_slope(columns));
+    series.extend(slope.and_then(|slope| guide(slope, &study.rows, &series)));
     let x = Axis::sizes(if study.row_symbol() == "h" { "mesh size h" } else { "time step τ" }, &study.rows);
     let panel = Panel::new("", x, Axis::log(study.norm.error_name()), series);
     Figure::lines("convergence", caption(study, columns), 1, vec![panel])
+}
+
+/// The middle one of the columns' finest orders, to the nearest half. There is none unless the errors fall.
+fn observed_slope(columns: &[&[Entry]]) -> Option<f64> {
+    let finest_order = |column: &&[Entry]| column.iter().rev().find_map(|entry| entry.order);
+    let mut orders: Vec<f64> = columns.iter().filter_map(finest_order).collect();
+    orders.sort_by(f64::total_cmp);
+    let middle = orders.get(orders.len() / 2)?;
+    Some((2.0 * middle).round() / 2.0).filter(|slope| *slope > 0.0)
+}
+
+/// A line of some `slope` over these `sizes`. It runs under every point of the `series`, so that it hides none.
+fn guide(slope: f64, sizes: &[f64], series: &[Series]) -> Option<Series> {
+    let coarsest = *sizes.first()?;
+    let finest = *sizes.last().filter(|finest| **finest < coarsest)?;
+    let points = series.iter().flat_map(|series| &series.points);
+    let lowest = points.map(|(size, error)| error * (finest / size).powf(slope)).reduce(f64::min)?;
+    let ends = [finest, coarsest].map(|size| (size, 0.5 * lowest * (size / finest).powf(slope)));
+    Some(Series::new(&format!("slope {}", short(slope)), Ink::Black, Style::Dashed, ends.to_vec()))
 }
