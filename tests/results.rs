@@ -120,3 +120,46 @@ fn a_title_stays_text() {
     }
     assert!(!folder.read("out/table.csv").contains('='));
 }
+
+#[test]
+fn no_cell_is_a_formula_to_a_spreadsheet() {
+    let study = "studies: {ends: {type: boundary-comparison, time: 1, samples: 2, delta: 0.5, h: 2^-3, boundaries: [\
+                 {type: sponge, thickness: 1, z: 2, profile: -depth^2+2*depth}, \
+                 {type: sponge, thickness: 1, z: 2, profile: +depth}, {type: sponge, thickness: 1, z: 2}]}}";
+    let folder = Folder::new();
+    folder.run(format!("{}{study}", SMALL.split("studies:").next().unwrap()), &[]).expect(0, &[]);
+    assert_eq!(folder.table("ends.summary").words("profile"), ["(-depth^2+2*depth)", "(+depth)", "depth"]);
+    assert_eq!(folder.table("ends").words("profile")[0], "(-depth^2+2*depth)");
+}
+
+#[test]
+fn the_index_has_a_table_of_verdicts_only_if_there_are_any() {
+    let folder = Folder::new();
+    folder.run(SMALL, &["--index"]).expect(0, &[]);
+    assert!(!folder.read("out/README.md").contains("| verdict |"));
+    folder.run(format!("{SMALL}    expect: {{order: 2}}\n"), &["--index"]).expect(0, &[]);
+    assert!(folder.read("out/README.md").contains("| verdict |\n| --- | --- | --- |\n| Small | [table]"));
+}
+
+#[test]
+fn the_guide_in_a_figure_has_the_slope_of_its_table() {
+    // The midpoint rule gives a kernel with an edge only the first order.
+    let experiment = "\
+kernel: {formula: 3/delta^3, support: delta}
+initial: {displacement: exp(-40*x^2)}
+domain: [-1, 1]
+scheme: {quadrature: midpoint}
+studies:
+  first: {type: h-convergence, time: 0.5, delta: 0.25, h: [2^-5, 2^-6, 2^-7]}
+";
+    let folder = Folder::new();
+    let guide = |study: &str| {
+        let figure = folder.read(&format!("out/figures/{study}.convergence.svg"));
+        figure.lines().find(|line| line.starts_with("slope")).map(String::from)
+    };
+    folder.run(experiment, &[]).expect(0, &[]);
+    assert_close(&folder.table("first").numbers("order")[1..], &[1.0], 0.15);
+    assert_eq!(guide("first").as_deref(), Some("slope 1"));
+    folder.run(SMALL, &[]).expect(0, &[]);
+    assert_eq!(guide("table").as_deref(), Some("slope 2"));
+}

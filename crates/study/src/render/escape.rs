@@ -1,5 +1,7 @@
 //! Keeping text as text in each output format.
 
+use std::borrow::Cow;
+
 pub fn html(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;").replace('\'', "&#39;")
 }
@@ -18,6 +20,16 @@ pub fn markdown(text: &str) -> String {
         }
     }
     escaped
+}
+
+/// For a CSV cell. A text that a spreadsheet would evaluate is put in brackets, which leave a formula's meaning as it is.
+pub fn spreadsheet(text: &str) -> Cow<'_, str> {
+    let is_number = text.parse::<f64>().is_ok_and(f64::is_finite);
+    if text.trim_start().starts_with(['=', '+', '-', '@']) && !is_number {
+        format!("({text})").into()
+    } else {
+        text.into()
+    }
 }
 
 /// One word of a POSIX shell command.
