@@ -13,8 +13,8 @@ jobs:
     runs-on: ubuntu-latest
     timeout-minutes: 40
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
       # A fixed version, so that a new release's lints cannot fail an unrelated change.
       - run: rustup toolchain install 1.95 --profile minimal --component clippy,rustfmt && rustup default 1.95
-      # Format, lints, tests, `cargo xtask check` and `cargo xtask python`.
+      # Format, lints, tests, `cargo xtask python`, and `cargo xtask check`, which also fails if results/ is stale.
       - run: .ci/run
