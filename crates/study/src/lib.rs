@@ -22,6 +22,7 @@
 //! ```
 
 mod cli;
+mod compare;
 mod delivery;
 mod experiment;
 mod formula;

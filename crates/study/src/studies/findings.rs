@@ -48,6 +48,8 @@ pub struct Findings {
     pub verdicts: Vec<Verdict>,
     pub warnings: Warnings,
     pub settings: Vec<Settings>,
+    /// The largest displacement in any of its runs.
+    pub amplitude: f64,
     /// Waves to play, each with its case's label.
     pub movies: Vec<(String, Fields)>,
     /// The name of their reference, if they have one.
@@ -79,6 +81,7 @@ impl Findings {
             solver: outcome.plan.clone(),
             reference: outcome.reference.clone(),
         });
+        self.amplitude = self.amplitude.max(outcome.amplitude);
         outcome.warnings.iter().for_each(|warning| self.warn(warning.clone()));
         if let Some(name) = outcome.movie.as_ref().and(outcome.reference_kind.name()) {
             self.movie_reference =

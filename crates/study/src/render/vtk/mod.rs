@@ -1,7 +1,10 @@
 //! Fields in the plane as VTK's XML image data, and the collection through which ParaView plays them.
 
+mod read;
+
 use std::io::{self, Write};
 
+pub use self::read::Frame;
 use super::SIGNATURE;
 use super::escape::html;
 
