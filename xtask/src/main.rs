@@ -12,8 +12,9 @@ use std::process::{Command, ExitCode};
 const USAGE: &str = "\
 Usage: cargo xtask TASK
 
-  reproduce [FLAGS]      Run the paper's experiments at full size, and write results/
-  check [DIR] [FLAGS]    Recompute and judge every `expect` under DIR [default: experiments]
+  reproduce [FLAGS]      Recompute the paper at full size, compare it with results/, and write what does not agree
+  check [DIR] [FLAGS]    Recompute and judge every `expect` under DIR [default: experiments, and fail if
+                         results/ is stale]
   run FILE... [FLAGS]    Build nlpml, and hand over to `nlpml run`
   bench [PART...]        Measure the speed figures of docs/performance.md
   browser [REPORT...]    Try reports in headless Chromium [default: those in results/]
@@ -22,6 +23,10 @@ Usage: cargo xtask TASK
   vtk                    Read VTK files back with VTK itself, which it installs from PyPI
 
 Other FLAGS go to nlpml; see `cargo xtask run --help`. Set NLPML to use a binary that is already built.";
+
+/// The experiments whose results are committed.
+const PAPER: [&str; 3] =
+    ["experiments/example-5-1.yaml", "experiments/example-5-2.yaml", "experiments/example-5-3.yaml"];
 
 /// The exit status, or why the task could not be started.
 type Outcome = Result<u8, String>;
@@ -101,23 +106,46 @@ fn files(folder: &Path, wanted: fn(&Path) -> bool) -> Result<Vec<PathBuf>, Strin
 }
 
 fn reproduce(flags: &[OsString]) -> Outcome {
-    let examples = (1..=3).map(|number| format!("experiments/example-5-{number}.yaml"));
-    finish(nlpml().current_dir(root()).args(["run", "--fresh", "--index"]).args(examples).args(flags))
+    finish(nlpml().current_dir(root()).args(["reproduce", "--index"]).args(PAPER).args(flags))
 }
 
 fn check(arguments: &[OsString]) -> Outcome {
-    let (folder, flags) = match arguments {
+    let names_a_study = arguments.iter().any(|flag| flag.as_encoded_bytes().starts_with(b"--study"));
+    match arguments {
         [folder, flags @ ..] if !folder.as_encoded_bytes().starts_with(b"-") => {
-            (std::path::absolute(folder).map_err(|error| error.to_string())?, flags)
+            let folder = std::path::absolute(folder).map_err(|error| error.to_string())?;
+            verify(&experiments(&folder)?, flags)
         }
-        flags => (root().join("experiments"), flags),
-    };
+        flags if names_a_study => verify(&experiments(&root().join("experiments"))?, flags),
+        flags => check_everything(flags),
+    }
+}
+
+/// Judges every shipped experiment, and compares the paper with `results/`. That comparison judges the paper's
+/// expectations too, so the paper is computed once.
+fn check_everything(flags: &[OsString]) -> Outcome {
+    let mut others = experiments(&root().join("experiments"))?;
+    others.retain(|file| PAPER.iter().all(|paper| file != Path::new(paper)));
+    let verified = verify(&others, flags)?;
+    let reproduced = reproduce(&[&["--check".into()], flags].concat())?;
+    if reproduced == 1 {
+        eprintln!("If the change is meant, run `cargo xtask reproduce`, and commit results/.");
+    }
+    Ok(verified.max(reproduced))
+}
+
+/// The experiment files under `folder`.
+fn experiments(folder: &Path) -> Result<Vec<PathBuf>, String> {
     let is_experiment = |path: &Path| {
         path.extension().is_some_and(|end| end.eq_ignore_ascii_case("yaml") || end.eq_ignore_ascii_case("yml"))
     };
-    let experiments = files(&folder, is_experiment)?;
+    let experiments = files(folder, is_experiment)?;
     if experiments.is_empty() {
         return Err(format!("there are no experiments in {}", folder.display()));
     }
+    Ok(experiments)
+}
+
+fn verify(experiments: &[PathBuf], flags: &[OsString]) -> Outcome {
     finish(nlpml().current_dir(root()).arg("verify").args(experiments).args(flags))
 }

@@ -2,10 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
+use super::agreement::{self, Answer};
 use super::bar::Bar;
 use super::tally::Tally;
 use super::terminal::{print, say};
-use crate::delivery::{self, Destination, Failure, Told};
+use crate::delivery::{self, Delivery, Destination, Failure, Repair, Told};
 use crate::experiment::Experiment;
 use crate::runner::{self, Batch, Budget, Cluster, Means, Options, execute};
 use crate::studies::{Output, Warnings};
@@ -72,21 +73,45 @@ pub fn verify(request: &Request) -> Result<(), Failure> {
 /// `nlpml run`.
 pub fn run(request: &Request, destination: &Destination, cluster: Option<&dyn Cluster>) -> Result<(), Failure> {
     let experiments = load(request)?;
-    let (names, mut tally) = (folder_names(request, destination)?, Tally::default());
-    let mut audience = |told: Told| match told {
-        Told::Note(text) => say(text),
-        Told::Wrote(report) => say(&format!("wrote {}, with its tables and figures", report.display())),
-        Told::Study(experiment, name, outcome) => {
-            outcome.iter().for_each(|finished| {
-                print(&format!("{}: {name}\n{}\n", experiment.title, finished.findings.sheet.plain()))
-            });
-            tally.add(experiment, name, outcome.as_ref().map(|finished| &finished.findings).map_err(String::as_str));
-        }
-    };
+    let names = folder_names(request, destination)?;
+    let mut tally = Tally::default();
+    let mut audience = |told: Told| tell(told, &mut tally);
     let means = Means { cluster, progress: &Bar::new(), ..Means::default() };
     let unwritten = delivery::run((&experiments, &names), &request.options, destination, means, &mut audience)?;
     tally.failed.extend(unwritten);
     tally.result()
+}
+
+/// `nlpml reproduce`.
+pub fn reproduce(
+    request: &Request,
+    destination: &Destination,
+    cluster: Option<&dyn Cluster>,
+    repair: Repair,
+) -> Result<Answer, Failure> {
+    let experiments = load(request)?;
+    let names = folder_names(request, destination)?;
+    let delivery = Delivery { experiments: &experiments, names: &names, options: &request.options, destination };
+    let mut tally = Tally::default();
+    let means = Means { cluster, progress: &Bar::new(), ..Means::default() };
+    let reproduction = delivery.reproduce(repair, means, &mut |told| tell(told, &mut tally))?;
+    let answer = agreement::tell(&reproduction, &delivery.root(), repair);
+    tally.failed.extend(reproduction.unwritten);
+    tally.result().map(|()| answer)
+}
+
+/// Prints what a run has `told`, and adds a study's verdicts to the `tally`.
+fn tell(told: Told, tally: &mut Tally) {
+    match told {
+        Told::Note(text) => say(text),
+        Told::Wrote(report) => say(&format!("wrote {}, with its tables and figures", report.display())),
+        Told::Study(experiment, name, outcome) => {
+            if let Ok(finished) = outcome {
+                print(&format!("{}: {name}\n{}\n", experiment.title, finished.findings.sheet.plain()));
+            }
+            tally.add(experiment, name, outcome.as_ref().map(|finished| &finished.findings).map_err(String::as_str));
+        }
+    }
 }
 
 /// Reads every file, and reports the first fault of each.

@@ -1,5 +1,6 @@
 //! The command line.
 
+mod agreement;
 mod bar;
 mod commands;
 mod tally;
@@ -14,9 +15,10 @@ use std::process::ExitCode;
 use clap::{Args, Parser};
 use nlpml_core::Limits;
 
+use self::agreement::Answer;
 use self::commands::Request;
 use self::terminal::{note_failure, print, print_failure, say};
-use crate::delivery::{Destination, Failure};
+use crate::delivery::{Destination, Failure, Repair};
 use crate::experiment::schema;
 use crate::runner::{Cluster, Options, own_build};
 
@@ -29,28 +31,36 @@ const GIGABYTE: f64 = 1e9;
 #[command(
     name = "nlpml",
     version,
-    after_help = "Exit status: 0 success; 1 an expectation failed or a result cannot be trusted; 2 bad input or usage."
+    after_help = "Exit status: 0 success; 1 an expectation failed, a result cannot be trusted, or results differ; \
+                  2 bad input or usage."
 )]
 enum Command {
     /// Run experiments, and write their tables, figures and report
     Run {
         #[command(flatten)]
         selection: Selection,
-        /// Where results go: straight into DIR for one file, else into DIR/<file stem>/ [default: results/<file stem>/]
-        #[arg(long, value_name = "DIR")]
-        out: Option<PathBuf>,
+        #[command(flatten)]
+        writing: Writing,
         /// Recompute every case, and keep none for resuming
         #[arg(long)]
         fresh: bool,
-        /// Also write the data behind each figure as CSV
+    },
+    /// Recompute experiments, compare them with their earlier results, and write only what does not agree
+    Reproduce {
+        #[command(flatten)]
+        selection: Selection,
+        #[command(flatten)]
+        writing: Writing,
+        /// Write nothing, and exit 1 if anything would be written
         #[arg(long)]
-        figure_data: bool,
-        /// Also write a README.md above the result folders, with every table
-        #[arg(long)]
-        index: bool,
-        /// Solve the cases on the Dask cluster with this scheduler; needs the program that pip installs
-        #[arg(long, value_name = "ADDRESS")]
-        scheduler: Option<String>,
+        check: bool,
+    },
+    /// Say whether two result folders agree, within what another machine changes
+    Compare {
+        /// A result folder, or a folder of them
+        old: PathBuf,
+        /// The one to compare with it
+        new: PathBuf,
     },
     /// Validate experiments, and print the sizes and settings that a run would use
     Check(Selection),
@@ -85,6 +95,32 @@ struct Selection {
     /// The floating-point operations that one case may take
     #[arg(long, value_name = "OPERATIONS", value_parser = positive, default_value = format!("{:e}", Limits::default().work))]
     max_work: f64,
+}
+
+#[derive(Args)]
+struct Writing {
+    /// Where results go: straight into DIR for one file, else into DIR/<file stem>/ [default: results/<file stem>/]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Also write the data behind each figure as CSV
+    #[arg(long)]
+    figure_data: bool,
+    /// Also write a README.md above the result folders, with every table
+    #[arg(long)]
+    index: bool,
+    /// Solve the cases on the Dask cluster with this scheduler; needs the program that pip installs
+    #[arg(long, value_name = "ADDRESS")]
+    scheduler: Option<String>,
+}
+
+impl Writing {
+    fn cluster<'a>(&self, connect: Connect<'a>) -> Result<Option<&'a dyn Cluster>, Failure> {
+        self.scheduler.as_deref().map(connect).transpose().map_err(Failure::Input)
+    }
+
+    fn destination(self, fresh: bool, build: String) -> Destination {
+        Destination { out: self.out, fresh, figure_data: self.figure_data, index: self.index, build }
+    }
 }
 
 fn positive(text: &str) -> Result<f64, &'static str> {
@@ -122,12 +158,12 @@ pub fn program(arguments: impl IntoIterator<Item = OsString>, build: String, con
         }
         Err(help) => {
             note_failure(help.print());
-            Ok(())
+            Ok(Answer::Yes)
         }
     };
     let unprinted =
         print_failure().map(|error| Failure::Untrusted(format!("cannot write to standard output: {error}")));
-    let mut status = 0;
+    let mut status = u8::from(matches!(result, Ok(Answer::No)));
     for failure in result.err().into_iter().chain(unprinted) {
         let (own, message) = match failure {
             Failure::Untrusted(message) => (1, message),
@@ -139,20 +175,24 @@ pub fn program(arguments: impl IntoIterator<Item = OsString>, build: String, con
     status
 }
 
-fn carry_out(command: Command, build: String, connect: Connect) -> Result<(), Failure> {
+fn carry_out(command: Command, build: String, connect: Connect) -> Result<Answer, Failure> {
     match command {
-        Command::Run { selection, out, fresh, figure_data, index, scheduler } => {
-            let cluster = scheduler.as_deref().map(connect).transpose().map_err(Failure::Input)?;
-            commands::run(&selection.into(), &Destination { out, fresh, figure_data, index, build }, cluster)
+        Command::Run { selection, writing, fresh } => {
+            let cluster = writing.cluster(connect)?;
+            commands::run(&selection.into(), &writing.destination(fresh, build), cluster)?;
         }
-        Command::Check(selection) => commands::check(&selection.into()),
-        Command::Verify(selection) => commands::verify(&selection.into()),
-        Command::New { file, plane } => new(&file, if plane { PLANE_TEMPLATE } else { TEMPLATE }),
-        Command::Schema => {
-            print(&schema());
-            Ok(())
+        Command::Reproduce { selection, writing, check } => {
+            let cluster = writing.cluster(connect)?;
+            let repair = if check { Repair::Name } else { Repair::Rewrite };
+            return commands::reproduce(&selection.into(), &writing.destination(true, build), cluster, repair);
         }
+        Command::Compare { old, new } => return agreement::compare(&old, &new),
+        Command::Check(selection) => commands::check(&selection.into())?,
+        Command::Verify(selection) => commands::verify(&selection.into())?,
+        Command::New { file, plane } => new(&file, if plane { PLANE_TEMPLATE } else { TEMPLATE })?,
+        Command::Schema => print(&schema()),
     }
+    Ok(Answer::Yes)
 }
 
 fn new(file: &Path, template: &str) -> Result<(), Failure> {

@@ -1,9 +1,13 @@
 //! Running experiments into their result folders. It prints nothing, and serves the program and Python alike.
 
+mod integrity;
 mod publish;
+mod reproduce;
 
 use std::path::{Path, PathBuf};
 
+use self::publish::Unchanged;
+pub use self::reproduce::{Repair, Reproduction, Standing};
 use crate::experiment::Experiment;
 use crate::input::InputError;
 use crate::report::Finished;
@@ -48,6 +52,9 @@ pub enum Told<'a> {
 
 pub type Audience<'a> = &'a mut dyn FnMut(Told);
 
+/// The studies of one experiment by name, each with its files or with why it failed.
+type Outcomes<'a> = Vec<(&'a str, Result<Finished, String>)>;
+
 /// Runs some `experiments` into the folders with their `names`, and returns why any files could not be written.
 pub fn run(
     (experiments, names): (&[Experiment], &[String]),
@@ -56,48 +63,22 @@ pub fn run(
     means: Means,
     audience: Audience,
 ) -> Result<Vec<String>, Failure> {
-    let root = destination.out.clone().unwrap_or_else(|| "results".into());
-    let output = if destination.figure_data { Output::FigureData } else { Output::Files };
-    let batch = Batch::plan(experiments, options, output, |_| true)?;
-    let folders: Vec<PathBuf> = names.iter().map(|name| root.join(name)).collect();
-    let refuse = |error| match error {
-        StoreError::Foreign(_) | StoreError::Record(_) => {
-            Failure::Input(format!("{error}, or choose another folder with --out"))
-        }
-        _ => Failure::Input(format!("{error}; choose another folder with --out")),
-    };
-    if destination.index {
-        page::check(&root, publish::INDEX).map_err(refuse)?;
-    }
-    for (number, folder) in folders.iter().enumerate() {
-        let studies = batch.tasks.iter().filter(|task| task.experiment == number).map(|task| task.study.name.as_str());
-        Folder::open(folder).and_then(|folder| folder.check(studies)).map_err(refuse)?;
-        Cache::tidy(folder);
-    }
-    warnings_of_names(&batch).for_each(|warning| audience(Told::Note(&warning)));
-    let cache = |(folder, own): (&PathBuf, &Experiment)| {
-        Cache::new(folder, &own.setup.model, &destination.build, destination.fresh)
-    };
-    let caches: Vec<Cache> = folders.iter().zip(experiments).map(cache).collect();
+    let delivery = Delivery { experiments, names, options, destination };
+    let root = delivery.root();
+    let batch = delivery.plan()?;
+    delivery.check_folders(&batch)?;
+    let caches = delivery.caches(&root);
+    let computed = delivery.compute(&batch, Means { caches: &caches, ..means }, audience)?;
 
-    let finished = execute(&batch, options, Means { caches: &caches, ..means }, |task, findings| {
-        Finished::new(findings, &experiments[task.experiment].title, &task.study.name, destination.figure_data)
-    });
-    means.progress.ended();
-    options.limits.stop.check().map_err(|error| Failure::Untrusted(error.cause()))?;
-    let mut finished: Vec<_> = batch.tasks.iter().zip(finished).collect();
-
-    let (mut unwritten, mut listed) = (Vec::new(), Vec::new());
-    for (number, (experiment, folder)) in experiments.iter().zip(folders).enumerate() {
-        let own = finished.extract_if(.., |(task, _)| task.experiment == number);
-        let outcomes: Vec<(&str, Result<Finished, String>)> =
-            own.map(|(task, outcome)| (task.study.name.as_str(), outcome)).collect();
+    let mut unwritten = Vec::new();
+    let mut listed = Vec::new();
+    for (number, (experiment, outcomes)) in experiments.iter().zip(computed).enumerate() {
         outcomes.iter().for_each(|(name, outcome)| audience(Told::Study(experiment, name, outcome)));
-        let failures = outcomes.iter().filter_map(|(name, outcome)| Some((*name, outcome.as_ref().err()?.clone())));
-        let failures: Vec<(&str, String)> = failures.collect();
+        let failures = failures(&outcomes);
         let done = outcomes.len() - failures.len();
         if done > 0 {
-            unwritten.extend(publish::results(&folder, experiment, outcomes, audience).err());
+            let folder = root.join(&names[number]);
+            unwritten.extend(publish::results(&folder, experiment, outcomes, &Unchanged::default(), audience).err());
         }
         caches[number].prune(done == experiment.studies.len());
         listed.push((names[number].as_str(), experiment, failures));
@@ -106,6 +87,79 @@ pub fn run(
         unwritten.extend(publish::index(&root, &listed, audience).err());
     }
     Ok(unwritten.iter().map(ToString::to_string).collect())
+}
+
+/// Experiments, and the folders that their results belong in.
+pub struct Delivery<'a> {
+    pub experiments: &'a [Experiment],
+    /// Each experiment's folder, relative to the root of the results.
+    pub names: &'a [String],
+    pub options: &'a Options,
+    pub destination: &'a Destination,
+}
+
+impl<'a> Delivery<'a> {
+    /// The folder that holds all the results.
+    pub fn root(&self) -> PathBuf {
+        self.destination.out.clone().unwrap_or_else(|| "results".into())
+    }
+
+    fn plan(&self) -> Result<Batch<'a>, InputError> {
+        let output = if self.destination.figure_data { Output::FigureData } else { Output::Files };
+        Batch::plan(self.experiments, self.options, output, |_| true)
+    }
+
+    /// Refuses folders that the results of a `batch` could not be written to.
+    fn check_folders(&self, batch: &Batch) -> Result<(), Failure> {
+        let root = self.root();
+        let refuse = |error| match error {
+            StoreError::Foreign(_) | StoreError::Record(_) => {
+                Failure::Input(format!("{error}, or choose another folder with --out"))
+            }
+            _ => Failure::Input(format!("{error}; choose another folder with --out")),
+        };
+        if self.destination.index {
+            page::check(&root, publish::INDEX).map_err(refuse)?;
+        }
+        for (number, name) in self.names.iter().enumerate() {
+            let folder = &root.join(name);
+            let studies =
+                batch.tasks.iter().filter(|task| task.experiment == number).map(|task| task.study.name.as_str());
+            Folder::open(folder).and_then(|folder| folder.check(studies)).map_err(refuse)?;
+            Cache::tidy(folder);
+        }
+        Ok(())
+    }
+
+    /// A cache for each experiment, in its folder under `root`.
+    fn caches(&self, root: &Path) -> Vec<Cache> {
+        let cache = |(name, own): (&String, &Experiment)| {
+            Cache::new(&root.join(name), &own.setup.model, &self.destination.build, self.destination.fresh)
+        };
+        self.names.iter().zip(self.experiments).map(cache).collect()
+    }
+
+    /// Runs a `batch`, and returns the outcomes of each experiment.
+    fn compute(&self, batch: &Batch<'a>, means: Means, audience: Audience) -> Result<Vec<Outcomes<'a>>, Failure> {
+        warnings_of_names(batch).for_each(|warning| audience(Told::Note(&warning)));
+        let finished = execute(batch, self.options, means, |task, findings| {
+            let title = &self.experiments[task.experiment].title;
+            Finished::new(findings, title, &task.study.name, self.destination.figure_data)
+        });
+        means.progress.ended();
+        self.options.limits.stop.check().map_err(|error| Failure::Untrusted(error.cause()))?;
+
+        let mut outcomes: Vec<Outcomes> = self.experiments.iter().map(|_| Vec::new()).collect();
+        for (task, outcome) in batch.tasks.iter().zip(finished) {
+            outcomes[task.experiment].push((task.study.name.as_str(), outcome));
+        }
+        Ok(outcomes)
+    }
+}
+
+/// The studies that failed, with why.
+fn failures<'a>(outcomes: &Outcomes<'a>) -> Vec<(&'a str, String)> {
+    outcomes.iter().filter_map(|(name, outcome)| Some((*name, outcome.as_ref().err()?.clone()))).collect()
 }
 
 /// Warnings of studies whose files could not be copied to Windows.

@@ -6,6 +6,7 @@ mod index;
 mod player;
 mod section;
 
+use std::ops::Range;
 use std::path::Path;
 
 use serde_json::Value;
@@ -31,8 +32,8 @@ pub fn page(
     let (mut contents, mut sections) = (String::new(), String::new());
     for (number, study) in experiment.studies.iter().enumerate() {
         let name = html(&study.name);
-        let (start, end) = (format!("<!--study {name} starts-->\n"), format!("<!--study {name} ends-->\n"));
-        let kept = earlier.split_once(&start).and_then(|(_, rest)| rest.split_once(&end)).map(|(section, _)| section);
+        let [start, end] = markers(&study.name);
+        let kept = section_in(earlier, &study.name).map(|range| &earlier[range]);
         let outcome = outcomes.iter().find(|outcome| outcome.0 == study.name).map(|outcome| &outcome.1);
         let (state, notice, body) = match (outcome, kept) {
             (Some(Ok(finished)), _) => {
@@ -88,6 +89,25 @@ pub fn page(
         html(&experiment.text),
         env!("CARGO_PKG_VERSION"),
     )
+}
+
+/// The comments between which a page has the section of the study `name`.
+fn markers(name: &str) -> [String; 2] {
+    ["starts", "ends"].map(|word| format!("<!--study {} {word}-->\n", html(name)))
+}
+
+/// Where that section is in a `page`.
+fn section_in(page: &str, name: &str) -> Option<Range<usize>> {
+    let [start, end] = markers(name);
+    let first = page.find(&start)? + start.len();
+    Some(first..first + page[first..].find(&end)?)
+}
+
+/// Gives a `page` the section that the study `name` has in an `earlier` one.
+pub fn keep_section(page: &mut String, earlier: &str, name: &str) {
+    if let Some((new, old)) = section_in(page, name).zip(section_in(earlier, name)) {
+        page.replace_range(new, &earlier[old]);
+    }
 }
 
 /// One study as it stands in the report, but without its player, for a notebook.
