@@ -1,5 +1,6 @@
 //! End-to-end tests, through the `nlpml` binary.
 
+mod agreement;
 mod bodies;
 mod commands;
 mod features;
@@ -13,6 +14,7 @@ mod paper;
 mod plane;
 mod problems;
 mod references;
+mod reproduction;
 mod results;
 mod store;
 mod support;
