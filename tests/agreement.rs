@@ -90,7 +90,7 @@ fn noise_agrees_and_a_small_change_does_not_in_every_type_of_study() {
     copy(&folder);
     assert_new(&folder, 0, &["The results agree, in 6 studies.\nThe largest difference is 0.\n"]);
 
-    // The amplitude is 1. Each row has a change as large as any seen between machines, and a real one.
+    // The amplitude is 1. Each row has a change larger than any seen between machines, and a real one.
     type Edit = fn(&Folder, &str, &str, f64);
     let edits: [(&str, &str, Edit, f64, f64); 16] = [
         ("table.csv", "error", scale_cell, 1.00002, 1.01),
@@ -120,6 +120,8 @@ fn noise_agrees_and_a_small_change_does_not_in_every_type_of_study() {
         folder.write(&path, folder.read(&format!("out/{file}")));
     }
 
+    // One pole more or less has moved an estimate by 7e-9, which is many times the whole of this one.
+    shift_cell(&folder, "new/ends.summary.csv", "estimate", 7e-9);
     scale_cell(&folder, "new/table.csv", "solver_estimate", 1.3);
     assert_new(&folder, 0, &[]);
     edit_cell(&folder, "new/table.csv", "solver_estimate", |_| "1e-5".into());

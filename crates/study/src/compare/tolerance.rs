@@ -129,25 +129,36 @@ impl<'a> Rule<'a> {
     /// The tolerance of a number of this `size`, which is no field.
     fn tolerance(&self, size: f64, rows: Pair<Row>) -> Tolerance {
         let column_peak = || self.peaks.get(&group(rows.old)).copied().unwrap_or(0.0).max(size);
-        let of_error = |allowed: f64| Tolerance { allowed, scale: Some((size, "itself")) };
+        let of_itself = |allowed: f64| Tolerance { allowed, scale: Some((size, "itself")) };
         let error = peak(rows.both().iter().flat_map(|row| [row.size("error"), row.size("reflection")]));
         let estimates = peak(rows.both().map(|&row| estimates(row)));
-        let has_bound = self.scales.has_absolute_errors && self.scales.amplitude > 0.0;
-        let bound = if has_bound { FIELD * self.scales.amplitude } else { f64::INFINITY };
+        let bound = self.displacement_tolerance(rows.old);
         match self.quantity {
             Quantity::Key | Quantity::Input => Tolerance::share_of(INPUT, column_peak(), "its size"),
-            Quantity::Error => of_error(error_tolerance(error, estimates, bound)),
-            Quantity::OtherNorm if error > 0.0 => of_error(size / error * error_tolerance(error, estimates, bound)),
+            Quantity::Error => of_itself(error_tolerance(error, estimates, bound)),
+            Quantity::OtherNorm if error > 0.0 => of_itself(size / error * error_tolerance(error, estimates, bound)),
             // A relative error has no value where the reference is zero.
             Quantity::OtherNorm => Tolerance::share_of(FIELD, self.scales.amplitude.max(size), "the amplitude"),
-            Quantity::Reflection if estimates > 0.0 => of_error(error_tolerance(error, estimates, FIELD)),
+            Quantity::Reflection if estimates > 0.0 => of_itself(error_tolerance(error, estimates, bound)),
             // The table over time has no estimates.
             Quantity::Reflection => Tolerance::share_of(FIELD, 1.0, "the amplitude"),
             Quantity::Order => Tolerance::absolute(ORDER),
-            Quantity::Estimate => of_error((ESTIMATE * estimates).max(LEAST_ERROR_SHARE * error)),
+            // A tipped choice changes an estimate by any factor, as long as it stays within the solver's tolerance.
+            Quantity::Estimate => {
+                of_itself(peak([ESTIMATE * estimates, LEAST_ERROR_SHARE * error, bound.unwrap_or(0.0)]))
+            }
             Quantity::Cost => Tolerance::share_of(ESTIMATE, size, "itself"),
             _ => Tolerance::share_of(FIELD, column_peak(), "the column's largest"),
         }
+    }
+
+    /// How far the displacement may move, in the units of the errors of a `row`, if those units are known.
+    fn displacement_tolerance(&self, row: Row) -> Option<f64> {
+        if row.number("reflection").is_some() {
+            return Some(FIELD);
+        }
+        let is_known = self.scales.has_absolute_errors && self.scales.amplitude > 0.0;
+        is_known.then_some(FIELD * self.scales.amplitude)
     }
 }
 
@@ -158,7 +169,8 @@ fn estimates(row: Row) -> f64 {
 
 /// How far an `error` with these `estimates` may move, if the solution may move by the `bound`. Much of a large estimate
 /// is the same on every machine, such as an echo, so it alone would hide real changes.
-fn error_tolerance(error: f64, estimates: f64, bound: f64) -> f64 {
+fn error_tolerance(error: f64, estimates: f64, bound: Option<f64>) -> f64 {
+    let bound = bound.unwrap_or(f64::INFINITY);
     let cap = if estimates > UNCERTAIN * error { bound } else { bound.min(MOST_ERROR_SHARE * error) };
     estimates.min(cap).max(LEAST_ERROR_SHARE * error)
 }
