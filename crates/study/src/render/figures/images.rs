@@ -172,18 +172,19 @@ mod tests {
     }
 
     /// The picture of a field that is 1 in a square, except for a `peak` under the middle of a hole.
-    fn picture(peak: f64, ceiling: f64) -> Vec<u8> {
+    fn picture(peak: f64) -> Vec<u8> {
         let places: Vec<f64> = (-10..=10).map(f64::from).collect();
         let value = |x: f64, y: f64| if x.hypot(y) == 0.0 { peak } else { 1.0 };
         let values = places.iter().map(|&y| places.iter().map(|&x| value(x, y)).collect()).collect();
         let image = Image { title: "t = 0".into(), x: places.clone(), y: places, values, rules: Vec::new() };
-        draw(image, 4.5, ceiling)
+        draw(image, 4.5)
     }
 
-    fn draw(image: Image, radius: f64, ceiling: f64) -> Vec<u8> {
+    /// An `image` with a hole of some `radius` at the origin, in colours that end at 1.
+    fn draw(image: Image, radius: f64) -> Vec<u8> {
         frame::load_font().unwrap();
         let scenery = Scenery { domain: [[-10.0, 10.0]; 2], cracks: Vec::new(), holes: vec![([0.0; 2], radius)] };
-        let colouring = Colouring::linear("q").up_to(ceiling);
+        let colouring = Colouring::linear("q").up_to(1.0);
         let images =
             Images { axes: ["x", "y"], colouring, images: vec![image], scenery: Some(scenery), is_animated: false };
         images.draw(1, "").unwrap()
@@ -192,10 +193,10 @@ mod tests {
     #[test]
     fn a_peak_beyond_the_colours_shows_in_the_picture() {
         // The hole hides the peak, so only the colour bar can tell these apart.
-        assert!(picture(1.0, 1.0) == picture(0.5, 1.0));
-        assert!(picture(1.0, 1.0) != picture(7.0, 1.0));
-        assert!(picture(7.0, 1.0) != picture(8.0, 1.0));
-        assert!(picture(-7.0, 1.0) != picture(-8.0, 1.0));
+        assert!(picture(1.0) == picture(0.5));
+        assert!(picture(1.0) != picture(7.0));
+        assert!(picture(7.0) != picture(8.0));
+        assert!(picture(-7.0) != picture(-8.0));
     }
 
     #[test]
@@ -205,11 +206,7 @@ mod tests {
         let with_zeros_within = |radius: f64| {
             let value = |x: f64, y: f64| if x.hypot(y) < radius { 0.0 } else { 1.0 };
             let values = places.iter().map(|&y| places.iter().map(|&x| value(x, y)).collect()).collect();
-            draw(
-                Image { title: String::new(), x: places.clone(), y: places.clone(), values, rules: Vec::new() },
-                4.9,
-                1.0,
-            )
+            draw(Image { title: String::new(), x: places.clone(), y: places.clone(), values, rules: Vec::new() }, 4.9)
         };
         assert!(with_zeros_within(4.9) == with_zeros_within(0.0));
         assert!(with_zeros_within(5.2) == with_zeros_within(0.0));
