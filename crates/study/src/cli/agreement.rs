@@ -55,6 +55,7 @@ pub fn tell(reproduction: &Reproduction, root: &Path, repair: Repair) -> Answer 
     let new = with(Standing::New);
     let is_stale = !(differing.is_empty() && outdated.is_empty() && new.is_empty());
 
+    let root = root.join("");
     let root = root.display();
     let total = studies(reproduction.studies.len());
     let is_written = repair == Repair::Rewrite && reproduction.unwritten.is_empty();
