@@ -115,11 +115,98 @@ fn a_renamed_study_is_set_aside_but_not_that_of_another_experiment() {
 #[test]
 fn what_a_killed_run_left_is_cleared_away() {
     let folder = Folder::new();
-    let left = [".nlpml-a1B2c3", "figures/.nlpml-a1B2c3", ".nlpml-cache/.nlpml-a1B2c3", ".nlpml-lock"];
+    let left = [
+        ".nlpml-a1B2c3",
+        "figures/.nlpml-a1B2c3",
+        ".nlpml-cache/.nlpml-a1B2c3",
+        ".nlpml-cache/.nlpml-run-a1B2c3",
+        ".nlpml-cache/fresh-0123.0.vti",
+        ".nlpml-lock",
+    ];
     left.iter().chain(&[".nlpml-notes"]).for_each(|name| folder.write(&format!("out/{name}"), "half"));
     folder.run(SMALL, &["--fresh"]).expect(0, &[]);
     assert!(left.iter().all(|name| !folder.path("out").join(name).exists()));
     assert_eq!(folder.read("out/.nlpml-notes"), "half");
+}
+
+/// Runs on file systems that lack something, for which a library stands in that is loaded before the C library.
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod file_systems {
+    use std::process::Command;
+
+    use super::*;
+
+    /// `SYNC_ERROR` and `LOCK_ERROR` hold the error numbers to fail with. Renames and syncs are told on standard error.
+    const LIBRARY: &str = r#"
+        #include <errno.h>
+        #include <fcntl.h>
+        #include <stdio.h>
+        #include <stdlib.h>
+        #include <unistd.h>
+        static int outcome(const char *name) { return getenv(name) ? (errno = atoi(getenv(name)), -1) : 0; }
+        int flock(int file, int operation) { return outcome("LOCK_ERROR"); }
+        int fdatasync(int file) { return outcome("SYNC_ERROR"); }
+        int fsync(int file) {
+            char link[64], path[4096] = {0};
+            snprintf(link, sizeof link, "/proc/self/fd/%d", file);
+            if (readlink(link, path, sizeof path - 1) > 0) fprintf(stderr, "synced %s\n", path);
+            return outcome("SYNC_ERROR");
+        }
+        int rename(const char *from, const char *to) {
+            fprintf(stderr, "renamed %s\n", to);
+            return renameat(AT_FDCWD, from, AT_FDCWD, to);
+        }"#;
+
+    fn prepared() -> Folder {
+        let folder = Folder::new();
+        folder.write("e.yaml", SMALL);
+        folder.write("library.c", LIBRARY);
+        let mut compiler = Command::new("cc");
+        Finish::of(compiler.args(["-shared", "-fPIC", "-o", "library.so", "library.c"]).current_dir(folder.path("")))
+            .expect(0, &[]);
+        folder
+    }
+
+    fn run(folder: &Folder, errors: &[(&str, i32)]) -> Finish {
+        let mut command = folder.command(&["run", "e.yaml", "--out", "out", "--index", "--threads", "1"]);
+        command.envs(errors.iter().map(|(name, number)| (name, number.to_string())));
+        Finish::of(command.env("LD_PRELOAD", folder.path("library.so")))
+    }
+
+    #[test]
+    fn a_run_needs_neither_sync_nor_locks_but_a_failing_disk_is_reported() {
+        let folder = prepared();
+        for error in [libc::EINVAL, libc::EOPNOTSUPP, libc::ENOSYS] {
+            let errors = [("SYNC_ERROR", error), ("LOCK_ERROR", libc::ENOLCK)];
+            run(&folder, &errors).expect(0, &[]);
+            run(&folder, &errors).expect(0, &["resumed 3 of 3"]);
+            assert_eq!(folder.table("table").numbers("error").len(), 3);
+            std::fs::remove_dir_all(folder.path("out")).unwrap();
+        }
+        std::fs::create_dir(folder.path("out")).unwrap();
+        run(&folder, &[("SYNC_ERROR", libc::EIO)]).expect(1, &["cannot write"]);
+    }
+
+    #[test]
+    fn without_locks_what_may_belong_to_a_live_run_is_left() {
+        let folder = prepared();
+        let theirs = ["out/.nlpml-a1B2c3", "out/.nlpml-cache/.nlpml-run-a1B2c3", "out/.nlpml-cache/0123.0.vti"];
+        theirs.iter().for_each(|name| folder.write(name, ""));
+        run(&folder, &[("LOCK_ERROR", libc::ENOLCK)]).expect(0, &[]);
+        assert!(theirs.iter().all(|name| folder.path(name).exists()));
+    }
+
+    #[test]
+    fn every_rename_is_followed_by_a_sync_of_its_folder() {
+        let folder = prepared();
+        let told = run(&folder, &[]).expect(0, &["renamed out/run.json", "renamed out/figures/"]).stderr;
+        let lines: Vec<&str> = told.lines().collect();
+        for (number, line) in lines.iter().enumerate() {
+            let Some(file) = line.strip_prefix("renamed ") else { continue };
+            let parent = folder.path(file).parent().unwrap().canonicalize().unwrap();
+            assert!(lines[number..].contains(&format!("synced {}", parent.display()).as_str()), "{file}");
+        }
+    }
 }
 
 #[test]

@@ -6,6 +6,8 @@
 //! A case in the plane that is under way keeps its checkpoints here, until it has finished.
 //!
 //! The VTK files of a case are written here too, frame by frame. Those in the results are second links to them.
+//!
+//! Several runs may use one cache at once, so files are removed only by a run that is alone in it.
 
 use std::collections::HashSet;
 use std::fs::File;
@@ -16,10 +18,13 @@ use std::sync::Mutex;
 use crate::lock::locked;
 use crate::measure::{Case, Outcome};
 use crate::setup::Model;
-use crate::store::files::{hash, remove_temporaries, stage};
+use crate::store::Presence;
+use crate::store::files::{hash, remove_temporaries, write_whole};
 
 const FOLDER: &str = ".nlpml-cache";
 const EXTENSIONS: [&str; 3] = ["case", "vti", "state"];
+/// What the keys of a fresh run start with. Its files are of no use once it has ended.
+const FRESH: &str = "fresh-";
 
 /// What tells this program from other builds of its version: the executable's size and date.
 pub fn own_build() -> String {
@@ -37,18 +42,27 @@ pub struct Cache {
     used: Mutex<HashSet<String>>,
     /// The checkpoints that the cases under way may have.
     states: Mutex<Vec<PathBuf>>,
+    /// It is `None` if the folder cannot be written to.
+    presence: Option<Presence>,
 }
 
 impl Cache {
-    /// Removes what killed runs have left of cases under `results`. A live run may lose one case by it.
+    /// Removes what killed runs have left of cases under `results`, unless a live run uses the cache.
     pub fn tidy(results: &Path) {
-        remove_temporaries(&results.join(FOLDER));
+        let folder = results.join(FOLDER);
+        if folder.is_dir()
+            && let Ok(presence) = Presence::new(&folder)
+        {
+            presence.if_alone(|| remove_temporaries(&folder));
+        }
     }
 
     /// The cache under `results`, for a program of some `build`.
     pub fn new(results: &Path, model: &Model, build: &str, is_fresh: bool) -> Self {
+        let folder = results.join(FOLDER);
         Self {
-            folder: results.join(FOLDER),
+            presence: Presence::new(&folder).ok(),
+            folder,
             context: hash(format!("{} {build} {model:?} {is_fresh}", env!("CARGO_PKG_VERSION"))),
             is_fresh,
             used: Mutex::default(),
@@ -58,7 +72,8 @@ impl Cache {
 
     /// The path of one of a case's files, whose name has this `ending`.
     fn path(&self, case: &Case, ending: &str) -> PathBuf {
-        let key = hash(format!("{} {case:?}", self.context));
+        let prefix = if self.is_fresh { FRESH } else { "" };
+        let key = prefix.to_owned() + &hash(format!("{} {case:?}", self.context));
         locked(&self.used).insert(key.clone());
         self.folder.join(format!("{key}.{ending}"))
     }
@@ -96,27 +111,69 @@ impl Cache {
             return;
         }
         let path = self.path(case, EXTENSIONS[0]);
-        if stage(&path, |file| Ok(serde_json::to_writer(file, outcome)?)).is_ok_and(|file| file.persist(&path).is_ok())
-        {
+        if write_whole(&path, |file| Ok(serde_json::to_writer(file, outcome)?)).is_ok() {
             let _ = std::fs::write(self.folder.join(".gitignore"), "*\n");
         }
     }
 
-    /// Removes what a fresh run has put here. After any other that `is_complete`, removes the cases that it had no use for,
-    /// and any checkpoints.
+    /// Removes what fresh runs have put here. After any other run that `is_complete`, also removes the cases that it
+    /// had no use for, and any checkpoints. While another run uses the cache, all that is left to a later one.
     pub fn prune(&self, is_complete: bool) {
         let used = locked(&self.used);
-        for entry in std::fs::read_dir(&self.folder).into_iter().flatten().flatten() {
-            let name = entry.file_name().to_string_lossy().into_owned();
+        let is_spent = |name: &str| {
             let is_used = name.split('.').next().is_some_and(|key| used.contains(key));
-            let is_own = name.rsplit_once('.').is_some_and(|parts| EXTENSIONS.contains(&parts.1));
-            if is_own
-                && if self.is_fresh { is_used } else { is_complete && (!is_used || name.ends_with(EXTENSIONS[2])) }
-            {
-                let _ = std::fs::remove_file(entry.path());
+            let is_outdated = !is_used || name.ends_with(EXTENSIONS[2]);
+            name.starts_with(FRESH) || (is_complete && !self.is_fresh && is_outdated)
+        };
+        let remove_spent = || {
+            for entry in std::fs::read_dir(&self.folder).into_iter().flatten().flatten() {
+                let name = entry.file_name().to_string_lossy().into_owned();
+                let is_own = name.rsplit_once('.').is_some_and(|parts| EXTENSIONS.contains(&parts.1));
+                if is_own && is_spent(&name) {
+                    let _ = std::fs::remove_file(entry.path());
+                }
             }
+        };
+        if let Some(presence) = &self.presence {
+            presence.if_alone(remove_spent);
         }
-        // This fails unless it is empty.
-        let _ = std::fs::remove_dir(&self.folder);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::experiment::Experiment;
+    use crate::runner::{Batch, Options};
+    use crate::store::files::stage;
+    use crate::studies::Output;
+
+    #[test]
+    fn a_second_run_leaves_the_files_of_a_live_one_and_clears_them_once_that_has_gone() {
+        let text = "
+            kernel: {formula: 3/delta^3, support: delta}
+            initial: {displacement: exp(-40*x^2)}
+            domain: [-1, 1]
+            studies: {s: {type: snapshots, times: 0.1, delta: 0.1, h: 1/20, reference: none}}";
+        let experiments = [Experiment::parse("e.yaml", text).unwrap()];
+        let batch = Batch::plan(&experiments, &Options::default(), Output::Files, |_| true).unwrap();
+        let model = &experiments[0].setup.model;
+        for (is_first_fresh, is_second_fresh) in [(false, false), (true, false), (true, true)] {
+            let results = tempfile::tempdir().unwrap();
+            let second_run = || {
+                Cache::tidy(results.path());
+                Cache::new(results.path(), model, "second", is_second_fresh).prune(true);
+            };
+            let first = Cache::new(results.path(), model, "first", is_first_fresh);
+            let frame = first.frame_path(&batch.jobs[0].case, 0);
+            write_whole(&frame, |file| file.write_all(b"written")).unwrap();
+            let temporary = stage(&frame, |file| file.write_all(b"under way")).unwrap();
+
+            second_run();
+            assert!(frame.exists() && temporary.exists());
+            drop(first);
+            second_run();
+            assert!(!results.path().join(FOLDER).exists());
+        }
     }
 }

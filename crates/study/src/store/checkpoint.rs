@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, BufReader, Read, Seek, Write};
 use std::path::Path;
 
-use super::files::stage;
+use super::files::write_whole;
 
 /// Passes bytes on, and sums them.
 struct Summed<W> {
@@ -26,12 +26,11 @@ impl<W: Write> Write for Summed<W> {
 
 /// Replaces the file at `path` by what `write` writes, or leaves it as it is.
 pub fn save(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
-    let staged = stage(path, |inner| {
+    write_whole(path, |inner| {
         let mut file = Summed { inner, sum: crc32fast::Hasher::new() };
         write(&mut file)?;
         file.inner.write_all(&file.sum.finalize().to_le_bytes())
-    });
-    Ok(staged?.persist(path)?)
+    })
 }
 
 /// What was saved at `path`, if it is whole and unchanged.

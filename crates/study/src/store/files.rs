@@ -1,12 +1,13 @@
 //! Replacing files atomically, and setting aside what would be lost.
 
+use std::collections::BTreeSet;
 use std::io::{self, BufWriter, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 
 use sha2::{Digest, Sha256};
 use tempfile::{Builder, TempPath};
 
-use super::{File, Result, SIGNATURE, Spooled, cannot_write};
+use super::{File, Result, SIGNATURE, Spooled, cannot_write, disk};
 
 /// A temporary file's name is this prefix and so many letters and digits.
 const TEMPORARY: (&str, usize) = (".nlpml-", 6);
@@ -52,27 +53,39 @@ pub(super) fn is_unsigned(path: &Path) -> bool {
     path.is_file() && !text(path).contains(SIGNATURE)
 }
 
+/// What makes temporary files, with the permissions of any other new file.
+pub(super) fn builder() -> Builder<'static, 'static> {
+    let mut builder = Builder::new();
+    builder.prefix(TEMPORARY.0).rand_bytes(TEMPORARY.1);
+    #[cfg(unix)]
+    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
+    builder
+}
+
 /// Lets `write` fill a temporary file beside `path`. It is removed again if it is dropped.
 pub fn stage(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<TempPath> {
     if path.is_dir() {
         return Err(ErrorKind::IsADirectory.into());
     }
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    std::fs::create_dir_all(folder)?;
-    let mut builder = Builder::new();
-    #[cfg(unix)]
-    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-    let mut file = BufWriter::new(builder.prefix(TEMPORARY.0).rand_bytes(TEMPORARY.1).tempfile_in(folder)?);
+    let folder = disk::folder_of(path);
+    disk::create_folder(folder)?;
+    let mut file = BufWriter::new(builder().tempfile_in(folder)?);
     write(&mut file)?;
     let file = file.into_inner()?;
-    file.as_file().sync_data()?;
+    disk::sync_file(file.as_file())?;
     Ok(file.into_temp_path())
+}
+
+/// Replaces the file at `path` by what `write` writes, or leaves it as it is.
+pub fn write_whole(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    stage(path, write)?.persist(path)?;
+    disk::sync_folder(disk::folder_of(path))
 }
 
 impl Spooled {
     /// Lets `write` fill the file at `path`.
     pub fn new(path: PathBuf, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<Self> {
-        stage(&path, write).and_then(|file| Ok(file.persist(&path)?)).map_err(cannot_write(&path))?;
+        write_whole(&path, write).map_err(cannot_write(&path))?;
         Ok(Self { hash: hash_of(&path).unwrap_or_default(), path })
     }
 
@@ -91,7 +104,7 @@ impl Spooled {
     }
 }
 
-/// Removes the temporary files that killed runs have left in `folder`.
+/// Removes the temporary files that killed runs have left in `folder`. No other run may be writing there.
 pub fn remove_temporaries(folder: &Path) {
     for entry in std::fs::read_dir(folder).into_iter().flatten().flatten() {
         let is_random = |rest: &str| rest.len() == TEMPORARY.1 && rest.chars().all(|c| c.is_ascii_alphanumeric());
@@ -122,10 +135,12 @@ pub(super) fn replace(
     let kept = (!keep.is_empty()).then(|| set_aside(folder, keep)).transpose();
     let kept = kept.map_err(cannot_write(&folder.join(KEPT)))?;
     gone.iter().for_each(|name| drop(std::fs::remove_file(folder.join(name))));
+    let changed: BTreeSet<PathBuf> = staged.iter().map(|(_, path)| disk::folder_of(path).to_owned()).collect();
     for (temporary, path) in staged {
         // Renaming a link onto another of the same file leaves both, so the temporary one is dropped afterwards.
         std::fs::rename(&temporary, &path).map_err(cannot_write(&path))?;
     }
+    changed.iter().try_for_each(|folder| disk::sync_folder(folder).map_err(cannot_write(folder)))?;
     Ok(kept)
 }
 
@@ -134,9 +149,10 @@ fn set_aside(folder: &Path, names: Vec<String>) -> io::Result<Kept> {
     let place = places.find(|place| place.symlink_metadata().is_err()).unwrap_or_default();
     for name in &names {
         let (from, to) = (folder.join(name), place.join(name));
-        std::fs::create_dir_all(to.parent().unwrap_or(&place))?;
+        disk::create_folder(disk::folder_of(&to))?;
         // A second link leaves the file in its place until the new one replaces it.
         std::fs::hard_link(&from, &to).or_else(|_| std::fs::rename(&from, &to))?;
+        disk::sync_folder(disk::folder_of(&to))?;
     }
     Ok(Kept { folder: place, names })
 }

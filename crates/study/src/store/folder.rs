@@ -66,10 +66,13 @@ pub struct Folder {
 impl Folder {
     /// Waits for other runs to finish writing to `path`, and clears up after those that were killed.
     pub fn open(path: &Path) -> Result<Self> {
-        let (_lock, mut record) = (Lock::new(path)?, Record::read(path)?);
-        [path, &path.join(FIGURES)].into_iter().for_each(files::remove_temporaries);
+        let lock = Lock::new(path)?;
+        let mut record = Record::read(path)?;
+        if lock.is_exclusive() {
+            [path, &path.join(FIGURES)].into_iter().for_each(files::remove_temporaries);
+        }
         let is_intact = record.written.remove(RECORD).is_some_and(|written| written == hash(record.text()));
-        Ok(Self { path: path.to_owned(), record, is_intact, outdated: Vec::new(), retired: Vec::new(), _lock })
+        Ok(Self { path: path.to_owned(), record, is_intact, outdated: Vec::new(), retired: Vec::new(), _lock: lock })
     }
 
     /// Refuses a table or a report of someone else's where those of the `studies` would go.

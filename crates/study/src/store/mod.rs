@@ -1,10 +1,12 @@
 //! Result folders. Bytes and record entries go in, and nothing that nlpml did not write is lost.
 
 pub mod checkpoint;
+mod disk;
 pub mod files;
 mod folder;
 mod lock;
 pub mod page;
+mod presence;
 
 use std::io;
 use std::path::{Path, PathBuf};
@@ -12,6 +14,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 pub use self::folder::{Folder, REPORT, Record};
+pub use self::presence::Presence;
 use crate::input::FORMAT_VERSION;
 pub use crate::render::SIGNATURE;
 

@@ -20,8 +20,10 @@ pub fn check(folder: &Path, name: &str) -> Result<()> {
 
 /// Replaces the page `name` with what `revise` makes of it, and keeps it if it was edited.
 pub fn write(folder: &Path, name: &str, revise: impl FnOnce(&str) -> String) -> Result<Option<Kept>> {
-    let _lock = Lock::new(folder)?;
-    files::remove_temporaries(folder);
+    let lock = Lock::new(folder)?;
+    if lock.is_exclusive() {
+        files::remove_temporaries(folder);
+    }
     let earlier = files::text(&folder.join(name));
     let is_intact = earlier.rsplit_once(SEAL).is_some_and(|(text, _)| sealed(text) == earlier);
     let keep = if is_intact { Vec::new() } else { vec![name.to_owned()] };
