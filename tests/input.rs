@@ -56,7 +56,8 @@ fn an_error_gives_the_file_the_line_the_key_and_the_cause() {
         ("1.5", "1,5", &["e.yaml:11: studies.table.time", "comma"]),
         ("[0.5]", "[0,5]", &["e.yaml:12: studies.table.delta[0]", "decimal comma"]),
         ("[0.5]", "[1,5, 2,5]", &["e.yaml:12", "decimal comma"]),
-        ("[0.5]", "[]", &["e.yaml:12: studies.table.delta", "empty"]),
+        ("[0.5]", "[]", &["studies.table", "`delta` is missing"]),
+        ("[2^-4, 2^-5, 2^-6]", "[]", &["e.yaml:13: studies.table.h", "empty"]),
         ("[0.5]", "[0.5, 1/2]", &["e.yaml:12: studies.table.delta[1]", "twice"]),
         ("1.5", ".inf", &["e.yaml:11", "finite"]),
         ("1.5", "0/0", &["e.yaml:11", "finite"]),
@@ -80,6 +81,48 @@ fn an_error_gives_the_file_the_line_the_key_and_the_cause() {
         assert!(!folder.path("out").exists());
     }
     folder.run([b"title: caf\xe9\n", &SMALL.as_bytes()[13..]].concat(), &[]).expect(2, &["e.yaml:1: title", "UTF-8"]);
+}
+
+#[test]
+fn an_optional_key_that_is_null_or_empty_counts_as_left_out() {
+    let problem = "kernel: {formula: 3/delta^3, support: delta, coefficients: @}
+initial: {displacement: exp(-40*x^2), velocity: @}
+domain: [-1, 1]
+format: @
+constants: @
+tables: @
+model: @
+density: @
+source: @
+loads: @
+cracks: @
+holes: @
+ends: @
+boundary: {type: absorbing, thickness: @, profile: @}
+scheme: @
+studies:
+  table: {type: h-convergence, time: 0.2, delta: 0.2, h: [1/20, 1/40], reference: @, published: @, expect: null}
+title: null
+description: ~
+";
+    let bare = "kernel: {formula: 3/delta^3, support: delta}
+initial: {displacement: exp(-40*x^2)}
+domain: [-1, 1]
+boundary: {type: absorbing}
+studies:
+  table: {type: h-convergence, time: 0.2, delta: 0.2, h: [1/20, 1/40]}
+";
+    let results_of = |experiment: &str| {
+        let folder = Folder::new();
+        folder.run(experiment, &[]).expect(0, &[]);
+        let record: serde_json::Value = serde_json::from_str(&folder.read("out/run.json")).unwrap();
+        (folder.read("out/table.csv"), record["studies"].clone())
+    };
+    let expected = results_of(bare);
+    for blank in ["", "null", "[]", "{}"] {
+        assert_eq!(results_of(&problem.replace('@', blank)), expected, "`{blank}`");
+    }
+    Folder::new().run(format!("{bare}craks: []"), &[]).expect(2, &["did you mean `cracks`"]);
 }
 
 #[test]

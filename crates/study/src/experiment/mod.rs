@@ -76,7 +76,7 @@ impl Experiment {
             entries.push(("studies".into(), Node { place: tree.place.clone(), content: Content::Map(Vec::new()) }));
         }
         // A newer format may have keys that this one lacks, so its version is the fault to report.
-        if let Some(version) = tree.get("format").map(Text::deserialize).transpose()?
+        if let Some(version) = tree.get("format").filter(|node| !node.is_blank()).map(Text::deserialize).transpose()?
             && reader.number(&version)? != f64::from(FORMAT_VERSION)
         {
             let message = format!("this nlpml reads format {FORMAT_VERSION}; a later format needs a newer nlpml");

@@ -34,7 +34,7 @@ fn convert(node: &Node, values: &HashMap<Place, f64>) -> Value {
         Content::Scalar(text) => values.get(&node.place).map_or_else(|| json!(text), |value| json!(value)),
         Content::List(items) => items.iter().map(|item| convert(item, values)).collect(),
         Content::Map(entries) => {
-            let kept = entries.iter().filter(|entry| !node.ignores(&entry.0));
+            let kept = entries.iter().filter(|entry| !node.ignores(&entry.0) && !entry.1.is_blank());
             kept.map(|(key, value)| (key.clone(), convert(value, values))).collect()
         }
     }

@@ -1,7 +1,7 @@
 //! Serde on the tree, so that every error and every value keeps its place.
 //!
 //! An enum is a word in either case, or a map whose `type` key names the variant. Where a list is wanted,
-//! one value stands for a list of one.
+//! one value stands for a list of one. An optional key whose value is [blank](Node::is_blank) counts as left out.
 
 use serde::de::value::{SeqDeserializer, StrDeserializer};
 use serde::de::{self, DeserializeSeed, Deserializer, IntoDeserializer, Visitor};
@@ -30,7 +30,7 @@ impl Node {
     fn entries(&self, wanted: &str) -> Result<&[(String, Node)], Fault> {
         match &self.content {
             Content::Map(entries) => Ok(entries),
-            Content::Empty => Ok(&[]),
+            _ if self.is_blank() => Ok(&[]),
             _ => Err(self.mismatch(wanted)),
         }
     }
@@ -68,7 +68,7 @@ impl<'de> Deserializer<'de> for &'de Node {
     }
 
     fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
-        visitor.visit_some(self)
+        if self.is_blank() { visitor.visit_none() } else { visitor.visit_some(self) }
     }
 
     /// A [`Placed`](super::leaves::Placed) value is given its place as a key, then its content.

@@ -1,7 +1,7 @@
 //! The JSON Schema of an experiment file. It is derived from the format's types, and then widened
 //! to the other ways in which the reader takes a value.
 
-use serde_json::{Value, json};
+use serde_json::{Map, Value, json};
 
 use super::deserializer::{FALSE_WORDS, TRUE_WORDS};
 
@@ -10,6 +10,7 @@ pub fn schema<File: schemars::JsonSchema>() -> String {
     let generator = schemars::generate::SchemaSettings::draft07().into_generator();
     let mut schema = generator.into_root_schema_for::<File>().to_value();
     widen(&mut schema);
+    schema["definitions"]["Blank"] = json!({"description": "The key counts as left out.", "enum": [null, [], {}]});
     format!("{schema:#}\n")
 }
 
@@ -31,6 +32,26 @@ fn other_form(variant: &Value) -> Option<Value> {
     }
 }
 
+/// Lets each optional key of an `object` be blank.
+fn allow_blanks(object: &mut Map<String, Value>) {
+    let required = object.get("required").and_then(Value::as_array).cloned().unwrap_or_default();
+    let Some(Value::Object(properties)) = object.get_mut("properties") else { return };
+    for (_, property) in properties.iter_mut().filter(|(key, _)| !required.contains(&json!(key))) {
+        let Value::Object(keys) = property else { continue };
+        let description = keys.shift_remove("description");
+        let mut forms = match keys.get("anyOf") {
+            Some(Value::Array(forms)) if keys.len() == 1 => forms.clone(),
+            _ => vec![json!(keys)],
+        };
+        forms.retain(|form| *form != json!({"type": "null"}));
+        forms.push(json!({"$ref": "#/definitions/Blank"}));
+        *property = json!({"anyOf": forms});
+        if let Some(description) = description {
+            property["description"] = description;
+        }
+    }
+}
+
 fn widen(schema: &mut Value) {
     let Value::Object(keys) = schema else { return };
     if let Some(Value::Array(variants)) = keys.get_mut("oneOf") {
@@ -43,6 +64,7 @@ fn widen(schema: &mut Value) {
             (_, value) => widen(value),
         }
     }
+    allow_blanks(keys);
 
     // The exact words stay beside the patterns, since editors complete from them.
     if let Some(word) = keys.shift_remove("const") {

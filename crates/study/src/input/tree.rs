@@ -25,10 +25,14 @@ impl Place {
         Self(self.0.iter().cloned().chain([(index, key.map(Arc::from))]).collect())
     }
 
+    /// The keys along the way.
+    fn keys(&self) -> Vec<&str> {
+        self.0.iter().filter_map(|step| step.1.as_deref()).filter(|key| *key != MERGE).collect()
+    }
+
     /// Whether the value here is free text, which stays as it was typed even if it looks like a number.
     fn holds_free_text(&self) -> bool {
-        let keys: Vec<&str> = self.0.iter().filter_map(|step| step.1.as_deref()).filter(|key| *key != MERGE).collect();
-        matches!(keys[..], ["title" | "description"] | ["studies", _, "published", "source"])
+        matches!(self.keys()[..], ["title" | "description"] | ["studies", _, "published", "source"])
     }
 }
 
@@ -69,6 +73,17 @@ impl Node {
     /// Whether this map's `key` is left unread. Top-level keys that start with `x-` hold anchors.
     pub fn ignores(&self, key: &str) -> bool {
         self.place.0.is_empty() && key.starts_with("x-")
+    }
+
+    /// Whether it is null, `[]` or `{}`, for which an optional key counts as left out. An `expect: {}` is not blank,
+    /// since it still asks for its study to be judged.
+    pub fn is_blank(&self) -> bool {
+        match &self.content {
+            Content::Empty => true,
+            Content::Scalar(_) => false,
+            Content::List(items) => items.is_empty(),
+            Content::Map(entries) => entries.is_empty() && !matches!(self.place.keys()[..], ["studies", _, "expect"]),
+        }
     }
 
     /// Parses the one document in `text`.
@@ -155,7 +170,7 @@ impl<'de> DeserializeSeed<'de> for Seed<'_> {
 
     fn deserialize<D: de::Deserializer<'de>>(self, deserializer: D) -> Result<Node, D::Error> {
         if self.place.holds_free_text() {
-            deserializer.deserialize_str(self)
+            deserializer.deserialize_option(self)
         } else {
             deserializer.deserialize_any(self)
         }
@@ -189,6 +204,11 @@ impl<'de> Visitor<'de> for Seed<'_> {
 
     fn visit_none<E: de::Error>(self) -> Result<Node, E> {
         self.node(Content::Empty)
+    }
+
+    /// Only free text is asked for as an option, to tell it from null.
+    fn visit_some<D: de::Deserializer<'de>>(self, deserializer: D) -> Result<Node, D::Error> {
+        deserializer.deserialize_str(self)
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut access: A) -> Result<Node, A::Error> {
