@@ -64,7 +64,15 @@ def run(
         _spread.check(executor)
     folder = None if out is None else (os.fsdecode(out), build(), bool(fresh))
     work = _engine.run(asked, names, folder, executor is not None)
-    found = finish(work, lambda _, parcels: _spread.spread(executor, parcels, work))
+
+    def serve(kind: str, value: Any) -> None:
+        if kind == "warning":
+            # The caller's line lies beyond `finish` and `run`.
+            warnings.warn(value, ResultWarning, stacklevel=4)
+        else:
+            _spread.spread(executor, value, work)
+
+    found = finish(work, serve)
     results = Results([study_result(study) for study in found["studies"]])
     if found["unwritten"]:
         raise RunError("; ".join(found["unwritten"]))
@@ -125,7 +133,9 @@ def stiffness(
     from scipy.sparse import csr_array
 
     found = _operator(experiment, delta, h, max_memory)
-    columns, starts = (found[key].view(np.intp) for key in ("columns", "starts"))
+    # Some releases of SciPy's sparse solvers take only 32-bit indices.
+    fits = max(len(found["values"]), len(found["starts"])) <= np.iinfo(np.int32).max
+    columns, starts = (found[key].astype(np.int32 if fits else np.int64) for key in ("columns", "starts"))
     return csr_array((found["values"], columns, starts), shape=(len(starts) - 1, len(starts) - 1))
 
 

@@ -21,6 +21,9 @@ def main() -> int:
     clients: list[Any] = []
 
     def serve(kind: str, value: Any) -> None:
+        if kind == "warning":
+            print(f"warning: {value}", file=sys.stderr)
+            return
         if kind == "parcels":
             _spread.spread(clients[0], value, work)
             return

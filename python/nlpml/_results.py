@@ -153,8 +153,8 @@ def study_result(found: dict[str, Any]) -> StudyResult:
     """A study as the engine hands it over."""
     return StudyResult(
         name=found["name"],
-        table=_table(*found["table"] or (b"", [])),
-        summary=found["summary"] and _table(*found["summary"]),
+        table=_table(found["table"] or []),
+        summary=found["summary"] and _table(found["summary"]),
         text=found["text"],
         verdicts=[Verdict(*verdict) for verdict in found["verdicts"]],
         warnings=found["warnings"],
@@ -164,13 +164,22 @@ def study_result(found: dict[str, Any]) -> StudyResult:
     )
 
 
-def _table(csv: bytes, columns: list[tuple[str, str]]) -> pl.DataFrame:
+def _table(columns: list[tuple[str, str, Any]]) -> pl.DataFrame:
+    """A data frame from each column's name, type and cells.
+
+    Nothing here may use polars' thread pool, which does not survive a fork.
+    """
     # The program and the workers do without polars, which takes a while to import.
     import polars as pl
 
-    kinds = {"f": pl.Float64(), "i": pl.Int64(), "u": pl.Int64(), "b": pl.Boolean()}
-    schema = {name: kinds.get(kind[0], pl.String()) for name, kind in columns}
-    return pl.read_csv(csv, schema=schema) if schema else pl.DataFrame()
+    def series(name: str, kind: str, cells: Any) -> pl.Series:
+        if kind != "Float64":
+            return pl.Series(name, cells, getattr(pl, kind))
+        values, is_missing = cells
+        column = pl.Series(name, values)
+        return column.scatter(np.flatnonzero(is_missing), None) if is_missing.any() else column
+
+    return pl.DataFrame([series(*column) for column in columns])
 
 
 def solution(found: dict[str, Any], times: list[float]) -> Solution:

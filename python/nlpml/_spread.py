@@ -3,108 +3,148 @@
 from __future__ import annotations
 
 import concurrent.futures
-import os
+import math
 import queue
-import socket
 import sys
 import uuid
-from typing import TYPE_CHECKING, Any, TypeAlias
+from collections import deque
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
-from nlpml import _engine
+from nlpml import _engine, _worker
 from nlpml._errors import InputError, WorkerError
-from nlpml._work import PATIENCE, build, finish
+from nlpml._work import PATIENCE, build
 
 if TYPE_CHECKING:
     from distributed import Client
 
 Executor: TypeAlias = "concurrent.futures.Executor | Client"
 
-REMEDY = "install the client's wheel on every worker"
+
+class Parcel(NamedTuple):
+    """Some cases, as the engine has packed them."""
+
+    data: bytes
+    memory_share: float
+    """The share of this process's free memory that their answer takes."""
 
 
-def is_dask(executor: object) -> bool:
-    """Whether it is a Dask client. Dask is not imported for the question."""
-    return "distributed" in sys.modules and isinstance(executor, sys.modules["distributed"].Client)
-
-
-def check(executor: object) -> None:
+def check(executor: Any) -> None:
     """Refuses what is no executor, and a Dask cluster with a worker of another build."""
-    if is_dask(executor):
-        _check_workers(executor)
+    if _is_dask(executor, "Client"):
+        if executor.asynchronous or executor.status != "running":
+            raise InputError(f"the Dask client must be running and not asynchronous, and it is {executor.status}")
+        _worker.check_cluster(executor)
     elif not isinstance(executor, concurrent.futures.Executor):
         kind = type(executor).__name__
         raise InputError(f"executor must be a dask.distributed.Client or a concurrent.futures.Executor, not {kind}")
 
 
-def _check_workers(client: Any) -> None:
-    # A local function travels whole, so it runs on a worker that lacks nlpml too.
-    def describe(dask_worker: Any) -> tuple[str, str]:
-        try:
-            from nlpml._work import build
-        except ImportError as error:
-            return str(dask_worker.name), f"no nlpml that it can use ({error})"
-        return str(dask_worker.name), f"nlpml {build()}"
-
-    if client.asynchronous or client.status != "running":
-        raise InputError(f"the Dask client must be running and not asynchronous, and it is {client.status}")
-    own = f"nlpml {build()}"
-    # A worker that is lost just now gives no answer, and each parcel asks again anyway.
-    found = sorted(client.run(describe, on_error="ignore").items())
-    others = [f"the worker {name} at {address} has {theirs}" for address, (name, theirs) in found if theirs != own]
-    if others:
-        raise WorkerError(f"{'; '.join(others)}, and the client has {own}; {REMEDY}")
-
-
-def perform(parcel: bytes, expected: str) -> bytes:
-    """On a worker: solves the cases of a parcel, which a client of the `expected` build has packed."""
-    if build() != expected:
-        raise WorkerError(f"the worker {_own_name()} has nlpml {build()}, and the client has {expected}; {REMEDY}")
-    answer: bytes = finish(_engine.perform(parcel))
-    return answer
-
-
-def _own_name() -> str:
-    try:
-        worker = sys.modules["distributed"].get_worker()
-    except (KeyError, ValueError):
-        return f"with process {os.getpid()} on {socket.gethostname()}"
-    return f"{worker.name} at {worker.address}"
-
-
-def spread(executor: Any, parcels: list[bytes], work: _engine.Work) -> None:
+def spread(executor: Any, parcels: list[tuple[bytes, float]], work: _engine.Work) -> None:
     """Has each parcel performed, the first ones first, and gives the engine each answer as it arrives."""
-    ended: queue.SimpleQueue[int] = queue.SimpleQueue()
-    futures: dict[int, Any] = {}
-    sweep = uuid.uuid4().hex
+    sweep = _Sweep(executor, [Parcel(*parcel) for parcel in parcels], work)
     try:
-        for number, parcel in enumerate(parcels):
-            # Dask orders tasks by their priority, and would share the result of a key that it has seen before.
-            order = {"key": f"nlpml-{sweep}{number:x}", "priority": -number} if is_dask(executor) else {}
-            try:
-                futures[number] = executor.submit(perform, parcel, build(), **order)
-            except RuntimeError as error:
-                raise InputError(f"the executor takes no tasks: {error}") from error
-            futures[number].add_done_callback(lambda _, number=number: ended.put(number))
-        while futures:
-            try:
-                number = ended.get(timeout=PATIENCE)
-            except queue.Empty:
-                if not is_dask(executor) or executor.status != "closed":
-                    continue
-                number = next(iter(futures))
-            if number in futures:
-                _hand_over(futures.pop(number), number, work)
+        sweep.perform(range(len(parcels)))
+        # Dask blames a worker's death on every task that it had given to it. Alone, only the guilty ones fail again.
+        for number in sorted(sweep.suspects):
+            sweep.perform([number])
     finally:
-        for future in futures.values():
+        for future in sweep.futures.values():
             future.cancel()
 
 
-def _hand_over(future: Any, number: int, work: _engine.Work) -> None:
-    try:
-        work.deliver(number, future.result())
-    except WorkerError:
-        raise
-    except concurrent.futures.CancelledError:
-        work.fail(number, "no worker finished this case, since it was cancelled or its executor was closed")
-    except Exception as error:  # noqa: BLE001 (each executor has its own errors for a task that is lost)
-        work.fail(number, f"no worker finished this case: {type(error).__name__}: {error}")
+def _is_dask(value: object, kind: str, module: str = "distributed") -> bool:
+    """Whether it is of the class `kind` from a `module` of Dask, which is not imported for the question."""
+    return module in sys.modules and isinstance(value, getattr(sys.modules[module], kind))
+
+
+class _Sweep:
+    """The parcels of one run, on their way through an executor."""
+
+    def __init__(self, executor: Any, parcels: list[Parcel], work: _engine.Work) -> None:
+        self.executor = executor
+        self.parcels = parcels
+        self.work = work
+        self.is_client = _is_dask(executor, "Client")
+        self.is_on_dask = self.is_client or _is_dask(executor, "ClientExecutor", "distributed.cfexecutor")
+        self.has_begun = False
+        # The tasks that are under way, by the numbers of their parcels, and the numbers of those that have ended.
+        self.futures: dict[int, Any] = {}
+        self.ended: queue.SimpleQueue[int] = queue.SimpleQueue()
+        # The parcels that Dask has blamed for the deaths of workers, while others were under way too.
+        self.suspects: list[int] = []
+
+    def perform(self, numbers: Iterable[int]) -> None:
+        """Has the parcels with these `numbers` performed side by side."""
+        waiting = deque(numbers)
+        is_alone = len(waiting) == 1
+        while waiting or self.futures:
+            if waiting and self._has_room_for(self.parcels[waiting[0]]):
+                self._submit(waiting.popleft())
+            else:
+                self._collect(self._next_ended(), is_alone)
+
+    def _has_room_for(self, parcel: Parcel) -> bool:
+        # A Dask client can cancel any task that waits, and leaves each answer on its worker until it is asked for.
+        if self.is_client or not self.futures:
+            return True
+        # A process pool cannot cancel the tasks in its queue, and would start them after Ctrl-C.
+        if len(self.futures) >= (getattr(self.executor, "_max_workers", None) or math.inf):
+            return False
+        # Any executor but a client fetches answers by itself, so all those that are under way must fit at once.
+        if parcel.memory_share == 0:
+            return True
+        return parcel.memory_share + sum(self.parcels[number].memory_share for number in self.futures) <= 1
+
+    def _submit(self, number: int) -> None:
+        task = _worker.portable_perform() if self.is_on_dask else _worker.perform
+        # Dask orders tasks by their priority, and would share the result of a key that it has seen before.
+        order = {"key": f"nlpml-{uuid.uuid4().hex}", "priority": -number} if self.is_on_dask else {}
+        try:
+            self.futures[number] = self.executor.submit(task, self.parcels[number].data, build(), **order)
+        except Exception as error:
+            if not self.has_begun:
+                raise InputError(f"the executor takes no tasks: {error}") from error
+            self._fail(number, error)
+            return
+        self.has_begun = True
+        ended = self.ended
+        self.futures[number].add_done_callback(lambda _: ended.put(number))
+
+    def _next_ended(self) -> int:
+        while True:
+            try:
+                number = self.ended.get(timeout=PATIENCE)
+            except queue.Empty:
+                if self.is_client and self.executor.status == "closed":
+                    return min(self.futures)
+                continue
+            if number in self.futures:
+                return number
+
+    def _collect(self, number: int, is_alone: bool) -> None:
+        try:
+            self.work.deliver(number, self.futures.pop(number).result())
+        except WorkerError:
+            raise
+        except ImportError as error:
+            raise _worker.refusal(str(error), build()) from None
+        except Exception as error:  # noqa: BLE001 (each executor has its own errors for a task that is lost)
+            if _is_dask(error, "KilledWorker") and not is_alone:
+                self.suspects.append(number)
+            else:
+                self._fail(number, error)
+        else:
+            self._wait_for_engine()
+
+    def _fail(self, number: int, error: Exception) -> None:
+        if isinstance(error, concurrent.futures.CancelledError):
+            self.work.fail(number, "no worker finished this case, since it was cancelled or its executor was closed")
+        else:
+            self.work.fail(number, f"no worker finished this case: {type(error).__name__}: {error}")
+        self._wait_for_engine()
+
+    def _wait_for_engine(self) -> None:
+        """Waits until it has taken in the last reply, so that answers do not pile up in memory."""
+        while self.work.wait(PATIENCE) is None:
+            pass

@@ -14,18 +14,21 @@ from nlpml._errors import InputError, RunError
 PATIENCE = 0.05
 # After that it waits this long for the engine to end. One that takes longer still ends by itself, and writes nothing.
 GRACE = 0.5
+# The kinds of event with which the engine ends.
+LAST_EVENTS = ("done", "refused", "failed")
 
 
 def finish(work: _engine.Work, serve: Callable[[str, Any], None] | None = None) -> Any:
     """Waits for the result of some work, and lets `serve` answer what the engine asks for meanwhile."""
     try:
-        while (event := work.wait(PATIENCE)) is None or event[0] in ("connect", "parcels"):
+        while (event := work.wait(PATIENCE)) is None or event[0] not in LAST_EVENTS:
             if event is not None and serve is not None:
                 serve(*event)
     except BaseException:
         work.stop()
         with contextlib.suppress(RuntimeError):
-            work.wait(GRACE)
+            while (event := work.wait(GRACE)) is not None and event[0] not in LAST_EVENTS:
+                pass
         raise
     kind, value = event
     if kind == "done":

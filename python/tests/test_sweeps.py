@@ -3,23 +3,29 @@
 import json
 import multiprocessing
 import os
+import re
 import signal
 import subprocess
+import sys
 import time
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
 
+import dask
 import pytest
 from conftest import PROGRAM, files, program
-from distributed import Client, LocalCluster
+from distributed import Client, Event, LocalCluster, WorkerPlugin
 
 import nlpml
+
+LOOPBACK = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
+TRACE = {"type": "receivers", "at": 0, "times": [0.5], "delta": 0.1, "reference": "none"}
+FRAMES = {"type": "snapshots", "delta": 0.15, "h": 0.05, "reference": "none"}
 
 
 @pytest.fixture
 def client(tmp_path_factory):
-    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster, Client(cluster) as client:
+    with LocalCluster(n_workers=2, threads_per_worker=1, **LOOPBACK) as cluster, Client(cluster) as client:
         # Workers must not find the client's tables.
         client.run(os.chdir, tmp_path_factory.mktemp("elsewhere"))
         yield client
@@ -86,8 +92,7 @@ def test_a_task_that_is_lost_fails_its_study_and_no_other(bar):
         def submit(self, *arguments):
             return super().submit(*arguments) if self.submitted else super().submit(divmod, 1, 0)
 
-    study = {"type": "receivers", "at": 0, "times": [0.5], "delta": 0.1, "reference": "none"}
-    bar["studies"] = {"short": study | {"h": 0.05}, "long": study | {"h": 0.001}}
+    bar["studies"] = {"short": TRACE | {"h": 0.05}, "long": TRACE | {"h": 0.001}}
     with Losing(1) as executor, pytest.warns(nlpml.UntrustedWarning, match="no worker finished"):
         results = nlpml.run(bar, executor=executor)
     assert results["short"].passed and not results["long"].passed and results["long"].table.is_empty()
@@ -101,6 +106,131 @@ def test_a_worker_is_killed_in_mid_sweep(sweep, client):
         os.kill(victim[1], signal.SIGKILL)
         assert cached("out") < cached("local") and running.result().passed
     assert files("out") == files("local")
+
+
+@pytest.mark.filterwarnings("ignore::nlpml.UntrustedWarning")
+def test_a_case_that_kills_its_workers_fails_no_other_study(bar):
+    class Deadly(WorkerPlugin):
+        """Ends a worker that is given the study `guilty`, whose name is then twice in the parcel."""
+
+        def setup(self, worker):
+            from nlpml import _worker
+
+            perform = _worker.perform
+            _worker.perform = lambda parcel, build: (
+                os._exit(1) if parcel.count(b"guilty") > 1 else perform(parcel, build)
+            )
+
+    bar["studies"] = {"guilty": TRACE | {"h": 0.001}, "innocent": TRACE | {"h": 0.05}}
+    with (
+        dask.config.set({"distributed.scheduler.allowed-failures": 0}),
+        LocalCluster(n_workers=1, threads_per_worker=1, **LOOPBACK) as cluster,
+        Client(cluster) as client,
+    ):
+        client.register_plugin(Deadly())
+        # The worker is held until it has both tasks.
+        gate = Event()
+        held = client.submit(Event.wait, gate, priority=1)
+        with ThreadPoolExecutor(1) as caller:
+            running = caller.submit(nlpml.run, bar, executor=client)
+            wait_until(lambda: sum(map(len, client.processing().values())) == 3)
+            gate.set()
+            results = running.result()
+        del held
+    assert results["innocent"].passed and "KilledWorker" in results["guilty"].failure
+
+
+def test_a_late_worker_without_the_package_is_refused_by_name(bar):
+    bar["studies"] = {"t": TRACE | {"h": 0.05}}
+    worker = "import sys; sys.modules['nlpml'] = None; from distributed.cli.dask_worker import main; main()"
+    flags = ["--name", "bare", "--host", "127.0.0.1", "--no-nanny", "--no-dashboard", "--nthreads", "1"]
+    with ThreadPoolExecutor(1) as caller, LocalCluster(n_workers=0, **LOOPBACK) as cluster, Client(cluster) as client:
+        running = caller.submit(nlpml.run, bar, executor=client)
+        wait_until(lambda: cluster.scheduler.tasks)
+        with subprocess.Popen([sys.executable, "-c", worker, cluster.scheduler_address, *flags]) as late:
+            try:
+                with pytest.raises(nlpml.WorkerError, match="the worker bare at .* has no nlpml"):
+                    running.result(timeout=120)
+            finally:
+                late.kill()
+
+
+@pytest.mark.filterwarnings("ignore::nlpml.UntrustedWarning")
+def test_vtk_files_travel_only_as_far_as_the_memory_allows(plate):
+    events = []
+
+    class Lost(Future):
+        def result(self):
+            events.append("collected")
+            return super().result()
+
+    class Idle(Executor):
+        def submit(self, *_):
+            events.append("submitted")
+            future = Lost()
+            future.cancel()
+            return future
+
+    # Each of the two cases would write 300 MB, and its answer counts twice.
+    study = FRAMES | {"times": {"to": 1, "step": 0.001}, "h": 0.025, "delta": [0.06, 0.07]}
+    plate |= {"domain": {"x": [-1, 1], "y": [-1, 1]}, "ends": "periodic", "studies": {"s": study}}
+    # Warnings are errors in these tests, so nothing is solved here either.
+    with pytest.raises(nlpml.ResultWarning, match="too large to travel") as told:
+        nlpml.run(plate, out="out", executor=Idle(), max_memory=0.5)
+    advised = float(re.search(r"--max-memory to ([\d.]+)", str(told.value))[1])
+    nlpml.run(plate, out="out", executor=Idle(), max_memory=advised)
+    assert events == ["submitted", "collected"] * 2
+    nlpml.run(plate, out="out", executor=Idle(), max_memory=2 * advised)
+    assert events[4:] == ["submitted"] * 2 + ["collected"] * 2
+
+
+def test_a_second_run_in_the_folder_leaves_the_frames_of_a_live_one(plate):
+    other = plate | {"density": 2, "studies": {"quick": FRAMES | {"times": [0.1]}}}
+    plate["studies"] = {"field": FRAMES | {"times": [0.1], "delta": [0.15, 0.2]}}
+
+    class Interleaving(Counting):
+        def submit(self, *arguments):
+            # The first case's frame is now in the cache, and not yet among the results.
+            if self.submitted == 1:
+                assert list(Path("out").glob(".nlpml-cache/*.vti")) and nlpml.run(other, out="out").passed
+            return super().submit(*arguments)
+
+    with Interleaving(1) as executor, pytest.warns(nlpml.ResultWarning, match="quick"):
+        assert nlpml.run(plate, out="out", executor=executor).passed
+    assert len(list(Path("out").glob("field.*.vti"))) == 2
+
+
+POOLED = """
+import json, multiprocessing, sys, nlpml
+from concurrent.futures import ProcessPoolExecutor
+from nlpml import _work
+
+def announce(work, finish=_work.finish):
+    print("started", flush=True)
+    return finish(work)
+
+nlpml._worker.finish = announce
+try:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as pool:
+        nlpml.run(json.loads(sys.argv[1]), executor=pool)
+except KeyboardInterrupt:
+    print("closed")
+"""
+
+
+def test_ctrl_c_ends_a_process_pool_and_starts_no_further_task(bar):
+    # Each case would take many minutes.
+    endless = TRACE | {"times": [2e3], "delta": [2e-4, 2.1e-4, 2.2e-4], "h": 1e-4}
+    command = [sys.executable, "-c", POOLED, json.dumps(bar | {"ends": "periodic", "studies": {"t": endless}})]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, start_new_session=True) as child:
+        try:
+            assert child.stdout.readline() == b"started\n"
+            # A terminal sends it to the whole group.
+            os.killpg(child.pid, signal.SIGINT)
+            assert child.stdout.readline() == b"closed\n" and child.wait(timeout=60) == 0
+        finally:
+            if child.poll() is None:
+                os.killpg(child.pid, signal.SIGKILL)
 
 
 def test_the_client_is_killed_and_resumes(sweep, client):

@@ -130,6 +130,14 @@ impl Case {
 }
 
 impl Planned {
+    /// The nodes that a frame holds in the plane, with those of the layer. On a line it is `None`.
+    #[cfg(any(feature = "python", test))]
+    pub fn frame_nodes(&self) -> Option<usize> {
+        let AnyPlan::Plane(plan) = &self.plan else { return None };
+        let nodes = plan.nodes();
+        Some(nodes.x.len() * nodes.y.len())
+    }
+
     /// Plans a case, and tells what it will take. The time of a reference counts for the first case that asks for it.
     pub fn new(setup: &Setup, case: &Case, shared: &SharedForecast) -> Result<Self, StudyError> {
         setup.model.check_tables(case.mesh, Some(case.final_time()))?;

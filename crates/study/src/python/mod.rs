@@ -4,6 +4,7 @@
 //! events, so it is free to take Ctrl-C, and it alone talks to an executor.
 
 mod calls;
+mod table;
 mod values;
 mod work;
 

@@ -5,15 +5,14 @@ use numpy::IntoPyArray;
 use polars::prelude::DataFrame;
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
+use pyo3::types::{PyBytes, PyDict};
 
+use super::table::Table;
 use super::work::Event;
 use crate::measure::whole::Whole;
 use crate::report::{self, Finished};
+use crate::runner::parcels::Answer;
 use crate::studies::Findings;
-
-/// A table as the bytes of its CSV file, with the name and the type of each column.
-type Table = (Vec<u8>, Vec<(String, String)>);
 
 #[derive(Default, IntoPyObject)]
 pub struct Study {
@@ -66,7 +65,7 @@ impl Study {
         };
         let table = |ending: &str, columns: &DataFrame| {
             let bytes = files.iter().find(|file| file.0 == format!("{name}.{ending}"))?.1.clone();
-            Some((bytes, columns.schema().iter().map(|(name, kind)| (name.to_string(), kind.to_string())).collect()))
+            Some(Table::new(bytes, columns))
         };
         Self {
             table: table("csv", &findings.table),
@@ -109,17 +108,24 @@ impl Matrix {
     }
 }
 
+/// The bytes of an `answer`, which go from the disk straight into Python's memory.
+fn answer_bytes<'py>(python: Python<'py>, answer: &Answer) -> PyResult<Bound<'py, PyBytes>> {
+    PyBytes::new_with(python, answer.size(), |buffer| Ok(python.detach(|| answer.read_into(buffer))?))
+}
+
 impl Event {
     /// Its kind and its value.
     pub(super) fn into_python(self, python: Python<'_>) -> PyResult<(&'static str, Bound<'_, PyAny>)> {
         Ok(match self {
             Self::Connect(address) => ("connect", address.into_bound_py_any(python)?),
             Self::Parcels(parcels) => ("parcels", parcels.into_bound_py_any(python)?),
+            Self::Received => ("received", python.None().into_bound(python)),
+            Self::Warning(text) => ("warning", text.into_bound_py_any(python)?),
             Self::Status(status) => ("done", status.into_bound_py_any(python)?),
             Self::Studies(studies) => ("done", studies.into_bound_py_any(python)?),
             Self::Solved(solved) => ("done", solved.into_dict(python)?.into_any()),
             Self::Matrix(matrix) => ("done", matrix.into_dict(python)?.into_any()),
-            Self::Answer(answer) => ("done", answer.into_bound_py_any(python)?),
+            Self::Answer(answer) => ("done", answer_bytes(python, &answer)?.into_any()),
             Self::Refused(message) => ("refused", message.into_bound_py_any(python)?),
             Self::Failed(message) => ("failed", message.into_bound_py_any(python)?),
         })

@@ -8,27 +8,33 @@ use std::time::Duration;
 use nlpml_core::Limits;
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
 
 use super::values::{Matrix, Solved, Studies};
 use crate::delivery::Failure;
 use crate::lock::locked;
-use crate::runner::parcels::Shipment;
+use crate::runner::parcels::{Answer, Shipment};
 use crate::runner::{Batch, Cache, Cluster, Measured, Options, Progress};
 
 /// The stack of the engine's thread, which is as large as a program's main thread usually has.
 const STACK: usize = 8 << 20;
 
-/// What the engine tells Python. It waits for replies to the first two, and any other is its last.
+/// What the engine tells Python. It waits for replies to the first two, goes on after the next two, and ends with any
+/// other.
 pub enum Event {
     /// Reach the scheduler at this address.
     Connect(String),
-    /// Have these performed, the longest first.
-    Parcels(Vec<Vec<u8>>),
+    /// Have these performed, the longest first. Each comes with the share of the free memory that its answer takes.
+    Parcels(Vec<(Vec<u8>, f64)>),
+    /// A reply to a parcel has been taken in, and its memory is free again.
+    Received,
+    /// Tell the user this now.
+    Warning(String),
     Status(u8),
     Studies(Studies),
     Solved(Box<Solved>),
     Matrix(Box<Matrix>),
-    Answer(Vec<u8>),
+    Answer(Answer),
     Refused(String),
     Failed(String),
 }
@@ -43,7 +49,7 @@ impl From<Result<Self, Failure>> for Event {
 }
 
 /// A parcel's number and its answer, or why there is none. A connection's is empty.
-type Reply = (usize, Result<Vec<u8>, String>);
+type Reply = (usize, Result<PyBackedBytes, String>);
 
 /// The engine's end.
 pub struct Link {
@@ -75,13 +81,23 @@ impl Cluster for Link {
         progress: &dyn Progress,
         outcomes: &mut [Option<Measured>],
     ) {
-        let shipment = Shipment::new(batch, caches, outcomes);
+        let shipment = Shipment::new(batch, caches, outcomes, &options.limits);
         // Plain text and numbers can always be packed. If not, the cases would be solved here.
         let Ok(parcels) = shipment.pack(&options.limits) else { return };
-        let (count, replies) = (parcels.len(), locked(&self.replies));
-        let _ = self.events.send(Event::Parcels(parcels));
-        for (number, answer) in replies.iter().take(count) {
+        if let Some(needed) = shipment.needed_memory {
+            let _ = self.events.send(Event::Warning(format!(
+                "the VTK files of some cases are too large to travel within the limit on memory, so this process solves \
+                 those cases itself; to leave them to workers, raise --max-memory to {}, or ask for fewer times",
+                (needed / 1e7).ceil() / 100.0
+            )));
+        }
+        let count = parcels.len();
+        let shares = shipment.memory_shares(&options.limits);
+        let _ = self.events.send(Event::Parcels(parcels.into_iter().zip(shares).collect()));
+        for (number, answer) in locked(&self.replies).iter().take(count) {
             shipment.receive(number, answer.as_deref().map_err(String::as_str), progress, outcomes);
+            drop(answer);
+            let _ = self.events.send(Event::Received);
         }
     }
 }
@@ -122,8 +138,8 @@ impl Work {
         }
     }
 
-    /// Gives the engine the `answer` to the parcel with some `number`.
-    fn deliver(&self, number: usize, answer: Vec<u8>) {
+    /// Gives the engine the `answer` to the parcel with some `number`. The bytes are not copied.
+    fn deliver(&self, number: usize, answer: PyBackedBytes) {
         let _ = locked(&self.replies).as_ref().map(|replies| replies.send((number, Ok(answer))));
     }
 

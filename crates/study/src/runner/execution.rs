@@ -77,6 +77,9 @@ pub fn execute<R: Send>(
         budget.presenters,
         |(task, _)| (0, task.demand.seconds),
         |(task, runs)| {
+            // Python forks, and polars' thread pool does not survive that. Its tables are made on this thread alone.
+            #[cfg(feature = "python")]
+            polars_async::executor::ALLOW_RAYON_THREADS.set(false);
             let findings = task.study.findings(&batch.experiments[task.experiment].setup, runs, &options.limits);
             findings.and_then(|findings| finish(task, findings)).map_err(|error| error.to_string())
         },

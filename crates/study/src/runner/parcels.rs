@@ -2,21 +2,32 @@
 //!
 //! A parcel holds the experiment's text and its tables, so a worker needs no disk in common with its client. It holds
 //! all the cases that share a reference or a run, so that neither is computed twice.
+//!
+//! An answer is a list of replies, followed by the bytes of the VTK files that they name. It travels in one piece, so a
+//! parcel leaves only if its answer fits the limit on memory.
 
 use std::collections::{BTreeMap, HashMap};
+use std::io::{self, Read};
 use std::num::NonZeroUsize;
+use std::path::PathBuf;
 
 use nlpml_core::{Error, Limits};
 use serde::{Deserialize, Serialize};
+use tempfile::TempDir;
 
+use super::batch::Job;
 use super::execution::{Measured, groups, outcomes};
 use super::{Batch, Cache, Means, Options, Progress};
 use crate::experiment::Experiment;
-use crate::measure::{Against, Case, Outcome, StudyError};
+use crate::measure::{Against, Case, Outcome, Planned, StudyError};
 use crate::setup::TableRows;
 use crate::store::Spooled;
 use crate::store::files::hash;
 use crate::studies::Output;
+
+/// An executor holds an answer twice for a moment, as it pickles or unpickles it.
+const COPIES: f64 = 2.0;
+const DAMAGED: &str = "the worker's answer is damaged";
 
 #[derive(Serialize, Deserialize)]
 struct Parcel {
@@ -34,8 +45,8 @@ struct Parcel {
 
 #[derive(Serialize, Deserialize)]
 enum Reply {
-    /// An outcome as the cache holds it, and the number and the bytes of each VTK file that it names.
-    Solved(String, Vec<(usize, Vec<u8>)>),
+    /// An outcome as the cache holds it, and the number and the length of each VTK file that it names.
+    Solved(String, Vec<(usize, usize)>),
     /// The errors that a comparison of boundaries reports as findings, and the words of any other.
     Growth(String),
     NotAnalytic(String),
@@ -47,8 +58,55 @@ enum Reply {
 pub struct Shipment<'a> {
     batch: &'a Batch<'a>,
     caches: &'a [Cache],
-    /// The rising jobs of each parcel, with their estimated seconds. The longest comes first.
-    parcels: Vec<(Vec<usize>, f64)>,
+    /// The longest comes first.
+    parcels: Vec<Contents>,
+    /// The limit on memory that would let every parcel leave, if some must stay.
+    pub needed_memory: Option<f64>,
+}
+
+/// The jobs of one parcel, in rising order, and their estimated seconds.
+#[derive(Default)]
+struct Contents {
+    jobs: Vec<usize>,
+    seconds: f64,
+    /// The bytes that the VTK files of its answer take on their way.
+    memory: f64,
+}
+
+/// What a worker has found. Its VTK files stay on the worker's disk until they are [read](Self::read_into).
+pub struct Answer {
+    replies: Vec<u8>,
+    /// The path and the length of each VTK file.
+    files: Vec<(PathBuf, usize)>,
+    _folder: Option<TempDir>,
+}
+
+impl Answer {
+    /// The number of its bytes.
+    pub fn size(&self) -> usize {
+        self.replies.len() + self.files.iter().map(|(_, length)| length).sum::<usize>()
+    }
+
+    /// Fills a `buffer` of its [size](Self::size) with its bytes.
+    pub fn read_into(&self, mut buffer: &mut [u8]) -> io::Result<()> {
+        let mut next = |length: usize| buffer.split_off_mut(..length).ok_or(io::ErrorKind::WriteZero);
+        next(self.replies.len())?.copy_from_slice(&self.replies);
+        self.files.iter().try_for_each(|(path, length)| std::fs::File::open(path)?.read_exact(next(*length)?))
+    }
+}
+
+/// The bytes of the values in a `job`'s VTK files. Each holds the displacement and the velocity, and VTK's vectors have
+/// three components.
+fn frame_bytes(batch: &Batch, job: &Job) -> f64 {
+    let has_frames = job.case.keeps_snapshots && job.case.receivers.is_none();
+    let nodes = job.plan.as_ref().ok().filter(|_| has_frames).and_then(Planned::frame_nodes).unwrap_or(0);
+    let components = if batch.setup_of(job.task).model.space().components() == 1 { 1 } else { 3 };
+    (2 * components * size_of::<f64>()) as f64 * nodes as f64 * job.case.times.len() as f64
+}
+
+/// The bytes that a `batch` keeps of its outcomes, which leave the rest of the memory to answers.
+fn kept_bytes(batch: &Batch) -> f64 {
+    batch.tasks.iter().map(|task| task.demand.outcomes).sum()
 }
 
 fn fingerprint<'a>(experiment: &Experiment, cases: impl Iterator<Item = &'a Case>) -> String {
@@ -56,8 +114,9 @@ fn fingerprint<'a>(experiment: &Experiment, cases: impl Iterator<Item = &'a Case
 }
 
 impl<'a> Shipment<'a> {
-    /// Packs the jobs whose `outcomes` are missing. One that was refused has nothing to compute, and stays.
-    pub fn new(batch: &'a Batch<'a>, caches: &'a [Cache], outcomes: &[Option<Measured>]) -> Self {
+    /// Packs the jobs whose `outcomes` are missing. One that was refused has nothing to compute, and stays. So do
+    /// those whose answer would not fit the `limits`.
+    pub fn new(batch: &'a Batch<'a>, caches: &'a [Cache], outcomes: &[Option<Measured>], limits: &Limits) -> Self {
         let waiting = (0..outcomes.len()).filter(|&job| outcomes[job].is_none() && batch.jobs[job].plan.is_ok());
         // Each job points to an earlier one of its parcel, and the first to itself.
         let (mut earlier, mut users): (Vec<usize>, _) = ((0..outcomes.len()).collect(), HashMap::new());
@@ -78,21 +137,33 @@ impl<'a> Shipment<'a> {
                 join(index, *users.entry((job.family, job.case.reference_key())).or_insert(index));
             }
         }
-        let mut parcels: BTreeMap<usize, (Vec<usize>, f64)> = BTreeMap::new();
+        let mut parcels: BTreeMap<usize, Contents> = BTreeMap::new();
         for job in waiting {
             let parcel = parcels.entry(first_of(&earlier, job)).or_default();
-            parcel.0.push(job);
-            parcel.1 += batch.jobs[job].demand.seconds;
+            parcel.jobs.push(job);
+            parcel.seconds += batch.jobs[job].demand.seconds;
+            if !caches.is_empty() {
+                parcel.memory += COPIES * frame_bytes(batch, &batch.jobs[job]);
+            }
         }
-        let mut parcels: Vec<_> = parcels.into_values().collect();
-        parcels.sort_by(|a, b| b.1.total_cmp(&a.1));
-        Self { batch, caches, parcels }
+        let kept = kept_bytes(batch);
+        let (mut parcels, staying): (Vec<_>, Vec<_>) =
+            parcels.into_values().partition(|parcel| kept + parcel.memory <= limits.memory);
+        parcels.sort_by(|a, b| b.seconds.total_cmp(&a.seconds));
+        let needed_memory = staying.iter().map(|parcel| kept + parcel.memory).reduce(f64::max);
+        Self { batch, caches, parcels, needed_memory }
+    }
+
+    /// The share of the free memory under some `limits` that the answer to each parcel takes. None is over 1.
+    pub fn memory_shares(&self, limits: &Limits) -> Vec<f64> {
+        let free = (limits.memory - kept_bytes(self.batch)).max(1.0);
+        self.parcels.iter().map(|parcel| parcel.memory / free).collect()
     }
 
     /// The bytes of each parcel, whose cases run under some `limits`.
     pub fn pack(&self, limits: &Limits) -> Result<Vec<Vec<u8>>, postcard::Error> {
         let (tasks, all) = (&self.batch.tasks, &self.batch.jobs);
-        let pack = |(jobs, _): &(Vec<usize>, f64)| {
+        let pack = |Contents { jobs, .. }: &Contents| {
             let experiment = &self.batch.experiments[tasks[all[jobs[0]].task].experiment];
             let named = |&job: &usize| (tasks[all[job].task].study.name.clone(), job - tasks[all[job].task].jobs.start);
             postcard::to_stdvec(&Parcel {
@@ -116,25 +187,24 @@ impl<'a> Shipment<'a> {
         progress: &dyn Progress,
         outcomes: &mut [Option<Measured>],
     ) {
-        let Some((jobs, seconds)) = self.parcels.get(number) else { return };
-        let damaged = || "the worker's answer is damaged".to_owned();
-        let replies = answer
-            .map_err(String::from)
-            .and_then(|bytes| postcard::from_bytes::<Vec<Reply>>(bytes).map_err(|_| damaged()));
-        let mut replies = replies.map(Vec::into_iter);
-        for &index in jobs {
-            let (job, reply) = (
-                &self.batch.jobs[index],
-                replies.as_mut().map_err(|cause| cause.clone()).and_then(|replies| replies.next().ok_or_else(damaged)),
-            );
-            let (task, reply) = (&self.batch.tasks[job.task], reply.unwrap_or_else(Reply::Failed));
-            let (cache, outcome) = (self.caches.get(task.experiment), &mut outcomes[index]);
-            if let (Some(cache), Ok(outcome)) = (cache, outcome.insert(unpack(reply, &job.case, cache))) {
+        let Some(parcel) = self.parcels.get(number) else { return };
+        let opened = answer.and_then(|bytes| postcard::take_from_bytes::<Vec<Reply>>(bytes).map_err(|_| DAMAGED));
+        let cause = opened.as_ref().err().copied().unwrap_or(DAMAGED);
+        let (replies, mut files) = opened.unwrap_or_default();
+        let mut replies = replies.into_iter();
+        for &index in &parcel.jobs {
+            let job = &self.batch.jobs[index];
+            let task = &self.batch.tasks[job.task];
+            let cache = self.caches.get(task.experiment);
+            let reply = replies.next().unwrap_or_else(|| Reply::Failed(cause.into()));
+            let outcome = unpack(reply, &mut files, &job.case, cache);
+            if let (Some(cache), Ok(outcome)) = (cache, &outcome) {
                 cache.store(&job.case, outcome);
             }
+            outcomes[index] = Some(outcome);
             progress.started(&task.study.name, &job.case.label);
         }
-        progress.advanced(seconds / self.parcels.iter().map(|parcel| parcel.1).sum::<f64>(), false);
+        progress.advanced(parcel.seconds / self.parcels.iter().map(|parcel| parcel.seconds).sum::<f64>(), false);
     }
 }
 
@@ -144,8 +214,8 @@ fn frame_files(outcome: &mut Outcome) -> impl Iterator<Item = (usize, &mut Spool
     pictures.flat_map(|pictures| pictures.files.iter_mut().map(|file| &mut file.1).enumerate())
 }
 
-/// What a `reply` says of a `case`. Its VTK files go into the `cache`.
-fn unpack(reply: Reply, case: &Case, cache: Option<&Cache>) -> Measured {
+/// What a `reply` says of a `case`. Its VTK files are taken off the front of `files`, and go into the `cache`.
+fn unpack(reply: Reply, files: &mut &[u8], case: &Case, cache: Option<&Cache>) -> Measured {
     let other = |error: &dyn std::error::Error| StudyError::Other(error.to_string());
     let (outcome, frames) = match reply {
         Reply::Solved(outcome, frames) => (outcome, frames),
@@ -154,13 +224,15 @@ fn unpack(reply: Reply, case: &Case, cache: Option<&Cache>) -> Measured {
         Reply::TooLong => return Err(Error::TooLongForLayer.into()),
         Reply::Failed(cause) => return Err(StudyError::Other(cause)),
     };
-    let (mut outcome, mut written): (Outcome, _) =
-        (serde_json::from_str(&outcome).map_err(|error| other(&error))?, Vec::new());
-    for (cache, (frame, bytes)) in cache.into_iter().cycle().zip(frames) {
-        written.push(
-            Spooled::new(cache.frame_path(case, frame), |file| file.write_all(&bytes))
-                .map_err(|error| other(&error))?,
-        );
+    let contents: Option<Vec<&[u8]>> = frames.iter().map(|&(_, length)| files.split_off(..length)).collect();
+    let contents = contents.ok_or_else(|| StudyError::Other(DAMAGED.into()))?;
+    let mut outcome: Outcome = serde_json::from_str(&outcome).map_err(|error| other(&error))?;
+    let mut written = Vec::new();
+    if let Some(cache) = cache {
+        for (&(frame, _), bytes) in frames.iter().zip(contents) {
+            let file = Spooled::new(cache.frame_path(case, frame), |file| file.write_all(bytes));
+            written.push(file.map_err(|error| other(&error))?);
+        }
     }
     for (place, file) in frame_files(&mut outcome) {
         let own = written.get(place).filter(|own| own.hash == file.hash);
@@ -172,7 +244,7 @@ fn unpack(reply: Reply, case: &Case, cache: Option<&Cache>) -> Measured {
 }
 
 /// Solves the cases of a `parcel` on one thread, and gives the answer. Of the `limits`, only their flag counts.
-pub fn perform(parcel: &[u8], mut limits: Limits) -> Result<Vec<u8>, Box<dyn std::error::Error + Send + Sync>> {
+pub fn perform(parcel: &[u8], mut limits: Limits) -> Result<Answer, Box<dyn std::error::Error + Send + Sync>> {
     let Parcel { file, text, tables, limits: [memory, work], cases, fingerprint: expected, writes_frames } =
         postcard::from_bytes(parcel)?;
     (limits.memory, limits.work) = (memory, work);
@@ -188,6 +260,7 @@ pub fn perform(parcel: &[u8], mut limits: Limits) -> Result<Vec<u8>, Box<dyn std
     let caches =
         Vec::from_iter(folder.iter().map(|folder| Cache::new(folder.path(), &experiments[0].setup.model, "", true)));
     let mut replies = Vec::new();
+    let mut files = Vec::new();
     for (job, outcome) in
         batch.jobs.iter().zip(outcomes(&batch, &options, Means { caches: &caches, ..Means::default() }))
     {
@@ -196,7 +269,9 @@ pub fn perform(parcel: &[u8], mut limits: Limits) -> Result<Vec<u8>, Box<dyn std
                 let mut frames = Vec::new();
                 for (time, file) in outcome.pictures.iter().flat_map(|pictures| &pictures.files) {
                     let frame = job.case.times.iter().position(|other| other == time).unwrap_or(0);
-                    frames.push((frame, std::fs::read(&file.path)?));
+                    let length = usize::try_from(file.path.metadata()?.len())?;
+                    frames.push((frame, length));
+                    files.push((file.path.clone(), length));
                 }
                 Reply::Solved(serde_json::to_string(&outcome)?, frames)
             }
@@ -206,12 +281,44 @@ pub fn perform(parcel: &[u8], mut limits: Limits) -> Result<Vec<u8>, Box<dyn std
             Err(error) => Reply::Failed(error.to_string()),
         });
     }
-    Ok(postcard::to_stdvec(&replies)?)
+    Ok(Answer { replies: postcard::to_stdvec(&replies)?, files, _folder: folder })
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    fn answer_to(parcel: &[u8]) -> Vec<u8> {
+        let answer = perform(parcel, Limits::default()).unwrap();
+        let mut bytes = vec![0; answer.size()];
+        answer.read_into(&mut bytes).unwrap();
+        bytes
+    }
+
+    #[test]
+    fn the_memory_of_an_answer_is_foreseen_and_one_that_would_not_fit_stays() {
+        let text = "
+            model: elastic
+            kernel: {formula: 9/(pi*delta^3*r), support: delta}
+            initial: {displacement: {x: exp(-40*(x^2 + y^2))}}
+            domain: {x: [-1, 1], y: [-1, 1]}
+            studies: {s: {type: snapshots, times: {to: 0.1, step: 0.01}, delta: 0.15, h: 1/20, reference: none}}";
+        let experiments = [Experiment::parse("e.yaml", text).unwrap()];
+        let batch = Batch::plan(&experiments, &Options::default(), Output::Files, |_| true).unwrap();
+        let folder = tempfile::tempdir().unwrap();
+        let caches = [Cache::new(folder.path(), &experiments[0].setup.model, "", false)];
+        let mut limits = Limits::default();
+        let shipment = Shipment::new(&batch, &caches, &[None], &limits);
+        let answer = perform(&shipment.pack(&limits).unwrap()[0], limits).unwrap();
+        let memory = COPIES * (answer.size() - answer.replies.len()) as f64;
+        assert!((shipment.parcels[0].memory / memory - 1.0).abs() < 0.01 && shipment.needed_memory.is_none());
+
+        limits.memory = kept_bytes(&batch) + 2.0 * memory;
+        assert!((shipment.memory_shares(&limits)[0] - 0.5).abs() < 0.01);
+        limits.memory = kept_bytes(&batch) + 0.9 * memory;
+        let shipment = Shipment::new(&batch, &caches, &[None], &limits);
+        assert!(shipment.parcels.is_empty() && shipment.needed_memory > Some(limits.memory));
+    }
 
     #[test]
     fn cases_travel_together_only_if_they_share_a_reference_and_come_back_as_if_solved_here() {
@@ -230,14 +337,14 @@ mod tests {
         let options = Options::default();
         let batch = Batch::plan(&experiments, &options, Output::Files, |_| true).unwrap();
         let mut arrived = vec![None; batch.jobs.len()];
-        let shipment = Shipment::new(&batch, &[], &arrived);
-        let mut jobs: Vec<_> = shipment.parcels.iter().map(|parcel| parcel.0.clone()).collect();
+        let shipment = Shipment::new(&batch, &[], &arrived, &options.limits);
+        let mut jobs: Vec<_> = shipment.parcels.iter().map(|parcel| parcel.jobs.clone()).collect();
         jobs.sort();
         // The first case also gives the report's wave, whose reference has other times.
         assert_eq!(jobs, [vec![0], vec![1], vec![2, 3], vec![4], vec![5]]);
-        assert!(shipment.parcels.is_sorted_by(|a, b| a.1 >= b.1));
+        assert!(shipment.parcels.is_sorted_by(|a, b| a.seconds >= b.seconds));
         for (number, parcel) in shipment.pack(&options.limits).unwrap().iter().enumerate() {
-            shipment.receive(number, Ok(&perform(parcel, Limits::default()).unwrap()), &(), &mut arrived);
+            shipment.receive(number, Ok(&answer_to(parcel)), &(), &mut arrived);
         }
         assert_eq!(format!("{arrived:?}"), format!("{:?}", outcomes(&batch, &options, Means::default())));
         shipment.receive(0, Ok(&[200, 1]), &(), &mut arrived);
