@@ -16,10 +16,12 @@ from numpy.typing import ArrayLike
 
 from nlpml import _engine
 from nlpml._errors import InputError
+from nlpml._numbers import widened
 
 Experiment: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
 
 GIGABYTE = 1e9
+MOST_THREADS = 2**16
 # So many rows stay within the limit on the values of a file.
 MOST_ROWS = 24_000
 # What messages and reports call an experiment that is a dict. Its tables are looked for in the working directory.
@@ -40,8 +42,9 @@ class Request:
 def request(experiment: Experiment, threads: int | None, max_memory: float | None, max_work: float | None) -> Request:
     """The request for an experiment, with the program's defaults for the limits that are `None`."""
     cores, memory, work = _engine.defaults()
-    if threads is not None and not (isinstance(threads, numbers.Integral) and 1 <= int(threads) <= 2**16):
-        raise InputError(f"threads must be a whole number from 1 to {2**16}, not {threads!r}")
+    count = cores if threads is None else _scalar(threads)
+    if not (isinstance(count, numbers.Real) and count in range(1, MOST_THREADS + 1)):
+        raise InputError(f"threads must be a whole number from 1 to {MOST_THREADS}, not {threads!r}")
     if isinstance(experiment, Mapping):
         file, text = DICT_NAME, as_text(experiment)
     elif isinstance(experiment, str | os.PathLike):
@@ -50,12 +53,12 @@ def request(experiment: Experiment, threads: int | None, max_memory: float | Non
         raise InputError(f"an experiment is a path or a dict, not {type(experiment).__name__}")
     memory = memory if max_memory is None else GIGABYTE * positive("max_memory", max_memory)
     work = work if max_work is None else positive("max_work", max_work)
-    return Request(file, text, cores if threads is None else int(threads), memory, work)
+    return Request(file, text, int(float(count)), memory, work)
 
 
 def positive(name: str, value: object) -> float:
     """The argument `name`, which must be a positive number."""
-    number = value.item() if isinstance(value, np.ndarray) and value.ndim == 0 else value
+    number = _scalar(value)
     with contextlib.suppress(OverflowError):
         if isinstance(number, numbers.Real) and not isinstance(number, bool) and 0 < float(number) < math.inf:
             return float(number)
@@ -88,15 +91,20 @@ def as_text(experiment: Mapping[str, Any]) -> str:
     return text.encode(errors="backslashreplace").decode()
 
 
+def _scalar(value: object) -> object:
+    """One NumPy number as Python's, and anything else as it is."""
+    if isinstance(value, np.generic | np.ndarray) and value.ndim == 0 and not np.ma.is_masked(value):
+        return widened(value).item()
+    return value
+
+
 def _reals(name: str, values: object) -> np.ndarray[Any, np.dtype[np.float64]]:
     try:
-        if np.ma.is_masked(values):
-            raise ValueError("some are masked")
-        array = np.asarray(values)
+        array = np.asarray(widened(values))
         if array.dtype.kind not in "iufO":
             raise ValueError(f"they are of type {array.dtype}")
         return array.astype(np.float64)
-    except (TypeError, ValueError, OverflowError) as error:
+    except (TypeError, ValueError, OverflowError, RecursionError) as error:
         raise InputError(f"{name} must hold real numbers in a regular shape: {error}") from None
 
 
@@ -123,6 +131,7 @@ def _table(name: object, table: object) -> object:
 
 def _plain(value: object, key: str) -> object:
     """A value in the types of JSON. `key` is the way to it."""
+    value = _scalar(value)
     if value is None or isinstance(value, str | bool):
         return value
     if isinstance(value, Mapping):
@@ -144,6 +153,8 @@ def _plain(value: object, key: str) -> object:
             raise InputError(f"{DICT_NAME}: {key}: {value} is not a finite number")
         return number.real if number.imag == 0 else f"{number.real!r} + ({number.imag!r})*i"
     if hasattr(value, "__array__"):
-        return _plain(np.asanyarray(value).tolist(), key)
+        if np.ma.is_masked(value):
+            raise InputError(f"{DICT_NAME}: {key}: a value is masked")
+        return _plain(widened(value).tolist(), key)
     hint = "; write a function as a formula, or give its values as a table" if callable(value) else ""
     raise InputError(f"{DICT_NAME}: {key}: an experiment cannot hold a {type(value).__name__}{hint}")

@@ -1,6 +1,7 @@
 """`run`, `solve` and `stiffness`, against the program and against closed forms."""
 
 import json
+import multiprocessing
 import os
 import signal
 import subprocess
@@ -14,8 +15,10 @@ import polars as pl
 import pytest
 from conftest import ROOT, files, program
 from polars.testing import assert_frame_equal
+from scipy.sparse.linalg import splu
 
 import nlpml
+from nlpml._request import as_text
 
 MESH = {"type": "h-convergence", "time": 0.5, "delta": 0.1, "h": ["1/40", "1/80"]}
 
@@ -49,6 +52,71 @@ def test_a_dict_takes_numpy_values_and_a_table_in_every_form(bar):
     np.testing.assert_allclose(values, [values[0]] * len(forms), rtol=1e-9)
 
 
+@pytest.mark.parametrize("real", [np.float16, np.float32, np.float64, np.longdouble])
+def test_a_numpy_number_of_any_width_means_what_was_typed(bar, real):
+    def results(number, array):
+        arguments, values = [0, 0.3, 1.1], [2, 1.7, 0.9]
+        tables = {"a": (array(arguments), np.array(values)), "b": array([arguments, values]).T}
+        tables["c"] = [[number(argument), value] for argument, value in zip(arguments, values, strict=True)]
+        problem = bar | {"tables": tables, "domain": array([-1.2, 1.2]), "density": number(1.1)}
+        problem["kernel"] = {"formula": "a(r/delta)*b(r/delta)*c(r/delta)/delta^3", "support": "delta"}
+        studies = receivers(array([0.1, 0.3]), [number(0.2), 0.3], array(0.1), [number(0.04), number(1 / 30)])
+        table = nlpml.run(problem | {"studies": studies}, threads=number(1), max_memory=number(0.9))["t"].table
+        solved = nlpml.solve(problem, delta=array(0.1), h=number(0.04), times=[number(0.1), 0.3])
+        return table.rows(), solved.t.tolist(), solved.q.tolist()
+
+    assert results(real, lambda values: np.array(values, real)) == results(float, np.array)
+
+
+def test_narrow_floats_are_read_as_typed_in_frames_complex_numbers_and_mesh_sizes():
+    sizes = [1 / cells for cells in range(1, 2001)] + [2.0**-power for power in range(30)] + [0.123456, 7.85e3, 2.1e11]
+    assert json.loads(as_text({"h": np.array(sizes, np.float32)}))["h"] == sizes
+    assert as_text({"z": np.complex64(0.1 + 0.3j)}) == as_text({"z": 0.1 + 0.3j})
+    frame = pl.DataFrame({"s": [0.1, 0.3, 0.7], "f": [0.1, 0.2, 0.3]})
+    assert as_text({"tables": {"f": frame.cast({"s": pl.Float32})}}) == as_text({"tables": {"f": frame.rows()}})
+
+
+def test_an_optional_key_that_is_empty_or_none_is_left_out(bar, plate):
+    keys = ["cracks", "holes", "loads", "tables", "constants", "source", "density", "ends", "boundary", "scheme"]
+    for problem in (bar, plate):
+        expected = nlpml.solve(problem, delta=0.15, h=0.05, times=0.05).q
+        for blank in (None, [], (), {}, np.empty((0, 2))):
+            solved = nlpml.solve(problem | dict.fromkeys([*keys, "studies"], blank), delta=0.15, h=0.05, times=0.05)
+            np.testing.assert_array_equal(solved.q, expected)
+
+
+def everything(experiment):
+    """What each function of the package gives, in plain values."""
+    mesh = {"delta": 0.15, "h": 0.05}
+    tables = [(study.table.rows(), study.table.schema) for study in nlpml.run(experiment, threads=2).values()]
+    solved = nlpml.solve(experiment, **mesh, times=0.1, threads=2)
+    return tables, solved.q.tolist(), nlpml.stiffness(experiment, **mesh).data.tolist()
+
+
+@pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+@pytest.mark.filterwarnings("ignore:.*backward waves")
+def test_a_forked_child_works_after_its_parent_has(bar, plate):
+    # The tables have every type of column, and missing cells.
+    bar["studies"] = {"m": MESH, "d": {"type": "dispersion", "delta": 0.1, "h": 0.05}}
+    plate["studies"] = receivers([[0, 0]], [0.1], 0.15, 0.05)
+    expected = [everything(bar), everything(plate)]
+    # This starts the thread pool of Python's polars.
+    pl.read_csv(b"a\n1\n")
+    with multiprocessing.get_context("fork").Pool(2) as pool:
+        assert pool.map_async(everything, [bar, plate]).get(timeout=120) == expected
+
+
+@pytest.mark.filterwarnings("ignore:.*backward waves")
+def test_tables_keep_their_missing_cells_and_their_words(bar):
+    boundaries = [{"type": "exact"}, {"type": "sponge", "thickness": 0.5, "z": 10}]
+    comparison = {"type": "boundary-comparison", "delta": 0.1, "h": 0.05, "time": 0.5, "boundaries": boundaries}
+    bar["studies"] = {"m": MESH, "d": {"type": "dispersion", "delta": 0.1, "h": 0.05}, "c": comparison}
+    results = nlpml.run(bar, out="out")
+    for name, study in results.items():
+        assert_frame_equal(study.table, pl.read_csv(f"out/{name}.csv", schema=study.table.schema), check_exact=True)
+    assert results["m"].table["order"].null_count() == 1 and results["d"].table["backward"].dtype == pl.Boolean
+
+
 def test_bad_input_has_the_message_of_the_program(bar):
     Path("e.yaml").write_text(json.dumps(bar | {"studies": {"m": MESH | {"h": [0.3, 0.15]}}}))
     with pytest.raises(nlpml.InputError) as refusal:
@@ -75,6 +143,9 @@ def test_bad_input_has_the_message_of_the_program(bar):
         ({}, {"times": [1, -1]}, "times"),
         ({}, {"times": []}, "times"),
         ({}, {"threads": 0}, "threads"),
+        ({}, {"threads": np.float32(1.5)}, "threads"),
+        ({"density": np.ma.masked}, {}, "density: a value is masked"),
+        ({"kernel": None}, {}, "`formula` is missing"),
     ],
 )
 def test_solve_refuses_by_name(bar, keys, arguments, words):
@@ -135,6 +206,12 @@ def test_the_stiffness_evolves_the_solution(bar, plate):
         np.testing.assert_allclose(solved.q[1].ravel(), expected, atol=1e-10)
         places = solved.x if solved.y is None else [(x, y) for x in solved.x for y in solved.y]
         np.testing.assert_allclose(nodes, places, atol=1e-14)
+
+
+def test_the_stiffness_has_the_indices_that_every_splu_takes(bar):
+    matrix = nlpml.stiffness(bar, delta=0.1, h=0.05)
+    assert matrix.indices.dtype == matrix.indptr.dtype == np.int32
+    np.testing.assert_allclose(matrix @ splu(matrix.tocsc()).solve(np.ones(39)), 1)
 
 
 def test_other_threads_run_meanwhile(plate):
