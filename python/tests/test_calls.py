@@ -88,7 +88,7 @@ def test_an_optional_key_that_is_empty_or_none_is_left_out(bar, plate):
 def everything(experiment):
     """What each function of the package gives, in plain values."""
     mesh = {"delta": 0.15, "h": 0.05}
-    tables = [(study.table.rows(), study.table.schema) for study in nlpml.run(experiment, threads=2).values()]
+    tables = [(study.table.rows(), study.table.dtypes) for study in nlpml.run(experiment, threads=2).values()]
     solved = nlpml.solve(experiment, **mesh, times=0.1, threads=2)
     return tables, solved.q.tolist(), nlpml.stiffness(experiment, **mesh).data.tolist()
 
