@@ -20,6 +20,7 @@ Usage: cargo xtask TASK
   browser [REPORT...]    Try reports in headless Chromium [default: those in results/]
   latex [DIR...]         Compile the tables under DIR with pdflatex [default: those of every shipped experiment]
   python [FLAGS]         Build the Python package in target/python/, and run ruff, mypy and pytest, which gets the FLAGS
+  stability [FILTER]     Run the long tests of the plane's layer: its growth, and its estimate on a seeded family
   vtk                    Read VTK files back with VTK itself, which it installs from PyPI
 
 Other FLAGS go to nlpml; see `cargo xtask run --help`. Set NLPML to use a binary that is already built.";
@@ -43,6 +44,7 @@ fn main() -> ExitCode {
         Some("browser") => browser::check(&rest),
         Some("latex") => latex::check(&rest),
         Some("python") => python::check(&rest),
+        Some("stability") => stability(&rest),
         Some("vtk") => vtk::check(),
         Some("help" | "--help" | "-h") => {
             println!("{USAGE}");
@@ -107,6 +109,13 @@ fn files(folder: &Path, wanted: fn(&Path) -> bool) -> Result<Vec<PathBuf>, Strin
 
 fn reproduce(flags: &[OsString]) -> Outcome {
     finish(nlpml().current_dir(root()).args(["reproduce", "--index"]).args(PAPER).args(flags))
+}
+
+/// Runs the tests that are too long for every change.
+fn stability(filter: &[OsString]) -> Outcome {
+    let mut command = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
+    command.current_dir(root()).args(["test", "--locked", "--release", "--workspace", "--tests"]);
+    finish(command.args(["--", "--ignored", "--nocapture"]).args(filter))
 }
 
 fn check(arguments: &[OsString]) -> Outcome {

@@ -122,11 +122,7 @@ pub fn solve(
         (whole.map_err(|error| Failure::Untrusted(format!("{}: {error}", case.label)))?, Findings::default());
     whole.warnings.iter().for_each(|warning| findings.warn(warning.clone()));
     if experiment.setup.model.is_open() && case.boundary.is_baseline() {
-        findings.warn(format!(
-            "a `{}` boundary sends waves back, and the uncertainty leaves those out; measure them with a \
-             `boundary-comparison`, or use `boundary: {{type: absorbing}}`",
-            case.boundary.kind
-        ));
+        findings.warn(case.boundary.unmeasured_warning());
     }
     Concern::report_gravest(&case, &whole.measurements, whole.amplitude, &mut findings);
     Ok(Event::Solved(Box::new(Solved { whole, findings })))

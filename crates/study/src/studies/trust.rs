@@ -18,7 +18,7 @@ pub struct Concern {
 
 impl Concern {
     /// The gravest concern about a `measurement` of a solution with this `amplitude`, if there is any.
-    pub fn of(measurement: &Measurement, amplitude: f64) -> Option<Self> {
+    fn of(measurement: &Measurement, amplitude: f64) -> Option<Self> {
         let [solver_estimate, reference_estimate] = measurement.absolute_estimates;
         let unsettled =
             measurement.mark.filter(|mark| mark.blames_reference() && reference_estimate > VISIBLE * amplitude);
@@ -42,16 +42,28 @@ impl Concern {
 
     /// Tells the first concern that fails, or else the first of any, about a `case` with these `measurements`.
     pub fn report_gravest(case: &Case, measurements: &[Measurement], amplitude: f64, findings: &mut Findings) {
-        let concerns =
-            measurements.iter().zip(&*case.times).filter_map(|(one, &time)| Some((Self::of(one, amplitude)?, time)));
-        if let Some((concern, time)) = concerns.min_by_key(|(concern, _)| !concern.fails) {
-            let time = if concern.is_timeless { String::new() } else { format!(", t = {}", short(time)) };
-            concern.report(format!("{}{time}", case.label), findings);
+        if let Some((concern, time)) = Self::all(case, measurements, amplitude).min_by_key(|(concern, _)| !concern.fails) {
+            concern.report(case, time, findings);
         }
     }
 
-    /// Tells it of the entry `name`.
-    pub fn report(self, name: String, findings: &mut Findings) {
+    /// Tells every concern about such a case. One that blames no time is told once.
+    pub fn report_all(case: &Case, measurements: &[Measurement], amplitude: f64, findings: &mut Findings) {
+        for (concern, time) in Self::all(case, measurements, amplitude) {
+            let is_timeless = concern.is_timeless;
+            concern.report(case, time, findings);
+            if is_timeless {
+                break;
+            }
+        }
+    }
+
+    fn all(case: &Case, measurements: &[Measurement], amplitude: f64) -> impl Iterator<Item = (Self, f64)> {
+        measurements.iter().zip(&*case.times).filter_map(move |(one, &time)| Some((Self::of(one, amplitude)?, time)))
+    }
+
+    fn report(self, case: &Case, time: f64, findings: &mut Findings) {
+        let name = if self.is_timeless { case.label.clone() } else { format!("{}, t = {}", case.label, short(time)) };
         if self.fails {
             findings.judge(false, format!("{name}: {}", self.text))
         } else {

@@ -145,13 +145,15 @@ impl Study for Snapshots {
                 "The energy inside the domain, and the uncertainty of the displacement. There is no reference.";
             Sheet::new(caption.into(), &["case", "t", "energy", "uncertainty"])
         };
-        for &(case, time, measure, amplitude) in &errors {
+        for (case, outcome) in &outcomes {
+            Concern::report_all(case, &outcome.measurements, outcome.amplitude, findings);
+        }
+        for &(case, time, measure, _) in &errors {
             let (name, estimate) =
                 (format!("{}, t = {}", case.label, short(time)), measure.solver_estimate + measure.reference_estimate);
             let value = if has_reference { measure.error } else { Some(measure.energy) };
             let value = value.map_or("–".into(), scientific) + if measure.mark.is_some() { " †" } else { "" };
             findings.sheet.rows.push(vec![case.label.clone(), short(time), value, scientific(estimate)]);
-            Concern::of(measure, amplitude).into_iter().for_each(|concern| concern.report(name.clone(), findings));
             self.error_below.into_iter().for_each(|bound| judge_bound(&name, measure.error, estimate, bound, findings));
         }
         if errors.iter().any(|entry| entry.2.mark.is_some()) {
