@@ -29,7 +29,9 @@ impl Kind<'_> for LargeDomain {
 /// In a medium with stiffnesses a_d, a disturbance at a distance D is at most
 /// exp(g t − κ D) for every κ > 0, where g² = Σ 4 |a_d| sinh²(κ d h/2)/ρ.
 fn distance_to_walls(site: &Site, mut survey: Survey) -> Result<(f64, Survey)> {
-    let (problem, spacing, final_time) = (&site.problem, site.spacing, site.duration);
+    let problem = &site.problem;
+    let spacing = site.spacing;
+    let final_time = site.duration;
     let mut surveyed = 0.0;
     for _ in 0..ROUNDS {
         let round_trip = survey.samples.iter().map(|(x, profile)| {

@@ -67,7 +67,8 @@ fn open_ends(problem: &Problem) -> impl Iterator<Item = (f64, f64)> {
 
 /// The distance outside the domain beyond which the kernel no longer depends on x.
 fn kernel_distance(problem: &Problem) -> Result<f64> {
-    let (kernel, width) = (problem.kernel(), problem.width());
+    let kernel = problem.kernel();
+    let width = problem.width();
     if kernel.is_uniform() {
         return Ok(0.0);
     }

@@ -75,7 +75,8 @@ impl Lattice {
         let mut runs: Vec<[usize; 2]> = Vec::new();
         for piece in pieces.shorter_than(LONG_PIECE * self.spacing) {
             let [first, last] = piece.map(|x| (x - self.start) / self.spacing);
-            let (first, end) = (first as usize, ((last + 2.0) as usize).min(self.len));
+            let first = first as usize;
+            let end = ((last + 2.0) as usize).min(self.len);
             match runs.last_mut() {
                 Some(run) if first <= run[1] + RADIUS => run[1] = end,
                 _ if first < end => runs.push([first, end]),
@@ -115,7 +116,8 @@ impl Lattice {
 
         let window: [f64; RADIUS + 1] = std::array::from_fn(|i| (-0.5 * (i as f64 / DEVIATION).powi(2)).exp());
         let total = 2.0 * window.iter().sum::<f64>() - 1.0;
-        let (mut missed, mut sizes) = (vec![0.0; count + 2 * RADIUS], vec![0.0; count + 2 * RADIUS]);
+        let mut missed = vec![0.0; count + 2 * RADIUS];
+        let mut sizes = vec![0.0; count + 2 * RADIUS];
         // The window at each point is a fixed one times a geometric sequence.
         let mut add = |cell: usize, offset: f64, amount: f64, size: f64| {
             let ratio = (offset / DEVIATION.powi(2)).exp();
@@ -128,7 +130,8 @@ impl Lattice {
             }
         };
         let tiny = JUMP * self.len as f64 * self.spacing..TINY_PIECE * self.spacing;
-        let (mut steep, mut values) = (vec![false; count], Vec::new());
+        let mut steep = vec![false; count];
+        let mut values = Vec::new();
         for cell in 0..count - 1 {
             let (places, weights): (Vec<f64>, Vec<f64>) = pieces.rule([x[cell], x[cell + 1]]).unzip();
             values.resize(places.len(), 0.0);

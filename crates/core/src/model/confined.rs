@@ -100,8 +100,11 @@ pub struct SourceHistory {
 impl SourceHistory {
     /// Examines the source of a `problem` up to `final_time`.
     pub fn new(problem: &Problem, final_time: f64) -> Result<Self> {
-        let (domain, times) = (problem.domain(), [0.0, final_time]);
-        let (mut stages, mut lasting, mut instants) = (Vec::new(), Some(Vec::new()), Vec::new());
+        let domain = problem.domain();
+        let times = [0.0, final_time];
+        let mut stages = Vec::new();
+        let mut lasting = Some(Vec::new());
+        let mut instants = Vec::new();
         if let Some(source) = problem.raw_source() {
             (stages, lasting) = (source.breaks_in_time(domain, times)?, source.breaks_in_position(domain, times).ok());
             instants.extend((0..INSTANTS).map(|i| final_time * ((i as f64 + 0.5) / INSTANTS as f64).powf(1.2)));
@@ -119,7 +122,8 @@ impl SourceHistory {
 
     /// The source at one `time`.
     pub fn at(&self, time: f64) -> Result<Confined<'_>> {
-        let (domain, source) = (self.problem.domain(), self.problem.raw_source());
+        let domain = self.problem.domain();
+        let source = self.problem.raw_source();
         let breaks = source.map_or(Ok(Vec::new()), |source| source.breaks_in_position(domain, [time; 2]))?;
         let values = move |x: &[f64], out: &mut [f64]| source.iter().for_each(|source| source.fill(x, time, out));
         Ok(Confined::new("source", self.problem.beyond([Beyond::Zero; 2]), Pieces::new(domain, breaks), values))

@@ -60,7 +60,8 @@ pub(super) struct Folded {
 impl Folded {
     /// The range in which the kernel's own values hold.
     fn own_range(&self) -> [f64; 2] {
-        let ([left, right], inset) = (self.domain, INSET * (self.domain[1] - self.domain[0]));
+        let [left, right] = self.domain;
+        let inset = INSET * (self.domain[1] - self.domain[0]);
         let is_free = self.ends.each_ref().map(|end| matches!(end, End::Free));
         [
             if is_free[0] { left + inset } else { f64::NEG_INFINITY },
@@ -69,7 +70,8 @@ impl Folded {
     }
 
     fn fold(&self, x: f64) -> f64 {
-        let ([left, right], [from, to]) = (self.domain, self.own_range());
+        let [left, right] = self.domain;
+        let [from, to] = self.own_range();
         if matches!(self.ends[0], End::Periodic) {
             left + (x - left).rem_euclid(right - left)
         } else {

@@ -51,7 +51,8 @@ impl Layer {
         let mut values = vec![0.0; depths.len()];
         profile.fill(&depths, &mut values);
         if let Some(&value) = values.iter().find(|value| !(value.is_finite() && **value >= 0.0)) {
-            let (name, requirement) = ("the absorption profile", "finite and non-negative");
+            let name = "the absorption profile";
+            let requirement = "finite and non-negative";
             return Err(Error::Argument { name, requirement, value });
         }
 
@@ -96,7 +97,8 @@ impl Layer {
         }
         let place = (depth / self.thickness).min(1.0) * INTERVALS as f64;
         let index = (place as usize).min(INTERVALS - 1);
-        let (s, [before, a, b, c, d]) = (place - index as f64, self.table[index]);
+        let s = place - index as f64;
+        let [before, a, b, c, d] = self.table[index];
         let damping = a + s * (b + s * (c + s * d));
         let within = s * (a + s * (b / 2.0 + s * (c / 3.0 + s * d / 4.0))) / INTERVALS as f64;
         (damping, (before + within) * self.thickness + damping * (depth - self.thickness).max(0.0))
@@ -142,7 +144,8 @@ mod tests {
             assert!((damping - (0.75 * depth).sin()).abs() < 1e-13);
             assert!((integral - (1.0 - (0.75 * depth).cos()) / 0.75).abs() < 1e-13);
         }
-        let (beyond, wall) = (layer.damping_and_integral(3.0), layer.damping_and_integral(2.0));
+        let beyond = layer.damping_and_integral(3.0);
+        let wall = layer.damping_and_integral(2.0);
         assert!((beyond.1 - wall.1 - 1.5_f64.sin()).abs() < 1e-12);
     }
 }

@@ -32,7 +32,8 @@ pub struct Ingredient {
 /// the point, each with the mixture that does. Not part of the stable interface.
 pub fn mixtures(problem: &Problem, pieces: &Pieces, lattice: Lattice) -> Result<Vec<(usize, Vec<Ingredient>)>> {
     // A stiff sliver shows in the modulus, and a soft one in its inverse.
-    let (mut unresolved, mut moduli) = (BTreeSet::new(), HashMap::new());
+    let mut unresolved = BTreeSet::new();
+    let mut moduli = HashMap::new();
     for power in [1, -1] {
         let mut function = |x: &[f64], out: &mut [f64]| {
             x.iter().zip(out).try_for_each(|(&x, out)| {
@@ -58,7 +59,8 @@ fn media(problem: &Problem, pieces: &Pieces, interval: [f64; 2]) -> Result<Vec<I
 
 /// The mixture that stands for the medium in a `cell`. Not part of the stable interface.
 pub fn mixture(problem: &Problem, pieces: &Pieces, cell @ [start, end]: [f64; 2]) -> Result<Vec<Ingredient>> {
-    let (mut ingredients, width) = (media(problem, pieces, cell)?, end - start);
+    let mut ingredients = media(problem, pieces, cell)?;
+    let width = end - start;
     let mean = ingredients.iter().map(|medium| medium.share * medium.profile.second_moment()).sum::<f64>() / width;
     let length = bond_length(problem, 0.5 * (start + end))?;
     let mut factor = 1.0;
@@ -98,11 +100,13 @@ fn smoothed_means(media: impl Iterator<Item = Ingredient>, length: f64, width: f
     }
     let integral = |place: f64| {
         let next = knots.partition_point(|knot| knot.0 < place).clamp(1, knots.len() - 1);
-        let ((from, before), (to, after)) = (knots[next - 1], knots[next]);
+        let (from, before) = knots[next - 1];
+        let (to, after) = knots[next];
         if to > from { before + (after - before) * (place - from) / (to - from) } else { after }
     };
     let kinks = Pieces::new([0.0, width], knots.iter().flat_map(|knot| [knot.0, knot.0 - length]).collect());
-    let (mut compliance, mut stiffness) = (0.0, 0.0);
+    let mut compliance = 0.0;
+    let mut stiffness = 0.0;
     for [from, to] in kinks.cut([0.0, width]) {
         for (s, weight) in gauss(4) {
             let place = from + s * (to - from);

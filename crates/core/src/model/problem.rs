@@ -141,7 +141,8 @@ impl Problem {
     /// `x`, if it lies in the domain to rounding. Otherwise the `setting`, a `thing`, is at fault.
     pub(crate) fn place(&self, x: f64, setting: Setting, thing: &str) -> Result<f64> {
         const ROUNDING: f64 = 1e-9;
-        let ([left, right], slack) = (self.domain, ROUNDING * self.width());
+        let [left, right] = self.domain;
+        let slack = ROUNDING * self.width();
         if (left - slack..=right + slack).contains(&x) {
             return Ok(x.clamp(left, right));
         }
@@ -190,7 +191,8 @@ impl Problem {
         self.raw_data().map(|(_, field)| {
             let inside: [f64; SAMPLES] =
                 std::array::from_fn(|i| self.domain[0] + self.width() * (i as f64 + 0.5) / SAMPLES as f64);
-            let (mut values, mut far) = ([0.0; SAMPLES], [0.0; WIDTHS.len()]);
+            let mut values = [0.0; SAMPLES];
+            let mut far = [0.0; WIDTHS.len()];
             field.fill(&inside, &mut values);
             let negligible = SPILL_LIMIT * values.iter().fold(0.0, |most: f64, value| most.max(value.abs()));
             [0, 1].map(|side| {

@@ -206,7 +206,8 @@ impl Scan {
             lengths.sort_by(f64::total_cmp);
         }
         let mut samples: Vec<(f64, f64)> = Vec::with_capacity(lengths.len());
-        let (mut peak, mut last_heard) = (0.0_f64, 0);
+        let mut peak = 0.0_f64;
+        let mut last_heard = 0;
 
         'scan: for r in lengths.chunks(BATCH) {
             if r[0] > needed.end && peak > 0.0 && samples.len() > last_heard + SAMPLES_PER_OCTAVE {
@@ -286,7 +287,8 @@ fn cut_tail(density: Integrand, panels: &mut Vec<Panel>, mut allowance: f64) -> 
         allowance -= dropped.integral.abs();
     }
     let Some(last) = panels.last_mut() else { return Ok(()) };
-    let (rule, end) = (gauss(POINTS), last.end);
+    let rule = gauss(POINTS);
+    let end = last.end;
     let mut too_short = last.start;
     for _ in 0..BISECTIONS {
         let trial = 0.5 * (too_short + last.end);

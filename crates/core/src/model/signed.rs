@@ -39,8 +39,8 @@ pub fn negative(r: f64, x: f64) -> Error {
 }
 
 fn fastest_growth(kernel: &dyn Kernel, x: f64, profile: &Profile, radians: f64) -> Option<f64> {
-    let (range @ [shortest, reach], rules) =
-        ([profile.breaks()[0], profile.reach()], (radians / RADIANS_A_RULE) as usize);
+    let range @ [shortest, reach] = [profile.breaks()[0], profile.reach()];
+    let rules = (radians / RADIANS_A_RULE) as usize;
     let cuts = (1..rules).map(|cut| reach * cut as f64 / rules as f64).chain(profile.breaks().iter().copied());
     let (r, weights): (Vec<f64>, Vec<f64>) = Pieces::new(range, cuts.collect()).rule(range).unzip();
     let mut values = vec![0.0; r.len()];

@@ -54,7 +54,8 @@ impl Footprint {
         let outside: Vec<f64> = offsets.flat_map(open_sides).collect();
         let mut footprint = Self { spill: 0.0, source_peak: 0.0, shares: vec![0.0; PLACES / 2], step };
         let reached = problem.extent(problem.width() + beyond);
-        let (inner, gaps) = (vec![0.0; PLACES], [step, far_step]);
+        let inner = vec![0.0; PLACES];
+        let gaps = [step, far_step];
         let blank = Peaks { domain: [left, right], far_values: [0.0; 2], inner, outer: (0.0, 0.0), gaps };
         let mut values = vec![0.0; outside.len().max(PLACES)];
 
@@ -79,7 +80,8 @@ impl Footprint {
             let even = (0..=instants).map(|instant| {
                 (final_time * (instant as f64 / instants as f64).powf(1.1), 1.0, instant % (instants / INSTANTS.0) == 0)
             });
-            let (gap, times) = (final_time / INSTANTS.0 as f64, [0.0, final_time]);
+            let gap = final_time / INSTANTS.0 as f64;
+            let times = [0.0, final_time];
             let stages = match source.breaks_in_time(reached, times) {
                 Ok(breaks) => Pieces::new(times, breaks),
                 Err(_) => SourceHistory::new(problem, final_time)?.stages,
@@ -108,7 +110,8 @@ impl Footprint {
 
     fn include(&mut self, what: &'static str, Peaks { inner, outer, .. }: &Peaks) -> Result<()> {
         self.spill = self.spill.max(judge(what, peak(inner), &[outer.0], &[outer.1])?);
-        let (scale, mut largest) = (peak(inner).max(f64::MIN_POSITIVE), 0.0);
+        let scale = peak(inner).max(f64::MIN_POSITIVE);
+        let mut largest = 0.0;
         for (i, share) in self.shares.iter_mut().enumerate() {
             largest = peak(&[largest, inner[i], inner[PLACES - 1 - i]]);
             *share = share.max(largest / scale);
@@ -173,7 +176,8 @@ impl Peaks {
 /// The largest of `values`, taken at the places `outside`, relative to the function's peak.
 /// A formula that is undefined out there counts as zero.
 pub fn judge(what: &'static str, inner_peak: f64, outside: &[f64], values: &[f64]) -> Result<f64> {
-    let (mut x, mut largest) = (0.0, 0.0);
+    let mut x = 0.0;
+    let mut largest = 0.0;
     for (&place, value) in outside.iter().zip(values) {
         if value.abs() > largest {
             (x, largest) = (place, value.abs());

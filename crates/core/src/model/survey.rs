@@ -59,7 +59,8 @@ impl Survey {
         let examine = |x| Ok((x, Profile::new(problem.kernel(), x, problem.width())?));
         let mut samples: Vec<(f64, Profile)> = places.into_iter().map(examine).collect::<Result<_>>()?;
 
-        let (pieces, interval) = (problem.medium_pieces(problem.extent(margin))?, problem.width() / INTERVALS as f64);
+        let pieces = problem.medium_pieces(problem.extent(margin))?;
+        let interval = problem.width() / INTERVALS as f64;
         let mut probes = pieces.probes((SEEN * interval).max(0.5 * margin), SAMPLES_PER_PIECE);
         probes.retain(|&(x, length)| length < SEEN * interval || !(left..right).contains(&x));
         let even = samples.len();
@@ -87,13 +88,14 @@ impl Survey {
             x.iter().zip(&values).try_for_each(|(&x, &value)| check_material(Setting::Density, x, value))?;
             Ok::<_, Error>(values)
         };
-        let (extent, mut outer) = (problem.extent(margin.max(interval)), Vec::new());
+        let extent = problem.extent(margin.max(interval));
+        let mut outer = Vec::new();
         for side in [[extent[0], left], [right, extent[1]]].into_iter().filter(|side| side[0] < side[1]) {
             outer.extend(densities(side)?);
         }
         let least = |values: &[f64]| values.iter().copied().fold(f64::INFINITY, f64::min);
-        let (least_density, outer_densities) =
-            (least(&densities([left, right])?).min(least(&outer)), [least(&outer), peak(&outer)]);
+        let least_density = least(&densities([left, right])?).min(least(&outer));
+        let outer_densities = [least(&outer), peak(&outer)];
         Ok(Self { samples, has_narrow_features, least_density, outer_densities })
     }
 

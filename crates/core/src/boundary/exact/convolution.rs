@@ -51,7 +51,8 @@ impl Filters {
         let levels: Vec<Level> = blocks
             .map(|block| {
                 let parts = if is_last(block) { steps.div_ceil(block) } else { GROWTH } - 1;
-                let (forward, inverse) = (planner.plan_fft_forward(2 * block), planner.plan_fft_inverse(2 * block));
+                let forward = planner.plan_fft_forward(2 * block);
+                let inverse = planner.plan_fft_inverse(2 * block);
                 let mut spectra = vec![Complex64::ZERO; filters.len() * parts * 2 * block];
                 let pieces = filters.iter().flat_map(|filter| filter.chunks(block).skip(1).take(parts));
                 for (spectrum, piece) in spectra.chunks_mut(2 * block).zip(pieces) {
@@ -113,8 +114,11 @@ impl Convolution {
 
     /// Takes the present input of each channel, and moves on one step.
     pub fn push(&mut self, input: &[Complex64]) {
-        let (steps, longest) = (self.filters.steps, self.filters.longest_block);
-        let (in_head, in_pending, in_history) = (self.now % HEAD, self.now % longest, self.now % (2 * longest));
+        let steps = self.filters.steps;
+        let longest = self.filters.longest_block;
+        let in_head = self.now % HEAD;
+        let in_pending = self.now % longest;
+        let in_history = self.now % (2 * longest);
         for (channel, &value) in input.iter().enumerate() {
             self.recent[channel * 2 * HEAD + in_head] = value;
             self.recent[channel * 2 * HEAD + in_head + HEAD] = value;
@@ -127,7 +131,8 @@ impl Convolution {
             if !now.is_multiple_of(level.block) || now == steps {
                 break;
             }
-            let (size, blocks) = (2 * level.block, now / level.block);
+            let size = 2 * level.block;
+            let blocks = now / level.block;
             let sum = &mut self.sum[..size];
             for (channel, ring) in inputs.chunks_exact_mut(level.parts * size).enumerate() {
                 let newest = &mut ring[blocks % level.parts * size..][..size];
@@ -150,7 +155,8 @@ impl Convolution {
 
 vectorised! {
     fn sum_head<'a, S>(simd, convolution: &'a Convolution, out: &'a mut [Complex64]) -> () {
-        let (Convolution { now, filters, .. }, in_pending) = (convolution, convolution.now % convolution.filters.longest_block);
+        let Convolution { now, filters, .. } = convolution;
+        let in_pending = convolution.now % convolution.filters.longest_block;
         for (channel, (out, head)) in out.iter_mut().zip(filters.head.chunks_exact(HEAD)).enumerate() {
             let recent = &convolution.recent[channel * 2 * HEAD + now % HEAD..][..HEAD];
             *out = convolution.pending[channel * filters.longest_block + in_pending] + dot(simd, head, recent);
@@ -168,7 +174,8 @@ mod tests {
         for steps in [1, 31, 32, 33, 64, 512, 513, 4200] {
             let mut series =
                 || -> Vec<_> { (0..steps).map(|_| Complex64::new(random.f64() - 0.5, random.f64() - 0.5)).collect() };
-            let (filters, inputs) = ([series(), series()], [series(), series()]);
+            let filters = [series(), series()];
+            let inputs = [series(), series()];
             let mut convolution =
                 Convolution::new(Arc::new(Filters::new(&filters, &mut FftPlanner::new())), Arch::new());
             let mut out = [Complex64::ZERO; 2];

@@ -26,10 +26,12 @@ pub struct End {
 
 impl End {
     pub fn new(stencil: &[f64], iterates: Iterates, arch: Arch) -> Self {
-        let (span, steps) = (stencil.len(), iterates.count.div_ceil(iterates.sequences));
+        let span = stencil.len();
+        let steps = iterates.count.div_ceil(iterates.sequences);
         let size = fft_size(2 * span);
         let mut planner = FftPlanner::new();
-        let (forward, inverse) = (planner.plan_fft_forward(size), planner.plan_fft_inverse(size));
+        let forward = planner.plan_fft_forward(size);
+        let inverse = planner.plan_fft_inverse(size);
         let mut scratch =
             vec![Complex64::ZERO; forward.get_inplace_scratch_len().max(inverse.get_inplace_scratch_len())];
 
@@ -48,7 +50,8 @@ impl End {
 
     /// Fills in the ghosts of the next iterate, where `index` maps this end's count of nodes into `padded`.
     pub fn fill(&mut self, padded: &mut [f64], index: impl Fn(usize) -> usize) {
-        let (span, size) = (self.span, self.window.len());
+        let span = self.span;
+        let size = self.window.len();
         let sequence = self.iterate % self.sequences.len();
         let convolution = &mut self.sequences[sequence];
         self.iterate += 1;

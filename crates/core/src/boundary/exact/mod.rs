@@ -117,7 +117,8 @@ impl Treatment for Transparent {
     ) {
         operator.apply(segment, q, force, &mut |side, padded| {
             let Some(end) = &mut self.ends[side as usize] else { return };
-            let (inmost, last) = (self.ghosts + end.span - 1, padded.len() - 1);
+            let inmost = self.ghosts + end.span - 1;
+            let last = padded.len() - 1;
             end.fill(padded, |node| if side == Side::Left { inmost - node } else { last - inmost + node });
         });
     }

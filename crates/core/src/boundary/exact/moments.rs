@@ -47,7 +47,8 @@ fn narrow(stencil: &[f64], step: f64, steps: usize, planner: &mut FftPlanner<f64
     // φ(θ), leaving cos dθ for d = 1, …, b in `cosines`.
     let phase_at = |angle: f64, cosines: &mut [f64]| {
         let turn = Complex64::cis(0.5 * angle);
-        let (mut half_angle, mut sum) = (Complex64::ONE, 0.0);
+        let mut half_angle = Complex64::ONE;
+        let mut sum = 0.0;
         for (stiffness, cosine) in stencil.iter().zip(cosines) {
             half_angle *= turn;
             sum += stiffness * half_angle.im * half_angle.im;
@@ -55,8 +56,10 @@ fn narrow(stencil: &[f64], step: f64, steps: usize, planner: &mut FftPlanner<f64
         }
         phase(step, sum)
     };
-    let (span, in_phase) = (stencil.len(), Spreading::new(steps));
-    let (mut cosines, samples) = (vec![0.0; span], SLOPE_SAMPLES * span);
+    let span = stencil.len();
+    let in_phase = Spreading::new(steps);
+    let mut cosines = vec![0.0; span];
+    let samples = SLOPE_SAMPLES * span;
     let phases: Vec<f64> = (0..=samples).map(|j| phase_at(PI * j as f64 / samples as f64, &mut cosines)).collect();
     let angles = angle_count(&phases, span, steps);
 
@@ -81,11 +84,13 @@ fn wide(stencil: &[f64], step: f64, steps: usize, planner: &mut FftPlanner<f64>)
     let angles = fft_size(angle_count(&phases_at(fft_size(SLOPE_SAMPLES * span), 0.0), span, steps));
     let phases = phases_at(angles, 0.5);
 
-    let (in_phase, in_angle) = (Spreading::new(steps), Spreading::new(span + 1));
+    let in_phase = Spreading::new(steps);
+    let in_angle = Spreading::new(span + 1);
     let width = in_angle.points();
     let mut grid = vec![0.0; in_phase.points() * width];
     for (j, phase) in phases.into_iter().take(angles).enumerate() {
-        let ((row, down), (column, across)) = (in_phase.weights(phase), in_angle.weights(midpoint(j, angles)));
+        let (row, down) = in_phase.weights(phase);
+        let (column, across) = in_angle.weights(midpoint(j, angles));
         for (row, weight) in grid[row * width..].chunks_exact_mut(width).zip(down) {
             row[column..][..REACH].iter_mut().zip(&across).for_each(|(sum, across)| *sum += weight * across);
         }
@@ -105,7 +110,8 @@ fn column_sums(
     divisor: f64,
     planner: &mut FftPlanner<f64>,
 ) -> Vec<Vec<f64>> {
-    let (width, transform) = (grid.len() / spreading.points(), planner.plan_fft_forward(spreading.size));
+    let width = grid.len() / spreading.points();
+    let transform = planner.plan_fft_forward(spreading.size);
     let factors: Vec<f64> = (0..modes).map(|k| spreading.correction(k) / divisor).collect();
     let places: Vec<usize> = (0..spreading.points()).map(|point| spreading.on_circle(point)).collect();
     let [mut circle, mut scratch] =

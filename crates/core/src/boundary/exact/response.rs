@@ -38,7 +38,8 @@ pub fn recurrence(
     arch: Arch,
 ) -> Vec<Vec<f64>> {
     let size = fft_size(OVERSAMPLING * steps.max(16));
-    let (forward, inverse) = (planner.plan_fft_forward(size), planner.plan_fft_inverse(size));
+    let forward = planner.plan_fft_forward(size);
+    let inverse = planner.plan_fft_inverse(size);
     let powers: Vec<f64> = (0..steps).map(|k| ALIASING.powf(k as f64 / size as f64)).collect();
     let mut circle = vec![Complex64::ZERO; size];
     let mut scratch = vec![Complex64::ZERO; forward.get_inplace_scratch_len().max(inverse.get_inplace_scratch_len())];
@@ -89,7 +90,8 @@ fn exponentiate(values: &mut [Vec<Complex64>], arch: Arch) {
 fn exponentiate_by_fft(values: &mut [Vec<Complex64>], planner: &mut FftPlanner<f64>, arch: Arch) {
     /// Points handled at once. Each has buffers several times as long as the stencil.
     const CHANNELS: usize = 4;
-    let (span, points) = (values.len(), values.first().map_or(0, Vec::len));
+    let span = values.len();
+    let points = values.first().map_or(0, Vec::len);
     for start in (0..points).step_by(CHANNELS) {
         let chunk = start..points.min(start + CHANNELS);
         let by_lag =

@@ -13,7 +13,9 @@ const ROUNDS: usize = 8;
 
 /// The distance from the domain to the walls, for a medium that has been surveyed `inside` the domain.
 pub fn margin(site: &Site, inside: &Survey) -> Result<f64> {
-    let (problem, mut survey, mut surveyed) = (&site.problem, inside.clone(), 0.0);
+    let problem = &site.problem;
+    let mut survey = inside.clone();
+    let mut surveyed = 0.0;
     for _ in 0..ROUNDS {
         let needed =
             0.5 * survey.extremes(problem).map(|sample| travel(site, sample)).fold(0.0, f64::max) + survey.reach;

@@ -69,7 +69,8 @@ impl Exterior {
                 });
             }
             Boundary::Sponge(layer) if layer.absorption().im != 0.0 => {
-                let (name, requirement) = ("the imaginary part of z", "0 in the plane");
+                let name = "the imaginary part of z";
+                let requirement = "0 in the plane";
                 return Err(Error::Argument { name, requirement, value: layer.absorption().im });
             }
             Boundary::Sponge(layer) => Self::Sponge(layer.clone(), cells_in("layer", layer.thickness(), site.spacing)?),
@@ -121,7 +122,8 @@ impl Exterior {
 
     /// Builds its part in each step, for so many `threads`.
     pub fn treatments(&self, assembly: &Assembly, threads: usize) -> Treatments {
-        let (grid, mut auxiliary_starts) = (&assembly.bonds.grid, Vec::new());
+        let grid = &assembly.bonds.grid;
+        let mut auxiliary_starts = Vec::new();
         let mut each: Vec<Box<dyn Treatment>> = (0..threads).map(|_| Box::new(Dirichlet) as _).collect();
         let [columns, rows] = match self {
             Self::Walls(_) => grid.axes.each_ref().map(|axis| vec![0.0; axis.len]),

@@ -45,7 +45,8 @@ impl Compression {
         let angles = (0..count).map(|i| PI * (i as f64 + 0.5) / count as f64);
         let (times, widths): (Vec<f64>, Vec<f64>) =
             angles.map(|angle| (designer.final_time * (0.5 * angle).sin().powi(2), angle.sin().sqrt())).unzip();
-        let (basis, kernels) = (exponentials(&poles, &times), exponentials(&design.contour, &times));
+        let basis = exponentials(&poles, &times);
+        let kernels = exponentials(&design.contour, &times);
         let (rows, unknowns) = basis.shape();
 
         let map = |field: &[f64; _]| {
@@ -95,7 +96,8 @@ pub fn compress(designer: &Designer, mut design: Design) -> Design {
     }
     let stiffnesses = designer.sample(design.resolution).stiffnesses(&design.contour.poles);
     let original = Forces::new(&stiffnesses, &design.contour, |pole| designer.strains.memory(pole));
-    let (arch, on_contour) = (Arch::new(), design.contour.poles.len());
+    let arch = Arch::new();
+    let on_contour = design.contour.poles.len();
 
     // It takes about three exponentials to follow each period of the fastest oscillation.
     let fewest = (3.0 * design.ellipse.size() * designer.final_time / (2.0 * PI)) as usize;

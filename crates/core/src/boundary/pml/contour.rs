@@ -62,7 +62,8 @@ impl Ellipse {
     /// bonds by more than `angle`. That region is two discs through 0 and −z.
     pub fn around(absorption: Complex64, angle: f64, margin: f64) -> Self {
         const SAMPLES: u32 = 64;
-        let (radius, offset) = (0.5 * absorption.norm() / angle.sin(), 0.5 * absorption.norm() / angle.tan());
+        let radius = 0.5 * absorption.norm() / angle.sin();
+        let offset = 0.5 * absorption.norm() / angle.tan();
         let along = radius + margin;
         let height_to_hold = |i: u32| {
             let (sin, cos) = (0.5 * PI * f64::from(i) / f64::from(SAMPLES)).sin_cos();

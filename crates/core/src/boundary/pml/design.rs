@@ -152,8 +152,9 @@ impl<'a> Designer<'a> {
         let on = |nodes: usize| self.forces(sample, &ellipse.contour(nodes));
         let mut nodes = FEWEST_NODES.max(((2.0 * radians) as usize).min(MOST_NODES).next_multiple_of(NODE_STEP));
         let more = |nodes: usize| (nodes + nodes / 2).next_multiple_of(NODE_STEP);
-        let (mut forces, mut truth, mut too_few) =
-            (on(nodes), on(more(nodes)), (nodes / 2).max(FEWEST_NODES - NODE_STEP));
+        let mut forces = on(nodes);
+        let mut truth = on(more(nodes));
+        let mut too_few = (nodes / 2).max(FEWEST_NODES - NODE_STEP);
         while !self.compare(&forces, &truth).1 && nodes < MOST_NODES {
             (too_few, nodes) = (nodes, more(nodes));
             (forces, truth) = (truth, on(more(nodes)));

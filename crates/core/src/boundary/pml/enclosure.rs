@@ -39,7 +39,8 @@ pub fn enclosure(sample: &Sample, layer: &Layer, final_time: f64) -> Result<Elli
 /// Whether the integral over the `ellipse` gives back M at a point outside it.
 fn obeys_cauchy(ellipse: &Ellipse, sample: &Sample) -> bool {
     let outside = Complex64::from(4.0 * ellipse.size());
-    let (mut nodes, mut last_error) = (*NODES.start(), f64::INFINITY);
+    let mut nodes = *NODES.start();
+    let mut last_error = f64::INFINITY;
     while NODES.contains(&nodes) {
         let contour = ellipse.contour(nodes);
         let factors: Vec<_> =

@@ -30,7 +30,8 @@ pub struct Bond<'a> {
 
 /// A side's midpoints, from beyond the wall to the centre of the domain.
 fn midpoints(stretch: &Stretch, medium: &Medium) -> Range<isize> {
-    let (grid, span) = (stretch.grid, medium.span as isize);
+    let grid = stretch.grid;
+    let span = medium.span as isize;
     -span..(grid.len() as isize).min(2 * grid.padding as isize + span)
 }
 
@@ -43,7 +44,8 @@ pub fn for_each_bond(
     arch: Arch,
     mut visit: impl FnMut(Bond),
 ) {
-    let (grid, poles) = (stretch.grid, &design.contour.poles);
+    let grid = stretch.grid;
+    let poles = &design.contour.poles;
     let mut evaluator = Evaluator::new(stretch, poles, arch);
     for midpoint in midpoints(stretch, medium) {
         let profile = medium.profile(side.midpoint(midpoint, grid));
@@ -108,7 +110,8 @@ impl Memory {
 /// One side's matrices, and their number of rows.
 fn assemble(stretch: &Stretch, medium: &Medium, side: Side, design: &Design, arch: Arch) -> (MemoryMatrix, usize) {
     let grid = stretch.grid;
-    let (mut spans, mut rows) = (vec![0; grid.len()], 1);
+    let mut spans = vec![0; grid.len()];
+    let mut rows = 1;
     for midpoint in midpoints(stretch, medium) {
         for span in stretch.spans(midpoint, medium.profile(side.midpoint(midpoint, grid))) {
             let ends = grid.ends(midpoint, span);
@@ -121,7 +124,8 @@ fn assemble(stretch: &Stretch, medium: &Medium, side: Side, design: &Design, arc
 
     let poles = design.poles().len();
     let mut matrix = MemoryMatrix::new(&spans[..rows], poles, arch);
-    let (mut residues, mut diagonal) = (vec![Complex64::ZERO; poles], vec![Complex64::ZERO; rows * poles]);
+    let mut residues = vec![Complex64::ZERO; poles];
+    let mut diagonal = vec![Complex64::ZERO; rows * poles];
     for_each_bond(stretch, medium, side, design, arch, |bond| {
         if let Some(compression) = &design.compression {
             compression.apply(arch, design.zone(side, bond.depth), bond.values, &mut residues);
@@ -176,12 +180,14 @@ impl Treatment for Memory {
     ) {
         operator.apply(segment, q, force, &mut |_, _| {});
         for block in &self.blocks {
-            let (rows_of, set_len) = (|side| block.rows(side, segment, self.len), block.matrix.nodes() * LINE);
+            let rows_of = |side| block.rows(side, segment, self.len);
+            let set_len = block.matrix.nodes() * LINE;
             // Sets on the same rows share one pass over the matrices.
             for sets in block.sets.chunk_by(|a, b| rows_of(a.0) == rows_of(b.0)) {
                 let variables;
                 (variables, auxiliary) = auxiliary.split_at(sets.len() * block.matrix.variables());
-                let (rows, sums) = (rows_of(sets[0].0), &mut self.sums[..sets.len() * set_len]);
+                let rows = rows_of(sets[0].0);
+                let sums = &mut self.sums[..sets.len() * set_len];
                 block.matrix.apply(rows.clone(), variables, sums);
                 for (&(side, part), sums) in sets.iter().zip(sums.chunks_exact(set_len)) {
                     for (row, lanes) in rows.clone().zip(&sums.as_chunks::<LINE>().0[rows.clone()]) {
@@ -202,7 +208,8 @@ impl Treatment for Memory {
             let rows = block.rows(side, segment, self.len);
             let drive = &mut self.drive[..rows.len()];
             for (node, drive) in rows.map(|row| side.node(row, self.len)).zip(&mut *drive) {
-                let (re, im) = (value(node), value(self.len + node));
+                let re = value(node);
+                let im = value(self.len + node);
                 *drive = if part == 0 { Complex64::new(re, im) } else { Complex64::new(im, -re) };
             }
             for (poles, at) in self.poles.as_chunks::<POLES>().0.iter().zip(&mut groups) {
@@ -223,7 +230,8 @@ impl Treatment for Memory {
 fn places(blocks: &[Block], segment: Segment, len: usize) -> impl Iterator<Item = Range<usize>> {
     let mut end = 0;
     blocks.iter().flat_map(|block| block.sets.iter().map(move |set| (block, set.0))).flat_map(move |(block, side)| {
-        let (start, rows) = (end, block.rows(side, segment, len));
+        let start = end;
+        let rows = block.rows(side, segment, len);
         end += block.matrix.variables();
         let groups = (start..end).step_by(block.matrix.nodes() * LINE);
         groups.map(move |group| group + rows.start * LINE..group + rows.end * LINE)

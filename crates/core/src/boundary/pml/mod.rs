@@ -53,10 +53,12 @@ impl<'a> Kind<'a> for Pml<'a> {
     }
 
     fn margin(&self, site: &Site, inside: Survey) -> Result<Margin> {
-        let (problem, margin) = (&site.problem, Margin::of_layer(self.0, site, &inside)?);
+        let problem = &site.problem;
+        let margin = Margin::of_layer(self.0, site, &inside)?;
         let depths = (0..SAMPLES).map(|i| self.0.thickness() * (f64::from(i) + 0.5) / f64::from(SAMPLES));
         let in_layers: Vec<f64> = depths.flat_map(|depth| problem.extent(depth)).collect();
-        let (density, damping) = (problem.density(&in_layers)?, crate::peak(&problem.damping(&in_layers)?));
+        let density = problem.density(&in_layers)?;
+        let damping = crate::peak(&problem.damping(&in_layers)?);
         let varies = density.iter().enumerate().any(|(i, value)| (value / density[i % 2] - 1.0).abs() > UNMATCHED);
         let is_stepped =
             problem.far_values().iter().any(|far| far[0] != far[1]) && inside.reach() > 0.5 * problem.width();
@@ -95,13 +97,15 @@ impl<'a> Kind<'a> for Pml<'a> {
     }
 
     fn plan(&self, site: &Site, grid: &Grid, survey: &Survey) -> Result<Arc<dyn Exterior>> {
-        let (layer, speeds) = (self.0, survey.speeds_outside(site.problem.domain()));
+        let layer = self.0;
+        let speeds = survey.speeds_outside(site.problem.domain());
         let designer = Designer::new(site, survey, Stretch { kernel: site.problem.kernel(), layer, grid })?;
         let design = designer.design()?;
         let echo = layer.attenuation(layer.thickness(), speeds[1]).powi(2);
         if echo > LOUDEST_ECHO && site.scheme.refuse_thin_layer {
             let factor = GOOD_ECHO.ln() / echo.ln();
-            let (absorption, thickness) = (factor * layer.absorption().re, factor * layer.thickness());
+            let absorption = factor * layer.absorption().re;
+            let thickness = factor * layer.thickness();
             return Err(Error::ThinLayer { echo, absorption, thickness });
         }
         let (design, talbot) = if site.scheme.uses_talbot() {
@@ -136,7 +140,8 @@ impl Exterior for Matched {
 
     fn cost(&self, Size { nodes, span, parts, .. }: Size) -> Cost {
         const COMPLEX: f64 = 16.0;
-        let (poles, layer_nodes) = (self.design.poles().len() as f64, self.layer_nodes as f64);
+        let poles = self.design.poles().len() as f64;
+        let layer_nodes = self.layer_nodes as f64;
         let rows = if self.is_mirrored && self.talbot.is_none() { layer_nodes } else { 2.0 * layer_nodes };
         let setup =
             rows * (NODES_A_BOND * span + NODES_A_MIDPOINT) * self.design.contour.poles.len() as f64 * KERNEL_VALUE;

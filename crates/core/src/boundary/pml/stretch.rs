@@ -75,14 +75,16 @@ impl Stretch<'_> {
         resolution: Resolution,
         arch: Arch,
     ) -> Bonds {
-        let (grid, layer) = (self.grid, self.layer);
+        let grid = self.grid;
+        let layer = self.layer;
         let x = grid.position(side.midpoint(midpoint, grid) as f64 / 2.0);
         let depth = self.depth(midpoint);
         let width = grid.cells as f64 * grid.spacing;
         let outwards = if side == Side::Left { -1.0 } else { 1.0 };
         // σ and its integral outwards. A long bond may end in the opposite layer.
         let at = |depth: f64| {
-            let (here, opposite) = (layer.damping_and_integral(depth), layer.damping_and_integral(-width - depth));
+            let here = layer.damping_and_integral(depth);
+            let opposite = layer.damping_and_integral(-width - depth);
             (here.0 + opposite.0, here.1 - opposite.1)
         };
         // σ has a kink where an end of the bond meets an end of either layer.
@@ -90,7 +92,8 @@ impl Stretch<'_> {
         let rule = BondRule::new(self.kernel, (x, profile), grid.spacing, spans, resolution);
         let rule = rule.with_shared_nodes(profile, &kinks, grid.spacing, resolution, arch);
         let node = |&r: &f64| {
-            let (outer, inner) = (at(depth + 0.5 * r), at(depth - 0.5 * r));
+            let outer = at(depth + 0.5 * r);
+            let inner = at(depth - 0.5 * r);
             let lengthening = if r < SHORT_BOND * layer.thickness() {
                 r * (outer.0 + 2.0 * at(depth).0 + inner.0) / 4.0
             } else {

@@ -38,7 +38,8 @@ pub struct Talbot {
 
 impl Talbot {
     pub fn new(assembly: &Assembly, stretch: &Stretch, design: &Design, watch: Watch) -> Result<Self> {
-        let (Assembly { grid, medium, ends, initial_force, arch, .. }, poles) = (*assembly, &design.contour.poles);
+        let Assembly { grid, medium, ends, initial_force, arch, .. } = *assembly;
+        let poles = &design.contour.poles;
         // The paper's form leaves the initial force unstretched.
         let len = grid.len();
         let outside: Vec<f64> = (0..len).map(|node| f64::from(grid.depth(node) > 0.0) * initial_force[node]).collect();

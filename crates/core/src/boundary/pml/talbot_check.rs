@@ -45,7 +45,8 @@ pub fn design(designer: &Designer, closed: Design, given: Option<TalbotContour>)
     let talbot = given.unwrap_or(chosen);
     let (errors, rounding) = try_out(&talbot);
     if effect(&errors).max(effect(&rounding)) > GROSS {
-        let (edge, needed) = (talbot.shift + talbot.scale, closed.contour.edge());
+        let edge = talbot.shift + talbot.scale;
+        let needed = closed.contour.edge();
         let finer =
             TalbotContour { nodes: (16 * talbot.nodes).clamp(chosen.nodes, TalbotContour::MAX_NODES), ..talbot };
         let cause = if edge > needed && f64::EPSILON * (edge * designer.final_time).exp() > 1e-4 * GROSS {

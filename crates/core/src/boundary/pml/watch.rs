@@ -102,7 +102,8 @@ impl Watch {
     }
 
     fn observe_part(&mut self, time: f64, q: &[f64], amplitude: f64) -> Result<()> {
-        let (part, entered) = (lag_index(time, self.final_time), self.lately_entered(time, q));
+        let part = lag_index(time, self.final_time);
+        let entered = self.lately_entered(time, q);
         self.most_entered = self.most_entered.max(entered);
         let passed = entered < PASSED * self.most_entered;
         for (node, ((value, &share), peak)) in

@@ -38,8 +38,10 @@ impl Crack {
 
     /// The distances of a `point` along the crack from its first tip, and across it.
     fn coordinates(&self, point: Point) -> [f64; 2] {
-        let ([from, to], length) = (self.tips, self.length());
-        let (along, offset) = ([0, 1].map(|i| (to[i] - from[i]) / length), [0, 1].map(|i| point[i] - from[i]));
+        let [from, to] = self.tips;
+        let length = self.length();
+        let along = [0, 1].map(|i| (to[i] - from[i]) / length);
+        let offset = [0, 1].map(|i| point[i] - from[i]);
         [offset[0] * along[0] + offset[1] * along[1], offset[1] * along[0] - offset[0] * along[1]]
     }
 }

@@ -77,7 +77,8 @@ fn outside(holes: &[Hole], mut point: Point) -> Point {
     let direction = [angle.cos(), angle.sin()];
     for _ in holes {
         let Some(hole) = holding(holes, point) else { break };
-        let ([x, y], radius) = (from(hole, point), (1.0 + CLEARANCE) * hole.radius());
+        let [x, y] = from(hole, point);
+        let radius = (1.0 + CLEARANCE) * hole.radius();
         let along = x * direction[0] + y * direction[1];
         let distance = (along * along + radius * radius - x * x - y * y).sqrt() - along;
         point = [0, 1].map(|i| point[i] + distance * direction[i]);

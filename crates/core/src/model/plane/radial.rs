@@ -60,10 +60,12 @@ pub fn profile(kernel: &dyn Kernel, midpoint: Point, length: f64) -> Result<Prof
 /// Rising bond lengths, each with its part of the second moment of the `profile` at a `midpoint`.
 /// They integrate functions of r that are smooth between the multiples of `stride`.
 pub fn moment_rule(kernel: &dyn Kernel, midpoint: Point, profile: &Profile, stride: f64) -> Vec<(f64, f64)> {
-    let (mut r, mut weights) = (Vec::new(), Vec::new());
+    let mut r = Vec::new();
+    let mut weights = Vec::new();
     for piece in profile.breaks().windows(2) {
         for multiple in (piece[0] / stride) as usize..=(piece[1] / stride) as usize {
-            let (from, to) = (piece[0].max(multiple as f64 * stride), piece[1].min((multiple + 1) as f64 * stride));
+            let from = piece[0].max(multiple as f64 * stride);
+            let to = piece[1].min((multiple + 1) as f64 * stride);
             for (share, weight) in gauss(POINTS).iter().filter(|_| from < to) {
                 r.push(from + share * (to - from));
                 weights.push(weight * (to - from));

@@ -21,7 +21,8 @@ const PROBES_A_STAGE: usize = 3;
 
 /// The stages of all that forces a problem, up to `final_time`.
 pub(crate) fn stages(problem: &Problem, final_time: f64, reach: f64) -> Result<Pieces> {
-    let (times, mut breaks) = ([0.0, final_time], Vec::new());
+    let times = [0.0, final_time];
+    let mut breaks = Vec::new();
     for source in problem.source.iter().flatten() {
         breaks.extend(source.breaks_in_time(problem.domain(), times)?);
     }
@@ -105,7 +106,8 @@ pub(crate) fn spill(problem: &Problem, distance: f64, reach: f64, stages: &Piece
         largest = largest.max(over_time("source", &**source, problem.domain())?);
     }
     for side in Side::ALL {
-        let (mut held, edge) = (problem.domain(), problem.domain()[side.axis()][side.end()]);
+        let mut held = problem.domain();
+        let edge = problem.domain()[side.axis()][side.end()];
         held[side.axis()] = [[edge - reach, edge], [edge, edge + reach]][side.end()];
         for drive in problem.drives[side as usize].iter().flatten() {
             largest = largest.max(over_time("displacement of a driven side", &**drive, held)?);
@@ -116,15 +118,18 @@ pub(crate) fn spill(problem: &Problem, distance: f64, reach: f64, stages: &Piece
 
 /// The same for some `fields` that act on the region `own`, beyond the open sides that this touches.
 fn share_outside(problem: &Problem, what: &'static str, fields: &[&dyn Field], own: Region, far: f64) -> Result<f64> {
-    let (domain, length) = (problem.domain(), problem.length());
+    let domain = problem.domain();
+    let length = problem.length();
     let sides = problem.open_sides().filter(|side| own[side.axis()] == domain[side.axis()]);
-    let (mut inner, mut outer) = (Peak::default(), Peak::default());
+    let mut inner = Peak::default();
+    let mut outer = Peak::default();
     if sides.clone().next().is_some() {
         fields.iter().for_each(|field| inner.search(*field, own, 0.0));
     }
     let floor = SPILL_LIMIT * inner.size;
     for side in sides {
-        let (axis, across) = (side.axis(), 1 - side.axis());
+        let axis = side.axis();
+        let across = 1 - side.axis();
         let at = |depth: f64| domain[axis][side.end()] + side.outward() * depth;
         let mut line = own;
         line[axis] = [at(HAIR * length); 2];

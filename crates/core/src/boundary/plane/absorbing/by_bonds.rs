@@ -42,7 +42,8 @@ pub struct ByBonds {
 vectorised! {
     /// Writes P and M into `sums`, in rows of some `width`, from U and ψy in as many rows.
     fn find_sums<'a, S>(simd, copies: [&'a [f64]; 2], width: usize, sums: &'a mut [f64]) -> () {
-        let ([along_x, along_y], width) = (copies.map(|copy| S::as_simd_f64s(copy).0), width / S::F64_LANES);
+        let [along_x, along_y] = copies.map(|copy| S::as_simd_f64s(copy).0);
+        let width = width / S::F64_LANES;
         let sums = S::as_mut_simd_f64s(sums).0;
         for column in 0..width {
             let mut upwards = simd.splat_f64s(0.0);
@@ -59,7 +60,8 @@ vectorised! {
 fn accumulate(row: &mut [f64]) {
     let mut before = 0.0;
     for [a, b, c, d] in row.as_chunks_mut().0 {
-        let (first, second) = (*a + *b, *c + *d);
+        let first = *a + *b;
+        let second = *c + *d;
         (*a, *b, *c, *d) = (before + *a, before + first, before + (first + *c), before + (first + second));
         before = *d;
     }
@@ -68,7 +70,9 @@ fn accumulate(row: &mut [f64]) {
 impl ByBonds {
     /// For rows of at most some `width`.
     pub fn new(bonds: &Bonds, width: usize, arch: Arch) -> Self {
-        let (axis, span, mut ones) = (&bonds.grid.axes[0], bonds.medium.span, zeros(width));
+        let axis = &bonds.grid.axes[0];
+        let span = bonds.medium.span;
+        let mut ones = zeros(width);
         let shares = |offset: isize| {
             (0..axis.len as isize).map(move |i| axis.present(i + offset) * axis.bond_factor(i, i + offset))
         };
@@ -84,7 +88,8 @@ impl ByBonds {
 
     /// Writes the force on a `band` into `out`. The `copies` hold ψx and ψy from a span below it to a span above, and are spoilt.
     pub fn find(&mut self, bonds: &Bonds, band: &Band, [along_x, along_y]: [&mut [f64]; 2], out: &mut [f64]) {
-        let (span, width) = (bonds.medium.span, band.width);
+        let span = bonds.medium.span;
+        let width = band.width;
         along_x.chunks_exact_mut(width).take(band.rows.len() + 2 * span).for_each(accumulate);
         for ((later, row), out) in band.rows.clone().enumerate().zip(out.chunks_exact_mut(width)) {
             if later == 0 || bonds.grid.axes[1].is_irregular(row, span) {
@@ -106,7 +111,9 @@ impl ByBonds {
 
     /// Lists the bonds of a `row` of a `band`.
     fn aim(&mut self, Bonds { grid, medium, .. }: &Bonds, band: &Band, row: usize) {
-        let (axis, span, row) = (&grid.axes[1], medium.span as isize, row as isize);
+        let axis = &grid.axes[1];
+        let span = medium.span as isize;
+        let row = row as isize;
         let place = |part: usize, a: isize, b: isize| {
             (2 * (span + b) as usize + part) * band.width + band.margin.wrapping_add_signed(a)
         };

@@ -55,9 +55,11 @@ pub struct Task<'a> {
 vectorised! {
     /// Adds the force on one `component` of a band of a `block` to `force`, which holds the task's rows.
     fn add_band<'a, S>(_, this: &'a mut Force, task: &'a Task<'a>, block: &'a Block, component: usize, force: &'a mut [f64]) -> () {
-        let (grid, span) = (&task.bonds.grid, task.bonds.medium.span);
+        let grid = &task.bonds.grid;
+        let span = task.bonds.medium.span;
         let margin = if block.is_uniform { span } else { span.next_multiple_of(LINE) };
-        let (width, height) = ((block.columns.len() + 2 * margin).next_multiple_of(LINE), block.rows.len());
+        let width = (block.columns.len() + 2 * margin).next_multiple_of(LINE);
+        let height = block.rows.len();
         for (variable, copy) in (2 * component..).zip(&mut this.copies) {
             let copy = &mut copy[..width * (height + 2 * span)];
             copy.fill(0.0);
@@ -71,7 +73,9 @@ vectorised! {
             out.fill(0.0);
             this.stencils[component].add([&this.copies[0], &this.copies[1]], width, out);
         } else {
-            let (columns, rows, factors) = (block.columns.clone(), block.rows.clone(), block.factors.as_deref());
+            let columns = block.columns.clone();
+            let rows = block.rows.clone();
+            let factors = block.factors.as_deref();
             let band = Band { columns, rows, factors, component, width, margin };
             this.by_bonds.find(task.bonds, &band, this.copies.each_mut().map(|copy| &mut copy[..]), &mut this.out);
         }
@@ -84,10 +88,13 @@ vectorised! {
 
 impl Force {
     pub fn new(bonds: &Bonds, frame: &Frame, arch: Arch) -> Self {
-        let (grid, medium, span) = (&bonds.grid, &bonds.medium, bonds.medium.span);
+        let grid = &bonds.grid;
+        let medium = &bonds.medium;
+        let span = bonds.medium.span;
         // Runs of lines that are alike in whether they feel the layer, and in whether they feel a free side.
         let [columns, rows] = [0, 1].map(|i| {
-            let (axis, mouths) = (&grid.axes[i], frame.rates[i].mouths);
+            let axis = &grid.axes[i];
+            let mouths = frame.rates[i].mouths;
             let kind = |&line: &usize| {
                 let is_near = mouths[0].is_some_and(|mouth| line <= mouth + span)
                     || mouths[1].is_some_and(|mouth| line + span >= mouth);

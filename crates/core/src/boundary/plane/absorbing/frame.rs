@@ -55,7 +55,8 @@ pub struct Frame {
 impl Frame {
     pub fn new(design: &Design, grid: &Grid, variables: usize) -> Self {
         let rates = [0, 1].map(|axis| Rates::new(design, &grid.axes[axis], &design.gaps[2 * axis..]));
-        let (calm, end) = (&rates[0].calm, (grid.axes[0].moving.end + 1).next_multiple_of(LINE));
+        let calm = &rates[0].calm;
+        let end = (grid.axes[0].moving.end + 1).next_multiple_of(LINE);
         let left = calm.start.next_multiple_of(LINE).min(end);
         let right = if calm.end < end { left.max(calm.end / LINE * LINE) } else { end };
         let mut frame =
@@ -121,7 +122,8 @@ impl Frame {
             let (start, end) = if period > 0 { (0, period) } else { (columns.start as isize, columns.end as isize) };
             let mut shift = if period > 0 { first.div_euclid(period) * period } else { 0 };
             loop {
-                let (from, to) = ((start + shift).max(first), (end + shift).min(first + out.len() as isize));
+                let from = (start + shift).max(first);
+                let to = (end + shift).min(first + out.len() as isize);
                 if from < to {
                     let values = &values[(from - start - shift) as usize..(to - start - shift) as usize];
                     out[(from - first) as usize..(to - first) as usize].copy_from_slice(values);

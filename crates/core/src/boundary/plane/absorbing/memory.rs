@@ -68,17 +68,21 @@ fn unheld(axis: &Axis, index: isize) -> f64 {
 
 impl Memory {
     pub fn new(design: &Design, &Assembly { site, bonds, density, damping, step, arch }: &Assembly) -> Self {
-        let (grid, mut frame) = (&bonds.grid, Frame::new(design, &bonds.grid, 2 * bonds.grid.components));
-        let (mut potential, mut integrand) = (Vec::new(), vec![0.0; grid.components * frame.len()]);
+        let grid = &bonds.grid;
+        let mut frame = Frame::new(design, &bonds.grid, 2 * bonds.grid.components);
+        let mut potential = Vec::new();
+        let mut integrand = vec![0.0; grid.components * frame.len()];
         let [columns, rows] =
             grid.axes.each_ref().map(|axis| (0..axis.len as isize).map(|i| unheld(axis, i)).collect::<Vec<_>>());
         for (row, component) in grid.moving()[1].clone().flat_map(|row| (0..grid.components).map(move |c| (row, c))) {
             let nodes = frame.runs(row).flat_map(|(columns, before)| columns.zip(frame.starts[row] + before..));
             for (column, place) in nodes.filter(|node| grid.axes[0].moving.contains(&node.0)) {
-                let (node, held_share, mut held) =
-                    (row * grid.row_len() + column, 1.0 - columns[column] * rows[row], 0.0);
-                let (x, y, eta) =
-                    (frame.rates[0].nodes[column], frame.rates[1].nodes[row], damping.get(node).unwrap_or(&0.0));
+                let node = row * grid.row_len() + column;
+                let held_share = 1.0 - columns[column] * rows[row];
+                let mut held = 0.0;
+                let x = frame.rates[0].nodes[column];
+                let y = frame.rates[1].nodes[row];
+                let eta = damping.get(node).unwrap_or(&0.0);
                 let factor = density.get(node).unwrap_or(&1.0) * x * y + eta * (x + y);
                 potential.extend((factor != 0.0).then_some((grid.start(row, component) + column, factor)));
                 if held_share > 0.0 {
@@ -92,8 +96,8 @@ impl Memory {
         } else {
             frame.variables += grid.components;
         }
-        let (force, watch) =
-            (Force::new(bonds, &frame, arch), Mutex::new(Watch::new(design, site, grid, &frame, step)));
+        let force = Force::new(bonds, &frame, arch);
+        let watch = Mutex::new(Watch::new(design, site, grid, &frame, step));
         let potential = potential.into_iter().collect();
         let layer = Layer { bonds: bonds.clone(), frame, watch, potential, integrand, shares: columns };
         Self { layer: Arc::new(layer), force, factors: Vec::new(), arch }
@@ -120,7 +124,9 @@ struct Advance<'a> {
 vectorised! {
     fn advance_rows<'a, S>(simd, task: Advance<'a>, next: &'a mut [f64]) -> () {
         let Advance { layer: Layer { bonds, frame, integrand, .. }, segment, rule, fields: [q, w], current, .. } = task;
-        let (grid, held, lag) = (&bonds.grid, frame.held(&bonds.grid, segment), rule.displacement(0.0, 1.0));
+        let grid = &bonds.grid;
+        let held = frame.held(&bonds.grid, segment);
+        let lag = rule.displacement(0.0, 1.0);
         let [keep, decay, gain] = factors(rule, 0.0);
         for row in grid.rows(segment.nodes()) {
             // A row that does not move has no share, and any that is at hand stands for it.
@@ -135,7 +141,8 @@ vectorised! {
                     let places = [place(2 * component), place(2 * component + 1)];
                     advance_run(simd, &task, (row, columns.clone()), lines, (keep, places), next);
                     if !integrand.is_empty() {
-                        let (at, start) = (place(2 * grid.components + component), lines[0].0 + columns.start);
+                        let at = place(2 * grid.components + component);
+                        let start = lines[0].0 + columns.start;
                         let own = &integrand[component * frame.len() + frame.starts[row] + before..][..columns.len()];
                         let drives = own.iter().zip(&q[start..]).zip(&w[start..]);
                         for ((place, new), ((factor, q), w)) in (at..).zip(&mut next[at..]).zip(drives) {
@@ -171,22 +178,32 @@ fn advance_run<S: Simd>(
         current,
         ..
     } = task;
-    let (first, count, lag) = (columns.start, columns.len() / S::F64_LANES, rule.displacement(0.0, 1.0));
-    let (own_q, own_w) = (run::<S>(q, own + first, count), run::<S>(w, own + first, count));
-    let (below_q, below_w) = (run::<S>(q, below + first, count), run::<S>(w, below + first, count));
-    let (decays, gains) = (run::<S>(&along.decays, first, count), run::<S>(&along.gains, first, count));
-    let (edges, nodes) = (run::<S>(&frame.rates[0].edges, first, count), run::<S>(&frame.rates[0].nodes, first, count));
+    let first = columns.start;
+    let count = columns.len() / S::F64_LANES;
+    let lag = rule.displacement(0.0, 1.0);
+    let own_q = run::<S>(q, own + first, count);
+    let own_w = run::<S>(w, own + first, count);
+    let below_q = run::<S>(q, below + first, count);
+    let below_w = run::<S>(w, below + first, count);
+    let decays = run::<S>(&along.decays, first, count);
+    let gains = run::<S>(&along.gains, first, count);
+    let edges = run::<S>(&frame.rates[0].edges, first, count);
+    let nodes = run::<S>(&frame.rates[0].nodes, first, count);
     let olds =
         (!current.is_empty()).then(|| (run::<S>(current, places[0], count), run::<S>(current, places[1], count)));
     let (new_x, new_y) = next.split_at_mut(places[1]);
-    let (new_x, new_y) =
-        (&mut S::as_mut_simd_f64s(&mut new_x[places[0]..]).0[..count], &mut S::as_mut_simd_f64s(new_y).0[..count]);
+    let new_x = &mut S::as_mut_simd_f64s(&mut new_x[places[0]..]).0[..count];
+    let new_y = &mut S::as_mut_simd_f64s(new_y).0[..count];
 
     let previous = bonds.grid.axes[0].node(first as isize - 1);
     let mut before = simd.splat_f64s(previous.map_or(0.0, |i| own_share * shares[i] * (q[own + i] + lag * w[own + i])));
-    let (shares, keep, lag) = (run::<S>(shares, first, count), simd.splat_f64s(keep), simd.splat_f64s(lag));
-    let (edge, node) = (simd.splat_f64s(frame.rates[1].edges[row]), simd.splat_f64s(frame.rates[1].nodes[row]));
-    let (decay, gain) = (simd.splat_f64s(across.decays[row]), simd.splat_f64s(across.gains[row]));
+    let shares = run::<S>(shares, first, count);
+    let keep = simd.splat_f64s(keep);
+    let lag = simd.splat_f64s(lag);
+    let edge = simd.splat_f64s(frame.rates[1].edges[row]);
+    let node = simd.splat_f64s(frame.rates[1].nodes[row]);
+    let decay = simd.splat_f64s(across.decays[row]);
+    let gain = simd.splat_f64s(across.gains[row]);
     for i in 0..count {
         let own = simd.mul_f64s(
             simd.mul_f64s(simd.splat_f64s(own_share), shares[i]),
@@ -219,7 +236,9 @@ impl Treatment for Memory {
 
     fn add_force(&mut self, segment: Segment, q: &[f64], auxiliary: &[f64], scale: f64, out: &mut [f64]) {
         let Layer { bonds, frame, potential, integrand, .. } = &*self.layer;
-        let (grid, rows, held) = (&bonds.grid, bonds.grid.rows(segment.nodes()), frame.held(&bonds.grid, segment));
+        let grid = &bonds.grid;
+        let rows = bonds.grid.rows(segment.nodes());
+        let held = frame.held(&bonds.grid, segment);
         self.force.add(&Task { bonds, frame, rows: rows.clone(), auxiliary: (auxiliary, held), scale }, out);
         potential.add_product(self.arch, segment, (out, 0), scale, q);
         let lines = rows.filter(|_| !integrand.is_empty()).flat_map(|row| (0..grid.components).map(move |c| (row, c)));

@@ -80,9 +80,12 @@ pub struct Design {
 
 impl Design {
     pub fn new(settings: &Absorbing, site: &Site, inside: &Survey, data: &[Vec<f64>; 2]) -> Result<Self> {
-        let (problem, spacing, asked) = (&site.problem, site.spacing, settings.reflection());
+        let problem = &site.problem;
+        let spacing = site.spacing;
+        let asked = settings.reflection();
         refuse_waveguide(site)?;
-        let (mut gaps, mut outside) = ([0; 4], Vec::new());
+        let mut gaps = [0; 4];
+        let mut outside = Vec::new();
         for side in problem.open_sides() {
             gaps[side as usize] = gap(site, inside, side, asked)?;
             for place in 0..PLACES {
@@ -96,7 +99,8 @@ impl Design {
             }
         }
         outside.sort_by(|a, b| a.speed(problem).total_cmp(&b.speed(problem)));
-        let (slowest, speed) = (&outside[0], outside[outside.len() - 1].speed(problem));
+        let slowest = &outside[0];
+        let speed = outside[outside.len() - 1].speed(problem);
         let bond =
             inside.lengths[2] * slowest.profile.reach() / inside.samples[inside.samples.len() / 2].profile.reach();
         let coarse = spacing.max(bond / TRIAL_SPANS[0]).max(slowest.profile.reach() / TRIAL_SPANS[1]);
@@ -175,7 +179,8 @@ impl Design {
         }
         let echo = design.layer.attenuation(design.layer.thickness(), speed).powi(2);
         if echo > LOUDEST.max(asked) && site.scheme.refuse_thin_layer {
-            let (factor, layer) = (asked.ln() / echo.ln(), &design.layer);
+            let factor = asked.ln() / echo.ln();
+            let layer = &design.layer;
             return Err(Error::ThinLayer {
                 echo,
                 absorption: factor * layer.absorption().re,
@@ -209,7 +214,9 @@ impl Design {
 
     /// Its choices, in words.
     pub fn describe(&self) -> String {
-        let (cells, thickness, absorption) = (self.cells, self.layer.thickness(), self.layer.absorption().re);
+        let cells = self.cells;
+        let thickness = self.layer.thickness();
+        let absorption = self.layer.absorption().re;
         let gap = self.gaps.into_iter().max().filter(|&gap| gap > 0);
         let gap = gap.map_or(String::new(), |gap| format!(", up to {gap} cells from the domain"));
         format!("layer of thickness {thickness:.4} ({cells} cells) with z = {absorption:.4}{gap}")
@@ -248,8 +255,10 @@ fn refuse_waveguide(site: &Site) -> Result<()> {
 
 /// The cells from a `side` to where the medium is within `tolerance` of its last state, and no bond is cut.
 fn gap(site: &Site, inside: &Survey, side: Side, tolerance: f64) -> Result<usize> {
-    let (problem, name) = (&site.problem, side.name());
-    let (furthest, heard) = (FURTHEST * problem.length(), 0.5 * inside.speed * site.duration + inside.reach);
+    let problem = &site.problem;
+    let name = side.name();
+    let furthest = FURTHEST * problem.length();
+    let heard = 0.5 * inside.speed * site.duration + inside.reach;
     let settled = inside.settling_distance(problem, side, heard.min(2.0 * furthest), tolerance);
     if settled > furthest {
         return Err(Error::Unsuited {

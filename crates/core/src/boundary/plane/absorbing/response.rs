@@ -62,8 +62,8 @@ impl Response {
                 for (branch, (wave, motion)) in branches.iter_mut().zip(medium.modes(wavenumber, angle)) {
                     // It is the energy that must move towards the layer.
                     let phase = wavenumber.copysign(wave.group_velocity) * medium.spacing;
-                    let (phases, arrives) =
-                        ([phase * angle.cos(), phase * angle.sin()], wave.group_velocity.abs() >= slowest);
+                    let phases = [phase * angle.cos(), phase * angle.sin()];
+                    let arrives = wave.group_velocity.abs() >= slowest;
                     branch.push(Trial {
                         wavenumber,
                         frequency: wave.frequency,
@@ -118,8 +118,10 @@ impl Response {
     /// returns the largest departure from it on that stretch.
     fn scatter(&self, &Trial { frequency, phases, motion, meets_wall, .. }: &Trial) -> f64 {
         let DiscreteDispersion { weights, model, spacing } = &self.medium;
-        let (span, parts) = (weights.span as isize, model.components().len());
-        let (half, cells) = (span + 1, (self.layer.thickness() / spacing).round().max(1.0) as isize);
+        let span = weights.span as isize;
+        let parts = model.components().len();
+        let half = span + 1;
+        let cells = (self.layer.thickness() / spacing).round().max(1.0) as isize;
         let absorption = self.layer.absorption().re / frequency;
         let stretch =
             |at: f64| Complex64::new(1.0, absorption * self.layer.damping((at.abs() - half as f64) * spacing));
@@ -127,7 +129,8 @@ impl Response {
         // For each offset across the layer: the parts of the stiffness with Dx and with Dy, and the coupling.
         let mut sums = vec![([0.0; 2], [0.0; 2], 0.0); 2 * weights.span + 1];
         for (offset, stiffness) in weights.bonds() {
-            let ((sin, cos), tensor) = ((offset[1] as f64 * phases[1]).sin_cos(), direction(*model, offset));
+            let (sin, cos) = (offset[1] as f64 * phases[1]).sin_cos();
+            let tensor = direction(*model, offset);
             let (across, along, coupling) = &mut sums[(span + offset[0]) as usize];
             for part in 0..parts {
                 across[part] += 0.5 * stiffness * tensor[part] * (1.0 + cos);
@@ -143,7 +146,8 @@ impl Response {
         let incident = |node: isize, part: usize| Complex64::from_polar(motion[part], phases[0] * node as f64);
         let mut system = Band::new(at(last + 1, 0), parts * (weights.span + 1) - 1);
         for (node, part) in (-last..=last).flat_map(|node| (0..parts).map(move |part| (node, part))) {
-            let (row, place) = (at(node, part), |node: isize| (node + last + span) as usize);
+            let row = at(node, part);
+            let place = |node: isize| (node + last + span) as usize;
             let mut add = |other: isize, component: usize, value: Complex64| {
                 if other.abs() <= last {
                     *system.entry(row, at(other, component)) += value;
@@ -196,10 +200,12 @@ impl Band {
         let diagonal = |row: usize| (2 * width + 1) * row + width;
         for pivot in 0..load.len() {
             let (upper, lower) = entries.split_at_mut(diagonal(pivot) + width + 1);
-            let (own, inverse) = (&upper[diagonal(pivot) + 1..], upper[diagonal(pivot)].inv());
+            let own = &upper[diagonal(pivot) + 1..];
+            let inverse = upper[diagonal(pivot)].inv();
             for below in 1..=width.min(load.len() - 1 - pivot) {
                 let row = &mut lower[2 * width * below - width - 1..][..=width];
-                let (factor, known) = (row[0] * inverse, load[pivot]);
+                let factor = row[0] * inverse;
+                let known = load[pivot];
                 row[1..].iter_mut().zip(own).for_each(|(entry, own)| *entry -= factor * own);
                 load[pivot + below] -= factor * known;
             }

@@ -51,7 +51,9 @@ impl Spectrum {
     /// `data` holds the initial displacement and velocity on the closed domain, component after
     /// component and row after row. Waves meet the layer in a medium of this `speed`.
     pub fn new(site: &Site, data: &[Vec<f64>; 2], speed: f64) -> Result<Self> {
-        let (problem, spacing, mut spectrum) = (&site.problem, site.spacing, Self::default());
+        let problem = &site.problem;
+        let spacing = site.spacing;
+        let mut spectrum = Self::default();
         let counts = problem.size().map(|length| (length / spacing).round() as usize + 1);
         for (order, values) in data.iter().enumerate() {
             for values in values.chunks_exact(counts[0] * counts[1]) {
@@ -164,7 +166,8 @@ impl Spectrum {
     /// layer of some `thickness`, and be back in the domain by the end.
     pub fn flattest(&self, site: &Site, thickness: f64, speed: f64) -> f64 {
         let cosine = |(origin, side, distance): (Point, Side, f64)| {
-            let (along, depth) = (1 - side.axis(), distance + 2.0 * thickness);
+            let along = 1 - side.axis();
+            let depth = distance + 2.0 * thickness;
             let [low, high] = site.problem.domain()[along];
             let is_open = [0, 1].map(|end| site.problem.end(Side::ALL[2 * along + end]) == End::Open);
             // A closed side sends waves back along the layer, and two do so without end.

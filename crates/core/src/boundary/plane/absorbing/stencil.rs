@@ -28,7 +28,8 @@ pub struct Stencil {
 impl Stencil {
     /// For one `component`, and rows of at most some `width`.
     pub fn new(medium: &Medium, component: usize, width: usize, arch: Arch) -> Self {
-        let (span, stencil) = (medium.span, stencil(medium, component));
+        let span = medium.span;
+        let stencil = stencil(medium, component);
         // The weight of a step along an `axis`, so many cells along it and across it.
         let weight = |axis: usize, along: usize, across: usize| {
             let bond = |along, across| if axis == 0 { -stencil(across, along) } else { -stencil(along, across) };
@@ -70,8 +71,8 @@ impl Stencil {
                     };
                     (0..=span).map(pair).collect()
                 };
-                let (parts, rows) =
-                    ([(pairs(0, 1.0), Parity::STAGGERED), (pairs(1, -1.0), Parity::EVEN)], sums(span, width));
+                let parts = [(pairs(0, 1.0), Parity::STAGGERED), (pairs(1, -1.0), Parity::EVEN)];
+                let rows = sums(span, width);
                 for (row, out) in out.chunks_exact_mut(width).enumerate() {
                     for ((psi, table), (pairs, parity)) in psi.iter().zip(&*tables).zip(&parts) {
                         fold(self.arch, &psi[row * width..], pairs, table, rows, folded);

@@ -73,7 +73,8 @@ impl Watch {
         let listeners =
             listeners.into_iter().map(|entry| Listener { entry, record: Vec::new(), terms: Vec::new() }).collect();
         let quiet_from = if site.problem.is_forced() { f64::INFINITY } else { CROSSINGS * design.crossing };
-        let (response, duration) = (design.response.clone(), site.duration);
+        let response = design.response.clone();
+        let duration = site.duration;
         Self { response, listeners, step, times: Vec::new(), duration, quiet_from, peaks: [0.0; PARTS], amplitude: 0.0 }
     }
 
@@ -137,10 +138,11 @@ impl Watch {
         }
         let weights = if self.step.is_some() { Vec::new() } else { resampling(&self.times, step) };
         let len = self.listeners.iter().map(|listener| listener.record.len()).fold(weights.len(), usize::max).max(1);
-        let (mut planner, taps) =
-            (FftPlanner::new(), len.next_power_of_two().clamp(LONGEST_FILTER / 2, LONGEST_FILTER));
+        let mut planner = FftPlanner::new();
+        let taps = len.next_power_of_two().clamp(LONGEST_FILTER / 2, LONGEST_FILTER);
         let size = (len + taps).next_power_of_two();
-        let (forward, inverse) = (planner.plan_fft_forward(size), planner.plan_fft_inverse(size));
+        let forward = planner.plan_fft_forward(size);
+        let inverse = planner.plan_fft_inverse(size);
         let mut filter = self.filter(step, taps, &mut planner);
         filter.resize(size, Complex64::ZERO);
         forward.process(&mut filter);
@@ -165,7 +167,8 @@ impl Watch {
     /// So many `taps` of the causal filter that answers soonest, among those with the layer's gain.
     fn filter(&self, step: f64, taps: usize, planner: &mut FftPlanner<f64>) -> Vec<Complex64> {
         let size = OVERSAMPLING * taps;
-        let (forward, inverse) = (planner.plan_fft_forward(size), planner.plan_fft_inverse(size));
+        let forward = planner.plan_fft_forward(size);
+        let inverse = planner.plan_fft_inverse(size);
         // A wave that turns by the phase θ in a Verlet step τ has the frequency (2/τ) sin(θ/2) in the medium.
         let frequency = |phase: f64| if self.step.is_some() { 2.0 * (0.5 * phase).sin() / step } else { phase / step };
         let phases = (0..=size / 2).map(|mode| 2.0 * PI * mode as f64 / size as f64);
