@@ -74,7 +74,8 @@ pub fn stream(footprint: usize) -> Loop {
 
 /// Nothing but adding one half of `footprint` bytes to the other.
 fn update(footprint: usize) -> Loop {
-    let (mut values, mut sums) = (zeros(footprint / (2 * REAL)), zeros(footprint / (2 * REAL)));
+    let mut values = zeros(footprint / (2 * REAL));
+    let mut sums = zeros(footprint / (2 * REAL));
     values.fill(1.0);
     let pass = Box::new(move || add(Arch::new(), black_box(&values), black_box(&mut sums)));
     Loop { operations: 0.0, bytes: 1.5 * footprint as f64, footprint, updates: true, pass }
@@ -85,7 +86,8 @@ pub fn stencil(nodes: usize, span: usize, by_fft: bool) -> Loop {
     let stiffness = vec![1.0; span];
     let mut stencil =
         if by_fft { Stencil::fourier(&stiffness, nodes) } else { Stencil::direct(&stiffness, Arch::new()) };
-    let (padded, mut out) = (vec![1.0; nodes + 2 * span + SLACK], vec![0.0; nodes]);
+    let padded = vec![1.0; nodes + 2 * span + SLACK];
+    let mut out = vec![0.0; nodes];
     let footprint = 2 * REAL * nodes;
     let pass = Box::new(move || stencil.apply(black_box(&padded), black_box(&mut out)));
     Loop { operations: (2 * nodes * (2 * span + 1)) as f64, bytes: footprint as f64, footprint, updates: false, pass }
@@ -95,7 +97,8 @@ pub fn stencil(nodes: usize, span: usize, by_fft: bool) -> Loop {
 pub fn band(nodes: usize, span: usize) -> Loop {
     let mut band = Band::new(nodes, span, Arch::new());
     (0..nodes).for_each(|row| (-(span as isize)..=span as isize).for_each(|offset| band.set(row, offset, 1.0)));
-    let (padded, mut out) = (vec![1.0; nodes + 2 * span + SLACK], vec![0.0; nodes]);
+    let padded = vec![1.0; nodes + 2 * span + SLACK];
+    let mut out = vec![0.0; nodes];
     let entries = nodes * (2 * span + 1);
     let pass = Box::new(move || band.apply(0..nodes, black_box(&padded), black_box(&mut out)));
     Loop {
@@ -109,7 +112,8 @@ pub fn band(nodes: usize, span: usize) -> Loop {
 
 /// The operator of the plane on a band of 512 by 16 nodes, with the bonds of the midpoint rule out to a `span`.
 pub fn plane(model: Model, span: usize, varies: bool) -> crate::Result<Loop> {
-    let (domain, horizon) = ([[0.0, 512.0], [0.0, 17.0]], span as f64);
+    let domain = [[0.0, 512.0], [0.0, 17.0]];
+    let horizon = span as f64;
     let problem = match varies {
         true => {
             Problem::new(model, kernel::varying(|r, x, _| (2.0 + (0.01 * x).sin()) / r).cut_off_at(horizon), domain)
@@ -118,7 +122,8 @@ pub fn plane(model: Model, span: usize, varies: bool) -> crate::Result<Loop> {
     };
     let scheme = Scheme { quadrature: Quadrature::Midpoint, ..Scheme::default() };
     let bonds = Arc::new(Plan::new(&problem?, &Boundary::Dirichlet, 1.0, &[1.0], &scheme)?.bonds()?);
-    let (grid, offsets) = (&bonds.grid, bonds.medium.families.iter().map(|family| family.offset));
+    let grid = &bonds.grid;
+    let offsets = bonds.medium.families.iter().map(|family| family.offset);
     let quadrant = |least: [isize; 2]| offsets.clone().filter(|[a, b]| *a >= least[0] && *b >= least[1]).count();
     // A weight takes a product and a sum. Each fold of two rows and each shift takes a sum.
     let operations_a_node = match (varies, model) {
@@ -127,8 +132,11 @@ pub fn plane(model: Model, span: usize, varies: bool) -> crate::Result<Loop> {
         (false, Model::Scalar) => 2 * (quadrant([0, 0]) + 1) + 3 * span,
         (false, _) => 2 * (2 * (quadrant([1, 0]) + 1 + quadrant([1, 1])) + 4 * span),
     };
-    let (rows, len) = (grid.entries(grid.axes[1].moving.clone()), grid.size());
-    let (mut stiffness, mut q, mut out) = (Stiffness::new(bonds.clone(), Arch::new()), zeros(len), zeros(rows.len()));
+    let rows = grid.entries(grid.axes[1].moving.clone());
+    let len = grid.size();
+    let mut stiffness = Stiffness::new(bonds.clone(), Arch::new());
+    let mut q = zeros(len);
+    let mut out = zeros(rows.len());
     let footprint = REAL * (len + rows.len()) + bonds.medium.bytes();
     Ok(Loop {
         operations: (operations_a_node * grid.moving().iter().map(|range| range.len()).product::<usize>()) as f64,
@@ -143,7 +151,8 @@ pub fn plane(model: Model, span: usize, varies: bool) -> crate::Result<Loop> {
 
 /// The move of a displacement of so many `values` in a Verlet step.
 pub fn drift(values: usize) -> Loop {
-    let (mut q, w) = (zeros(values), zeros(values));
+    let mut q = zeros(values);
+    let w = zeros(values);
     let pass = Box::new(move || steps::drift(Arch::new(), black_box(&mut q), 0.5, black_box(&w), 1e-150));
     Loop {
         operations: 2.0 * values as f64,
@@ -160,7 +169,8 @@ pub fn memory(rows: usize, span: usize, poles: usize, sets: usize) -> Loop {
     let mut matrix = MemoryMatrix::new(&spans, poles, Arch::new());
     (0..rows)
         .for_each(|row| (0..=span).for_each(|offset| matrix.add(row, row + offset, 1.0, &vec![Complex64::ONE; poles])));
-    let (mut variables, mut sums) = (zeros(sets * matrix.variables()), zeros(sets * matrix.nodes() * LINE));
+    let mut variables = zeros(sets * matrix.variables());
+    let mut sums = zeros(sets * matrix.nodes() * LINE);
     variables.fill(1.0);
     let reals = 2 * poles * rows * (span + 1);
     let pass = Box::new(move || matrix.apply(0..spans.len(), black_box(&variables), black_box(&mut sums)));
@@ -176,7 +186,9 @@ pub fn memory(rows: usize, span: usize, poles: usize, sets: usize) -> Loop {
 /// The update of a layer's auxiliary variables, which reads two arrays and writes one of them.
 pub fn auxiliary(rows: usize, poles: usize) -> Loop {
     let reals = 2 * poles.next_multiple_of(POLES) * rows;
-    let (mut current, mut next, drive) = (zeros(reals), zeros(reals), vec![Complex64::ONE; rows]);
+    let mut current = zeros(reals);
+    let mut next = zeros(reals);
+    let drive = vec![Complex64::ONE; rows];
     current.fill(1.0);
     let factors = [Complex64::new(0.5, 0.5); POLES];
     let pass = Box::new(move || {

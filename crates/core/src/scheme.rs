@@ -115,7 +115,8 @@ impl TalbotContour {
             return Err(Error::Argument { name: "omega", requirement: "finite", value: shift });
         }
         if !(2..=Self::MAX_NODES).contains(&nodes) {
-            let (name, requirement) = ("the number of contour nodes", "from 2 to 20000");
+            let name = "the number of contour nodes";
+            let requirement = "from 2 to 20000";
             return Err(Error::Argument { name, requirement, value: nodes as f64 });
         }
         Ok(Self { shift, scale: positive("mu", scale)?, aspect: positive("nu", aspect)?, nodes })

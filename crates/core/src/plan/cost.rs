@@ -54,8 +54,8 @@ pub fn admit_mesh(nodes: f64, span: f64, scheme: &Scheme) -> Result<()> {
 impl Plan {
     /// The sizes of the run, if its longest pass has so many `iterates`.
     pub(super) fn size(&self, iterates: f64) -> Size {
-        let (span, parts) =
-            (span(self.survey.reach(), self.grid.spacing), if self.exterior.needs().is_complex { 2.0 } else { 1.0 });
+        let span = span(self.survey.reach(), self.grid.spacing);
+        let parts = if self.exterior.needs().is_complex { 2.0 } else { 1.0 };
         Size { nodes: self.grid.len() as f64, span: span as f64, parts, iterates }
     }
 
@@ -63,8 +63,10 @@ impl Plan {
         let (scales, stepper) = self.stepper(self.frequency);
         let effort = stepper.effort(&scales);
         let size @ Size { nodes, span, parts, .. } = self.size(effort.longest_pass);
-        let (boundary, uniform) = (self.exterior.cost(size), self.site.problem.kernel().is_uniform());
-        let (frames, shown) = (self.times.len() as f64, self.shown().len() as f64);
+        let boundary = self.exterior.cost(size);
+        let uniform = self.site.problem.kernel().is_uniform();
+        let frames = self.times.len() as f64;
+        let shown = self.shown().len() as f64;
 
         // The solution's frames are complex, and take the place of the readings one by one.
         let places = self.receivers.as_ref().map_or(shown, |places| places.len() as f64);
@@ -79,7 +81,8 @@ impl Plan {
         let mut memory = boundary.bytes + REAL * (parts * FIELDS * nodes + kept + in_progress);
         let step_work =
             boundary.step + parts * nodes * (FIELDS + if uniform { FFT_STENCIL.min(4.0 * span) } else { 4.0 * span });
-        let (mut setup, mut seconds) = (boundary.setup, boundary.planning + effort.steps * STEP_SECONDS);
+        let mut setup = boundary.setup;
+        let mut seconds = boundary.planning + effort.steps * STEP_SECONDS;
         seconds += frames * parts * shown * (effort.iterates_a_frame * ITERATE_SECONDS + FRAME_SECONDS);
         if !uniform {
             memory += nodes * (SHAPES + REAL * (2.0 * span + 1.0));

@@ -102,7 +102,9 @@ impl Plan {
         // A plain wall stands in for the boundary until the run is known to be stable and affordable.
         let grid = Grid::new(problem, cells, padding as usize);
         let values = Arc::new(NodalValues::new(problem, &grid, scheme.quadrature)?);
-        let (times, damping, exterior) = (times.to_vec(), peak(&values.damping_rates()), Arc::new(Dirichlet));
+        let times = times.to_vec();
+        let damping = peak(&values.damping_rates());
+        let exterior = Arc::new(Dirichlet);
         let mut plan = Self {
             site,
             grid,
@@ -139,7 +141,8 @@ impl Plan {
     /// Adds the run that measures the boundary's reflection, if it asks for one.
     fn with_stricter(mut self) -> Result<Self> {
         if let Some(boundary) = self.exterior.stricter() {
-            let (Site { problem, spacing, .. }, record) = (&self.site, (&self.times[..], self.receivers.clone()));
+            let Site { problem, spacing, .. } = &self.site;
+            let record = (&self.times[..], self.receivers.clone());
             let scheme = Scheme { measures_time_error: false, ..self.site.scheme.clone() };
             self.stricter = Some(Box::new(Self::recording(problem, &boundary, *spacing, record, &scheme)?));
         }
@@ -177,7 +180,8 @@ impl Plan {
 
     /// The scales of the system if it has this highest `frequency`, and the stepper for them.
     fn stepper(&self, frequency: f64) -> (Scales, Arc<dyn Stepper>) {
-        let (Site { problem, scheme, spacing, duration, footprint }, needs) = (&self.site, self.exterior.needs());
+        let Site { problem, scheme, spacing, duration, footprint } = &self.site;
+        let needs = self.exterior.needs();
         let scales = Scales {
             duration: *duration,
             frequency,

@@ -55,7 +55,10 @@ impl Plan {
 
     /// The semi-discrete system, and its highest frequency.
     pub(super) fn assemble(&self, arch: Arch) -> Result<(System, f64)> {
-        let (site, grid, problem, values) = (&self.site, &self.grid, &self.site.problem, &*self.values);
+        let site = &self.site;
+        let grid = &self.grid;
+        let problem = &self.site.problem;
+        let values = &*self.values;
         let (medium, ends) = &self.discretise()?;
         let mut stiffness = Stiffness::new(medium, ends, arch);
         let mass: Arc<dyn Mass> = match values.density[..] {
@@ -86,7 +89,8 @@ impl Plan {
             problem.is_driven().then(|| Forces::new(problem, grid, ends, site.scheme.quadrature, site.duration));
         let locality = stiffness.locality().zip(boundary.bytes_a_node());
         let locality = locality.map(|(own, bytes)| Locality { bytes: own.bytes + bytes, ..own });
-        let (stiffness, receivers) = (Arc::new(Mutex::new(stiffness)), self.receivers.clone());
+        let stiffness = Arc::new(Mutex::new(stiffness));
+        let receivers = self.receivers.clone();
         let observer = Observer::new(
             (problem, grid, ends),
             self.values.clone(),
@@ -116,7 +120,8 @@ impl Plan {
     /// The forces that the backgrounds exert on the rest of the solution: a constant one, and one that
     /// grows like t. Beyond an open end a background goes on as it is.
     fn background_forces(&self, stiffness: &mut Stiffness) -> [Vec<f64>; 2] {
-        let (len, backgrounds) = (self.grid.len(), &self.values.backgrounds);
+        let len = self.grid.len();
+        let backgrounds = &self.values.backgrounds;
         let mut forces = backgrounds.each_ref().map(|background| {
             let (opposite, mut force): (Vec<f64>, Vec<f64>) = background.iter().map(|value| (-value, 0.0)).unzip();
             stiffness.apply(Segment::new(0..len, len), &opposite, &mut force, &mut |side, padded| {
@@ -152,7 +157,8 @@ impl Plan {
         estimate.rounding += 4.0 * f64::EPSILON * frequency * self.site.duration * monitor.amplitude;
         system.boundary().add_errors(&mut estimate);
 
-        let (shown, interior) = (self.shown(), self.grid.interior());
+        let shown = self.shown();
+        let interior = self.grid.interior();
         let on_nodes = interior.start - shown.start..interior.end - shown.start;
         let interior = self.receivers.as_ref().map_or(on_nodes, |places| 0..places.len());
         Ok(Solution { x: self.places(), interior, frames, amplitude: monitor.amplitude, estimate })

@@ -26,7 +26,8 @@ impl Plan {
     /// The step is the scheme's. If that fixes none, it is about a quarter of the stability limit, and
     /// a whole number of steps reach the final time.
     pub fn start(&self) -> Result<Simulation> {
-        let ((mut system, frequency), duration) = (self.assemble(pulp::Arch::new())?, self.site.duration);
+        let (mut system, frequency) = self.assemble(pulp::Arch::new())?;
+        let duration = self.site.duration;
         let (scales, _) = self.stepper(frequency);
         let step = self.site.scheme.time_step.unwrap_or(duration / (0.5 * duration * frequency / DEFAULT_STEP).ceil());
         let steps = (duration / step * (1.0 - 1e-9)).ceil() as usize;

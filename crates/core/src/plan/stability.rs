@@ -10,7 +10,9 @@ use crate::{Error, Quadrature, Result, Setting, peak};
 impl Plan {
     /// Sets the highest frequency, or refuses an operator that has none or has a negative eigenvalue.
     pub(super) fn find_frequency(&mut self) -> Result<()> {
-        let (kernel, quadrature, grid) = (self.site.problem.kernel(), self.site.scheme.quadrature, self.grid);
+        let kernel = self.site.problem.kernel();
+        let quadrature = self.site.scheme.quadrature;
+        let grid = self.grid;
         let stencils: Vec<Vec<f64>> = self
             .survey
             .samples
@@ -21,7 +23,8 @@ impl Plan {
             let cause = "the midpoint rule finds no bond, since the kernel ends before the nearest node";
             return Err(Error::Conflict { settings: [Setting::Spacing, Setting::Quadrature], cause });
         }
-        let ([least, largest], density) = (extreme_squares(stencils), &self.values.density);
+        let [least, largest] = extreme_squares(stencils);
+        let density = &self.values.density;
         let lightest = density.iter().copied().reduce(f64::min).unwrap_or(1.0);
         self.frequency = (largest / lightest).sqrt();
 

@@ -69,7 +69,8 @@ pub(super) fn coarse_step_warning(scheme: &Scheme, rate: f64) -> Option<String> 
     /// At this product of the two, a velocity that is damped out moves the medium 6% too little.
     const LONGEST: f64 = 0.5;
     scheme.time_step.filter(|step| step * rate > LONGEST).map(|step| {
-        let (product, advised) = (step * rate, LONGEST / rate);
+        let product = step * rate;
+        let advised = LONGEST / rate;
         format!("the time step is {product:.2} times the damping's own time ρ/η, and cannot follow it; keep it under {advised:.2e}")
     })
 }
@@ -97,8 +98,11 @@ impl Plan {
 
     /// The sizes and settings of the run.
     pub fn summary(&self) -> Summary {
-        let (cost, (scales, stepper)) = (self.cost(), self.stepper(self.frequency));
-        let (problem, reach, mut warnings) = (&self.site.problem, self.survey.reach(), self.exterior.warnings());
+        let cost = self.cost();
+        let (scales, stepper) = self.stepper(self.frequency);
+        let problem = &self.site.problem;
+        let reach = self.survey.reach();
+        let mut warnings = self.exterior.warnings();
         if self.survey.has_moving_jump(problem.kernel()) {
             warnings.push(
                 "the kernel jumps at a cut-off that varies with x, so on fine meshes the order in h falls to 1; a kernel \

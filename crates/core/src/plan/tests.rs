@@ -71,11 +71,13 @@ fn whole_runs_agree_with_the_portable_path() {
 /// The largest real part of an eigenvalue of the first-order system, over its highest frequency.
 fn fastest_growth(plan: &Plan) -> f64 {
     let (mut system, frequency) = plan.assemble(Arch::new()).unwrap();
-    let (len, whole) = (system.layout.len, system.layout.whole());
+    let len = system.layout.len;
+    let whole = system.layout.whole();
     let column = |unit: usize| {
         let state: Vec<f64> = (0..3 * len).map(|entry| f64::from(entry == unit)).collect();
         let [q, w, auxiliary] = [0, 1, 2].map(|part| &state[part * len..][..len]);
-        let (mut force, mut rate) = (vec![0.0; len], vec![0.0; len]);
+        let mut force = vec![0.0; len];
+        let mut rate = vec![0.0; len];
         system.crew.leader().push(whole, &mut q.to_vec(), auxiliary, 1.0, &mut force);
         system.boundary().advance(whole, Rule::Series { factor: 1.0, shift: 0.0 }, [q, w], auxiliary, &mut rate);
         let acceleration = (0..len).map(|node| -force[node] - system.damping.at(node).re * w[node]);

@@ -28,7 +28,8 @@ impl Band {
 
     /// Sets the entry in `row` and the column `offset` to the right of the diagonal.
     pub fn set(&mut self, row: usize, offset: isize, value: f64) {
-        let (tile, diagonal) = (row / TILE, self.span.wrapping_add_signed(offset));
+        let tile = row / TILE;
+        let diagonal = self.span.wrapping_add_signed(offset);
         self.entries[(tile * (2 * self.span + 1) + diagonal) * TILE + row % TILE] = value;
         self.tile_spans[tile] = self.tile_spans[tile].max(offset.unsigned_abs());
     }
@@ -60,12 +61,15 @@ vectorised! {
     fn multiply<'a, S>(simd, band: &'a Band, first: usize, padded: &'a [f64], out: &'a mut [f64]) -> () {
         let rows = VECTORS * S::F64_LANES;
         for (index, out) in out.chunks_mut(rows).enumerate().skip(first / rows) {
-            let (tile, within) = (index * rows / TILE, index * rows % TILE);
-            let (skipped, diagonals) = (band.span - band.tile_spans[tile], 2 * band.tile_spans[tile] + 1);
+            let tile = index * rows / TILE;
+            let within = index * rows % TILE;
+            let skipped = band.span - band.tile_spans[tile];
+            let diagonals = 2 * band.tile_spans[tile] + 1;
             let entries = &band.entries[(tile * (2 * band.span + 1) + skipped) * TILE..][..diagonals * TILE];
             let mut sums = [simd.splat_f64s(0.0); VECTORS];
             for (entries, values) in entries.chunks_exact(TILE).zip(padded[index * rows + skipped..].windows(rows)) {
-                let (entries, values) = (S::as_simd_f64s(&entries[within..within + rows]).0, S::as_simd_f64s(values).0);
+                let entries = S::as_simd_f64s(&entries[within..within + rows]).0;
+                let values = S::as_simd_f64s(values).0;
                 for vector in 0..VECTORS {
                     sums[vector] = simd.mul_add_e_f64s(entries[vector], values[vector], sums[vector]);
                 }

@@ -54,7 +54,8 @@ vectorised! {
     /// Writes the force into each component of `out`. For the scalar model the second is empty.
     pub fn pull<'a, S>(simd, task: Pull<'a>, out: [&'a mut [f64]; 2]) -> () {
         align_stack();
-        let (mut column, mut out) = (0, out);
+        let mut column = 0;
+        let mut out = out;
         while column < out[0].len() {
             column += match (out[0].len() - column) / S::F64_LANES {
                 BLOCK.. if S::REGISTER_COUNT >= 32 => pull_columns::<S, BLOCK>(simd, task, column, &mut out),
@@ -68,10 +69,14 @@ vectorised! {
 /// Finds `V` vectors from a `column` on, and returns the columns that they cover.
 #[inline(always)]
 fn pull_columns<S: Simd, const V: usize>(simd: S, task: Pull, column: usize, out: &mut [&mut [f64]; 2]) -> usize {
-    let (links, own, is_scalar) = (task.links, task.links.own, out[1].is_empty());
-    let (factors, first) = (&task.factors[column..], &task.fields[0][column..]);
+    let links = task.links;
+    let own = task.links.own;
+    let is_scalar = out[1].is_empty();
+    let factors = &task.factors[column..];
+    let first = &task.fields[0][column..];
     let second = if is_scalar { first } else { &task.fields[1][column..][..first.len()] };
-    let (near_first, near_second) = (load::<S, V>(first, own), load::<S, V>(second, own));
+    let near_first = load::<S, V>(first, own);
+    let near_second = load::<S, V>(second, own);
     for wanted in task.wanted {
         (0..V * S::F64_LANES).step_by(LINE).for_each(|place| wanted.prefetch(column + place));
     }
@@ -80,7 +85,8 @@ fn pull_columns<S: Simd, const V: usize>(simd: S, task: Pull, column: usize, out
     for link in &links.slanted {
         let mut tension = [simd.splat_f64s(0.0); V];
         for end in 0..2 {
-            let (far_first, far_second) = (load::<S, V>(first, link.ends[end]), load::<S, V>(second, link.ends[end]));
+            let far_first = load::<S, V>(first, link.ends[end]);
+            let far_second = load::<S, V>(second, link.ends[end]);
             let factors = load::<S, V>(factors, link.factors[end]);
             for i in 0..V {
                 let parts = [simd.sub_f64s(near_first[i], far_first[i]), simd.sub_f64s(near_second[i], far_second[i])];
@@ -114,8 +120,10 @@ fn straight<S: Simd, const V: usize>(
 ) -> [S::f64s; V] {
     let mut force = [simd.splat_f64s(0.0); V];
     for link in links {
-        let (one, other) = (load::<S, V>(field, link.ends[0]), load::<S, V>(field, link.ends[1]));
-        let (of_one, of_other) = (load::<S, V>(factors, link.factors[0]), load::<S, V>(factors, link.factors[1]));
+        let one = load::<S, V>(field, link.ends[0]);
+        let other = load::<S, V>(field, link.ends[1]);
+        let of_one = load::<S, V>(factors, link.factors[0]);
+        let of_other = load::<S, V>(factors, link.factors[1]);
         for i in 0..V {
             let tension = simd.mul_f64s(of_one[i], simd.sub_f64s(near[i], one[i]));
             let tension = simd.mul_add_e_f64s(of_other[i], simd.sub_f64s(near[i], other[i]), tension);

@@ -88,9 +88,11 @@ impl MemoryMatrix {
 
 vectorised! {
     fn multiply<'a, S>(simd, matrix: &'a MemoryMatrix, blocks: Range<usize>, variables: &'a [f64], sums: &'a mut [f64]) -> () {
-        let (set_len, sums_len) = (matrix.variables(), matrix.nodes() * LINE);
+        let set_len = matrix.variables();
+        let sums_len = matrix.nodes() * LINE;
         for (variables, sums) in variables.chunks(2 * set_len).zip(sums.chunks_mut(2 * sums_len)) {
-            let ((first, second), (first_sums, second_sums)) = (variables.split_at(set_len), sums.split_at_mut(sums_len));
+            let (first, second) = variables.split_at(set_len);
+            let (first_sums, second_sums) = sums.split_at_mut(sums_len);
             if second.is_empty() {
                 multiply_sets(simd, matrix, blocks.clone(), [first], [first_sums]);
             } else {
@@ -143,7 +145,8 @@ fn multiply_block<S: Simd, const N: usize>(
         }
         let entries: [S::f64s; BLOCK] = std::array::from_fn(|row| load(&entries[row]));
         for set in 0..N {
-            let (value, mut column_sum) = (load(&variables[set][column]), load(&sums[set][column]));
+            let value = load(&variables[set][column]);
+            let mut column_sum = load(&sums[set][column]);
             for row in 0..BLOCK {
                 row_sums[set][row] = simd.mul_add_e_f64s(entries[row], value, row_sums[set][row]);
                 column_sum = simd.mul_add_e_f64s(entries[row], own[set][row], column_sum);
@@ -167,12 +170,15 @@ vectorised! {
         current: &'a [f64],
         next: &'a mut [f64],
     ) -> () {
-        let (keep, decay, gain) = (simd.splat_f64s(factors.0), factors.1, factors.2);
+        let keep = simd.splat_f64s(factors.0);
+        let decay = factors.1;
+        let gain = factors.2;
         // In real lanes: each factor's part, and what it multiplies.
         let lanes = |value: &dyn Fn(usize) -> Complex64| -> [f64; LINE] { bytemuck::cast(std::array::from_fn::<_, POLES, _>(value)) };
         let of_current = lanes(&|pole| decay[pole].re * Complex64::new(1.0, 1.0));
         let of_swapped = lanes(&|pole| decay[pole].im * Complex64::new(-1.0, 1.0));
-        let (of_real, of_imaginary) = (lanes(&|pole| gain[pole]), lanes(&|pole| gain[pole] * Complex64::I));
+        let of_real = lanes(&|pole| gain[pole]);
+        let of_imaginary = lanes(&|pole| gain[pole] * Complex64::I);
         let factors = [&of_current, &of_swapped, &of_real, &of_imaginary].map(|lanes| S::as_simd_f64s(lanes).0);
 
         for ((current, next), drive) in current.as_chunks::<LINE>().0.iter().zip(next.as_chunks_mut::<LINE>().0).zip(drive) {
@@ -180,7 +186,8 @@ vectorised! {
             for pair in S::as_mut_simd_c64s(bytemuck::cast_slice_mut(&mut swapped)).0 {
                 *pair = simd.swap_re_im_c64s(*pair);
             }
-            let (current, swapped) = (S::as_simd_f64s(current).0, S::as_simd_f64s(&swapped).0);
+            let current = S::as_simd_f64s(current).0;
+            let swapped = S::as_simd_f64s(&swapped).0;
             for (lane, next) in S::as_mut_simd_f64s(next).0.iter_mut().enumerate() {
                 let operands = [current[lane], swapped[lane], simd.splat_f64s(drive.re), simd.splat_f64s(drive.im)];
                 let mut sum = simd.mul_f64s(keep, *next);

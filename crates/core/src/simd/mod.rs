@@ -67,7 +67,8 @@ fn summable(stiffness: f64, total: f64) -> f64 {
 /// The vector that starts so many lanes into `low`, and goes on into `high`.
 #[inline(always)]
 pub fn shifted<S: pulp::Simd>(low: S::f64s, high: S::f64s, lanes: usize) -> S::f64s {
-    let (sources, mut result) = ([[low], [high]], [low]);
+    let sources = [[low], [high]];
+    let mut result = [low];
     let [low, high]: [&[f64]; 2] = [bytemuck::cast_slice(&sources[0]), bytemuck::cast_slice(&sources[1])];
     let out: &mut [f64] = bytemuck::cast_slice_mut(&mut result);
     for lane in 0..S::F64_LANES {

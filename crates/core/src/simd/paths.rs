@@ -57,15 +57,20 @@ vectorised! {
 /// Finds `V` vectors from a `column` on, and returns the columns that they cover.
 #[inline(always)]
 fn pull_columns<S: Simd, const V: usize>(simd: S, task: Pull, column: usize, out: &mut [f64]) -> usize {
-    let (sums, factors, zero) = (&task.sums[column..], &task.factors[column..], simd.splat_f64s(0.0));
-    let (own, mut force) = (load::<S, V>(sums, task.own), [zero; V]);
+    let sums = &task.sums[column..];
+    let factors = &task.factors[column..];
+    let zero = simd.splat_f64s(0.0);
+    let own = load::<S, V>(sums, task.own);
+    let mut force = [zero; V];
     for fan in task.fans {
-        let (mut common, mut tension) = (load::<S, V>(sums, fan.beside), [zero; V]);
+        let mut common = load::<S, V>(sums, fan.beside);
+        let mut tension = [zero; V];
         for i in 0..V {
             common[i] = simd.sub_f64s(common[i], own[i]);
         }
         for path in &fan.paths {
-            let (far, above) = (load::<S, V>(sums, path.far), load::<S, V>(sums, path.above));
+            let far = load::<S, V>(sums, path.far);
+            let above = load::<S, V>(sums, path.above);
             let factors = load::<S, V>(factors, path.factors);
             for i in 0..V {
                 let stretch = simd.add_f64s(simd.sub_f64s(far[i], above[i]), common[i]);

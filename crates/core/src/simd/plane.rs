@@ -136,7 +136,8 @@ fn fold_columns<S: Simd, const N: usize, const V: usize>(
 ) -> usize {
     let mut partial = [[simd.splat_f64s(0.0); V]; N];
     for (index, Pair { starts, scales }) in pairs.iter().enumerate() {
-        let (mut folded, second) = (load::<S, V>(field, starts[0] + column), load::<S, V>(field, starts[1] + column));
+        let mut folded = load::<S, V>(field, starts[0] + column);
+        let second = load::<S, V>(field, starts[1] + column);
         for (folded, second) in folded.iter_mut().zip(second) {
             let scaled = simd.mul_f64s(simd.splat_f64s(scales[0]), *folded);
             *folded = simd.mul_add_e_f64s(simd.splat_f64s(scales[1]), second, scaled);
@@ -186,10 +187,12 @@ fn gather_columns<S: Simd, const V: usize>(
     column: usize,
     out: &mut [f64],
 ) -> usize {
-    let (mut ahead, mut behind) = (load::<S, V>(sums, rows.start(0) + column), [simd.splat_f64s(0.0); V]);
+    let mut ahead = load::<S, V>(sums, rows.start(0) + column);
+    let mut behind = [simd.splat_f64s(0.0); V];
     for shift in 1..rows.count {
         let start = rows.start(shift) + column;
-        let (right, left) = (load::<S, V>(sums, start + shift), load::<S, V>(sums, start + lag - shift));
+        let right = load::<S, V>(sums, start + shift);
+        let left = load::<S, V>(sums, start + lag - shift);
         for i in 0..V {
             ahead[i] = simd.add_f64s(ahead[i], right[i]);
             behind[i] = simd.mul_add_e_f64s(simd.splat_f64s(sign), left[i], behind[i]);

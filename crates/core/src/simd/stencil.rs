@@ -41,7 +41,8 @@ impl Stencil {
         let span = stiffness.len();
         let size = (8 * span).min(len.div_ceil(2) + 2 * span).next_power_of_two();
         let mut planner = FftPlanner::new();
-        let (forward, inverse) = (planner.plan_fft_forward(size), planner.plan_fft_inverse(size));
+        let forward = planner.plan_fft_forward(size);
+        let inverse = planner.plan_fft_inverse(size);
         // Long waves need the symbol to full relative accuracy, which the sum of sines gives.
         let sums = if span < FFT_SYMBOL_SPAN {
             let squares: Vec<f64> =
@@ -75,7 +76,8 @@ vectorised! {
             for (group, taps) in taps.chunks_exact(2 * lanes).enumerate() {
                 let window = &padded[(tile * ROWS + 2 * group) * lanes..][..(ROWS + 2) * lanes];
                 for shift in 0..lanes {
-                    let (near, far) = (simd.splat_f64s(taps[shift]), simd.splat_f64s(taps[shift + lanes]));
+                    let near = simd.splat_f64s(taps[shift]);
+                    let far = simd.splat_f64s(taps[shift + lanes]);
                     let values = S::as_simd_f64s(&window[shift..shift + (ROWS + 1) * lanes]).0;
                     for row in 0..ROWS {
                         sums[row] = simd.mul_add_e_f64s(near, values[row], sums[row]);

@@ -31,7 +31,8 @@ vectorised! {
     pub fn recur<'a, S>(
         _, by: Recurrence, current: [&'a [f64]; 2], next: [&'a mut [f64]; 2], sum: [&'a mut [f64]; 2]
     ) -> () {
-        let ([next_q, next_w], [sum_q, sum_w]) = (next, sum);
+        let [next_q, next_w] = next;
+        let [sum_q, sum_w] = sum;
         recur_apart(by, current, next_q, next_w, sum_q, sum_w);
     }
 }
@@ -46,7 +47,8 @@ fn recur_apart(
     sum_q: &mut [f64],
     sum_w: &mut [f64],
 ) {
-    let (nexts, sums) = (next_q.iter_mut().zip(next_w), sum_q.iter_mut().zip(sum_w));
+    let nexts = next_q.iter_mut().zip(next_w);
+    let sums = sum_q.iter_mut().zip(sum_w);
     for (((next_q, next_w), (sum_q, sum_w)), (q, w)) in nexts.zip(sums).zip(q.iter().zip(w)) {
         let term = [flushed(*next_q + factor * (w + shift * q), floor), *next_w + factor * shift * w];
         (*next_q, *next_w) = (term[0], term[1]);

@@ -22,14 +22,16 @@ pub fn sum_of_sines(stiffness: &[f64], size: usize, offset: f64, planner: &mut F
     };
 
     let mut fejer = vec![0.0; stiffness.len()];
-    let (mut total, mut moment) = (0.0, 0.0);
+    let mut total = 0.0;
+    let mut moment = 0.0;
     for (j, (term, stiffness)) in fejer.iter_mut().zip(stiffness).enumerate().rev() {
         total += stiffness;
         moment += total;
         *term = if j == 0 { moment } else { 2.0 * moment };
     }
     let modulus: f64 = fejer.iter().sum();
-    let (mut sums, cosines) = (sum_cosines(&fejer), sum_cosines(&[&[0.0], stiffness].concat()));
+    let mut sums = sum_cosines(&fejer);
+    let cosines = sum_cosines(&[&[0.0], stiffness].concat());
     for (m, (sum, cosines)) in sums.iter_mut().zip(cosines).enumerate() {
         // The rounding of each form is in proportion to the sum of its terms.
         let square = (PI * (m as f64 + offset) / size as f64).sin().powi(2);

@@ -31,12 +31,15 @@ pub fn assert_close(found: &[f64], expected: &[f64]) {
 fn stencils_and_bands_equal_the_plain_sum() {
     let mut random = fastrand::Rng::with_seed(1);
     for _ in 0..40 {
-        let (len, span) = (random.usize(1..700), random.usize(1..90));
-        let (stiffness, mut padded) = (numbers(&mut random, span), numbers(&mut random, len + 2 * span));
+        let len = random.usize(1..700);
+        let span = random.usize(1..90);
+        let stiffness = numbers(&mut random, span);
+        let mut padded = numbers(&mut random, len + 2 * span);
         padded.resize(padded.len() + SLACK, 0.0);
         let plain =
             |n: usize| (1..=span).map(|d| stiffness[d - 1] * (2.0 * padded[n] - padded[n + d] - padded[n - d])).sum();
-        let (expected, mut out): (Vec<f64>, _) = ((span..span + len).map(plain).collect(), vec![0.0; len]);
+        let expected: Vec<f64> = (span..span + len).map(plain).collect();
+        let mut out = vec![0.0; len];
 
         Stencil::fourier(&stiffness, len).apply(&padded, &mut out);
         assert_close(&out, &expected);
@@ -59,10 +62,12 @@ fn stencils_and_bands_equal_the_plain_sum() {
 fn the_memory_equals_the_plain_sum() {
     let mut random = fastrand::Rng::with_seed(2);
     for (arch, sets) in instruction_sets().into_iter().flat_map(|arch| (1..=4).map(move |sets| (arch, sets))) {
-        let (rows, poles) = (random.usize(1..40), random.usize(1..11));
+        let rows = random.usize(1..40);
+        let poles = random.usize(1..11);
         let spans: Vec<usize> = (0..rows).map(|row| random.usize(0..rows - row)).collect();
         let mut matrix = MemoryMatrix::new(&spans, poles, arch);
-        let (nodes, set_len) = (matrix.nodes(), matrix.variables());
+        let nodes = matrix.nodes();
+        let set_len = matrix.variables();
         let variables = numbers(&mut random, sets * set_len);
         let variable = |set: usize, node: usize, pole: usize| {
             let place = set * set_len + (pole / POLES * nodes + node) * LINE + 2 * (pole % POLES);
@@ -88,8 +93,11 @@ fn the_memory_equals_the_plain_sum() {
 fn the_auxiliary_update_equals_complex_arithmetic() {
     let mut random = fastrand::Rng::with_seed(3);
     let mut complex = |len: usize| -> Vec<Complex64> { bytemuck::cast_slice(&numbers(&mut random, 2 * len)).to_vec() };
-    let (decay, gain, drive, current, before) =
-        (complex(POLES), complex(POLES), complex(5), complex(5 * POLES), complex(5 * POLES));
+    let decay = complex(POLES);
+    let gain = complex(POLES);
+    let drive = complex(5);
+    let current = complex(5 * POLES);
+    let before = complex(5 * POLES);
     let expected: Vec<_> = (0..5 * POLES)
         .map(|i| 0.7 * before[i] + decay[i % POLES] * current[i] + gain[i % POLES] * drive[i / POLES])
         .collect();
@@ -111,7 +119,8 @@ fn a_woven_row_holds_a_value_of_each_piece_on_each_line_and_is_undone() {
     let mut random = fastrand::Rng::with_seed(4);
     for (arch, piece) in instruction_sets().into_iter().flat_map(|arch| (1..20).map(move |piece| (arch, piece))) {
         for overlap in [0, 6] {
-            let (row, mut woven) = (numbers(&mut random, LINE * piece + overlap), zeros(LINE * (piece + overlap)));
+            let row = numbers(&mut random, LINE * piece + overlap);
+            let mut woven = zeros(LINE * (piece + overlap));
             weave(arch, &row, piece, &mut woven);
             assert!(woven.iter().enumerate().all(|(place, value)| *value == row[place % LINE * piece + place / LINE]));
             let mut rest = row[..LINE * piece].to_vec();

@@ -29,9 +29,11 @@ vectorised! {
     pub fn add_convolution<'a, S>(simd, sum: &'a mut [Complex64], a: &'a [Complex64], b: &'a [Complex64], newest: usize) -> () {
         let [a, b] = [a, b].map(|rows| S::as_simd_c64s(rows).0.as_chunks::<4>().0);
         let sum = S::as_mut_simd_c64s(sum).0.as_chunks_mut::<4>().0;
-        let (row_len, ring_len) = (sum.len(), b.len());
+        let row_len = sum.len();
+        let ring_len = b.len();
         for (column, sum) in sum.iter_mut().enumerate() {
-            let (mut partial, mut place) = (*sum, newest * row_len + column);
+            let mut partial = *sum;
+            let mut place = newest * row_len + column;
             for a in a.iter().skip(column).step_by(row_len) {
                 for ((partial, a), b) in partial.iter_mut().zip(a).zip(&b[place]) {
                     *partial = simd.mul_add_e_c64s(*a, *b, *partial);
@@ -47,7 +49,8 @@ vectorised! {
     /// sum ← sum + Σ weight·row, for `rows` that are each as long as the sum.
     pub fn combine<'a, S>(simd, weights: &'a [Complex64], rows: &'a [Complex64], sum: &'a mut [Complex64]) -> () {
         for (&weight, row) in weights.iter().zip(rows.chunks_exact(sum.len())) {
-            let ((sum, sum_rest), (row, row_rest)) = (S::as_mut_simd_c64s(sum), S::as_simd_c64s(row));
+            let (sum, sum_rest) = S::as_mut_simd_c64s(sum);
+            let (row, row_rest) = S::as_simd_c64s(row);
             for (sum, value) in sum.iter_mut().zip(row) {
                 *sum = simd.mul_add_e_c64s(simd.splat_c64s(weight), *value, *sum);
             }
@@ -61,7 +64,8 @@ vectorised! {
 vectorised! {
     /// sum ← Σ weight·row, for `rows` as long as the sum, which is a whole number of cache lines.
     pub fn combine_real<'a, S>(simd, weights: &'a [f64], rows: &'a [f64], sum: &'a mut [f64]) -> () {
-        let (rows, sum) = (S::as_simd_f64s(rows).0, S::as_mut_simd_f64s(sum).0);
+        let rows = S::as_simd_f64s(rows).0;
+        let sum = S::as_mut_simd_f64s(sum).0;
         let mut column = 0;
         while column < sum.len() {
             column += match sum.len() - column {
@@ -98,7 +102,8 @@ fn combine_columns<S: pulp::Simd, const N: usize>(
 /// Σ a·b, without conjugation, for slices of one length.
 #[inline(always)]
 pub fn dot<S: pulp::Simd>(simd: S, a: &[Complex64], b: &[Complex64]) -> Complex64 {
-    let ((a, a_rest), (b, b_rest)) = (S::as_simd_c64s(a), S::as_simd_c64s(b));
+    let (a, a_rest) = S::as_simd_c64s(a);
+    let (b, b_rest) = S::as_simd_c64s(b);
     let mut sums = [simd.splat_c64s(Complex64::ZERO); 4];
     for (a, b) in a.iter().zip(b) {
         sums = [sums[1], sums[2], sums[3], simd.mul_add_e_c64s(*a, *b, sums[0])];

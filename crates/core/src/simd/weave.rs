@@ -66,7 +66,8 @@ fn exchange<S: Simd, const SIZE: usize>(simd: S, square: &mut [S::f64s; LINE]) {
     let is_left = simd.equal_f64s(load::<S, 1>(&blocks, 0)[0], simd.splat_f64s(0.0));
     for row in 0..S::F64_LANES {
         if row & SIZE == 0 && SIZE < S::F64_LANES {
-            let (upper, lower) = (square[row], square[row + SIZE]);
+            let upper = square[row];
+            let lower = square[row + SIZE];
             square[row] = simd.select_f64s(is_left, upper, shifted::<S>(lower, lower, S::F64_LANES - SIZE));
             square[row + SIZE] = simd.select_f64s(is_left, shifted::<S>(upper, upper, SIZE), lower);
         }

@@ -57,7 +57,8 @@ impl Diagonal {
 
     /// On the same nodes, a `function` of its own factor and of that of `others`, which has no further nodes.
     pub fn mapped(&self, others: &Self, function: impl Fn(Complex64, f64) -> Complex64) -> Self {
-        let (mut mapped, mut row) = (Self { runs: self.runs.clone(), ..Self::default() }, Vec::new());
+        let mut mapped = Self { runs: self.runs.clone(), ..Self::default() };
+        let mut row = Vec::new();
         for [nodes, places] in self.runs.iter() {
             row.clear();
             row.resize(nodes.len(), 0.0);
@@ -112,8 +113,8 @@ vectorised! {
         let first = segment.places().start;
         for [at, places] in segment.among(factors.0) {
             let (sums, last_sums) = S::as_mut_simd_f64s(&mut sum[at.start - first..at.end - first]);
-            let ((values, last_values), (factors, last_factors)) =
-                (S::as_simd_f64s(&field[at]), S::as_simd_f64s(&factors.1[places]));
+            let (values, last_values) = S::as_simd_f64s(&field[at]);
+            let (factors, last_factors) = S::as_simd_f64s(&factors.1[places]);
             for ((sum, factor), value) in sums.iter_mut().zip(factors).zip(values) {
                 *sum = simd.add_f64s(*sum, simd.mul_f64s(simd.mul_f64s(simd.splat_f64s(scale), *factor), *value));
             }
@@ -127,8 +128,8 @@ vectorised! {
 vectorised! {
     fn multiply<'a, S>(simd, diagonal: &'a Diagonal, segment: Segment, field: &'a mut [f64]) -> () {
         for [at, places] in segment.among(&diagonal.runs) {
-            let ((values, last_values), (factors, last_factors)) =
-                (S::as_mut_simd_f64s(&mut field[at]), S::as_simd_f64s(&diagonal.re[places]));
+            let (values, last_values) = S::as_mut_simd_f64s(&mut field[at]);
+            let (factors, last_factors) = S::as_simd_f64s(&diagonal.re[places]);
             for (value, factor) in values.iter_mut().zip(factors) {
                 *value = simd.mul_f64s(*value, *factor);
             }

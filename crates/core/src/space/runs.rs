@@ -35,7 +35,8 @@ impl Runs {
     pub fn among(&self, among: Range<usize>) -> impl Iterator<Item = [Range<usize>; 2]> {
         let runs = &self.0[self.0.partition_point(|run| run.0.end <= among.start)..];
         runs.iter().take_while(move |run| run.0.start < among.end).map(move |(entries, place)| {
-            let (from, to) = (entries.start.max(among.start), entries.end.min(among.end));
+            let from = entries.start.max(among.start);
+            let to = entries.end.min(among.end);
             [from..to, place + from - entries.start..place + to - entries.start]
         })
     }
@@ -55,7 +56,8 @@ impl From<Range<usize>> for Runs {
 /// The ranges may come in any order, and overlap.
 impl FromIterator<Range<usize>> for Runs {
     fn from_iter<I: IntoIterator<Item = Range<usize>>>(ranges: I) -> Self {
-        let (mut ranges, mut runs) = (Vec::from_iter(ranges), Self::default());
+        let mut ranges = Vec::from_iter(ranges);
+        let mut runs = Self::default();
         ranges.sort_by_key(|range| range.start);
         ranges.into_iter().for_each(|range| runs.push(range));
         runs

@@ -66,7 +66,8 @@ mod tests {
 
     #[test]
     fn it_finds_the_cut_at_which_threads_finish_together() {
-        let (mut balance, time) = (Balance::even(3), Duration::from_secs_f64);
+        let mut balance = Balance::even(3);
+        let time = Duration::from_secs_f64;
         for _ in 0..60 {
             // The first hundred rows cost double, and whole wedges at the ends four times as much as another.
             let cost = |row: usize| (row + row.min(100)) as f64;

@@ -90,7 +90,8 @@ impl Crew {
 
     /// Does each `stage` of a `pass` on every node of the `arrays`.
     pub fn sweep(&mut self, pass: &Pass, mut arrays: Arrays, stage: Stage) {
-        let (Layout { len, row_len, .. }, is_ring) = (self.layout, self.locality.is_some_and(|own| own.is_ring));
+        let Layout { len, row_len, .. } = self.layout;
+        let is_ring = self.locality.is_some_and(|own| own.is_ring);
         let tiling = Tiling::new(self.layout, self.locality, pass.cycle, pass.cache / self.workers.len());
         let least_slab = 2 * (tiling.lag(0..pass.cycle.stages.len()) + tiling.reach);
         let slabs = self.workers.len().min(len / least_slab);
@@ -117,7 +118,8 @@ impl Crew {
             _ => pass.recorded.place(node),
         };
         let edges = self.balance.edges(len / row_len, slabs, least_slab / row_len);
-        let (edge, period) = (|slab: usize| edges[slab] * row_len, pass.cycle.stages.len());
+        let edge = |slab: usize| edges[slab] * row_len;
+        let period = pass.cycle.stages.len();
         let lowest = (0..slabs).map(|slab| edge(slab + 1) - edge(slab)).fold(len, usize::min);
         let parts = pass.stages.len().div_ceil(tiling.stages_within(lowest / 2 - tiling.reach)).max(1);
         let most = pass.stages.len().div_ceil(parts).next_multiple_of(period).max(period);
@@ -173,7 +175,8 @@ fn cut<'a>(
     ranges: impl Iterator<Item = Range<usize>>,
     region: impl Fn(Range<usize>) -> Region,
 ) -> Vec<Piece<'a>> {
-    let (mut rests, mut passed): (Arrays, _) = (arrays.iter_mut().map(|array| &mut **array).collect(), 0);
+    let mut rests: Arrays = arrays.iter_mut().map(|array| &mut **array).collect();
+    let mut passed = 0;
     let piece = |nodes: Range<usize>| {
         let take = |(array, rest): (usize, &mut &'a mut [f64])| {
             let [from, to] = [nodes.start, nodes.end].map(|node| place(array, node) - place(array, passed));
@@ -229,8 +232,11 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(1);
         let cycle = Cycle { stages: &[Reach::Bonds, Reach::NextRow, Reach::Bonds], fields: 1 };
         for _ in 0..300 {
-            let (threads, row_len, is_ring) = (random.usize(1..6), random.usize(1..4), random.bool());
-            let (len, reach) = (row_len * random.usize(1..400), row_len * random.usize(1..5));
+            let threads = random.usize(1..6);
+            let row_len = random.usize(1..4);
+            let is_ring = random.bool();
+            let len = row_len * random.usize(1..400);
+            let reach = row_len * random.usize(1..5);
             let locality = Locality { reach, bytes: 0, repeats_work: random.bool(), least_rows: 8, is_ring };
             let workers = (0..threads).map(|_| Box::new(Idle) as Box<dyn Worker>).collect();
             let mut crew = Crew::new(workers, Layout { len, parts: 1, row_len }, Some(locality), Vec::new());
@@ -239,7 +245,9 @@ mod tests {
                     .map(|()| (0..threads).map(|_| Duration::from_secs(1 << random.u32(..4))).collect::<Vec<_>>());
                 crew.balance.learn(&slabs, &wedges);
             }
-            let (mut done, recorded, cache) = (vec![0.0; len], Runs::default(), random.usize(..40_000));
+            let mut done = vec![0.0; len];
+            let recorded = Runs::default();
+            let cache = random.usize(..40_000);
             let pass = Pass { stages: 0..60, cycle, counts: [1, 0], recorded: &recorded, cache };
             let stage = |_: &mut dyn Worker, stage: usize, segment: Segment, arrays: &mut [&mut [f64]]| {
                 assert!(segment.start.is_multiple_of(row_len) && segment.end.is_multiple_of(row_len));

@@ -44,7 +44,8 @@ impl Stepper for Extrapolated {
 
     fn effort(&self, scales: &Scales) -> Effort {
         let first = scales.duration / coarsest_step(scales);
-        let (steps, longest_pass) = (USUAL_STEPS * first, (HALVINGS as f64).exp2() * first);
+        let steps = USUAL_STEPS * first;
+        let longest_pass = (HALVINGS as f64).exp2() * first;
         Effort {
             steps,
             usual_pass: 0.5 * steps,
@@ -64,14 +65,16 @@ impl Stepper for Extrapolated {
         times: &[f64],
         monitor: &mut Monitor,
     ) -> Result<(Vec<Reading>, Estimate)> {
-        let (mut step, tolerance) = (coarsest_step(scales), scales.tolerance.max(NOISE_MARGIN * system.noise()));
+        let mut step = coarsest_step(scales);
+        let tolerance = scales.tolerance.max(NOISE_MARGIN * system.noise());
         let mut best = verlet::pass(scales, system, (step, true), times, monitor)?;
-        let (mut row, mut steps) = (vec![best.clone()], scales.duration / step);
+        let mut row = vec![best.clone()];
+        let mut steps = scales.duration / step;
         for halving in 1..=HALVINGS {
             step /= 2.0;
             steps += scales.duration / step;
-            let (mut readings, mut next_row) =
-                (verlet::pass(scales, system, (step, true), times, monitor)?, Vec::new());
+            let mut readings = verlet::pass(scales, system, (step, true), times, monitor)?;
+            let mut next_row = Vec::new();
             for (order, coarser) in (1..).zip(row.iter().take(TERMS)) {
                 next_row.push(readings.clone());
                 extrapolate(&mut readings, coarser, 1.0 / (4.0_f64.powi(order) - 1.0));

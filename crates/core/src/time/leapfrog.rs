@@ -54,7 +54,8 @@ impl Leapfrog {
     /// taken at each step as in the paper, unless the pass `averages` it or the steps do not resolve it.
     pub fn new(scales: &Scales, system: &mut System, step: f64, averages: bool, last: usize) -> Self {
         system.boundary().begin(Iterates { step, sequences: 1, count: last + 1 });
-        let ([q, w], loaded) = (system.start(scales.is_lean), system.loaded());
+        let [q, w] = system.start(scales.is_lean);
+        let loaded = system.loaded();
         // A mean of three levels amounts to a larger mass.
         let mass = |averaged: f64| 1.0 + 0.25 * step * step * averaged;
         let before = system.damping.mapped(&system.averaged, |rate, averaged| mass(averaged) - 0.5 * step * rate);
@@ -89,12 +90,14 @@ impl Leapfrog {
         record: &mut Record,
         monitor: &Monitor,
     ) -> Result<()> {
-        let (batch, step) = (self.next..last + 1, self.step);
+        let batch = self.next..last + 1;
+        let step = self.step;
         self.find_loads(system, batch.clone(), record)?;
         if keep && self.velocity.is_empty() {
             self.velocity = zeros(self.w.len());
         }
-        let (times, frames) = (record.times, record.frames_near(batch.clone(), step));
+        let times = record.times;
+        let frames = record.frames_near(batch.clone(), step);
         let [even, odd] = &mut self.auxiliary;
         let velocity = if keep { &mut self.velocity[..] } else { &mut [] };
         let mut arrays = Arrays::from_iter([&mut self.q[..], &mut self.w, velocity, even, odd]);
@@ -102,7 +105,8 @@ impl Leapfrog {
         let recorder = record.lend(frames.clone(), is_wanted, &mut arrays);
 
         let System { crew, damping, steady, floor, arch, .. } = system;
-        let (floor, arch) = (*floor, *arch);
+        let floor = *floor;
+        let arch = *arch;
         let at_start =
             (batch.start == 0).then(|| damping.mapped(&Diagonal::default(), |rate, _| 1.0 - 0.5 * step * rate));
         let kick = |worker: &mut dyn Worker, index: usize, segment, q: &mut [f64], auxiliary: &[f64], w: &mut [f64]| {

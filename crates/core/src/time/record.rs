@@ -59,8 +59,10 @@ impl Recorder<'_> {
 impl<'a> Record<'a> {
     /// An empty record of what a `system`'s observer needs.
     pub fn new(times: &'a [f64], system: &System) -> Self {
-        let (open, readings) = (vec![Default::default(); times.len()], Vec::with_capacity(times.len()));
-        let (nodes, layout) = (system.observer.nodes().into(), system.layout);
+        let open = vec![Default::default(); times.len()];
+        let readings = Vec::with_capacity(times.len());
+        let nodes = system.observer.nodes().into();
+        let layout = system.layout;
         Self { times, readings, open, energies: Vec::new(), nodes, layout, arch: system.arch }
     }
 
@@ -109,7 +111,8 @@ impl<'a> Record<'a> {
     /// Reads the frames before `end`, which are complete, and drops their values.
     pub fn read_up_to(&mut self, end: usize, system: &mut System) -> Result<()> {
         for frame in self.readings.len()..end {
-            let ([q, w], time) = (std::mem::take(&mut self.open[frame]), self.times[frame]);
+            let [q, w] = std::mem::take(&mut self.open[frame]);
+            let time = self.times[frame];
             self.readings.push(match self.energies.get(frame).zip(system.observer.probes()) {
                 Some((&energy, probes)) => Reading { energy, ..probes.read_probed(time, [&q, &w])? },
                 None => system.observer.read(frame, time, [&q, &w])?,
@@ -120,7 +123,8 @@ impl<'a> Record<'a> {
 
     /// Reads the frames before `end` from a whole displacement and velocity, which are those at their time.
     pub fn read_from(&mut self, end: usize, system: &mut System, fields: [&[f64]; 2]) -> Result<()> {
-        let (len, nodes) = (self.layout.len, system.observer.nodes());
+        let len = self.layout.len;
+        let nodes = system.observer.nodes();
         for frame in self.readings.len()..end {
             if self.layout.parts == 1 {
                 let fields = fields.map(|field| &field[nodes.clone()]);
@@ -154,7 +158,8 @@ impl<'a> Record<'a> {
     /// The frames whose energy is interpolated from the iterate `index`, with its weight in each. The energy changes
     /// slowly, so a straight line is as good as the steps are.
     fn energy_weights(&self, index: usize, step: f64) -> impl Iterator<Item = (usize, f64)> + use<'a> {
-        let (times, frames) = (self.times, self.frames_near(index..index + 1, step));
+        let times = self.times;
+        let frames = self.frames_near(index..index + 1, step);
         let weight = move |frame: usize| match iterates(times[frame] / step) {
             on_step if on_step.len() == 1 => f64::from(on_step.start == index),
             _ => 1.0 - (times[frame] / step - index as f64).abs(),

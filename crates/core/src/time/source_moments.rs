@@ -16,7 +16,8 @@ use crate::{Error, Result, peak};
 /// Lobatto's rule of 4 points on [−1, 1] and its Kronrod extension to 7: the point, and its
 /// weight in the finer and the coarser rule.
 const RULE: [(f64, f64, f64); 7] = {
-    let (outer, inner) = (0.816_496_580_927_726, 0.447_213_595_499_958);
+    let outer = 0.816_496_580_927_726;
+    let inner = 0.447_213_595_499_958;
     [
         (-1.0, 11.0 / 210.0, 1.0 / 6.0),
         (-outer, 72.0 / 245.0, 0.0),
@@ -81,7 +82,8 @@ impl SourceMoments {
                 .parts(values)
                 .for_each(|(factor, entries, values)| record.add_displacement(frame, scale * factor, entries, values));
         };
-        let (start, frames) = (index as f64 * step, record.frames_near(index..index + 1, step));
+        let start = index as f64 * step;
+        let frames = record.frames_near(index..index + 1, step);
         let spanning = |record: &Record, frame: usize| {
             let place = record.times[frame] / step;
             let iterates = record::iterates(place);

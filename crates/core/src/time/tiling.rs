@@ -71,7 +71,8 @@ impl Tiling {
             true => ((held / TILES_IN_CACHE).max(LEAST_REACHES * reach), 2 * len > held),
             false => ((TILE_BYTES.min(cache / 4) / node_bytes).max(least_rows * row_len), true),
         };
-        let (width, depth) = (width.next_multiple_of(row_len), whole.stages_within(held.saturating_sub(width)));
+        let depth = whole.stages_within(held.saturating_sub(width));
+        let width = width.next_multiple_of(row_len);
         let is_worthwhile = is_worthwhile && (depth > cycle.stages.len() || !repeats_work);
         if is_worthwhile { Self { depth: depth.max(cycle.stages.len()), width, ..whole } } else { whole }
     }
@@ -101,7 +102,8 @@ impl Tiling {
             region.nodes.start.wrapping_add_signed(from)..region.nodes.end.wrapping_add_signed(-to)
         };
         for pass in stages.clone().step_by(self.depth).map(|first| first..stages.end.min(first + self.depth)) {
-            let (before, after) = (self.lag(stages.start..pass.start), self.lag(stages.start..pass.end));
+            let before = self.lag(stages.start..pass.start);
+            let after = self.lag(stages.start..pass.end);
             let widest = bounds(if region.slopes.contains(&-1) { after } else { before });
             // No cut comes within reach of an end, where a boundary may fill in ghosts.
             let cuts = widest.len().saturating_sub(after - before + 2 * self.reach) / self.width;
@@ -109,7 +111,8 @@ impl Tiling {
                 let mut lag = before;
                 for stage in pass.clone() {
                     lag += self.lag(stage..stage + 1);
-                    let (own, cut) = (bounds(lag), |number: usize| widest.start + number * self.width + after - lag);
+                    let own = bounds(lag);
+                    let cut = |number: usize| widest.start + number * self.width + after - lag;
                     let from = if tile == 0 { own.start } else { cut(tile).max(own.start) };
                     let to = if tile == cuts { own.end } else { cut(tile + 1).min(own.end) };
                     if from < to {

@@ -46,7 +46,8 @@ impl Source for Spike {
 /// The integral of the displacement at t = 1 over a free square, and its first moment in x.
 fn totals(problem: Problem) -> [f64; 2] {
     let plan = plan(&with_ends(problem, [Free; 4]), 0.1, &[1.0]);
-    let (nodes, frame) = (plan.nodes(), frames(&plan).0.remove(0));
+    let nodes = plan.nodes();
+    let frame = frames(&plan).0.remove(0);
     let share = |place: f64| if place.abs() > 0.99 { 0.05 } else { 0.1 };
     let places = || nodes.x.iter().flat_map(|&x| nodes.y.iter().map(move |&y| (x, share(x) * share(y))));
     [0, 1].map(|power| places().zip(&frame.displacement).map(|((x, area), q)| area * x.powi(power) * q).sum())
@@ -123,13 +124,16 @@ fn media_that_vary_converge_at_second_order() {
 #[test]
 fn frames_and_traces_agree_and_a_fixed_step_is_measured() {
     let problem = medium(Model::Elastic, 0.2, SQUARE).with_displacement(Component::Y, pulse([0.0; 2], 16.0));
-    let (mut scheme, sponge) = (Scheme::default(), Boundary::Sponge(Layer::new(0.5, 10.0).unwrap()));
+    let mut scheme = Scheme::default();
+    let sponge = Boundary::Sponge(Layer::new(0.5, 10.0).unwrap());
     let plan = |scheme: &Scheme| Plan::new(&problem, &sponge, 0.1, &[1.0, 0.0, 0.33], scheme).unwrap();
     let exact = values(&plan(&scheme), &[[0.2, -0.3]]);
     scheme.time_step = Some(0.05);
-    let (plan, nodes) = (plan(&scheme), plan(&scheme).nodes());
+    let nodes = plan(&scheme).nodes();
+    let plan = plan(&scheme);
     let around = frames(&Plan::new(&problem, &sponge, 0.1, &[0.3, 0.35], &scheme).unwrap()).0;
-    let (traces, (frames, outcome)) = (plan.traces(&[[0.2, -0.3]]).unwrap(), frames(&plan));
+    let traces = plan.traces(&[[0.2, -0.3]]).unwrap();
+    let (frames, outcome) = frames(&plan);
     let at = 2 * ((nodes.domain[0].start + 12) * nodes.y.len() + nodes.domain[1].start + 7);
     assert_eq!(frames.iter().map(|frame| frame.index).collect::<Vec<_>>(), [1, 2, 0]);
     for frame in &frames {

@@ -10,7 +10,8 @@ use crate::support::{MODELS, SQUARE, distance, first, frames, medium, peak, puls
 
 /// The Gaussian, constant, conical and 1/r kernels of a `horizon`, in which scalar waves have the speed 1.
 pub fn media(model: Model, horizon: f64, domain: Region) -> [Problem; 4] {
-    let (scale, width) = (1.0 / (PI * horizon.powi(4)), 0.4 * horizon);
+    let scale = 1.0 / (PI * horizon.powi(4));
+    let width = 0.4 * horizon;
     [
         Problem::new(
             model,
@@ -31,7 +32,9 @@ fn reflection(problem: &Problem, settings: &Absorbing, spacing: f64, final_time:
     let [(ours, outcome), (theirs, _)] =
         [Boundary::Absorbing(settings.clone()), Boundary::LargeDomain].map(|boundary| {
             let plan = Plan::new(problem, &boundary, spacing, &times, scheme).unwrap();
-            let (nodes, (frames, outcome), parts) = (plan.nodes(), frames(&plan), problem.model().components().len());
+            let nodes = plan.nodes();
+            let (frames, outcome) = frames(&plan);
+            let parts = problem.model().components().len();
             let [columns, rows] = &nodes.domain;
             let column = |i: usize| parts * (i * nodes.y.len() + rows.start)..parts * (i * nodes.y.len() + rows.end);
             let values =
@@ -78,7 +81,8 @@ fn smooth_pulses_leave_with_less_than_the_reflection_asked_for() {
 
 #[test]
 fn the_layer_works_with_every_other_feature() {
-    let (mut fixed_steps, mut found) = (Scheme::default(), Vec::new());
+    let mut fixed_steps = Scheme::default();
+    let mut found = Vec::new();
     (fixed_steps.time_step, fixed_steps.measures_time_error) = (Some(0.05), false);
     for model in MODELS {
         let base = || struck(medium(model, 0.1, SQUARE));
@@ -131,8 +135,8 @@ fn noise(problem: &Problem, steps: f64) -> Result<Vec<f64>, nlpml_core::Error> {
     let add =
         |problem: Problem, (seed, &component): (u64, &Component)| problem.with_displacement(component, noise(seed));
     let problem = (1..).zip(problem.model().components()).fold(problem.clone(), add);
-    let (boundary, mut scheme) =
-        (Boundary::Absorbing(Absorbing::default().with_thickness(1.0).unwrap()), Scheme::default());
+    let boundary = Boundary::Absorbing(Absorbing::default().with_thickness(1.0).unwrap());
+    let mut scheme = Scheme::default();
     (scheme.quadrature, scheme.measures_time_error) = (nlpml_core::Quadrature::Midpoint, false);
     let step = 0.95 * Plan::new(&problem, &boundary, 0.0625, &[1e3], &scheme)?.summary().stability_limit;
     scheme.time_step = Some(step);
@@ -147,7 +151,8 @@ fn noise(problem: &Problem, steps: f64) -> Result<Vec<f64>, nlpml_core::Error> {
 }
 
 fn noise_fades(steps: f64, every: usize) {
-    let (small, mut grew) = ([[-0.5, 0.5]; 2], 0);
+    let small = [[-0.5, 0.5]; 2];
+    let mut grew = 0;
     for model in MODELS {
         let mut problems = media(model, 0.19, small).to_vec();
         for ends in [

@@ -11,7 +11,8 @@ fn refusal(problem: &Problem, boundary: &Boundary, spacing: f64, scheme: &Scheme
 
 #[test]
 fn bad_problems_are_refused_by_name() {
-    let (scalar, base) = (Component::Scalar, || medium(Model::Scalar, 0.2, SQUARE));
+    let scalar = Component::Scalar;
+    let base = || medium(Model::Scalar, 0.2, SQUARE);
     let problems = [
         (base().with_displacement(scalar, pulse([0.9, 0.0], 20.0)), "initial displacement reaches beyond an open side"),
         (base().with_source(scalar, |x: f64, y: f64, t: f64| pulse([t, 0.0], 30.0)(x, y)), "source reaches beyond"),
@@ -35,11 +36,13 @@ fn bad_problems_are_refused_by_name() {
 
 #[test]
 fn bad_settings_are_refused_by_name() {
-    let (problem, default) = (medium(Model::Elastic, 0.2, SQUARE), Scheme::default());
+    let problem = medium(Model::Elastic, 0.2, SQUARE);
+    let default = Scheme::default();
     for boundary in [Boundary::Exact, Boundary::Pml(Layer::new(1.0, 20.0).unwrap())] {
         assert!(refusal(&problem, &boundary, 0.1, &default).contains("absorbing"));
     }
-    let (mut coarse, mut midpoint) = (default.clone(), default.clone());
+    let mut coarse = default.clone();
+    let mut midpoint = default.clone();
     (coarse.time_step, midpoint.quadrature) = (Some(0.5), Quadrature::Midpoint);
     let settings = [
         (0.3, &default, "does not fit"),

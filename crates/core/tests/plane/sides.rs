@@ -34,7 +34,8 @@ fn a_closed_body_keeps_its_energy_and_damping_takes_it() {
         let energies = |problem: &Problem| {
             frames(&plan(problem, 0.1, &[0.0, 9.0])).0.iter().map(|frame| frame.energy).collect::<Vec<_>>()
         };
-        let (kept, damped) = (energies(&problem), energies(&problem.with_damping(|_, _| 1.0)));
+        let kept = energies(&problem);
+        let damped = energies(&problem.with_damping(|_, _| 1.0));
         assert!((kept[1] / kept[0] - 1.0).abs() < 1e-10 && damped[1] < 0.1 * kept[0], "{kept:?} {damped:?}");
     }
 }
@@ -87,7 +88,8 @@ fn nothing_crosses_a_crack_or_a_joint_of_two() {
             .with_crack(Crack::new([0.4, 1.0], joint).unwrap())
             .with_load([-0.3, 0.12], first(model), |t: f64| t.sin());
         let plan = plan(&problem, 0.1, &[4.0]);
-        let (near, far) = (values(&plan, &[[0.1, 0.0]]), values(&plan, &[[0.33, 0.02], [0.9, 0.9]]));
+        let near = values(&plan, &[[0.1, 0.0]]);
+        let far = values(&plan, &[[0.33, 0.02], [0.9, 0.9]]);
         assert!(peak(&far) < 1e-12 * peak(&near), "{near:?} {far:?}");
     }
 }

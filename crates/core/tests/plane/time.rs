@@ -68,8 +68,8 @@ fn a_source_that_keeps_its_shape_acts_as_one_that_is_sampled_anew() {
             let add = |problem: Problem, (&component, ((centre, frequency), is_product))| {
                 problem.with_source(component, Swinging { centre, frequency, is_product })
             };
-            let (problem, mut scheme) =
-                (model.components().iter().zip(sources).fold(problem.clone(), add), Scheme::default());
+            let problem = model.components().iter().zip(sources).fold(problem.clone(), add);
+            let mut scheme = Scheme::default();
             scheme.time_step = time_step;
             let plan = Plan::new(&problem, &Boundary::Absorbing(Absorbing::default()), 0.1, &[0.5, 2.0], &scheme);
             values(&plan.unwrap(), &[[-0.7, -0.1], [-2.0, -1.0], [0.5, 0.5]])

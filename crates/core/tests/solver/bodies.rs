@@ -71,14 +71,17 @@ fn closed_ends_converge_at_second_order_for_a_wide_kernel() {
 fn a_jump_in_density_and_stiffness_reflects_as_its_impedances_say_wherever_it_lies() {
     let mut random = fastrand::Rng::with_seed(81);
     for _ in 0..4 {
-        let (at, density, modulus) = (0.02 * random.f64(), 1.0 + 3.0 * random.f64(), 0.5 + 3.0 * random.f64());
+        let at = 0.02 * random.f64();
+        let density = 1.0 + 3.0 * random.f64();
+        let modulus = 0.5 + 3.0 * random.f64();
         let jump = Jump { at, before: 1.0, after: density };
         let gamma = kernel::varying(move |_, x| (3e24 * if x.re < at { 1.0 } else { modulus }).into()).cut_off_at(1e-8);
         let pulse = |x: f64| (-70.0 * (x + 0.5).powi(2)).exp();
         let problem =
             Problem::new(Jumping(gamma, at), [-1.0, 1.0]).unwrap().with_density(jump).with_displacement(pulse);
         let problem = problem.with_velocity(move |x: f64| 140.0 * (x + 0.5) * pulse(x));
-        let (impedance, speed) = ((density * modulus).sqrt(), (modulus / density).sqrt());
+        let impedance = (density * modulus).sqrt();
+        let speed = (modulus / density).sqrt();
         let frame = traces(&problem, &Boundary::Exact, 1.0 / 1024.0, &[0.8], &[-0.25, 0.125]).remove(0);
         let reflected = (1.0 - impedance) / (1.0 + impedance) * pulse(2.0 * at + 0.25 - 0.8) + pulse(-1.05);
         let passed = 2.0 / (1.0 + impedance) * pulse(at + (0.125 - at) / speed - 0.8);
@@ -89,19 +92,23 @@ fn a_jump_in_density_and_stiffness_reflects_as_its_impedances_say_wherever_it_li
 
 #[test]
 fn a_damped_mode_decays_as_it_should_and_gives_its_velocity_strain_and_energy() {
-    let (density, damping, wavenumber, time) = (2.0, 1.2, 2.0 * PI, 1.7);
+    let density = 2.0;
+    let damping = 1.2;
+    let wavenumber = 2.0 * PI;
+    let time = 1.7;
     let problem = bar(0.1, [End::Periodic, End::Periodic])
         .with_density(move |_: f64| density)
         .with_damping(move |_: f64| damping);
     let problem = problem.with_displacement(move |x: f64| (wavenumber * x).sin());
-    let (square, decay) =
-        (600.0 * (1.0 - (0.1 * wavenumber).sin() / (0.1 * wavenumber)) / density, 0.5 * damping / density);
+    let square = 600.0 * (1.0 - (0.1 * wavenumber).sin() / (0.1 * wavenumber)) / density;
+    let decay = 0.5 * damping / density;
     let frequency = (square - decay * decay).sqrt();
     let (sin, cos) = (frequency * time).sin_cos();
-    let (size, rate) =
-        ((-decay * time).exp() * (cos + decay / frequency * sin), -(-decay * time).exp() * square / frequency * sin);
+    let size = (-decay * time).exp() * (cos + decay / frequency * sin);
+    let rate = -(-decay * time).exp() * square / frequency * sin;
     let frame = traces(&problem, &Boundary::Exact, 1.0 / 800.0, &[time], &[0.9993]).remove(0);
-    let (shape, slope) = ((wavenumber * 0.9993).sin(), wavenumber * (wavenumber * 0.9993).cos());
+    let shape = (wavenumber * 0.9993).sin();
+    let slope = wavenumber * (wavenumber * 0.9993).cos();
     let found = [frame.displacement[0].re, frame.velocity[0].re, frame.strain[0].re, frame.energy];
     let right = [size * shape, rate * shape, size * slope, 0.25 * density * (rate * rate + square * size * size)];
     assert!(
@@ -168,8 +175,8 @@ fn a_kernel_that_changes_sign_is_refused_only_if_a_wave_grows() {
 fn receivers_take_memory_for_their_own_values_only() {
     let problem = pulse(power_law(0.0, 0.25));
     for (boundary, step) in [(Boundary::Exact, None), (Boundary::Dirichlet, None), (Boundary::Dirichlet, Some(0.01))] {
-        let (times, scheme) =
-            ((0..=3000).map(|i| 1e-3 * f64::from(i)).collect::<Vec<_>>(), scheme(|scheme| scheme.time_step = step));
+        let times = (0..=3000).map(|i| 1e-3 * f64::from(i)).collect::<Vec<_>>();
+        let scheme = scheme(|scheme| scheme.time_step = step);
         let plan = Plan::at_receivers(&problem, &boundary, 1.0 / 512.0, &times, &scheme, &[0.5]).unwrap();
         let mut frames = Vec::new();
         let bytes = allocation_counter::measure(|| frames = plan.run().unwrap().frames).bytes_max as f64;
@@ -181,13 +188,15 @@ fn receivers_take_memory_for_their_own_values_only() {
 
 #[test]
 fn stepping_by_hand_gives_the_frames_of_a_run() {
-    let (problem, scheme) = (shove(gaussian(0.2)), scheme(|scheme| scheme.time_step = Some(0.01)));
+    let problem = shove(gaussian(0.2));
+    let scheme = scheme(|scheme| scheme.time_step = Some(0.01));
     let plan = Plan::new(&problem, &Boundary::Exact, 1.0 / 16.0, &[3.0], &scheme).unwrap();
     let mut simulation = plan.start().unwrap();
     while !simulation.is_finished() {
         simulation.step().unwrap();
     }
-    let (by_hand, solution) = (simulation.frame().unwrap(), plan.run().unwrap());
+    let by_hand = simulation.frame().unwrap();
+    let solution = plan.run().unwrap();
     assert_eq!((simulation.x(), by_hand.time), (solution.x, 3.0));
     assert_eq!(
         (&by_hand.displacement, &by_hand.velocity),

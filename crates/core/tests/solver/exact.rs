@@ -81,8 +81,8 @@ fn walls_keep_the_energy_and_a_sponge_takes_it() {
             .map(|frame| frame.energy)
             .collect()
     };
-    let (walled, damped): (Vec<f64>, Vec<f64>) =
-        (energies(Boundary::Dirichlet), energies(Boundary::Sponge(nlpml_core::Layer::new(2.0, 5.0).unwrap())));
+    let walled: Vec<f64> = energies(Boundary::Dirichlet);
+    let damped: Vec<f64> = energies(Boundary::Sponge(nlpml_core::Layer::new(2.0, 5.0).unwrap()));
     assert!((walled[1] / walled[0] - 1.0).abs() < 1e-10);
     // By t = 8 a little is stored in the bonds to the walls, which the energy leaves out.
     assert!((walled[2] / walled[0] - 1.0).abs() < 1e-2);

@@ -11,8 +11,10 @@ fn no_part_of_a_kernel_is_lost_however_far_apart_the_parts() {
     let mut random = fastrand::Rng::with_seed(51);
     for _ in 0..200 {
         // A core of second moment 1, and a shell of second moment `share`.
-        let (core, radius) = (1e-6 * 1e3_f64.powf(random.f64()), 0.1 + random.f64());
-        let (width, share) = (radius * (0.02 + 0.1 * random.f64()), 1e-3 * 1e6_f64.powf(random.f64()));
+        let core = 1e-6 * 1e3_f64.powf(random.f64());
+        let radius = 0.1 + random.f64();
+        let width = radius * (0.02 + 0.1 * random.f64());
+        let share = 1e-3 * 1e6_f64.powf(random.f64());
         let shell = share / (PI.sqrt() * width * (radius * radius + width * width / 2.0));
         let gamma = kernel::uniform(|r| {
             (-r / core).exp() / (2.0 * core.powi(3)) + shell * (-((r - radius) / width).powi(2)).exp()

@@ -7,7 +7,8 @@ use crate::models::*;
 #[test]
 fn the_field_decays_exponentially_in_the_layer() {
     // In the local limit the layer multiplies an outgoing wave by exp(−z∫σ).
-    let (problem, times) = (pulse(exponential(0.01)), [2.5, 3.0, 3.5]);
+    let problem = pulse(exponential(0.01));
+    let times = [2.5, 3.0, 3.5];
     let solve = |boundary| solve(&problem, &boundary, 1.0 / 256.0, &times, &Scheme::default());
     let damped = solve(pml(2.0, 10.0));
     for frame in &damped.frames {
@@ -39,7 +40,8 @@ fn its_reflection_vanishes_at_second_order() {
                 .map(|boundary| solve(problem, boundary, spacing, &[3.0], &Scheme::default()));
             distance(&layer, &free)
         };
-        let (coarse, fine) = (reflection(1.0 / 32.0), reflection(1.0 / 64.0));
+        let coarse = reflection(1.0 / 32.0);
+        let fine = reflection(1.0 / 64.0);
         assert!(fine < 1e-3 && (coarse / fine).log2() > 1.8, "case {index}: {coarse:e}, then {fine:e}");
     }
 }
@@ -62,7 +64,8 @@ fn its_estimate_covers_its_error() {
         let tight = solve(problem, boundary, *spacing, &times, &scheme(|scheme| scheme.tolerance = 1e-11));
         for tolerance in [1e-5, Scheme::default().tolerance] {
             let loose = solve(problem, boundary, *spacing, &times, &scheme(|scheme| scheme.tolerance = tolerance));
-            let (error, estimate) = (distance(&loose, &tight), loose.estimate.total());
+            let error = distance(&loose, &tight);
+            let estimate = loose.estimate.total();
             assert!(
                 error <= estimate && estimate < 10.0 * tolerance,
                 "case {index}: error {error:e}, estimate {estimate:e}"

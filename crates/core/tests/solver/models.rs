@@ -25,7 +25,8 @@ pub fn conical(horizon: f64) -> impl Kernel {
 /// Three times as wide, and twice as stiff, at the left end as at the right.
 pub fn two_media(horizon: f64) -> impl Kernel {
     kernel::varying(move |r, x| {
-        let (side, width) = ((-4.0 * x).tanh(), 0.1 * horizon);
+        let side = (-4.0 * x).tanh();
+        let width = 0.1 * horizon;
         let width = width * (2.0 + side);
         (3.0 + side) / (PI.sqrt() * width.powi(3)) * (-r * r / (width * width)).exp()
     })

@@ -100,8 +100,10 @@ fn every_pair_is_refused_by_name_or_has_its_effect_and_keeps_its_invariants() {
     let mut refused = 0;
     for (first, second) in (0..FEATURES.len()).flat_map(|second| (0..second).map(move |first| (first, second))) {
         let pair = [FEATURES[first], FEATURES[second]];
-        let (setup, names) = (Setup::of(&pair), pair.map(|feature| feature.1));
-        let (has, sets) = (|name| names.contains(&name), |what| pair.iter().any(|feature| feature.0 == what));
+        let setup = Setup::of(&pair);
+        let names = pair.map(|feature| feature.1);
+        let has = |name| names.contains(&name);
+        let sets = |what| pair.iter().any(|feature| feature.0 == what);
         let frames = match setup.run(plucked, &nodes) {
             _ if pair[0].0 == pair[1].0 => continue,
             Err(Error::Conflict { .. }) if has("pml") || has("sponge") || has("absorbing") => {
@@ -119,8 +121,8 @@ fn every_pair_is_refused_by_name_or_has_its_effect_and_keeps_its_invariants() {
             assert!(may_agree || change.fold(0.0, f64::max) > 1e-7, "{names:?}: {} has no effect", added.1);
         }
 
-        let (gain, tolerance) =
-            (frames[1].energy / frames[0].energy - 1.0, if has("fixed step") { 1e-3 } else { 1e-8 });
+        let gain = frames[1].energy / frames[0].energy - 1.0;
+        let tolerance = if has("fixed step") { 1e-3 } else { 1e-8 };
         if !(has("load") || has("driven") || (has("step") && !is_closed)) {
             assert!(
                 if is_closed && !has("damping") { gain.abs() < tolerance } else { gain < 0.0 },
@@ -142,7 +144,8 @@ fn every_pair_is_refused_by_name_or_has_its_effect_and_keeps_its_invariants() {
             let pushed = |problem: Problem| plucked(problem).with_load(places[from], |t: f64| (2.0 * t).sin()).unwrap();
             (setup.run(pushed, &places).unwrap()[1].displacement[1 - from] - unloaded[1].displacement[1 - from]).re
         };
-        let (there, back) = (response(0), response(1));
+        let there = response(0);
+        let back = response(1);
         assert!((there - back).abs() < 1e-6 && there.abs() > 1e-4, "{names:?}: {there} there, {back} back");
     }
     // The paper's layer takes no closed end, midpoint rule or signed kernel, and a closed body takes no layer.

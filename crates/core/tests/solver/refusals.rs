@@ -78,7 +78,9 @@ fn growth_in_the_gaussian_layer_is_caught() {
 
 #[test]
 fn thin_layers_and_data_outside_the_domain() {
-    let (problem, layer, free) = (pulse(exponential(0.2)), pml(2.0, 10.0), Scheme::default());
+    let problem = pulse(exponential(0.2));
+    let layer = pml(2.0, 10.0);
+    let free = Scheme::default();
     assert!(matches!(failure(&problem, &pml(0.25, 10.0), 2.0, &free), Error::ThinLayer { .. }));
     let wide = problem.clone().with_velocity(|x: f64| (-x * x).exp());
     assert!(matches!(failure(&wide, &layer, 2.0, &free), Error::ReachesOutside { what: "initial velocity", .. }));
@@ -93,9 +95,14 @@ fn no_argument_makes_it_panic() {
     let mut solved = 0;
     for _ in 0..1500 {
         let mut number = |usual: f64| if random.u8(..4) == 0 { ODD[random.usize(..ODD.len())] } else { usual };
-        let (horizon, end, spacing, time, step, size) =
-            (number(0.3), number(2.0), number(0.25), number(0.5), number(0.01), number(1.0));
-        let (layer, tolerance) = (Layer::new(number(1.0), number(20.0)), number(1e-6));
+        let horizon = number(0.3);
+        let end = number(2.0);
+        let spacing = number(0.25);
+        let time = number(0.5);
+        let step = number(0.01);
+        let size = number(1.0);
+        let layer = Layer::new(number(1.0), number(20.0));
+        let tolerance = number(1e-6);
         let mut scheme =
             scheme(|scheme| (scheme.tolerance, scheme.limits.work, scheme.limits.memory) = (tolerance, 1e8, 1e7));
         scheme.time_step = random.bool().then_some(step);

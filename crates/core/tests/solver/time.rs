@@ -27,8 +27,10 @@ fn fourier(problem: &Problem, spacing: f64, x: f64, response: impl Fn(f64) -> f6
 
 #[test]
 fn the_series_equals_the_fourier_integral_even_for_a_source_that_jumps() {
-    let (spacing, bump) = (1.0 / 32.0, |x: f64| (-25.0 * x * x).exp());
-    let (off, end) = (0.7183, 2.5);
+    let spacing = 1.0 / 32.0;
+    let bump = |x: f64| (-25.0 * x * x).exp();
+    let off = 0.7183;
+    let end = 2.5;
     let problem = Problem::new(power_law(1.0, 0.3), [-2.0, 2.0]).unwrap().with_displacement(bump);
     let problem = problem.with_source(move |x: f64, t: f64| if t < off { 10.0 * bump(x) } else { 0.0 });
     let solution = solve(&problem, &Boundary::LargeDomain, spacing, &[end], &Scheme::default());
@@ -59,15 +61,19 @@ fn stepping_allocates_nothing() {
         drop(plan.run());
         allocation_counter::measure(|| drop(plan.run().unwrap())).count_total
     };
-    let (layer, sponge) = (pml(2.0, 10.0), Boundary::Sponge(Layer::new(1.0, 5.0).unwrap()));
+    let layer = pml(2.0, 10.0);
+    let sponge = Boundary::Sponge(Layer::new(1.0, 5.0).unwrap());
     assert_eq!(allocations(&layer, 1.0, Some(0.02)), allocations(&layer, 1.0, Some(0.002)));
     assert_eq!(allocations(&sponge, 5.0, None), allocations(&sponge, 50.0, None));
 }
 
 #[test]
 fn a_brief_pulse_is_not_missed_and_does_not_inflate_the_amplitude() {
-    let (spacing, bump) = (1.0 / 64.0, |x: f64| (-25.0 * x * x).exp());
-    let (on, off, end) = (0.3, 0.32, 10.0);
+    let spacing = 1.0 / 64.0;
+    let bump = |x: f64| (-25.0 * x * x).exp();
+    let on = 0.3;
+    let off = 0.32;
+    let end = 10.0;
     let problem = Problem::new(power_law(0.0, 0.25), [-1.0, 1.0]).unwrap();
     let problem = problem.with_source(move |x: f64, t: f64| if on < t && t < off { bump(x) } else { 0.0 });
     let response =
@@ -84,7 +90,9 @@ fn a_brief_pulse_is_not_missed_and_does_not_inflate_the_amplitude() {
 
 #[test]
 fn frames_at_a_jump_in_the_source_are_as_good_as_the_others() {
-    let (spacing, bump, on) = (1.0 / 16.0, |x: f64| (-25.0 * x * x).exp(), 0.3);
+    let spacing = 1.0 / 16.0;
+    let bump = |x: f64| (-25.0 * x * x).exp();
+    let on = 0.3;
     let problem = Problem::new(power_law(0.0, 0.25), [-1.0, 1.0]).unwrap();
     let problem = problem.with_source(move |x: f64, t: f64| if t > on { bump(x) } else { 0.0 });
     let solution = solve(&problem, &Boundary::Exact, spacing, &[0.2999, on, 0.3001, 0.301, 1.0], &Scheme::default());

@@ -45,7 +45,8 @@ impl Plan {
         fixed: Option<f64>,
         arch: Arch,
     ) -> Result<(System, Scales, Arc<dyn Stepper>)> {
-        let (problem, grid) = (&self.site.problem, &self.grid);
+        let problem = &self.site.problem;
+        let grid = &self.grid;
         let density = self.at_nodes(&self.material.density, problem.density())?;
         let frequency = highest_frequency(grid, &bonds.medium, &density);
         time::stability::check_assembled(fixed, frequency, grid.spacing)?;
@@ -74,9 +75,11 @@ impl Plan {
         let assembly = Assembly { site: &self.site, bonds, density: &density, damping: &damping, step: fixed, arch };
         let treatments = self.exterior.treatments(&assembly, parallel::threads());
 
-        let (drives, mut load) = (Arc::new(Drives::new(problem, bonds, self.site.duration)), None);
+        let drives = Arc::new(Drives::new(problem, bonds, self.site.duration));
+        let mut load = None;
         if problem.is_forced() {
-            let (sources, stages) = (self.data.sources.clone(), self.data.stages.clone());
+            let sources = self.data.sources.clone();
+            let stages = self.data.stages.clone();
             let mut forcing = Forcing::new(problem, bonds.clone(), drives.clone(), sources, stages, &*mass)?;
             let mut values = vec![0.0; forcing.entries().len() + forcing.shapes().len()];
             for time in instants(&self.data.stages) {
@@ -95,8 +98,8 @@ impl Plan {
             NEGLIGIBLE * (peak(&initial[0]) + duration * (peak(&initial[1]) + duration * scales.load.unwrap_or(0.0)));
         initial[0].iter_mut().for_each(|value| *value = if value.abs() < floor { 0.0 } else { *value });
 
-        let (stiffness, layout) =
-            (Stiffness::new(bonds.clone(), arch), Layout { len: grid.size(), parts: 1, row_len: grid.stride() });
+        let stiffness = Stiffness::new(bonds.clone(), arch);
+        let layout = Layout { len: grid.size(), parts: 1, row_len: grid.stride() };
         let worker = |boundary| {
             Box::new(Worker::new(stiffness.clone(), boundary, lumped.clone(), arch)) as Box<dyn time::Worker>
         };

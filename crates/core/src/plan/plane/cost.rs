@@ -71,7 +71,8 @@ pub struct Cost {
 pub fn admit_mesh(problem: &Problem, spacing: f64, padding: [f64; 4], reach: f64, scheme: &Scheme) -> Result<()> {
     let mut counts = problem.size().map(|length| length / spacing + 1.0);
     problem.open_sides().for_each(|side| counts[side.axis()] += padding[side as usize]);
-    let (values, span) = (counts[0] * counts[1] * problem.model().components().len() as f64, reach / spacing + 1.0);
+    let values = counts[0] * counts[1] * problem.model().components().len() as f64;
+    let span = reach / spacing + 1.0;
     let bonds = PI * span * span;
     // Finding the highest frequency takes about the cube of the span.
     scheme.limits.admit(
@@ -92,7 +93,8 @@ impl Plan {
 
     /// About how many bonds cross a crack, a hole's edge or a driven side, counted from each moving end.
     fn single_bonds(&self) -> f64 {
-        let (problem, spacing) = (&self.site.problem, self.site.spacing);
+        let problem = &self.site.problem;
+        let spacing = self.site.spacing;
         let cracks = problem.cracks().iter().map(|crack| crack.length().min(2.0 * problem.length()));
         let sides = driven_sides(problem).map(|side| 0.5 * problem.size()[1 - side.axis()]);
         let holes = problem.holes().iter().map(|hole| hole.radius().min(self.survey.reach));
@@ -101,10 +103,15 @@ impl Plan {
 
     /// The cost of one run, with Verlet steps of the `fixed` size or else the best stepper, and with so many `frames`.
     fn cost_of(&self, fixed: Option<f64>, frames: usize, has_frames: bool) -> Cost {
-        let (problem, (scales, stepper)) = (&self.site.problem, self.stepper(self.frequency, fixed));
-        let (nodes, effort, frames) = (self.grid.len() as f64, stepper.effort(&scales), frames as f64);
-        let (components, bonds) = (self.grid.components as f64, self.bonds_a_node());
-        let (values, is_series) = (components * nodes, usize::from(fixed.is_none()));
+        let problem = &self.site.problem;
+        let (scales, stepper) = self.stepper(self.frequency, fixed);
+        let nodes = self.grid.len() as f64;
+        let effort = stepper.effort(&scales);
+        let frames = frames as f64;
+        let components = self.grid.components as f64;
+        let bonds = self.bonds_a_node();
+        let values = components * nodes;
+        let is_series = usize::from(fixed.is_none());
         // The frames that are held at once, and the iterates that are added to each.
         let (fields, open_frames, iterates, steps) = if fixed.is_some() {
             let open_frames = if has_frames { (26.0 * frames / effort.steps).ceil().min(frames) } else { 0.0 };
@@ -155,8 +162,8 @@ impl Plan {
 
         if problem.is_forced() {
             let sources = || self.data.sources.iter().flatten();
-            let (shaped, others) =
-                (sources().filter(|own| own.strongest.is_some()), sources().filter(|own| own.strongest.is_none()));
+            let shaped = sources().filter(|own| own.strongest.is_some());
+            let others = sources().filter(|own| own.strongest.is_none());
             let sampled = others
                 .map(|own| own.nodal.projection.len() + own.nodal.projection.extra_samples())
                 .sum::<usize>() as f64;

@@ -17,11 +17,15 @@ fn fastest_growth(problem: &Problem) -> f64 {
     let plan = Plan::new(problem, &boundary, 1.0, &[1e3], &Scheme::default()).unwrap();
     let bonds = Arc::new(plan.bonds().unwrap());
     let (mut system, scales, _) = plan.assemble(&bonds, Target::Receivers(Vec::new()), None, Arch::new()).unwrap();
-    let (layout, auxiliary_len) = (system.layout, system.boundary().auxiliary_len());
+    let layout = system.layout;
+    let auxiliary_len = system.boundary().auxiliary_len();
     let size = layout.parts * layout.len;
     let mut rates = |state: &[f64]| {
-        let (q, w, auxiliary) = (&state[..size], &state[size..2 * size], &state[2 * size..]);
-        let (mut force, mut next) = (vec![0.0; size], vec![0.0; auxiliary_len]);
+        let q = &state[..size];
+        let w = &state[size..2 * size];
+        let auxiliary = &state[2 * size..];
+        let mut force = vec![0.0; size];
+        let mut next = vec![0.0; auxiliary_len];
         system.crew.leader().push(layout.whole(), &mut q.to_vec(), auxiliary, 1.0, &mut force);
         system.boundary().advance(
             layout.whole(),
@@ -38,7 +42,8 @@ fn fastest_growth(problem: &Problem) -> f64 {
 
     // The unknowns are the moving nodes' values, and the auxiliary variables that those drive.
     let nodes = bonds.unknowns();
-    let (grid, entries) = (&bonds.grid, |node| (0..bonds.grid.components).map(move |component| (node, component)));
+    let grid = &bonds.grid;
+    let entries = |node| (0..bonds.grid.components).map(move |component| (node, component));
     let entries = nodes.into_iter().flat_map(entries).map(|(node, component)| grid.entry(node, component));
     let mut unknowns: Vec<usize> = entries.flat_map(|entry| [entry, size + entry]).collect();
     let mut columns: Vec<Vec<f64>> = unknowns.iter().map(|&entry| column(entry)).collect();

@@ -34,7 +34,8 @@ pub struct Data {
 impl Data {
     /// Any `grid` that covers the domain will do.
     pub fn new(site: &Site, grid: &Grid, survey: &Survey) -> Result<Self> {
-        let (problem, quadrature) = (&site.problem, site.scheme.quadrature);
+        let problem = &site.problem;
+        let quadrature = site.scheme.quadrature;
         let stages = stages(problem, site.duration, survey.reach)?;
         let instants = instants(&stages);
         let mut warnings = defect_warnings(site, grid);
@@ -62,8 +63,8 @@ impl Data {
         warnings.extend(nodals.filter_map(Nodal::warning));
 
         for side in driven_sides(problem) {
-            let (mut counts, mut origin) =
-                (grid.axes.each_ref().map(|axis| axis.cells + 1), problem.domain().map(|range| range[0]));
+            let mut counts = grid.axes.each_ref().map(|axis| axis.cells + 1);
+            let mut origin = problem.domain().map(|range| range[0]);
             counts[side.axis()] = span(survey.reach, site.spacing, quadrature) + 1;
             let depth = (counts[side.axis()] - 1) as f64 * site.spacing;
             origin[side.axis()] = problem.domain()[side.axis()][side.end()] - [depth, 0.0][side.end()];
@@ -94,7 +95,9 @@ impl Data {
 
 /// Defects that the mesh shows badly, or not at all.
 fn defect_warnings(site: &Site, grid: &Grid) -> Vec<String> {
-    let (problem, spacing, mut warnings) = (&site.problem, site.spacing, Vec::new());
+    let problem = &site.problem;
+    let spacing = site.spacing;
+    let mut warnings = Vec::new();
     for defect in problem.defects() {
         let size = match defect {
             Defect::Crack(crack) => crack.length(),
@@ -111,7 +114,8 @@ fn defect_warnings(site: &Site, grid: &Grid) -> Vec<String> {
     }
     let nodes_on = |defect: &Defect| {
         let near = [0, 1].map(|i| {
-            let (axis, [low, high]) = (&grid.axes[i], defect.extent()[i]);
+            let axis = &grid.axes[i];
+            let [low, high] = defect.extent()[i];
             (axis.index(low) as usize).max(axis.first)..(axis.index(high + 2.0 * spacing) as usize).min(axis.last() + 1)
         });
         Grid::indices(near).filter(|&index| defect.distance(grid.position(index)) < HAIR * spacing).count()
@@ -141,7 +145,8 @@ pub struct Material {
 
 impl Material {
     pub fn new(site: &Site, grid: &Grid, survey: &Survey) -> Result<Self> {
-        let (problem, quadrature) = (&site.problem, site.scheme.quadrature);
+        let problem = &site.problem;
+        let quadrature = site.scheme.quadrature;
         let examined = |what, field: Option<&dyn Field>| -> Result<_> {
             let Some(field) = field else { return Ok((None, Vec::new())) };
             let mut nodal = Nodal::new(what, problem, grid, false, quadrature);
@@ -149,8 +154,8 @@ impl Material {
             let values = nodal.projection.values(field)?;
             Ok((Some(nodal), values))
         };
-        let ((density, densities), (damping, dampings)) =
-            (examined("density", problem.density())?, examined("damping", problem.damping())?);
+        let (density, densities) = examined("density", problem.density())?;
+        let (damping, dampings) = examined("damping", problem.damping())?;
         if let Some(&value) = densities.iter().find(|density| **density <= 0.0) {
             return Err(Error::Argument { name: "the density", requirement: "positive", value });
         } else if let Some(&value) = dampings.iter().find(|damping| **damping < 0.0) {
@@ -160,7 +165,8 @@ impl Material {
         let damping_rate = rates.fold(0.0, f64::max);
         let mut warnings: Vec<String> = [&density, &damping].into_iter().flatten().filter_map(Nodal::warning).collect();
 
-        let (mut kernel, mut variety) = (None, Variety::Uniform);
+        let mut kernel = None;
+        let mut variety = Variety::Uniform;
         if !problem.kernel().is_uniform() {
             let integrates = quadrature != Quadrature::Midpoint;
             let lattice = midpoints(grid, span(survey.reach, site.spacing, quadrature));

@@ -91,7 +91,8 @@ impl Plan {
     ) -> Result<Self> {
         problem.validate()?;
         check_scheme(scheme)?;
-        let (final_time, spacing) = (final_time(times)?, positive("h", spacing)?);
+        let final_time = final_time(times)?;
+        let spacing = positive("h", spacing)?;
         cost::admit_mesh(problem, spacing, [0.0; 4], 0.0, scheme)?;
         let [width, height] = problem.size();
         let cells = [cells_in("domain's width", width, spacing)?, cells_in("domain's height", height, spacing)?];
@@ -155,7 +156,8 @@ impl Plan {
 
     /// The nodes that a [`Frame`] holds.
     pub fn nodes(&self) -> Nodes {
-        let (shown, axes) = (self.shown(), &self.grid.axes);
+        let shown = self.shown();
+        let axes = &self.grid.axes;
         let [x, y] = [0, 1].map(|i| shown[i].clone().map(|index| axes[i].position(index as f64)).collect());
         Nodes { x, y, domain: [0, 1].map(|i| axes[i].first - shown[i].start..axes[i].last() + 1 - shown[i].start) }
     }

@@ -100,7 +100,8 @@ impl Plan {
         let (checks, check) = check.transpose()?.unzip();
         let (readings, outcome) = solve(false, &|share| (control.progress)(checking + (1.0 - checking) * share))?;
 
-        let (mut outcome, mut checks) = (check.unwrap_or(outcome), checks.into_iter().flatten());
+        let mut outcome = check.unwrap_or(outcome);
+        let mut checks = checks.into_iter().flatten();
         let frame = |(index, reading)| self.frame(index, reading, checks.next(), &mut outcome.estimate.scheme);
         let mut frames: Vec<Frame> = self.order().into_iter().zip(readings).map(frame).collect();
         frames.sort_by_key(|frame| frame.index);
@@ -145,7 +146,8 @@ impl Plan {
         mut each: impl FnMut(Frame) -> ControlFlow<()>,
         control: Control,
     ) -> Result<Outcome> {
-        let (bonds, order) = (&Arc::new(self.bonds()?), self.order());
+        let bonds = &Arc::new(self.bonds()?);
+        let order = self.order();
         // Each run has a thread, so that a fixed step and its check can be compared frame by frame.
         scope(|scope| {
             let start = |is_check: bool| {
@@ -164,14 +166,16 @@ impl Plan {
                     .map_err(|_| Error::Unsupported("no thread can be started for the run"))
             };
             let (checks, checker) = self.is_checked().then(|| start(true)).transpose()?.unzip();
-            let ((readings, solver), mut scheme_error) = (start(false)?, 0.0);
+            let (readings, solver) = start(false)?;
+            let mut scheme_error = 0.0;
             let flow = paired(readings, checks).try_for_each(|(number, reading, check)| {
                 each(self.frame(order[number], reading, check, &mut scheme_error))
             });
             let join = |thread: std::thread::ScopedJoinHandle<_>| {
                 thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
             };
-            let (own, check): (Result<Pass>, Option<Result<Pass>>) = (join(solver), checker.map(join));
+            let own: Result<Pass> = join(solver);
+            let check: Option<Result<Pass>> = checker.map(join);
             // A run that fails stops the other, which is not to be blamed.
             let mut outcome = match (own, check) {
                 (Err(Error::Stopped), Some(Err(error))) | (Err(error), _) | (_, Some(Err(error))) => return Err(error),
@@ -229,11 +233,12 @@ fn paired(
     readings: Receiver<Delivery>,
     checks: Option<Receiver<Delivery>>,
 ) -> impl Iterator<Item = (usize, Reading, Option<Reading>)> {
-    let (mut readings, mut checks) =
-        (readings.into_iter().flatten(), checks.map(|checks| checks.into_iter().flatten()));
+    let mut readings = readings.into_iter().flatten();
+    let mut checks = checks.map(|checks| checks.into_iter().flatten());
     std::iter::from_fn(move || {
         let Some(checks) = &mut checks else { return readings.next().map(|(number, reading)| (number, reading, None)) };
-        let (mut own, mut check) = (readings.next(), checks.next());
+        let mut own = readings.next();
+        let mut check = checks.next();
         loop {
             match own.as_ref()?.0.cmp(&check.as_ref()?.0) {
                 std::cmp::Ordering::Less => own = readings.next(),

@@ -20,8 +20,8 @@ const RECEIVERS: [[f64; 2]; 4] = [[3.3, 0.4], [19.5, 75.2], [10.0, 149.7], [0.2,
 
 /// A plan with a seeded mixture of features, on a grid that is high enough for several slabs.
 fn plan(random: &mut fastrand::Rng, checks: bool) -> Plan {
-    let (model, horizon) =
-        ([Model::Scalar, Model::Elastic][random.usize(..2)], [0.4, 1.5, 2.5, 4.2][random.usize(..4)]);
+    let model = [Model::Scalar, Model::Elastic][random.usize(..2)];
+    let horizon = [0.4, 1.5, 2.5, 4.2][random.usize(..4)];
     let scale = 4.0 / f64::powi(horizon, 4);
     let problem = match random.usize(..4) {
         0 => Problem::new(
@@ -126,15 +126,15 @@ impl Checkpoints for Memory {
 
 #[test]
 fn a_run_that_is_resumed_on_other_threads_changes_no_digit() {
-    let (mut random, mut resumed) = (fastrand::Rng::with_seed(2), 0);
+    let mut random = fastrand::Rng::with_seed(2);
+    let mut resumed = 0;
     for _ in 0..8 {
-        let (plan, takes_frames) = (plan(&mut random, true), random.bool());
+        let plan = plan(&mut random, true);
+        let takes_frames = random.bool();
         let run = |memories: &[Memory; 2], threads: usize| {
             let checkpoints = memories.each_ref().map(|memory| Some(memory as &dyn Checkpoints));
-            let (control, mut frames) = (
-                Control { threads: NonZeroUsize::new(threads).unwrap(), checkpoints, ..Control::default() },
-                Vec::new(),
-            );
+            let control = Control { threads: NonZeroUsize::new(threads).unwrap(), checkpoints, ..Control::default() };
+            let mut frames = Vec::new();
             if !takes_frames {
                 return plan.traces_with(&RECEIVERS, control).map(|traces| (traces.frames, traces.outcome)).unwrap();
             }

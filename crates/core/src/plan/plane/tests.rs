@@ -14,7 +14,10 @@ const DOMAIN: [[f64; 2]; 2] = [[0.0, 4.3], [-0.5, 0.6]];
 
 /// Problems with every kind of side, medium and defect, for horizons from under a cell to over the domain's height.
 fn problems(model: Model) -> Vec<Problem> {
-    let (open, fixed, free, periodic) = (End::Open, End::Fixed, End::Free, End::Periodic);
+    let open = End::Open;
+    let fixed = End::Fixed;
+    let free = End::Free;
+    let periodic = End::Periodic;
     let sides = [[open; 4], [free; 4], [fixed, free, free, fixed], [periodic; 4], [periodic, periodic, fixed, open]];
     let mut problems = Vec::new();
     for (number, horizon) in [0.03, 0.15, 0.3, 0.42, 0.55, 0.8, 1.25, 0.4, 0.7].into_iter().enumerate() {
@@ -58,15 +61,20 @@ fn every_fast_loop_is_the_matrix() {
             Plan::new(&problem, &Boundary::Dirichlet, SPACING, &[1.0], &Scheme { quadrature, ..Scheme::default() })
                 .unwrap();
         let bonds = Arc::new(plan.bonds().unwrap());
-        let (matrix, grid, len, components) = (bonds.matrix(), &plan.grid, plan.grid.size(), plan.grid.components);
+        let matrix = bonds.matrix();
+        let grid = &plan.grid;
+        let len = plan.grid.size();
+        let components = plan.grid.components;
         let entries: Vec<usize> =
             bonds.unknowns().into_iter().flat_map(|node| (0..components).map(move |c| grid.entry(node, c))).collect();
-        let (mut q, mut expected) = (vec![0.0; len], vec![0.0; len]);
+        let mut q = vec![0.0; len];
+        let mut expected = vec![0.0; len];
         entries.iter().for_each(|&entry| q[entry] = random.f64() - 0.5);
         matrix.iter().for_each(|(value, (row, column))| expected[entries[row]] += value * q[entries[column]]);
 
         for arch in crate::simd::tests::instruction_sets() {
-            let (mut stiffness, mut force) = (Stiffness::new(bonds.clone(), arch), vec![0.0; len]);
+            let mut stiffness = Stiffness::new(bonds.clone(), arch);
+            let mut force = vec![0.0; len];
             let before = q.clone();
             for nodes in [0..3 * grid.stride(), 3 * grid.stride()..len] {
                 stiffness.add(Segment::new(nodes.clone(), len), &mut q, 1.0, &mut force[nodes]);
@@ -85,7 +93,8 @@ fn every_fast_loop_is_the_matrix() {
         }
 
         // The power method approaches the highest frequency from below.
-        let (mut stiffness, mut square) = (Stiffness::new(bonds.clone(), Arch::new()), 0.0);
+        let mut stiffness = Stiffness::new(bonds.clone(), Arch::new());
+        let mut square = 0.0;
         for _ in 0..200 {
             expected.fill(0.0);
             stiffness.add(Segment::new(0..len, len), &mut q, 1.0, &mut expected);

@@ -147,7 +147,8 @@ type Lines<'a, S> = [[[&'a [<S as Simd>::f64s]; 2]; LINE + 1]; 2];
 fn add_rows<S: Simd, const SPAN: usize, const SYMMETRY: u8, const DISC: bool>(simd: S, task: Task) {
     align_stack();
     let Task { stencil, rows, strip: Strip { columns, preceding, stride }, scale, out } = task;
-    let (scale, len) = (simd.splat_f64s(scale), rows[0][0].len() / S::F64_LANES);
+    let scale = simd.splat_f64s(scale);
+    let len = rows[0][0].len() / S::F64_LANES;
     let mut lines: Lines<S> = [[[&[]; 2]; LINE + 1]; 2];
     unrolled!(B in [0 1 2 3 4 5 6 7 8] {
         for field in 0..if SYMMETRY == EVEN { 1 } else { 2 } {

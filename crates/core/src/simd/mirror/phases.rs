@@ -39,8 +39,11 @@ pub fn turn<S: Simd, const SPAN: usize, const SYMMETRY: u8, const DISC: bool>(
     places: [usize; N],
     carried: &mut Carried<S>,
 ) -> [S::f64s; N] {
-    let (lanes, lag) = (S::F64_LANES, SPAN.next_multiple_of(S::F64_LANES));
-    let (mut weighed, mut phases, mut backwards) = ([[None; LINE + 2]; 2], [None; LINE], [None; LINE + 1]);
+    let lanes = S::F64_LANES;
+    let lag = SPAN.next_multiple_of(S::F64_LANES);
+    let mut weighed = [[None; LINE + 2]; 2];
+    let mut phases = [None; LINE];
+    let mut backwards = [None; LINE + 1];
     // The longest delays come first.
     unrolled!(A in [8 7 6 5 4 3 2 1 0] {
         if const { A == SPAN || (A + 1).is_multiple_of(block::<S>(SYMMETRY)) } {

@@ -38,7 +38,8 @@ fn compare(arch: Arch, symmetry: Symmetry, span: usize, is_disc: bool, add: impl
                 let at = |field: usize, b: usize, column: usize| rows[b][field][row * STRIDE + column % STRIDE];
                 let sum = |i| at(0, span + b, i) + if b > 0 { at(0, span - b, i) } else { 0.0 };
                 let difference = |i| if b > 0 { at(1, span + b, i) - at(1, span + lag - b, i) } else { 0.0 };
-                let (ahead, behind) = (column + a, column + STRIDE - a);
+                let ahead = column + a;
+                let behind = column + STRIDE - a;
                 let parts = match (a, lag) {
                     (0, _) => [sum(ahead), difference(ahead)],
                     (_, 0) => [sum(ahead) + sum(behind), difference(ahead) - difference(behind)],

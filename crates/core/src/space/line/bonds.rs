@@ -38,7 +38,9 @@ impl Resolution {
         // for a singularity nearby.
         let phase = PHASE * self.oscillation * share;
         let ratio = share.max(1.0 / (1.0 + clearance)).min(1.0) / 4.0;
-        let (mut degree, mut wave, mut pole) = (0, phase, ratio);
+        let mut degree = 0;
+        let mut wave = phase;
+        let mut pole = ratio;
         while wave.max(pole) > self.tolerance && degree < 128 * MAX_POINTS {
             degree += 1;
             wave *= phase / (degree + 1) as f64;
@@ -96,7 +98,8 @@ impl BondRule {
             for (near, far) in [(length - spacing, length), (length, length + spacing)] {
                 let skipped = breaks.partition_point(|&r| r <= near).saturating_sub(1);
                 for piece in breaks[skipped..].windows(2).take_while(|piece| piece[0] < far) {
-                    let (start, end) = (piece[0].max(near), piece[1].min(far));
+                    let start = piece[0].max(near);
+                    let end = piece[1].min(far);
                     let width = end - start;
                     // In the first cell the integrand is r²γ, which the profile has smoothed.
                     let clearance = if span == 1 && far == length { f64::INFINITY } else { start / width };
@@ -149,7 +152,8 @@ impl Quadrature {
         if self == Self::Hat {
             return BondRule::new(kernel, at, spacing, spans, Resolution::STATIC);
         }
-        let (reach, mut rule) = (at.1.reach(), BondRule::default());
+        let reach = at.1.reach();
+        let mut rule = BondRule::default();
         for (node, span) in spans.take_while(|&count| count <= span(reach, spacing)).enumerate() {
             // A bond as long as the support counts in full, so it is taken just inside.
             rule.r.push((span as f64 * spacing).min(reach * (1.0 - 16.0 * f64::EPSILON)));

@@ -32,15 +32,17 @@ impl DiscreteDispersion {
         const BYTES_PER_BOND: f64 = 1e3;
         let profile = Profile::new(problem.kernel(), x, problem.width())?;
         limits.admit(BYTES_PER_BOND * profile.reach() / positive("h", spacing)?, 0.0)?;
-        let (stencil, density) =
-            (quadrature.stencil(problem.kernel(), x, &profile, spacing), problem.density(&[x])?[0]);
+        let stencil = quadrature.stencil(problem.kernel(), x, &profile, spacing);
+        let density = problem.density(&[x])?[0];
         check_material(Setting::Density, x, density)?;
         Ok(Self { stencil: stencil.iter().map(|stiffness| stiffness / density).collect(), spacing })
     }
 
     /// The frequency ω and the group velocity dω/dk at the `wavenumber` k ≥ 0.
     pub fn at(&self, wavenumber: f64) -> (f64, f64) {
-        let (mut square, mut slope, mut modulus) = (0.0, 0.0, 0.0);
+        let mut square = 0.0;
+        let mut slope = 0.0;
+        let mut modulus = 0.0;
         for (span, stiffness) in (1_u32..).zip(&self.stencil) {
             let length = f64::from(span) * self.spacing;
             let (sin, cos) = (0.5 * wavenumber * length).sin_cos();
@@ -57,7 +59,8 @@ impl DiscreteDispersion {
 pub fn extreme_squares(stencils: impl IntoIterator<Item = Vec<f64>>) -> [f64; 2] {
     /// With this many wavenumbers to each bond, the peak is missed by under 0.1%.
     const OVERSAMPLING: usize = 64;
-    let (mut planner, mut extremes) = (FftPlanner::new(), [0.0_f64; 2]);
+    let mut planner = FftPlanner::new();
+    let mut extremes = [0.0_f64; 2];
     for stencil in stencils {
         let mut symbol = vec![Complex64::ZERO; (OVERSAMPLING * stencil.len()).next_power_of_two()];
         symbol.iter_mut().skip(1).zip(stencil).for_each(|(tap, stiffness)| tap.re = stiffness);

@@ -36,7 +36,10 @@ pub struct Ends {
 
 impl Ends {
     pub fn new(medium: &Medium) -> Result<Self> {
-        let (grid, problem, len, span) = (medium.grid, &medium.problem, medium.grid.len(), medium.span as isize);
+        let grid = medium.grid;
+        let problem = &medium.problem;
+        let len = medium.grid.len();
+        let span = medium.span as isize;
         let share = |side: usize| {
             Ok(match grid.edges[side] {
                 // Bonds shorter than a cell tie the two halves together, so that the end becomes the local one.
@@ -45,8 +48,8 @@ impl Ends {
                 Edge::Open | Edge::Periodic => 1.0,
             })
         };
-        let (shares, is_closed) =
-            ([share(0)?, share(1)?], grid.edges.map(|edge| matches!(edge, Edge::Held | Edge::Free)));
+        let shares = [share(0)?, share(1)?];
+        let is_closed = grid.edges.map(|edge| matches!(edge, Edge::Held | Edge::Free));
         let mut held_sums = grid.edges.map(|edge| vec![0.0; if edge == Edge::Held { len } else { 0 }]);
         let mut couplings = problem
             .ends()
@@ -63,7 +66,9 @@ impl Ends {
             return Ok(ends);
         }
 
-        let (mut diagonal, mut others, last) = (vec![0.0; len], BTreeMap::new(), len as isize - 1);
+        let mut diagonal = vec![0.0; len];
+        let mut others = BTreeMap::new();
+        let last = len as isize - 1;
         let is_near =
             |midpoint: &isize| (is_closed[0] && *midpoint <= span) || (is_closed[1] && *midpoint >= 2 * last - span);
         medium.for_each_bond(medium.midpoints().filter(is_near), |[left, right], stiffness| {
@@ -122,7 +127,8 @@ impl Ends {
     /// L_h as a matrix. This is its definition, which every faster form must equal.
     pub fn assemble(&self, medium: &Medium) -> CsMat<f64> {
         let len = self.grid.len();
-        let (mut entries, mut diagonal) = (TriMat::new((len, len)), vec![0.0; len]);
+        let mut entries = TriMat::new((len, len));
+        let mut diagonal = vec![0.0; len];
         medium.for_each_bond(medium.midpoints(), |[left, right], stiffness| {
             for (row, other) in
                 [(left, right), (right, left)].into_iter().filter(|ends| (0..len as isize).contains(&ends.0))

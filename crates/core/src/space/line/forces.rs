@@ -38,11 +38,14 @@ impl Driver {
             let (End::Driven(displacement), Some(coupling)) = (&problem.ends()[side], &ends.couplings[side]) else {
                 return None;
             };
-            let (held, len) = (coupling.cols(), grid.len());
+            let held = coupling.cols();
+            let len = grid.len();
             let x =
                 (0..held).map(|node| problem.domain()[side] + [-1.0, 1.0][side] * node as f64 * grid.spacing).collect();
             let pulled = if side == 0 { 0..held.min(len) } else { len.saturating_sub(held)..len };
-            let (displacement, coupling, sums) = (displacement.clone(), coupling.clone(), ends.held_sums[side].clone());
+            let displacement = displacement.clone();
+            let coupling = coupling.clone();
+            let sums = ends.held_sums[side].clone();
             Some(Self { displacement, x, values: vec![0.0; held], coupling, sums, pulled, side })
         };
         (0..2).filter_map(driver).collect()
@@ -93,14 +96,16 @@ pub struct Forces {
 
 impl Forces {
     pub fn new(problem: &Problem, grid: &Grid, ends: &Ends, quadrature: Quadrature, final_time: f64) -> Result<Self> {
-        let (history, nodes, times) =
-            (SourceHistory::new(problem, final_time)?, grid.closed_domain(), [0.0, final_time]);
+        let history = SourceHistory::new(problem, final_time)?;
+        let nodes = grid.closed_domain();
+        let times = [0.0, final_time];
         let pieces = history.lasting.clone().unwrap_or_else(|| Pieces::new(problem.domain(), Vec::new()));
         let lattice = grid.lattice(nodes.clone());
         let unresolved = if quadrature == Quadrature::Hat { history.unresolved(lattice)? } else { Vec::new() };
         let means = HatMeans::new(lattice, &pieces, problem.beyond([Beyond::Zero; 2]), unresolved);
 
-        let (drivers, mut breaks) = (Driver::all(problem, grid, ends), history.stages.breaks().to_vec());
+        let drivers = Driver::all(problem, grid, ends);
+        let mut breaks = history.stages.breaks().to_vec();
         let mut spans: Vec<Range<usize>> = problem.has_source().then(|| nodes.clone()).into_iter().collect();
         let restless = |setting| {
             move |_| Error::Invalid { setting, cause: "it oscillates or jumps too often in time to be resolved".into() }
@@ -143,7 +148,8 @@ impl Forces {
 
     /// The nodes whose hat functions meet a piece on which the `source` is not zero.
     fn nodes_reached(&self, source: &Confined) -> Result<Vec<usize>> {
-        let (first, mut nodes) = (self.grid.closed_domain().start, Vec::new());
+        let first = self.grid.closed_domain().start;
+        let mut nodes = Vec::new();
         for piece in source.pieces.cut(self.problem.domain()) {
             let (x, mut values): (Vec<f64>, Vec<f64>) = source.pieces.rule(piece).unzip();
             source.fill(&x, &mut values)?;
@@ -160,7 +166,8 @@ impl Forces {
     /// Writes the source on the closed domain.
     fn fill_source(&mut self, time: f64, out: &mut [f64]) -> Result<()> {
         if self.moves_unresolved() {
-            let (source, lattice) = (self.history.at(time)?, self.grid.lattice(self.grid.closed_domain()));
+            let source = self.history.at(time)?;
+            let lattice = self.grid.lattice(self.grid.closed_domain());
             let mut means = HatMeans::new(lattice, &source.pieces, source.beyond, self.nodes_reached(&source)?);
             return means.replace(out, |x, out| source.fill(x, out));
         }
@@ -175,7 +182,8 @@ impl Load for Forces {
     }
 
     fn fill(&mut self, time: f64, out: &mut [f64]) -> Result<()> {
-        let (first, grid) = (self.first, self.grid);
+        let first = self.first;
+        let grid = self.grid;
         out.fill(0.0);
         if self.problem.has_source() {
             self.fill_source(time, &mut out[grid.closed_domain().start - first..][..self.x.len()])?;

@@ -75,7 +75,8 @@ impl Grid {
     pub fn around(&self, x: f64) -> [(isize, f64); 2] {
         let place = ((x - self.left) / self.spacing).clamp(0.0, self.cells as f64);
         let cell = (place as usize).min(self.cells - 1);
-        let (node, right) = ((cell + self.beyond(0)) as isize - 1, place - cell as f64);
+        let node = (cell + self.beyond(0)) as isize - 1;
+        let right = place - cell as f64;
         [(node, 1.0 - right), (node + 1, right)]
     }
 

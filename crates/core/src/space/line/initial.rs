@@ -63,7 +63,8 @@ impl Bonds<'_> {
     /// Writes the force of the two bonds of each length `r`. `density` gives r²γ for the
     /// bonds with some midpoints.
     fn pull(&self, r: &[f64], out: &mut [f64], density: impl Fn(&[f64], &mut [f64])) {
-        let (mut densities, mut ends) = (vec![0.0; r.len()], Vec::new());
+        let mut densities = vec![0.0; r.len()];
+        let mut ends = Vec::new();
         out.fill(0.0);
         for direction in [-1.0, 1.0] {
             let along = |share: f64| -> Vec<f64> {
@@ -79,7 +80,8 @@ impl Bonds<'_> {
 
     /// Lψ₀ = ∫ (ψ₀(x) − ψ₀(y)) γ dy.
     fn force(&self, medium: &Medium, node: usize, amplitude: f64) -> Result<f64> {
-        let (kernel, profile) = (self.problem.kernel(), medium.profile(2 * node as isize));
+        let kernel = self.problem.kernel();
+        let profile = medium.profile(2 * node as isize);
         let mut edges = profile.breaks().to_vec();
         // A neighbouring midpoint's kernel may reach further than this node's own.
         edges.extend([self.shortest.min(medium.reach), medium.reach].iter().filter(|&&r| r > profile.breaks()[0]));
@@ -87,7 +89,8 @@ impl Bonds<'_> {
         edges.dedup();
 
         // The positions of a bond's ends are rounded too, which counts far from the origin.
-        let (scale, spacing) = (amplitude * profile.second_moment(), self.shortest / SHORTEST_BOND);
+        let scale = amplitude * profile.second_moment();
+        let spacing = self.shortest / SHORTEST_BOND;
         let noise = 8.0 * f64::EPSILON * (1.0 + self.x.abs() / self.problem.width()) * scale / self.shortest.powi(2);
         let tolerance = noise.max(TOLERANCE * scale / profile.reach().max(spacing).powi(2));
         let integrand: Integrand = &mut |r, out| {

@@ -38,7 +38,8 @@ impl Medium {
         let mut beyond = 0;
         while !uniform && beyond < span(reach, grid.spacing) {
             beyond += 1;
-            let (before, after) = (examine(-(beyond as isize))?, examine(last + beyond as isize)?);
+            let before = examine(-(beyond as isize))?;
+            let after = examine(last + beyond as isize)?;
             reach = reach.max(before.reach()).max(after.reach());
             profiles.push_front(before);
             profiles.push_back(after);
@@ -84,7 +85,8 @@ impl Medium {
 
     /// a₁, a₂, … for a medium that is everywhere as it is at a `node`.
     pub fn stencil(&self, node: usize) -> Vec<f64> {
-        let (x, profile) = (self.grid.position(node as f64), self.profile(2 * node as isize));
+        let x = self.grid.position(node as f64);
+        let profile = self.profile(2 * node as isize);
         self.quadrature.stencil(self.problem.kernel(), x, profile, self.grid.spacing)
     }
 
@@ -135,8 +137,11 @@ impl Medium {
     /// The bond stands for all those around its midpoint and its length. Of those with the length r,
     /// the share ½ + (length − r)/2h stay inside. That is ½ for a wide kernel, and 1 in the local limit.
     pub fn share_inside(&self, ends: [isize; 2]) -> f64 {
-        let (kernel, spacing, span) = (self.problem.kernel(), self.grid.spacing, ends[0].abs_diff(ends[1]));
-        let (mut stiffness, mut shortfall) = (0.0, 0.0);
+        let kernel = self.problem.kernel();
+        let spacing = self.grid.spacing;
+        let span = ends[0].abs_diff(ends[1]);
+        let mut stiffness = 0.0;
+        let mut shortfall = 0.0;
         for (x, share, profile) in self.media(ends[0] + ends[1]) {
             let rule = self.quadrature.rule(kernel, (x, profile), spacing, std::iter::once(span));
             let mut values = vec![0.0; rule.r.len()];

@@ -65,7 +65,9 @@ impl Observer {
     /// The energy in the domain, for one part of the fields: the kinetic energy, and that of every bond that
     /// does not cross an open end.
     fn energy(&self, [q, w]: [&[f64]; 2], is_real: bool) -> f64 {
-        let (interior, len, first) = (self.grid.interior(), self.grid.len(), self.nodes.start);
+        let interior = self.grid.interior();
+        let len = self.grid.len();
+        let first = self.nodes.start;
         let mut inside = vec![0.0; len];
         inside[interior.clone()].copy_from_slice(&q[interior.start - first..interior.end - first]);
         let force = locked(&self.stiffness).times(&inside);
@@ -103,7 +105,8 @@ impl Observer {
 
     /// ∂q/∂x by central differences, and by one-sided ones of the same order where the nodes end.
     fn strain(&self, q: &[f64]) -> Vec<f64> {
-        let (last, is_periodic) = (q.len() - 1, self.grid.is_periodic());
+        let last = q.len() - 1;
+        let is_periodic = self.grid.is_periodic();
         let twice = |i: usize| match (q, i) {
             _ if is_periodic => q[(i + 1) % q.len()] - q[(i + last) % q.len()],
             ([_], _) => 0.0,
@@ -142,7 +145,8 @@ impl space::Observer for Observer {
         if !peak(q).is_finite() {
             return f64::NAN;
         }
-        let (interior, is_bare) = (self.grid.interior(), self.values.backgrounds.iter().all(Vec::is_empty));
+        let interior = self.grid.interior();
+        let is_bare = self.values.backgrounds.iter().all(Vec::is_empty);
         if is_bare {
             return q.chunks_exact(self.grid.len()).map(|part| peak(&part[interior.clone()])).fold(0.0, f64::max);
         }
@@ -150,7 +154,9 @@ impl space::Observer for Observer {
     }
 
     fn read(&mut self, _frame: usize, time: f64, [q, w]: [&[f64]; 2]) -> Result<Reading> {
-        let (held, len, mut reading) = (self.held(time)?, self.nodes.len(), Reading::default());
+        let held = self.held(time)?;
+        let len = self.nodes.len();
+        let mut reading = Reading::default();
         for (part, (q, w)) in q.chunks_exact(len).zip(w.chunks_exact(len)).enumerate() {
             let real = |value: f64| if part == 0 { value } else { 0.0 };
             let background = |which: usize, node: usize| real(self.background(which, node, time));
@@ -167,7 +173,8 @@ impl space::Observer for Observer {
                     field[side * (len - 1)] = held + 2.0 * self.shares[side] * (field[side * (len - 1)] - held);
                 }
             }
-            let (strain, [q, w]) = (self.strain(&fields[0]), fields);
+            let strain = self.strain(&fields[0]);
+            let [q, w] = fields;
             let at_walls = [strain[0], strain[len - 1]];
             reading.strain.extend(self.sampled(strain, |node| at_walls[usize::from(node > 0)]));
             reading.displacement.extend(self.sampled(q, |node| background(0, node)));

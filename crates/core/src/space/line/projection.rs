@@ -27,7 +27,8 @@ pub struct HatMeans {
 impl HatMeans {
     /// For some rising `nodes` of a `lattice`, and a function with these `pieces` that goes on as `beyond` says.
     pub fn new(lattice: Lattice, pieces: &Pieces, beyond: [Beyond; 2], nodes: Vec<usize>) -> Self {
-        let ([start, end], len) = (pieces.range(), lattice.len as isize);
+        let [start, end] = pieces.range();
+        let len = lattice.len as isize;
         let wrapped = |index: isize| if beyond[0] == Beyond::Repeated { index.rem_euclid(len) } else { index };
         let is_inside = |cell: isize| (start..end).contains(&lattice.position(wrapped(cell) as f64 + 0.5));
         // A cell has the number of the node on its left.
@@ -35,7 +36,8 @@ impl HatMeans {
             nodes.iter().flat_map(|&node| [wrapped(node as isize - 1), node as isize]).collect();
         cells.sort_unstable();
         cells.dedup();
-        let (mut x, mut shares) = (Vec::new(), Vec::new());
+        let mut x = Vec::new();
+        let mut shares = Vec::new();
         for cell in cells.into_iter().filter(|&cell| is_inside(cell)) {
             let ends = [0.0, 1.0].map(|end| lattice.position(cell as f64 + end));
             // A mirror doubles the half of a hat that lies before it.
@@ -47,7 +49,8 @@ impl HatMeans {
                 node.map_or((0, 0.0), |node| (node, if is_doubled { 2.0 } else { 1.0 }))
             });
             for (place, weight) in pieces.rule(ends) {
-                let (rising, weight) = ((place - ends[0]) / lattice.spacing, weight / lattice.spacing);
+                let rising = (place - ends[0]) / lattice.spacing;
+                let weight = weight / lattice.spacing;
                 x.push(place);
                 shares.push([(left.0, left.1 * weight * (1.0 - rising)), (right.0, right.1 * weight * rising)]);
             }
@@ -99,7 +102,8 @@ pub struct NodalValues {
 
 impl NodalValues {
     pub fn new(problem: &Problem, grid: &Grid, quadrature: Quadrature) -> Result<Self> {
-        let (nodes, [left, right]) = (grid.closed_domain(), problem.domain());
+        let nodes = grid.closed_domain();
+        let [left, right] = problem.domain();
         // Rounding must not take a node on a closed end out of the body.
         let [from, to] = problem.extent(f64::INFINITY);
         let all: Vec<f64> = grid.positions(0..grid.len()).into_iter().map(|x| x.clamp(from, to)).collect();
@@ -109,15 +113,16 @@ impl NodalValues {
         let backgrounds: [Vec<f64>; 2] = problem.far_values().map(background);
 
         let mut initial = [(); 2].map(|()| vec![0.0; grid.len()]);
-        let (sampled, mut resolved) =
-            ([problem.displacement(&all[nodes.clone()])?, problem.velocity(&all[nodes.clone()])?], Vec::new());
+        let sampled = [problem.displacement(&all[nodes.clone()])?, problem.velocity(&all[nodes.clone()])?];
+        let mut resolved = Vec::new();
         for (which, (function, mut samples)) in problem.initial_data()?.iter().zip(sampled).enumerate() {
             resolved.push(project(function, grid, nodes.clone(), quadrature, &mut samples)?);
             samples.iter_mut().zip(backgrounds[which].iter().skip(nodes.start)).for_each(|(value, far)| *value -= far);
             initial[which][nodes.clone()].copy_from_slice(&samples);
         }
 
-        let (mut material, range) = ([Vec::new(), Vec::new()], problem.extent(grid.padding as f64 * grid.spacing));
+        let mut material = [Vec::new(), Vec::new()];
+        let range = problem.extent(grid.padding as f64 * grid.spacing);
         for (setting, field) in problem.material() {
             let (what, values) =
                 if setting == Setting::Density { ("density", &mut material[0]) } else { ("damping", &mut material[1]) };

@@ -34,11 +34,13 @@ impl Block {
         /// A kink this close to a bond's end, in cells, is on it.
         const SLACK: f64 = 1e-6;
         let cells = |count: usize| count as f64 * spacing;
-        let (near, far) = (cells(bond.span - 1), cells(bond.span + 1).min(profile.reach()));
+        let near = cells(bond.span - 1);
+        let far = cells(bond.span + 1).min(profile.reach());
         let pieces = || profile.breaks().windows(2);
         let is_long = |piece: &[f64]| piece[1] - piece[0] >= LONG_PIECE * profile.reach();
         let first = bond.span / BLOCK * BLOCK;
-        let (mut start, mut end) = (cells(first.saturating_sub(1)), cells(first + BLOCK).min(profile.reach()));
+        let mut start = cells(first.saturating_sub(1));
+        let mut end = cells(first + BLOCK).min(profile.reach());
         let short_ends = pieces().filter(|piece| !is_long(piece)).flatten();
         for &kink in kinks.iter().chain(short_ends) {
             if kink <= near + SLACK * spacing {
@@ -88,7 +90,8 @@ vectorised! {
         let used = interpolant.block.nodes.next_multiple_of(LINE);
         let [mut shared, mut terms]: [Lanes; 2] = [[0.0; _]; 2];
         for (&r, weight) in r.iter().zip(weights) {
-            let (place, mut total) = (simd.splat_f64s(r), simd.splat_f64s(0.0));
+            let place = simd.splat_f64s(r);
+            let mut total = simd.splat_f64s(0.0);
             let [nodes, factors] = [&interpolant.nodes, &interpolant.factors].map(|all| S::as_simd_f64s(&all[..used]).0);
             for ((term, &node), &factor) in S::as_mut_simd_f64s(&mut terms).0.iter_mut().zip(nodes).zip(factors) {
                 // Landing on a node is a matter of chance, and a rounding error's nudge mends it.
@@ -121,8 +124,10 @@ impl BondRule {
         let mut rule = Self::default();
         let mut current: Option<Interpolant> = None;
         for bond in &self.bonds {
-            let (r, weights) = (&self.r[bond.nodes.clone()], &self.weight[bond.weights.clone()]);
-            let (block, first_weight) = (Block::of(bond, profile, kinks, spacing, resolution), rule.weight.len());
+            let r = &self.r[bond.nodes.clone()];
+            let weights = &self.weight[bond.weights.clone()];
+            let block = Block::of(bond, profile, kinks, spacing, resolution);
+            let first_weight = rule.weight.len();
             if block != current.as_ref().map(|current| current.block) {
                 current = block.map(Interpolant::new);
                 rule.r.extend(current.iter().flat_map(|current| &current.nodes[..current.block.nodes]));

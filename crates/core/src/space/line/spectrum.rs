@@ -15,7 +15,8 @@ pub const ROUNDING: f64 = 1e-11;
 
 /// The highest frequency, to about 0.1%, for a `density` at each node or none.
 pub fn highest_frequency(stiffness: &mut Stiffness, medium: &Medium, ends: &Ends, density: &[f64]) -> f64 {
-    let (len, is_uniform) = (medium.grid.len(), medium.problem.kernel().is_uniform());
+    let len = medium.grid.len();
+    let is_uniform = medium.problem.kernel().is_uniform();
     if is_uniform && density.is_empty() && ends.shares == [1.0; 2] {
         return stiffness.frequency_scale;
     }
@@ -26,7 +27,8 @@ pub fn highest_frequency(stiffness: &mut Stiffness, medium: &Medium, ends: &Ends
     let unit = scale.powi(2);
     // A chirp holds every wavenumber at every place.
     let mut next: Vec<f64> = (0..len).map(|i| ((i * i) as f64 * 0.7).cos() / masses[i].sqrt()).collect();
-    let (mut previous, mut projected) = (vec![0.0; len], Mat::<f64>::zeros(LANCZOS_STEPS, LANCZOS_STEPS));
+    let mut previous = vec![0.0; len];
+    let mut projected = Mat::<f64>::zeros(LANCZOS_STEPS, LANCZOS_STEPS);
     for step in 0..LANCZOS_STEPS.min(len) {
         let norm = dot(&next, &next).sqrt();
         if norm < BREAKDOWN {

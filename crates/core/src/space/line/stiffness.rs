@@ -34,7 +34,9 @@ pub struct Stiffness {
 
 impl Stiffness {
     pub fn new(medium: &Medium, ends: &Ends, arch: Arch) -> Self {
-        let (len, span, mut corrections) = (medium.grid.len(), medium.span, ends.corrections.clone());
+        let len = medium.grid.len();
+        let span = medium.span;
+        let mut corrections = ends.corrections.clone();
         let (matrix, frequency_scale) = if medium.problem.kernel().is_uniform() {
             let stencil = medium.stencil(0);
             (Matrix::Uniform(Stencil::new(&stencil, len, arch)), highest_frequency([stencil]))
@@ -57,7 +59,8 @@ impl Stiffness {
         };
         let corrected_rows =
             (0..corrections.rows()).filter(|&row| corrections.indptr().nnz_in_outer_sz(row) > 0).collect();
-        let (padded, is_periodic) = (vec![0.0; len + 2 * span + crate::simd::SLACK], medium.grid.is_periodic());
+        let padded = vec![0.0; len + 2 * span + crate::simd::SLACK];
+        let is_periodic = medium.grid.is_periodic();
         Self { matrix, corrections, corrected_rows, is_periodic, len, span, padded, frequency_scale }
     }
 
@@ -71,7 +74,9 @@ impl Stiffness {
 
 impl Operator for Stiffness {
     fn apply(&mut self, segment: Segment, q: &[f64], force: &mut [f64], ghosts: Ghosts) {
-        let (span, len, nodes) = (self.span, self.len, segment.nodes());
+        let span = self.span;
+        let len = self.len;
+        let nodes = segment.nodes();
         let reached = nodes.start.saturating_sub(span)..len.min(nodes.end + span);
         for (q, force) in q.chunks_exact(len).zip(force.chunks_exact_mut(len)) {
             let padded = &mut self.padded[..len + 2 * span];

@@ -60,7 +60,8 @@ fn it_is_symmetric_and_positive_and_kills_constants() {
         let (grid, span, mut stiffness) = operator(&problem, random.usize(40..500));
         let [u, v]: [Vec<f64>; 2] = [(); 2].map(|()| (0..grid.len()).map(|_| random.f64() - 0.5).collect());
         let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
-        let (energy, scale) = (dot(&u, &stiffness.times(&u)), stiffness.frequency_scale.powi(2));
+        let energy = dot(&u, &stiffness.times(&u));
+        let scale = stiffness.frequency_scale.powi(2);
         assert!(energy > 0.0 && energy <= scale * dot(&u, &u));
         assert!((dot(&u, &stiffness.times(&v)) - dot(&v, &stiffness.times(&u))).abs() < 1e-13 * energy);
         assert!(crate::peak(&stiffness.times(&vec![1.0; grid.len()])[span..grid.len() - span]) < 1e-14 * scale);
@@ -111,7 +112,8 @@ fn it_is_exact_on_quadratics_at_any_horizon() {
 #[test]
 fn the_highest_frequency_is_that_of_the_full_matrix() {
     let (medium, ends) = discretised(&varying_problem(), 200, Quadrature::Hat);
-    let (grid, mut stiffness) = (medium.grid, Stiffness::new(&medium, &ends, Arch::new()));
+    let grid = medium.grid;
+    let mut stiffness = Stiffness::new(&medium, &ends, Arch::new());
     let columns: Vec<Vec<f64>> = (0..grid.len())
         .map(|j| stiffness.times(&(0..grid.len()).map(|i| f64::from(i == j)).collect::<Vec<_>>()))
         .collect();

@@ -45,7 +45,8 @@ pub fn images(problem: &Problem, reach: f64) -> Vec<Defect> {
     let mut images = Vec::new();
     for defect in problem.defects() {
         let [along_x, along_y] = [0, 1].map(|axis| {
-            let ([low, high], [from, to]) = (problem.domain()[axis], defect.extent()[axis]);
+            let [low, high] = problem.domain()[axis];
+            let [from, to] = defect.extent()[axis];
             let periods =
                 |distance: f64| if problem.is_periodic(axis) { (distance / (high - low)).floor() as isize } else { 0 };
             (-periods(to - low + reach)..=periods(high + reach - from)).map(move |count| count as f64 * (high - low))
@@ -74,15 +75,19 @@ impl Bonds {
     pub fn new(problem: &Problem, grid: Grid, medium: Medium) -> Self {
         let longest = medium.families.iter().map(|family| (family.offset[0] as f64).hypot(family.offset[1] as f64));
         let reach = (longest.fold(0.0, f64::max) + 0.5) * grid.spacing;
-        let (defects, mut near_defects, mut removed) = (images(problem, reach), BTreeMap::new(), Vec::new());
+        let defects = images(problem, reach);
+        let mut near_defects = BTreeMap::new();
+        let mut removed = Vec::new();
         for (number, defect) in defects.iter().enumerate() {
             let around = [0, 1].map(|i| {
-                let (axis, [low, high]) = (&grid.axes[i], defect.extent()[i]);
+                let axis = &grid.axes[i];
+                let [low, high] = defect.extent()[i];
                 (axis.index(low - reach) as usize).max(axis.moving.start)
                     ..(axis.index(high + reach + grid.spacing) as usize).min(axis.moving.end)
             });
             for index in Grid::indices(around) {
-                let (at, Some(node)) = (grid.position(index), grid.node(index)) else { continue };
+                let Some(node) = grid.node(index) else { continue };
+                let at = grid.position(index);
                 if defect.cuts([at, at], HAIR * grid.spacing) {
                     removed.push(node);
                 } else if defect.distance(at) <= reach {
@@ -112,16 +117,20 @@ impl Bonds {
 
     /// Visits each bond of the moving node at `index`.
     pub fn each(&self, index: Index, mut visit: impl FnMut(Bond)) {
-        let (grid, span) = (&self.grid, self.medium.span as isize);
+        let grid = &self.grid;
+        let span = self.medium.span as isize;
         let [columns, rows] = [0, 1].map(|i| {
-            let (axis, from) = (&grid.axes[i], index[i]);
+            let axis = &grid.axes[i];
+            let from = index[i];
             let end = |to: isize| (axis.node(to), axis.bond_factor(from, to), axis.present(to), axis.share(to));
             (from - span..=from + span).map(end).collect::<Vec<_>>()
         });
         let near = grid.node(index).and_then(|node| self.near_defects.get(&node)).map_or(&[][..], Vec::as_slice);
         for (family, direction) in self.medium.families.iter().zip(&self.directions) {
-            let (column, row) = (columns[(span + family.offset[0]) as usize], rows[(span + family.offset[1]) as usize]);
-            let (end, stiffness) = ([0, 1].map(|i| index[i] + family.offset[i]), self.medium.stiffness(family, index));
+            let column = columns[(span + family.offset[0]) as usize];
+            let row = rows[(span + family.offset[1]) as usize];
+            let end = [0, 1].map(|i| index[i] + family.offset[i]);
+            let stiffness = self.medium.stiffness(family, index);
             // Both ends must see the same bond, to the last digit.
             let ends = || [index.min(end), index.max(end)].map(|index| grid.position(index));
             let is_cut = near.iter().any(|&number| self.defects[number].cuts(ends(), HAIR * grid.spacing));
@@ -144,7 +153,8 @@ impl Bonds {
 
     /// L_h over the [unknowns](Self::unknowns), with the components of each next to each other.
     pub fn matrix(&self) -> CsMat<f64> {
-        let (unknowns, components) = (self.unknowns(), self.grid.components);
+        let unknowns = self.unknowns();
+        let components = self.grid.components;
         let mut numbers = vec![None; self.grid.len()];
         unknowns.iter().enumerate().for_each(|(number, &node)| numbers[node] = Some(number));
         let mut entries = TriMat::new((components * unknowns.len(), components * unknowns.len()));

@@ -40,8 +40,9 @@ fn irregular(bonds: &Bonds) -> impl Iterator<Item = usize> {
 
 impl Corrections {
     pub fn new(bonds: &Bonds) -> Self {
-        let (grid, Self { mut nodes, mut terms, mut tensors }, mut places) =
-            (&bonds.grid, Self::default(), HashMap::new());
+        let grid = &bonds.grid;
+        let Self { mut nodes, mut terms, mut tensors } = Self::default();
+        let mut places = HashMap::new();
         let mut term = |from: usize, tensor: Tensor| {
             let place = places.entry(tensor.map(f64::to_bits)).or_insert_with(|| {
                 tensors.push(tensor);
@@ -50,7 +51,9 @@ impl Corrections {
             Term { from: grid.entry(from, 0), tensor: *place }
         };
         for node in irregular(bonds) {
-            let (first, share, mut diagonal) = (terms.len(), grid.share(grid.index(node)), [0.0; 3]);
+            let first = terms.len();
+            let share = grid.share(grid.index(node));
+            let mut diagonal = [0.0; 3];
             bonds.each(grid.index(node), |bond| {
                 diagonal = std::array::from_fn(|i| diagonal[i] + bond.tensor[i] * (bond.factor * bond.present - share));
                 if let Some(from) =
@@ -68,7 +71,9 @@ impl Corrections {
     /// Adds `scale` times the corrections to `out`, which holds just the `segment`.
     pub fn add(&self, grid: &Grid, segment: Segment, q: &[f64], scale: f64, out: &mut [f64]) {
         let [first, end] = [segment.start, segment.end].map(|entry| self.nodes.partition_point(|own| own.0 < entry));
-        let (held, second, tensors) = (segment.held, grid.row_len(), &self.tensors[..]);
+        let held = segment.held;
+        let second = grid.row_len();
+        let tensors = &self.tensors[..];
         for (node, terms) in &self.nodes[first..end] {
             let place = node - segment.start;
             let terms = self.terms[terms.clone()].iter().map(|term| (held.place(term.from), &tensors[term.tensor]));
@@ -76,9 +81,11 @@ impl Corrections {
                 out[place] += scale * terms.map(|(from, tensor)| tensor[0] * q[from]).sum::<f64>();
                 continue;
             }
-            let (mut along_x, mut along_y) = (0.0, 0.0);
+            let mut along_x = 0.0;
+            let mut along_y = 0.0;
             for (from, [xx, yy, xy]) in terms {
-                let (u, v) = (q[from], q[from + second]);
+                let u = q[from];
+                let v = q[from + second];
                 (along_x, along_y) = (along_x + (xx * u + xy * v), along_y + (xy * u + yy * v));
             }
             out[place] += scale * along_x;

@@ -58,7 +58,8 @@ impl DiscreteDispersion {
     pub(crate) fn modes(&self, wavenumber: f64, angle: f64) -> Vec<(Wave, [f64; 2])> {
         let (sin, cos) = angle.sin_cos();
         // The symbol over k², and its derivative over 2k.
-        let (mut symbol, mut slope) = ([0.0; 3], [0.0; 3]);
+        let mut symbol = [0.0; 3];
+        let mut slope = [0.0; 3];
         for (offset, stiffness) in self.weights.bonds() {
             let along = self.spacing * (offset[0] as f64 * cos + offset[1] as f64 * sin);
             let half_phase = 0.5 * wavenumber * along;
@@ -110,11 +111,14 @@ impl DiscreteDispersion {
         let along_x: Vec<_> = phases[0].iter().map(|&phase| turns(phase)).collect();
         let mut best = (0.0, [0.0; 2]);
         for &y in phases[1] {
-            let (along_y, mut total, mut columns) = (turns(y), [0.0; 3], vec![[0.0; 3]; self.weights.span + 1]);
+            let along_y = turns(y);
+            let mut total = [0.0; 3];
+            let mut columns = vec![[0.0; 3]; self.weights.span + 1];
             for ([a, b], stiffness) in self.weights.quadrant() {
                 let stiffness = stiffness * if a * b == 0 { 2.0 } else { 4.0 };
                 let [xx, yy, xy] = direction(self.model, [a as isize, b as isize]).map(|part| part * stiffness);
-                let ((sin, cos), column) = (along_y[b], &mut columns[a]);
+                let (sin, cos) = along_y[b];
+                let column = &mut columns[a];
                 *column = [column[0] - xx * cos, column[1] - yy * cos, column[2] + xy * sin];
                 total = [total[0] + xx, total[1] + yy, 0.0];
             }

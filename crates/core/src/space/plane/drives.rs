@@ -58,13 +58,16 @@ pub fn driven_sides(problem: &Problem) -> impl Iterator<Item = Side> {
 
 impl Drives {
     pub fn new(problem: &Problem, bonds: &Bonds, duration: f64) -> Self {
-        let (grid, mut numbers, mut near) = (&bonds.grid, BTreeMap::new(), BTreeSet::new());
+        let grid = &bonds.grid;
+        let mut numbers = BTreeMap::new();
+        let mut near = BTreeSet::new();
         let mut number = |index: Index| {
             let next = numbers.len();
             *numbers.entry(wrapped(grid, index)).or_insert(next)
         };
         for side in driven_sides(problem) {
-            let (axis, mut ranges) = (&grid.axes[side.axis()], grid.domain());
+            let axis = &grid.axes[side.axis()];
+            let mut ranges = grid.domain();
             let edge = [axis.first, axis.last()][side.end()];
             ranges[side.axis()] = edge..edge + 1;
             Grid::indices(ranges).for_each(|index| _ = number(index));

@@ -41,19 +41,23 @@ pub struct Energy {
 
 impl Energy {
     pub fn new(bonds: Arc<Bonds>, density: Vec<f64>, stiffness: &Stiffness, arch: Arch) -> Self {
-        let (grid, span) = (&bonds.grid, bonds.medium.span);
-        let ([columns, _], mut shares) = (grid.domain(), zeros(grid.row_len()));
+        let grid = &bonds.grid;
+        let span = bonds.medium.span;
+        let [columns, _] = grid.domain();
+        let mut shares = zeros(grid.row_len());
         columns.for_each(|column| shares[column] = grid.axes[0].share(column as isize));
         let scratch = |_| {
             let [q, force] = [2 * span, 0].map(|more| zeros(grid.stride() * (height(&bonds) + more)));
             Scratch { stiffness: stiffness.clone(), q, force }
         };
-        let (mut scratches, mut leaving): (Vec<Scratch>, _) =
-            ((0..parallel::threads()).map(scratch).collect(), Vec::new());
+        let mut scratches: Vec<Scratch> = (0..parallel::threads()).map(scratch).collect();
+        let mut leaving = Vec::new();
         for component in (0..grid.components).filter(|_| grid.axes.iter().any(|axis| axis.ends.contains(&End::Open))) {
-            let ([columns, rows], holes) = (grid.domain(), &bonds.holes);
+            let [columns, rows] = grid.domain();
+            let holes = &bonds.holes;
             let outside = |row: usize, values: &mut [f64]| {
-                let (start, values) = (grid.start(row, component), &mut values[component * grid.row_len()..]);
+                let start = grid.start(row, component);
+                let values = &mut values[component * grid.row_len()..];
                 values[grid.axes[0].moving.clone()].fill(1.0);
                 values[if rows.contains(&row) { columns.clone() } else { 0..0 }].fill(0.0);
                 holes
@@ -61,8 +65,8 @@ impl Energy {
                     .for_each(|[hole, _]| values[hole.start - start..hole.end - start].fill(0.0));
             };
             let found = each_band(&bonds, &mut scratches, outside, |band, force| {
-                let (mut found, lines) =
-                    (Vec::new(), band.flat_map(|row| (0..grid.components).map(move |own| (row, own))));
+                let mut found = Vec::new();
+                let lines = band.flat_map(|row| (0..grid.components).map(move |own| (row, own)));
                 for ((row, own), force) in lines.zip(force.chunks_exact(grid.row_len())) {
                     let entry = |column: usize| {
                         (grid.start(row, own) + column, grid.start(row, component) + column, -force[column])
@@ -79,15 +83,18 @@ impl Energy {
     /// The energy of a displacement and a velocity whose first entry is the entry `first` of a field, where
     /// the `drives` have these `held` displacements.
     pub fn of(&mut self, [q, w]: [&[f64]; 2], first: usize, drives: &Drives, held: &[[f64; 2]]) -> f64 {
-        let (grid, arch) = (&self.bonds.grid, self.arch);
-        let ([columns, rows], len) = (grid.domain(), grid.row_len());
+        let grid = &self.bonds.grid;
+        let arch = self.arch;
+        let [columns, rows] = grid.domain();
+        let len = grid.row_len();
         let inside = |row: usize, values: &mut [f64]| {
             for (component, values) in values.chunks_exact_mut(len).enumerate().filter(|_| rows.contains(&row)) {
                 values[columns.clone()].copy_from_slice(&q[grid.start(row, component) - first..][columns.clone()]);
             }
         };
         let sums = each_band(&self.bonds, &mut self.scratches, inside, |band, force| {
-            let (mut sum, mut masses) = (0.0, self.shares.clone());
+            let mut sum = 0.0;
+            let mut masses = self.shares.clone();
             for (row, force) in band.zip(force.chunks_exact(grid.stride())) {
                 let densities = self.shares.iter().zip(self.density.get(row * len..).unwrap_or_default());
                 masses.iter_mut().zip(densities).for_each(|(mass, (share, density))| *mass = share * density);
@@ -127,13 +134,15 @@ fn each_band<R: Send>(
     fill: impl Fn(usize, &mut [f64]) + Sync,
     finish: impl Fn(Range<usize>, &[f64]) -> R + Sync,
 ) -> Vec<R> {
-    let (grid, rows): (&Grid, _) = (&bonds.grid, bonds.grid.axes[1].domain());
+    let grid: &Grid = &bonds.grid;
+    let rows = bonds.grid.axes[1].domain();
     let bands: Vec<_> =
         rows.clone().step_by(height(bonds)).map(|first| first..rows.end.min(first + height(bonds))).collect();
     let shares = bands.chunks(bands.len().div_ceil(scratches.len()));
     let results = parallel::each(scratches.iter_mut().zip(shares), |(Scratch { stiffness, q, force }, bands)| {
         let of_band = |band: &Range<usize>| {
-            let (span, len) = (bonds.medium.span, grid.axes[1].len);
+            let span = bonds.medium.span;
+            let len = grid.axes[1].len;
             let first = if grid.axes[1].is_periodic() {
                 (band.start + len - span % len) % len
             } else {
@@ -143,8 +152,8 @@ fn each_band<R: Send>(
                 values.fill(0.0);
                 grid.axes[1].node(row as isize).into_iter().for_each(|row| fill(row, values));
             }
-            let (Range { start, end }, held) =
-                (grid.entries(band.clone()), Stretch { origin: grid.start(first, 0), len: grid.size() });
+            let Range { start, end } = grid.entries(band.clone());
+            let held = Stretch { origin: grid.start(first, 0), len: grid.size() };
             force.fill(0.0);
             stiffness.add(Segment { start, end, held }, q, 1.0, &mut force[..end - start]);
             finish(band.clone(), force)

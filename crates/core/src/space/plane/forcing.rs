@@ -53,7 +53,8 @@ impl Forcing {
         let components = || 0..grid.components;
         let tethered = drives.tethers.iter().flat_map(|tether| components().map(|c| grid.entry(tether.node, c)));
         let single = spreads.iter().flatten().map(|spread| spread.0).chain(tethered).map(|entry| entry..entry + 1);
-        let (mut shapes, mut amplitudes) = (Vec::new(), [0.0; 2]);
+        let mut shapes = Vec::new();
+        let mut amplitudes = [0.0; 2];
         for (component, (sampled, source)) in sources.iter().zip(&problem.source).enumerate() {
             if let (Some(Sampled { nodal, strongest: Some(strongest), .. }), Some(source)) = (sampled, source) {
                 let forces = nodal.values(grid, &Instant(&**source, strongest.time))?;
@@ -75,7 +76,8 @@ impl Forcing {
 
 /// The shape and the amplitude of the acceleration that some `forces` on every node give one `component`.
 fn shape(bonds: &Bonds, mass: &dyn Mass, component: usize, forces: &[f64]) -> (Shape, f64) {
-    let (mut shape, floor) = (Shape::default(), NEGLIGIBLE * peak(forces));
+    let mut shape = Shape::default();
+    let floor = NEGLIGIBLE * peak(forces);
     let lines = (0..).step_by(LINE).map(|node| bonds.grid.entry(node, component)).zip(forces.chunks(LINE));
     for (entry, line) in lines.filter(|line| line.1.iter().any(|force| force.abs() > floor)) {
         shape.entries.push(entry..entry + LINE);
@@ -99,7 +101,8 @@ impl Load for Forcing {
     }
 
     fn fill(&mut self, time: f64, out: &mut [f64]) -> Result<()> {
-        let (grid, entries) = (&self.bonds.grid, &self.entries);
+        let grid = &self.bonds.grid;
+        let entries = &self.entries;
         out.fill(0.0);
         let mut next_shape = entries.len();
         for (component, (sampled, source)) in self.sources.iter().zip(&self.problem.source).enumerate() {

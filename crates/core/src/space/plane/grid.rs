@@ -127,7 +127,8 @@ impl Grid {
         let spacing = problem.size()[0] / cells[0] as f64;
         let mut axes = [0, 1].map(|axis| {
             let sides = [0, 1].map(|end| Side::ALL[2 * axis + end]);
-            let (ends, padding) = (sides.map(|side| problem.end(side)), sides.map(|side| padding[side as usize]));
+            let ends = sides.map(|side| problem.end(side));
+            let padding = sides.map(|side| padding[side as usize]);
             Axis::new(problem.domain()[axis][0], (cells[axis], spacing), ends, padding, is_local)
         });
         // A row ends in a spare line, or in two for the ghosts of periodic sides. With an odd number of lines, the rows

@@ -79,7 +79,8 @@ impl Medium {
         };
         // A jump or a narrow feature scales the bonds whose midpoints lie around it.
         let carrier = AtLength(problem.kernel(), survey.lengths[1]);
-        let (lattice, means) = (features.lattice, features.means(&carrier)?);
+        let lattice = features.lattice;
+        let means = features.means(&carrier)?;
         let place =
             |point: usize| lattice.position([point % lattice.counts[0], point / lattice.counts[0]].map(|i| i as f64));
         let values = means.keys().map(|&point| place(point)).collect::<Points>().values(&carrier);
@@ -101,7 +102,8 @@ impl Medium {
             let sheet = sheet(quadrant);
             mirrors(quadrant).map(move |offset| Family { offset, weight, sheet })
         });
-        let (span, families) = (weights.span, families.collect());
+        let span = weights.span;
+        let families = families.collect();
         Self { model, span, families, envelope: weights, sheets: None }
     }
 
@@ -113,10 +115,13 @@ impl Medium {
         ratios: &[(usize, f64)],
         scheme: &Scheme,
     ) -> Result<std::result::Result<Self, Attempt>> {
-        let (lattice, width) = (midpoints(grid, span), span + 1);
+        let lattice = midpoints(grid, span);
+        let width = span + 1;
         let sheets = Sheets::new(grid, span, if is_separable { 4 } else { width * width });
         scheme.limits.admit(size_of::<f64>() as f64 * sheets.size(), 0.0)?;
-        let (extent, margin, mut peaks) = (sheets.extent(), sheets.margin, vec![0.0; sheets.count]);
+        let extent = sheets.extent();
+        let margin = sheets.margin;
+        let mut peaks = vec![0.0; sheets.count];
         let mut sheets = sheets.with_zeros();
         // Offsets that are alike in being odd or even each way have their midpoints on one lattice.
         let kinds = if is_separable { 2 } else { width };
@@ -124,7 +129,8 @@ impl Medium {
 
         // The midpoint that stands for each half cell of a sheet, along each axis.
         let [columns, rows] = [0, 1].map(|i| {
-            let (axis, [low, high]) = (&grid.axes[i], midpoint_range(&grid.axes[i], span));
+            let axis = &grid.axes[i];
+            let [low, high] = midpoint_range(&grid.axes[i], span);
             let midpoint =
                 |half: isize| if axis.is_periodic() { half.rem_euclid(high) } else { half.clamp(low, high) - low };
             (0..2 * extent[i] as isize).map(|half| midpoint(half - 2 * margin as isize) as usize).collect::<Vec<_>>()
@@ -132,7 +138,8 @@ impl Medium {
         let features = midpoints(grid, surveyed);
         let shift = [0, 1].map(|i| ((features.origin[i] - lattice.origin[i]) / lattice.spacing).round() as usize);
         let x: Vec<f64> = (0..lattice.counts[0]).map(|i| lattice.position([i as f64; 2])[0]).collect();
-        let (mut row, mut first): (Vec<Multiple>, _) = (Vec::new(), None);
+        let mut row: Vec<Multiple> = Vec::new();
+        let mut first = None;
         for j in 0..lattice.counts[1] {
             row = shapes::row(
                 problem,
@@ -177,7 +184,8 @@ impl Medium {
         const PLACES: usize = 7;
         let along =
             |[low, high]: [f64; 2]| (0..PLACES).map(move |i| low + (high - low) * (i as f64 + 0.3) / PLACES as f64);
-        let (x, mut row): (Vec<f64>, Vec<Multiple>) = (along(problem.domain()[0]).collect(), Vec::new());
+        let x: Vec<f64> = along(problem.domain()[0]).collect();
+        let mut row: Vec<Multiple> = Vec::new();
         let mut shapes: Vec<Multiple> = Vec::new();
         for y in along(problem.domain()[1]) {
             row = shapes::row(problem, (survey.reach, Quadrature::Hat), (&x, y), &row)?;

@@ -23,7 +23,8 @@ const ON_NODE: f64 = 1e-9;
 pub fn interpolation(bonds: &Bonds, what: &'static str, point: Point, many: usize) -> Result<Vec<(Index, f64)>> {
     let [columns, rows] = [0, 1].map(|i| {
         let axis = &bonds.grid.axes[i];
-        let (at, many) = (axis.index(point[i]), many.min(axis.cells + 1) as isize);
+        let at = axis.index(point[i]);
+        let many = many.min(axis.cells + 1) as isize;
         if (at - at.round()).abs() < ON_NODE {
             return vec![(at.round() as isize, 1.0)];
         }
@@ -82,8 +83,8 @@ impl Observer {
         target: Target,
         stiffness: (&Stiffness, Arch),
     ) -> Self {
-        let (grid, receivers) =
-            (&bonds.grid, if let Target::Receivers(receivers) = &target { &receivers[..] } else { &[] });
+        let grid = &bonds.grid;
+        let receivers = if let Target::Receivers(receivers) = &target { &receivers[..] } else { &[] };
         let nodes = receivers.iter().flatten().filter_map(|&(index, _)| grid.node(index));
         let entries = nodes.flat_map(|node| (0..grid.components).map(move |component| grid.entry(node, component)));
         let probed = entries.map(|entry| entry..entry + 1).collect();
@@ -100,7 +101,8 @@ impl Observer {
     fn sample(&self, time: f64, fields: [&[f64]; 2], place: impl Fn(usize) -> usize + Sync) -> Result<Reading> {
         /// The columns that are turned into a frame's order together.
         const COLUMNS: usize = 32;
-        let (grid, held) = (&self.bonds.grid, self.drives.displacements(time)?);
+        let grid = &self.bonds.grid;
+        let held = self.drives.displacements(time)?;
         let rates = self.drives.velocities(time)?;
         let [displacement, velocity] = [(fields[0], &held), (fields[1], &rates)].map(|(field, held)| {
             let value = |index: Index, stored: [Option<usize>; 2], component: usize| match stored {
@@ -153,7 +155,8 @@ impl space::Observer for Observer {
     }
 
     fn amplitude(&self, _time: f64, q: &[f64]) -> f64 {
-        let (grid, [columns, rows]) = (&self.bonds.grid, self.bonds.grid.domain());
+        let grid = &self.bonds.grid;
+        let [columns, rows] = self.bonds.grid.domain();
         let slabs = q[grid.entries(rows.clone())].chunks(grid.stride() * rows.len().div_ceil(parallel::threads()));
         let peaks =
             |slab: &[f64]| slab.chunks_exact(grid.row_len()).map(|row| peak(&row[columns.clone()])).collect::<Vec<_>>();

@@ -39,7 +39,8 @@ impl Shape {
     fn new(problem: &Problem, at: Point, spacing: f64, quadrature: Quadrature) -> Result<Self> {
         let kernel = problem.kernel();
         let sample = Sample { at, profile: profile(kernel, at, problem.length())?, density: 1.0 };
-        let (reach, cutoff) = (sample.profile.reach(), kernel.cutoff(at));
+        let reach = sample.profile.reach();
+        let cutoff = kernel.cutoff(at);
         let value = |r: f64| {
             let mut value = [0.0];
             kernel.fill(&[r], &at[..1], &at[1..], &mut value);
@@ -91,7 +92,8 @@ pub fn row(
     (x, y): (&[f64], f64),
     below: &[Multiple],
 ) -> Result<Vec<Multiple>> {
-    let (mut row, mut batch): (Vec<Multiple>, _) = (Vec::with_capacity(x.len()), BATCH[0]);
+    let mut row: Vec<Multiple> = Vec::with_capacity(x.len());
+    let mut batch = BATCH[0];
     while row.len() < x.len() {
         let ahead = &x[row.len()..x.len().min(row.len() + batch)];
         let known = below.get(row.len()).into_iter().chain(row.last()).chain(below.first()).map(|multiple| &multiple.0);

@@ -41,7 +41,8 @@ fn to_factor(offset: Index, margin: usize) -> [usize; 2] {
 impl Sheets {
     /// So many sheets for bonds of some `span`, with no values yet.
     pub fn new(grid: &Grid, span: usize, count: usize) -> Self {
-        let (margin, piece) = (span.div_ceil(2), grid.axes[0].moving.end.div_ceil(LINE));
+        let margin = span.div_ceil(2);
+        let piece = grid.axes[0].moving.end.div_ceil(LINE);
         Self { values: zeros(0), count, margin, piece, rows: grid.axes[1].len + 2 * margin }
     }
 
@@ -71,13 +72,15 @@ impl Sheets {
 
     /// Sets a `row` of a `sheet` to some `values`. Both are counted from the start of the margin.
     pub fn set(&mut self, sheet: usize, row: usize, values: &[f64]) {
-        let (start, len) = (row * self.stride() + sheet * self.row_len(), self.row_len());
+        let start = row * self.stride() + sheet * self.row_len();
+        let len = self.row_len();
         weave(Arch::new(), values, self.piece, &mut self.values[start..start + len]);
     }
 
     /// The place in a `sheet` of the factor on the bond from the moving node at `index` to that at an `offset` from it.
     pub fn place(&self, sheet: usize, offset: Index, index: Index) -> usize {
-        let ([i, j], [column, row]) = (to_factor(offset, self.margin), index.map(|index| index as usize));
+        let [i, j] = to_factor(offset, self.margin);
+        let [column, row] = index.map(|index| index as usize);
         (row + j) * self.stride() + sheet * self.row_len() + (column % self.piece + i) * LINE + column / self.piece
     }
 
@@ -89,7 +92,8 @@ impl Sheets {
             let piece = (column / self.piece).min(LINE - 1);
             (column - piece * self.piece) * LINE + piece
         };
-        let (places, mut values): (Vec<usize>, _) = (columns.clone().map(in_row).collect(), Vec::new());
+        let places: Vec<usize> = columns.clone().map(in_row).collect();
+        let mut values = Vec::new();
         for (sheet, row) in (0..self.count).flat_map(|sheet| rows.clone().map(move |row| (sheet, row))) {
             let row = &self.values[row * self.stride() + sheet * self.row_len()..];
             values.extend(places.iter().map(|&place| row[place]));

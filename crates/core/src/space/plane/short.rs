@@ -41,13 +41,12 @@ impl Short {
         let symmetries =
             if grid.components == 1 { &[Symmetry::Even][..] } else { &[Symmetry::AlongX, Symmetry::AlongY] };
         let mirror = |(component, &symmetry)| {
-            let (own, other) = (stencil(medium, component), stencil(medium, 2));
+            let own = stencil(medium, component);
+            let other = stencil(medium, 2);
             Mirror::new(arch, symmetry, medium.span, |[a, b]| [own(b, a), other(b, a)])
         };
-        let (len, column_bytes) = (
-            grid.axes[0].moving.end.next_multiple_of(2 * LINE),
-            size_of::<f64>() * (2 * medium.span + 2) * grid.components,
-        );
+        let len = grid.axes[0].moving.end.next_multiple_of(2 * LINE);
+        let column_bytes = size_of::<f64>() * (2 * medium.span + 2) * grid.components;
         let count = (len * column_bytes).div_ceil(STRIP_BYTES);
         let count = if medium.span <= LONGEST_IN_STRIPS && count <= MOST_STRIPS { count } else { 1 };
         let width = len.div_ceil(count).next_multiple_of(2 * LINE);
@@ -62,7 +61,8 @@ impl Short {
 
     /// Adds `scale` times the force on some `rows` to `out`, which holds just those.
     pub fn add(&self, grid: &Grid, rows: Range<usize>, (q, held): (&mut [f64], Stretch), scale: f64, out: &mut [f64]) {
-        let (across, span) = (&grid.axes[1], self.span as isize);
+        let across = &grid.axes[1];
+        let span = self.span as isize;
         let reached = (rows.start as isize - span..rows.end as isize + span).map(|row| across.node(row));
         let distinct = reached.clone().take(if across.is_periodic() { across.cells } else { usize::MAX }).flatten();
         let entries = |row: usize| held.places(grid.entries(row..row + 1));
@@ -87,7 +87,8 @@ impl Short {
     /// Adds `scale` times the force to the rows of `out`. The first one's neighbours have these `starts` in `q`, if they
     /// move, and each next one's lie a row further on.
     fn add_evenly(&self, grid: &Grid, (q, starts): (&[f64], &[Option<usize>]), scale: f64, out: &mut [f64]) {
-        let (stride, len) = (grid.stride(), out.len() - grid.stride() + grid.row_len());
+        let stride = grid.stride();
+        let len = out.len() - grid.stride() + grid.row_len();
         let lines = [0, 1].map(|own| {
             let mut lines = [[&self.nothing[..]; 2]; 2 * LINE + 1];
             for (line, start) in lines.iter_mut().zip(starts).filter_map(|(line, start)| Some((line, (*start)?))) {
@@ -108,7 +109,8 @@ impl Short {
 
     /// Gives the `values` of a `row` their shares and their ghosts if the loop `is_to_run`, and else takes them away.
     fn prepare(&self, grid: &Grid, row: usize, values: &mut [f64], is_to_run: bool) {
-        let ([along, across], factor) = (&grid.axes, if is_to_run { 0.5 } else { 2.0 });
+        let [along, across] = &grid.axes;
+        let factor = if is_to_run { 0.5 } else { 2.0 };
         if across.share(row as isize) == 0.5 {
             values.iter_mut().for_each(|value| *value *= factor);
         }

@@ -41,7 +41,8 @@ impl Strongest {
 
     /// The point of a `nodal`'s lattice where a `source` is largest at `time`, unless it is zero on them all.
     fn at(nodal: &Nodal, source: &dyn Source, time: f64) -> Result<Option<Self>> {
-        let (values, lattice) = (nodal.projection.values(&Instant(source, time))?, nodal.projection.lattice);
+        let values = nodal.projection.values(&Instant(source, time))?;
+        let lattice = nodal.projection.lattice;
         let size = peak(&values);
         Ok(values.iter().position(|value| value.abs() == size && value.is_normal()).map(|point| Self {
             at: lattice.position([point % lattice.counts[0], point / lattice.counts[0]].map(|index| index as f64)),

@@ -40,7 +40,8 @@ pub struct Stiffness {
 
 impl Stiffness {
     pub fn new(bonds: Arc<Bonds>, arch: Arch) -> Self {
-        let (grid, medium) = (&bonds.grid, &bonds.medium);
+        let grid = &bonds.grid;
+        let medium = &bonds.medium;
         let fast = match &medium.sheets {
             None => Short::new(grid, medium, arch)
                 .map_or_else(|| Loop::Uniform(Uniform::new(grid, medium, arch)), Loop::Short),
@@ -53,7 +54,8 @@ impl Stiffness {
     /// It leaves `q` as it found it.
     pub fn add(&mut self, segment: Segment, q: &mut [f64], scale: f64, out: &mut [f64]) {
         let Bonds { grid, medium, .. } = &*self.bonds;
-        let (rows, held) = (grid.rows(segment.nodes()), segment.held);
+        let rows = grid.rows(segment.nodes());
+        let held = segment.held;
         for (first, out) in rows.clone().step_by(BAND).zip(out.chunks_mut(BAND * grid.stride())) {
             let band = first..rows.end.min(first + BAND);
             match &mut self.fast {

@@ -55,7 +55,9 @@ pub fn stencil(medium: &Medium, part: usize) -> impl Fn(usize, usize) -> f64 + u
 
 impl Uniform {
     pub fn new(grid: &Grid, medium: &Medium, arch: Arch) -> Self {
-        let ([along, across], count, margin) = (&grid.axes, medium.span + 1, medium.span.next_multiple_of(LINE));
+        let [along, across] = &grid.axes;
+        let count = medium.span + 1;
+        let margin = medium.span.next_multiple_of(LINE);
         let table = |part: usize| Table::new(count, count, stencil(medium, part));
         let widest = (STRIP_BYTES / (size_of::<f64>() * count * (2 * grid.components + 1))).max(LEAST_MARGINS * margin);
         let width = if along.is_periodic() {
@@ -65,7 +67,8 @@ impl Uniform {
         };
         let strip = |start: usize| {
             let columns = start..along.len.min(start + width);
-            let (first, end) = (start.saturating_sub(margin), along.len.min(columns.end + margin));
+            let first = start.saturating_sub(margin);
+            let end = along.len.min(columns.end + margin);
             let rows = Rows { len: end - first, margin, count };
             let halved = (0..rows.len).filter(|&i| along.share((first + i) as isize) == 0.5).collect();
             Strip { columns, first, rows, sums: zeros(rows.size()), halved }
@@ -83,9 +86,11 @@ impl Uniform {
 
     /// Adds `scale` times the force on some `rows` to `out`, which holds just those.
     pub fn add(&mut self, grid: &Grid, rows: Range<usize>, (q, held): (&[f64], Stretch), scale: f64, out: &mut [f64]) {
-        let (arch, span) = (self.arch, self.pairs[0].len() - 1);
+        let arch = self.arch;
+        let span = self.pairs[0].len() - 1;
         for (strip, row) in (0..self.strips.len()).flat_map(|strip| rows.clone().map(move |row| (strip, row))) {
-            let (strip, [sums, differences]) = (&mut self.strips[strip], &mut self.pairs);
+            let strip = &mut self.strips[strip];
+            let [sums, differences] = &mut self.pairs;
             for (distance, (sum, difference)) in sums.iter_mut().zip(differences.iter_mut()).enumerate() {
                 let [above, below] = [row + span + distance, row + span - distance].map(|line| {
                     let (line, share) = self.lines[line];
@@ -95,7 +100,8 @@ impl Uniform {
                 *difference = Pair { scales: [above.1, -below.1], ..*sum };
             }
             for component in 0..grid.components {
-                let (own, next) = (grid.start(row - rows.start, component), grid.start(row + 1 + span, component));
+                let own = grid.start(row - rows.start, component);
+                let next = grid.start(row + 1 + span, component);
                 prefetch_run(q, held.place(next) + strip.first, strip.rows.len);
                 prefetch_run(out, own + grid.stride() + strip.columns.start, strip.columns.len());
                 let out = &mut out[own..][strip.columns.clone()];

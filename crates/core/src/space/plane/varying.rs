@@ -42,7 +42,8 @@ impl Varying {
         let rows = Rows { len: LINE * sheets.piece, margin: LINE * span, count: 2 * span + 1 };
         let mut links = Links { own: rows.start(span), ..Links::default() };
         for family in medium.families.iter().filter(|family| family.offset > [0, 0]) {
-            let ([a, b], weight) = (family.offset.map(|cells| cells as f64), family.weight);
+            let [a, b] = family.offset.map(|cells| cells as f64);
+            let weight = family.weight;
             let both = [*family, Family { offset: family.offset.map(|cells| -cells), ..*family }];
             let link = Link {
                 factors: both.map(|family| sheets.place(family.sheet, family.offset, [0; 2])),
@@ -88,7 +89,8 @@ impl Varying {
 
     /// Copies a `row` of `q` into the ring, so many slots above the lowest.
     fn take(&mut self, grid: &Grid, span: usize, (above, row): (usize, isize), (q, held): (&[f64], Stretch)) {
-        let (axis, Rows { len, margin, count }) = (&grid.axes[0], self.rows);
+        let axis = &grid.axes[0];
+        let Rows { len, margin, count } = self.rows;
         for (component, copies) in self.copies.iter_mut().enumerate().take(grid.components) {
             let woven = &mut copies[self.rows.start((self.lowest + above) % count) - margin..][..len + 2 * margin];
             let Some(stored) = grid.axes[1].node(row) else {
@@ -119,13 +121,15 @@ impl Varying {
         out: &mut [f64],
     ) {
         let Some(sheets) = &medium.sheets else { return };
-        let (span, ring, mut wanted) = (medium.span, self.rows, Vec::new());
+        let span = medium.span;
+        let ring = self.rows;
+        let mut wanted = Vec::new();
         (0..2 * span)
             .for_each(|above| self.take(grid, span, (above, (rows.start + above) as isize - span as isize), q));
         for (row, out) in rows.zip(out.chunks_exact_mut(grid.stride())) {
             self.take(grid, span, (2 * span, (row + span) as isize), q);
-            let (factors, fields) =
-                (&sheets.values[row * sheets.stride()..], self.copies.each_ref().map(|copies| &copies[..]));
+            let factors = &sheets.values[row * sheets.stride()..];
+            let fields = self.copies.each_ref().map(|copies| &copies[..]);
             // The next row of factors and of the displacement, and the row that takes this force.
             wanted.clear();
             for starts in &self.leading {

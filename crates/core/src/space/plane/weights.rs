@@ -101,7 +101,8 @@ impl Weights {
     /// a_j = |ξ_j|₁/|ξ_j|² ∫ φ_j |ξ|²/|ξ|₁ γ dξ up to a common factor, in polar coordinates over one octant.
     fn integrate(&mut self, rule: &[(f64, f64)], spacing: f64) {
         let width = self.span + 1;
-        let (mut octant, mut angles) = (vec![0.0; width * width], Vec::new());
+        let mut octant = vec![0.0; width * width];
+        let mut angles = Vec::new();
         for &(r, moment) in rule {
             let r = r / spacing;
             // Where the circle crosses the lines of the grid.
@@ -112,10 +113,12 @@ impl Weights {
             for arc in angles.windows(2) {
                 for (share, weight) in gauss(ARC_POINTS) {
                     let (sin, cos) = (arc[0] + share * (arc[1] - arc[0])).sin_cos();
-                    let (x, y) = (r * cos, r * sin);
+                    let x = r * cos;
+                    let y = r * sin;
                     let amount = moment * weight * (arc[1] - arc[0]) / (x + y);
                     let [a, b] = [x, y].map(|place| (place as usize).min(self.span - 1));
-                    let (right, up) = (x - a as f64, y - b as f64);
+                    let right = x - a as f64;
+                    let up = y - b as f64;
                     for (row, part) in [(b, amount * (1.0 - up)), (b + 1, amount * up)] {
                         octant[row * width + a] += part * (1.0 - right);
                         octant[row * width + a + 1] += part * right;
@@ -124,7 +127,8 @@ impl Weights {
             }
         }
         for index in 1..width * width {
-            let (a, b) = (index % width, index / width);
+            let a = index % width;
+            let b = index / width;
             // A hat on an axis has its other half in the next quadrant.
             let integral = (octant[index] + octant[a * width + b]).max(0.0) * if a * b == 0 { 2.0 } else { 1.0 };
             self.values[index] = integral * (a + b) as f64 / (a * a + b * b) as f64;
@@ -134,7 +138,9 @@ impl Weights {
     /// Scales the bonds so that Σ a_j |j|² is `total`. For the elastic model, those off the axes
     /// get a factor of their own, which makes Σ a_j jx² jy²/|j|² an eighth of that, as in the integral.
     fn match_moments(&mut self, model: Model, total: f64) {
-        let (mut on_axes, mut off_axes, mut mixed) = (0.0, 0.0, 0.0);
+        let mut on_axes = 0.0;
+        let mut off_axes = 0.0;
+        let mut mixed = 0.0;
         for (offset, value) in self.bonds() {
             let [x, y] = offset.map(|cells| (cells * cells) as f64);
             *(if x * y == 0.0 { &mut on_axes } else { &mut off_axes }) += value * (x + y);
@@ -144,7 +150,8 @@ impl Weights {
             Model::Scalar => total / (on_axes + off_axes),
             Model::Elastic => (total / (8.0 * mixed)).min(total / off_axes),
         };
-        let (on, width) = ((total - off * off_axes).max(0.0) / on_axes, self.span + 1);
+        let on = (total - off * off_axes).max(0.0) / on_axes;
+        let width = self.span + 1;
         for (index, value) in self.values.iter_mut().enumerate() {
             *value *= if index < width || index % width == 0 { on } else { off };
         }

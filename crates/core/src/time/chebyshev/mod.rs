@@ -73,7 +73,8 @@ impl Stepper for Chebyshev {
             false => times.len(),
         };
         // A series that cannot be broken into windows starts again from time 0 for each batch of frames.
-        let (mut readings, mut estimate) = (Vec::new(), Estimate::default());
+        let mut readings = Vec::new();
+        let mut estimate = Estimate::default();
         for times in times.chunks(if series.is_unbroken { most_frames } else { times.len() }) {
             let mut record = Record::new(times, system);
             let series = if record.final_time() > 0.0 { Series::new(scales, record.final_time()) } else { series };
@@ -92,7 +93,9 @@ fn propagate(
     record: &mut Record,
     monitor: &mut Monitor,
 ) -> Result<Estimate> {
-    let (times, final_time, gap) = (record.times, record.final_time(), scales.crossing_time());
+    let times = record.times;
+    let final_time = record.final_time();
+    let gap = scales.crossing_time();
     let is_bare = scales.poles.is_empty() && !(scales.is_lean && system.boundary().auxiliary_len() > 0);
     let share = if is_bare { BARE_SERIES_SHARE } else { SERIES_SHARE };
     let tolerance = (share * scales.tolerance).max(system.noise());

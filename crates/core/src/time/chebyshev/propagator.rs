@@ -78,7 +78,8 @@ impl<'a> Propagator<'a> {
         record: &mut Record,
         monitor: &mut Monitor,
     ) -> Result<()> {
-        let (Series { rate, shift, checks, .. }, most_terms) = (self.series, self.series.most_terms());
+        let Series { rate, shift, checks, .. } = self.series;
+        let most_terms = self.series.most_terms();
         let frames = record.readings.len()..record.times.partition_point(|&time| time < end);
         let check_times = (1..=checks).map(|check| length * check as f64 / (checks + 1) as f64);
         let times = [length]
@@ -99,7 +100,8 @@ impl<'a> Propagator<'a> {
         let likely_terms = if is_alike { (self.last_window[1] as usize).saturating_sub(QUIET_TERMS) } else { 0 };
         let least_terms =
             likely_terms.max((rate * length) as usize + if self.terms.source.is_some() { TERMS } else { 1 });
-        let (mut done, mut quiet) = (0, 0);
+        let mut done = 0;
+        let mut quiet = 0;
         let window = Window { length, weights: &self.weights, frames: frames.clone() };
         for term in (0..most_terms).filter(|term| *term >= least_terms || term.is_multiple_of(BATCH)) {
             self.terms.add(done..term + 1, &window, self.system, record, monitor);
@@ -120,7 +122,8 @@ impl<'a> Propagator<'a> {
                 self.estimate.time += cutoff * self.scale;
                 self.estimate.rounding += f64::EPSILON * term as f64 * self.scale;
                 self.last_window = [length, term as f64];
-                let (mut weights, [q, w, _]) = (self.weights.chunks_exact(most_terms), &self.terms.sum);
+                let mut weights = self.weights.chunks_exact(most_terms);
+                let [q, w, _] = &self.terms.sum;
                 let at_end = weights.next().map(|weights| (start + length, weights));
                 let mut samples = check_times.clone().map(|time| start + time).zip(weights).chain(at_end);
                 self.system.boundary().end_window(&mut samples);

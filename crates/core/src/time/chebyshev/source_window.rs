@@ -32,7 +32,8 @@ impl Basis {
     /// the `shift`. With no load there is no window `length`, and of the polynomials only T₀ matters.
     pub fn next(&self, previous: &Self, factor: f64, shift: f64, length: Option<f64>) -> Self {
         // T′ₖ/k = 2Tₖ₋₁ + T′ₖ₋₂/(k − 2).
-        let (current, mut sums) = (&self.polynomials, [0.0; TERMS]);
+        let current = &self.polynomials;
+        let mut sums = [0.0; TERMS];
         for k in 1..TERMS {
             sums[k] = if k == 1 { current[0] } else { 2.0 * current[k - 1] + sums[k - 2] };
         }
@@ -66,8 +67,8 @@ impl SourceWindow {
     pub fn fit(&mut self, system: &mut System, (start, length): (f64, f64), gap: f64) -> Result<f64> {
         /// A window may end on a jump, so its ends are sampled this far inside, relative to the time.
         const INSET: f64 = 64.0 * f64::EPSILON;
-        let (nodes, final_time) =
-            (self.sample.len(), system.load.as_ref().map_or(0.0, |load| load.stages().range()[1]));
+        let nodes = self.sample.len();
+        let final_time = system.load.as_ref().map_or(0.0, |load| load.stages().range()[1]);
         let inset = if system.has_stage_under(gap) { (INSET * final_time).min(0.25 * length) } else { 0.0 };
         const DEGREE: usize = TERMS - 1;
         let halved = |i: usize| if i.is_multiple_of(DEGREE) { 0.5 } else { 1.0 };

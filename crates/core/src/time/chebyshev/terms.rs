@@ -45,8 +45,9 @@ pub struct Terms {
 impl Terms {
     /// With the state at time 0 as their sum. `load` is the size of the system's load.
     pub fn new(system: &mut System, series: Series, load: Option<f64>, is_lean: bool) -> Self {
-        let ([q, w], auxiliary_len, loaded) =
-            (system.start(is_lean), system.boundary().auxiliary_len(), system.loaded());
+        let [q, w] = system.start(is_lean);
+        let auxiliary_len = system.boundary().auxiliary_len();
+        let loaded = system.loaded();
         Self {
             series,
             most_terms: series.most_terms(),
@@ -81,8 +82,9 @@ impl Terms {
         record: &mut Record,
         monitor: &Monitor,
     ) {
-        let (length, ring, shift) =
-            (self.source.is_some().then_some(window.length), self.bases.len(), self.series.shift);
+        let length = self.source.is_some().then_some(window.length);
+        let ring = self.bases.len();
+        let shift = self.series.shift;
         for term in terms.clone().filter(|&term| term > 0) {
             let [current, previous] = [1, 2].map(|back| &self.bases[(term + ring - back) % ring]);
             self.bases[term % ring] = current.next(previous, self.factor(term - 1), shift, length);
@@ -95,13 +97,16 @@ impl Terms {
         let recorder = record.lend(window.frames.clone(), |_| true, &mut arrays);
 
         let System { crew, layout, damping, steady, floor, arch, .. } = system;
-        let (floor, arch, field_len) = (*floor, *arch, layout.parts * layout.len);
+        let floor = *floor;
+        let arch = *arch;
+        let field_len = layout.parts * layout.len;
         let stage = |worker: &mut dyn Worker, term: usize, segment: Segment, arrays: &mut [&mut [f64]]| {
             let [q0, w0, q1, w1, sum_q, sum_w, checks, auxiliary0, auxiliary1, sum_auxiliary, open @ ..] = arrays
             else {
                 return;
             };
-            let (even, odd) = ([q0, w0, auxiliary0], [q1, w1, auxiliary1]);
+            let even = [q0, w0, auxiliary0];
+            let odd = [q1, w1, auxiliary1];
             let ([q, w, auxiliary], [last_q, last_w, last_auxiliary]) =
                 if term.is_multiple_of(2) { (even, odd) } else { (odd, even) };
             let weight_in = |sum: usize| window.weights[sum * self.most_terms + term];
@@ -113,7 +118,8 @@ impl Terms {
                 segment.add_scaled(arch, sum_q, weight_in(0), q);
                 segment.add_scaled(arch, sum_w, weight_in(0), w);
             } else {
-                let (factor, basis) = (factors[usize::from(term > 1)], &self.bases[(term - 1) % ring]);
+                let factor = factors[usize::from(term > 1)];
+                let basis = &self.bases[(term - 1) % ring];
                 worker.push(segment, last_q, last_auxiliary, -factor, w);
                 let rule = Rule::Series { factor, shift };
                 worker.boundary().advance(segment, rule, [last_q, last_w], last_auxiliary, auxiliary);
