@@ -56,7 +56,8 @@ impl Progress for Bar {
     }
 
     fn advanced(&self, share: f64, was_saved: bool) {
-        let (mut state, elapsed) = (locked(&self.state), self.started.elapsed());
+        let mut state = locked(&self.state);
+        let elapsed = self.started.elapsed();
         if was_saved && state.saved == 0.0 {
             let note = format!("resumed {} from a checkpoint; --fresh recomputes it", self.bar.message());
             self.bar.suspend(|| say(&note));

@@ -116,7 +116,8 @@ fn tell(told: Told, tally: &mut Tally) {
 
 /// Reads every file, and reports the first fault of each.
 fn load(request: &Request) -> Result<Vec<Experiment>, Failure> {
-    let (mut experiments, mut faults) = (Vec::new(), Vec::new());
+    let mut experiments = Vec::new();
+    let mut faults = Vec::new();
     for file in &request.files {
         match Experiment::load(file) {
             Ok(experiment) => experiments.push(experiment),

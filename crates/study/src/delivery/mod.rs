@@ -165,7 +165,8 @@ fn failures<'a>(outcomes: &Outcomes<'a>) -> Vec<(&'a str, String)> {
 /// Warnings of studies whose files could not be copied to Windows.
 pub fn warnings_of_names(batch: &Batch) -> impl Iterator<Item = String> {
     batch.tasks.iter().filter_map(|task| {
-        let (file, name) = (&batch.experiments[task.experiment].file, &task.study.name);
+        let file = &batch.experiments[task.experiment].file;
+        let name = &task.study.name;
         let device = windows_device(name)?;
         Some(format!(
             "warning: {file}: {name}: Windows cannot store this study's files, since it takes them for the device \

@@ -70,7 +70,8 @@ impl Experiment {
     }
 
     fn validate(file: &str, text: &str, files: TableFiles, needs_studies: bool) -> Result<Self, Fault> {
-        let (mut tree, mut reader) = (Node::parse(text)?, Reader::default());
+        let mut tree = Node::parse(text)?;
+        let mut reader = Reader::default();
         if let (false, None, Content::Map(entries)) = (needs_studies, tree.get("studies").map(drop), &mut tree.content)
         {
             entries.push(("studies".into(), Node { place: tree.place.clone(), content: Content::Map(Vec::new()) }));

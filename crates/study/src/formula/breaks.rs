@@ -61,7 +61,8 @@ impl Search<'_> {
     fn sampled_peak(&self) -> f64 {
         let places: [f64; SAMPLES] =
             std::array::from_fn(|i| self.between(self.along.1, (i as f64 + CUT) / SAMPLES as f64));
-        let (mut values, mut peak) = ([0.0; SAMPLES], 0.0_f64);
+        let mut values = [0.0; SAMPLES];
+        let mut peak = 0.0_f64;
         for &[across, _] in self.bands {
             self.formula.fill_real(
                 &[(self.along.0, &places), (self.across, &[across]), (Variable::Ordinate, &[across])],
@@ -78,7 +79,8 @@ impl Search<'_> {
     fn rows(&self) -> Vec<f64> {
         /// A row is looked for in at most so many steps, which take turns to interpolate and to halve.
         const STEPS: usize = 120;
-        let (mut places, across) = (Vec::new(), self.bands.first().map_or(0.0, |band| band[0]));
+        let mut places = Vec::new();
+        let across = self.bands.first().map_or(0.0, |band| band[0]);
         let is_fixed = self.bands.iter().all(|band| *band == [across; 2]);
         for (table, argument) in self.formula.lookups().filter(|lookup| is_fixed || !lookup.1.uses(self.across)) {
             let at = |place: f64| (place, argument.value(&[(self.along.0, place), (self.across, across)]));
@@ -110,7 +112,8 @@ impl Search<'_> {
         }
         let may_move = self.formula.uses(self.across) && self.bands.iter().any(|band| band[0] < band[1]);
         let most_pieces = if may_move && !ignores_moving { MOST_MOVING_PIECES } else { MOST_PIECES };
-        let (mut peak, mut registers) = (self.sampled_peak(), Vec::new());
+        let mut peak = self.sampled_peak();
+        let mut registers = Vec::new();
         let mut last_band = [f64::NAN; 2];
         // What may be hidden on a piece, or 0 if that is negligible.
         let mut hidden_in = |bands: &[[f64; 2]], piece: [f64; 2]| {
@@ -133,11 +136,12 @@ impl Search<'_> {
 
         let rows = if bands.is_empty() { Vec::new() } else { self.rows() };
         let edges = [&[start], &rows[..], &[end]].concat();
-        let (mut pending, mut ends): (Vec<_>, _) =
-            (edges.windows(2).rev().map(|pair| [pair[0], pair[1]]).collect(), Vec::new());
+        let mut pending: Vec<_> = edges.windows(2).rev().map(|pair| [pair[0], pair[1]]).collect();
+        let mut ends = Vec::new();
         while let Some(piece @ [from, to]) = pending.pop() {
             let extent = if variable == Variable::Length { to } else { end - start };
-            let (size, length) = (hidden(piece), to - from);
+            let size = hidden(piece);
+            let length = to - from;
             let is_shortest = length <= SHORTEST * extent.max(to.abs()).max(from.abs())
                 || (size.is_infinite() && length <= SHORTEST_AT_A_POLE * extent);
             if size == 0.0 || is_shortest {
@@ -151,7 +155,8 @@ impl Search<'_> {
             }
         }
 
-        let (mut from, joins) = (start, ends.len() > FEW_PIECES);
+        let mut from = start;
+        let joins = ends.len() > FEW_PIECES;
         let mut is_needed = |pair: &&[f64]| {
             let needed = !joins || hidden([from, pair[1]]) > 0.0;
             from = if needed { pair[0] } else { from };
@@ -221,7 +226,8 @@ mod tests {
             ("2^(-u*u)", (PI / 2_f64.ln()).sqrt()),
         ];
         for (shape, area) in shapes.repeat(3) {
-            let (centre, width) = (random.f64() - 0.5, 1e-3 * 1e-5_f64.powf(random.f64()));
+            let centre = random.f64() - 0.5;
+            let width = 1e-3 * 1e-5_f64.powf(random.f64());
             let feature = shape.replace('u', &format!("((x - {centre})/{width})"));
             let found = integral(&format!("3*x + x*sin(x)/x + {feature}/{width}"));
             assert!((found / area - 1.0).abs() < 1e-3, "{feature} has the area {area}, not {found}");
@@ -246,7 +252,8 @@ mod tests {
 
     #[test]
     fn a_long_table_breaks_at_each_row_and_nowhere_else() {
-        let (formula, along) = (parse("comb(3*x + 1)"), (Variable::Position, [0.1, 1600.1]));
+        let formula = parse("comb(3*x + 1)");
+        let along = (Variable::Position, [0.1, 1600.1]);
         let breaks =
             Search { formula: &formula, along, across: Variable::Time, bands: &[[0.0; 2]] }.all_features().unwrap();
         assert_eq!(breaks.len(), 2 * 4800);
@@ -265,9 +272,10 @@ mod tests {
             };
             assert_eq!(enclose([0.5, 0.51]).hidden, 0.0, "{}", function.name);
             for _ in 0..500 {
-                let (start, length) = (10.0 * random.f64() - 5.0, 8.0 * random.f64().powi(3));
-                let (bounds, value) =
-                    (enclose([start, start + length]), (function.real)(start + length * random.f64()));
+                let start = 10.0 * random.f64() - 5.0;
+                let length = 8.0 * random.f64().powi(3);
+                let bounds = enclose([start, start + length]);
+                let value = (function.real)(start + length * random.f64());
                 let slack = 1e-12 * value.abs();
                 assert!(
                     !value.is_finite() || (bounds.low - slack..=bounds.high + slack).contains(&value),

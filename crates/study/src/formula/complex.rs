@@ -33,7 +33,8 @@ impl Formula {
                 for (place, &operation) in self.operations.iter().enumerate() {
                     let (earlier, register) = registers.split_at_mut(2 * place * stride);
                     let (re, im) = register.split_at_mut(stride);
-                    let (re, im) = (&mut re[..whole(len)], &mut im[..whole(len)]);
+                    let re = &mut re[..whole(len)];
+                    let im = &mut im[..whole(len)];
                     match inputs.iter().find(|input| operation == Operation::Input(input.0)) {
                         Some((_, parts)) => {
                             for (register, part) in [re, im].into_iter().zip(parts) {

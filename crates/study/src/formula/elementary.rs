@@ -32,7 +32,8 @@ fn fused<S: Simd>(a: f64, b: f64, c: f64) -> f64 {
 /// Σ squareʲ/(first + 2j)!, up to the factorial of `last`.
 #[inline(always)]
 fn alternate_terms<S: Simd>(square: f64, first: usize, last: usize) -> f64 {
-    let (mut sum, mut k) = (TAYLOR[last], last);
+    let mut sum = TAYLOR[last];
+    let mut k = last;
     while k > first {
         k -= 2;
         sum = fused::<S>(sum, square, TAYLOR[k]);
@@ -59,11 +60,13 @@ pub fn exp<S: Simd>(x: f64) -> f64 {
 #[inline(always)]
 pub fn sin_cos<S: Simd>(x: f64) -> (f64, f64) {
     let shifted = fused::<S>(x, FRAC_2_PI, ROUNDER);
-    let (quarters, turn) = (shifted - ROUNDER, shifted.to_bits());
+    let quarters = shifted - ROUNDER;
+    let turn = shifted.to_bits();
     let rest = fused::<S>(quarters, -HALF_PI[1], fused::<S>(quarters, -HALF_PI[0], x));
     let rest = fused::<S>(quarters, -HALF_PI[2], rest);
     let square = -rest * rest;
-    let (sin, cos) = (rest * alternate_terms::<S>(square, 1, 15), alternate_terms::<S>(square, 0, 16));
+    let sin = rest * alternate_terms::<S>(square, 1, 15);
+    let cos = alternate_terms::<S>(square, 0, 16);
     let (sin, cos) = if turn & 1 == 0 { (sin, cos) } else { (cos, sin) };
     let signed = |value: f64, turn: u64| f64::from_bits(value.to_bits() ^ ((turn & 2) << 62));
     (signed(sin, turn), signed(cos, turn.wrapping_add(1)))

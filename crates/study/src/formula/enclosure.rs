@@ -163,8 +163,10 @@ impl Enclosure {
             let arguments = [self.low, self.high, self.nearest(turn)].map(|argument| argument.clamp(from, to));
             hull(arguments.map(function.real).into_iter().filter(|_| defined))
         };
-        let (everywhere, infinite) = ([f64::NEG_INFINITY, f64::INFINITY], f64::INFINITY);
-        let (to_zero, to_one) = (self.distance(0.0), self.distance(1.0).min(self.distance(-1.0)));
+        let everywhere = [f64::NEG_INFINITY, f64::INFINITY];
+        let infinite = f64::INFINITY;
+        let to_zero = self.distance(0.0);
+        let to_one = self.distance(1.0).min(self.distance(-1.0));
         let (range, slope, room) = match function.name {
             "exp" => {
                 let high = self.high.exp();

@@ -48,7 +48,8 @@ mod tests {
     fn it_continues_the_real_function() {
         let mut random = fastrand::Rng::with_seed(34);
         for _ in 0..1000 {
-            let (x, y) = (40.0 * random.f64() - 20.0, 20.0 * random.f64() - 10.0);
+            let x = 40.0 * random.f64() - 20.0;
+            let y = 20.0 * random.f64() - 10.0;
             let z = Complex64::new(x, y);
             assert!((complex(Complex64::new(x, 1e-30)) / real(x) - 1.0).norm() < 1e-12, "{x}");
             // Legendre's duplication formula, and the size on the line through ½.

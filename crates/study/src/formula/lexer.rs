@@ -69,7 +69,8 @@ pub fn tokens(text: &str) -> Result<Vec<(usize, Token)>, FormulaError> {
     }
     let run_of =
         |from: usize, belongs: fn(char) -> bool| from + characters[from..].iter().take_while(|&&c| belongs(c)).count();
-    let (mut tokens, mut next) = (Vec::new(), 0);
+    let mut tokens = Vec::new();
+    let mut next = 0;
     // For each open bracket, whether it is square, as in Mathematica's `Exp[x]`.
     let mut open = Vec::new();
     while let Some(&character) = characters.get(next) {

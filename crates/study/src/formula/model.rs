@@ -44,7 +44,8 @@ impl Kernel for FormulaKernel {
     }
 
     fn breaks_in_position(&self, [shortest, mut longest]: [f64; 2], x: [f64; 2]) -> Result<Vec<f64>, Error> {
-        let (along, unresolved) = ((Variable::Position, x), Error::Unresolved { what: "kernel" });
+        let along = (Variable::Position, x);
+        let unresolved = Error::Unresolved { what: "kernel" };
         let mut breaks = Vec::new();
         if let Some(support) = &self.support {
             breaks = search(support, along, Variable::Length, &[1.0; 2]).all_features().ok_or(unresolved.clone())?;
@@ -114,7 +115,8 @@ impl Formula {
         /// Across this share of the range, a jump changes the value by at least this share of the largest one.
         const WIDTH: f64 = 1e-11;
         const HEIGHT: f64 = 1e-4;
-        let (breaks, width) = (Field::breaks(self, x).unwrap_or_default(), WIDTH * (x[1] - x[0]));
+        let breaks = Field::breaks(self, x).unwrap_or_default();
+        let width = WIDTH * (x[1] - x[0]);
         let sides = |&place: &f64| [place - width, place + width].map(|x| self.value(&[(Variable::Position, x)]));
         let values: Vec<[f64; 2]> = breaks.iter().map(sides).collect();
         let largest = values.iter().flatten().fold(0.0, |most: f64, value| most.max(value.abs()));

@@ -265,7 +265,8 @@ impl Parser<'_> {
             return Ok(lacking.map_or_else(|| Ok(self.builder.lookup(table, argument)), Err));
         }
         let Some(callee) = spelling::function(name) else { return Ok(Err(self.not_a_function(name))) };
-        let (mut arguments, mut doubt) = (vec![self.sum()?], None);
+        let mut arguments = vec![self.sum()?];
+        let mut doubt = None;
         while *self.peek() == Token::Symbol(',') {
             doubt = doubt.or(self.at_decimal_comma().then(|| self.error(DECIMAL_COMMA)));
             self.next += 1;
@@ -335,7 +336,8 @@ impl Parser<'_> {
     /// sin(kx)/(kx), which is 1 at 0.
     fn sinc(&mut self, wavenumber: f64, argument: usize) -> Result<usize, String> {
         let angle = self.builder.push(Operation::Scale(argument, Real::new(wavenumber)));
-        let (size, least) = (self.apply("abs", angle)?, self.builder.constant(FLAT_SINC));
+        let size = self.apply("abs", angle)?;
+        let least = self.builder.constant(FLAT_SINC);
         let angle = self.builder.push(Operation::Binary(Binary::Max, size, least));
         let sine = self.apply("sin", angle)?;
         Ok(self.builder.push(Operation::Binary(Binary::Divide, sine, angle)))

@@ -224,7 +224,8 @@ impl Builder {
             0 => self.constant(1.0),
             1 => base,
             ..0 => {
-                let (one, divisor) = (self.constant(1.0), self.whole_power(base, -power));
+                let one = self.constant(1.0);
+                let divisor = self.whole_power(base, -power);
                 self.binary(Binary::Divide, one, divisor)
             }
             _ => {

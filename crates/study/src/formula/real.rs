@@ -74,7 +74,8 @@ impl pulp::WithSimd for Evaluation<'_> {
                     | Operation::Lookup(_, a) => lens[a] as usize,
                     Operation::Binary(_, a, b) => {
                         // A single value is spread over its register only where it meets many.
-                        let (len, single) = (lens[a].max(lens[b]) as usize, if lens[a] < lens[b] { a } else { b });
+                        let len = lens[a].max(lens[b]) as usize;
+                        let single = if lens[a] < lens[b] { a } else { b };
                         if lens[a] != lens[b] {
                             let value = earlier[single * stride];
                             earlier[single * stride..][..len].fill(value);

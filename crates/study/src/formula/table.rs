@@ -34,7 +34,8 @@ impl Table {
 
     pub(super) fn value(&self, argument: f64) -> f64 {
         let above = self.rows.partition_point(|row| row[0] <= argument).clamp(1, self.rows.len() - 1);
-        let ([from, first], [to, second]) = (self.rows[above - 1], self.rows[above]);
+        let [from, first] = self.rows[above - 1];
+        let [to, second] = self.rows[above];
         let share = ((argument - from) / (to - from)).clamp(0.0, 1.0);
         if first == second && !share.is_nan() { first } else { (1.0 - share) * first + share * second }
     }
@@ -60,7 +61,8 @@ impl Table {
     /// What is wrong with calling it at `argument`, if anything is.
     pub(super) fn lacks(&self, argument: f64) -> Option<String> {
         let [first, last] = self.ends();
-        let (name, slack) = (&self.name, OVERHANG * (last - first));
+        let name = &self.name;
+        let slack = OVERHANG * (last - first);
         (argument < first - slack || argument > last + slack).then(|| {
             format!(
                 "the table `{name}` runs from {first} to {last}, and is needed at {argument:.6e}; add rows, or switch it \

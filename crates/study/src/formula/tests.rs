@@ -144,7 +144,8 @@ fn random_formula(random: &mut fastrand::Rng, x: f64, depth: u32) -> (String, f6
             Some(0.25 * f64::from(random.u8(1..12))).map(|value| (value.to_string(), value)).unwrap()
         };
     }
-    let ((a, left), (b, right)) = (random_formula(random, x, depth - 1), random_formula(random, x, depth - 1));
+    let (a, left) = random_formula(random, x, depth - 1);
+    let (b, right) = random_formula(random, x, depth - 1);
     match random.u8(..7) {
         0 => (format!("({a} + {b})"), left + right),
         1 => (format!("({a} - {b})"), left - right),
@@ -190,7 +191,9 @@ fn no_text_makes_it_panic() {
 
 #[test]
 fn evaluating_allocates_nothing() {
-    let (formula, x, mut out) = (parse("exp(-x^2)*sin(3*x)").unwrap(), vec![0.5; 999], vec![0.0; 999]);
+    let formula = parse("exp(-x^2)*sin(3*x)").unwrap();
+    let x = vec![0.5; 999];
+    let mut out = vec![0.0; 999];
     formula.fill_real(&[(Variable::Position, &x)], &mut out);
     assert_eq!(allocation_counter::measure(|| formula.fill_real(&[(Variable::Position, &x)], &mut out)).count_total, 0);
 }

@@ -31,7 +31,8 @@ pub fn check_nesting(text: &str) -> Result<(), Fault> {
 /// Only YAML can tell a list from brackets in a comment or in free text. So each doubtful one is
 /// given a first entry that marks it, and `parse` shows which of the marks are entries of lists.
 pub fn check_commas(text: &str, parse: fn(&str) -> Result<Node, Fault>) -> Result<(), Fault> {
-    let (mut marked, mut doubtful) = (String::new(), Vec::new());
+    let mut marked = String::new();
+    let mut doubtful = Vec::new();
     for (index, piece) in text.split_inclusive('[').enumerate() {
         let list = piece.split([']', '\n', '#']).next().unwrap_or_default();
         if index > 0 && has_decimal_comma(list) {

@@ -221,7 +221,9 @@ impl<'de> Visitor<'de> for Seed<'_> {
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut access: A) -> Result<Node, A::Error> {
-        let (mut entries, mut inherited, mut keys) = (Vec::new(), Vec::new(), HashSet::new());
+        let mut entries = Vec::new();
+        let mut inherited = Vec::new();
+        let mut keys = HashSet::new();
         while let Some(key) = access.next_key::<String>()? {
             let child = self.child(keys.len(), Some(&key));
             child.admit(&key)?;

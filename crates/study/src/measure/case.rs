@@ -130,7 +130,8 @@ impl Case {
         if !(same && free && self.boundary.matched_layer().is_some() && self.against != Against::LargeDomain) {
             return None;
         }
-        let (ours, theirs) = (self.all_times(), other.all_times());
+        let ours = self.all_times();
+        let theirs = other.all_times();
         ours.iter()
             .map(|time| theirs.iter().position(|other| other == time))
             .collect::<Option<_>>()

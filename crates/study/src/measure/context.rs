@@ -33,7 +33,8 @@ impl<'a> Context<'a> {
     /// What to tell the share that is done of a run of so many estimated `seconds`. If it `resumes`, the first share
     /// was done before.
     pub(super) fn follow(self, seconds: f64, resumes: bool) -> impl Fn(f64) + Sync + use<'a> {
-        let (host, reached) = (self.host, Mutex::new(0.0));
+        let host = self.host;
+        let reached = Mutex::new(0.0);
         move |share: f64| {
             let mut reached = locked(&reached);
             if share > *reached {

@@ -83,7 +83,8 @@ fn outcome_against(
             }
         }
     }
-    let ((summary, solution), sampled) = (&*run, Sampled::new(setup, case, &run.1));
+    let (summary, solution) = &*run;
+    let sampled = Sampled::new(setup, case, &run.1);
     let met_tolerance = |reference: &Reference| matches!(reference, Reference::Continuous(own) if own.met_tolerance());
     let has_converged = met_tolerance(&reference);
     for &tolerance in &REFERENCE_TOLERANCES[1..if is_in_table(case) { 3 } else { 2 }] {
@@ -134,8 +135,10 @@ fn measure_all(case: &Case, sampled: &Sampled, reference: &Reference) -> Vec<Mea
 }
 
 fn measure(case: &Case, sampled: &Sampled, reference: &Reference, index: usize) -> Measurement {
-    let (solution, nodes) = (sampled.solution, &sampled.measured[..]);
-    let (frame, (values, reference_errors)) = (&solution.frames[index], reference.sample(solution, index, nodes));
+    let solution = sampled.solution;
+    let nodes = &sampled.measured[..];
+    let frame = &solution.frames[index];
+    let (values, reference_errors) = reference.sample(solution, index, nodes);
     let errors = nodes.iter().zip(&values).map(|(&node, value)| (frame.displacement[node] - value).norm());
     let distances = Distances {
         errors: if case.against == Against::Nothing { Vec::new() } else { errors.collect() },

@@ -53,7 +53,8 @@ impl Finer {
     /// free steps, so that it converges to the continuous problem.
     fn plan(&self, setup: &Setup, case: &Case, halvings: usize, limits: &Limits) -> Result<Plan, Error> {
         let problem = case.reference_problem(setup)?;
-        let (mut scheme, spacing) = (Scheme::default(), self.spacing / f64::from(1 << halvings));
+        let mut scheme = Scheme::default();
+        let spacing = self.spacing / f64::from(1 << halvings);
         scheme.limits = *limits;
         Plan::at_receivers(
             &problem,
@@ -82,7 +83,8 @@ impl Finer {
         limits.admit(self.held_bytes(setup, case), 0.0)?;
         limits.memory -= self.held_bytes(setup, case);
         // The finest mesh goes first, since it is the likeliest to be refused.
-        let (mut levels, mut solver_error) = (Vec::new(), None);
+        let mut levels = Vec::new();
+        let mut solver_error = None;
         for halvings in (0..LEVELS).rev() {
             let solution = self.plan(setup, case, halvings, &limits)?.run()?;
             solver_error.get_or_insert(solution.estimate.total() - solution.estimate.truncation);

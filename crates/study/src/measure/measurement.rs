@@ -45,7 +45,8 @@ impl Distances {
     /// Each place stands for a `cell` of this length or area.
     pub fn norms(&self, case: &Case, cell: f64, energy: f64) -> Norms {
         let errors = if case.against == Against::FreeStep { &self.scheme_errors } else { &self.errors };
-        let ((rms, max), extent) = (rms_and_max(errors), self.reference.len() as f64 * cell);
+        let (rms, max) = rms_and_max(errors);
+        let extent = self.reference.len() as f64 * cell;
         Norms {
             error: if case.norm.takes_maximum() { max } else { rms },
             reference_error: case.norm.size(&self.reference_errors),

@@ -61,7 +61,9 @@ pub enum Solved {
 impl Case {
     pub(super) fn plan(&self, setup: &Setup) -> Result<Plan, Error> {
         let problem = setup.model.problem(self.mesh)?;
-        let (boundary, spacing, times) = (&self.boundary.value, self.mesh.spacing, self.all_times());
+        let boundary = &self.boundary.value;
+        let spacing = self.mesh.spacing;
+        let times = self.all_times();
         match self.receivers_on_a_line() {
             Some(places) => Plan::at_receivers(&problem, boundary, spacing, &times, &self.scheme, &places),
             None => Plan::new(&problem, boundary, spacing, &times, &self.scheme),
@@ -70,16 +72,18 @@ impl Case {
 
     /// Refuses a reference `formula` that is undefined where it is measured.
     fn check_formula(&self, setup: &Setup, formula: &Formula) -> Result<(), StudyError> {
-        let ([left, right], receivers) = (setup.model.domain, self.receivers_on_a_line());
+        let [left, right] = setup.model.domain;
+        let receivers = self.receivers_on_a_line();
         if let Some(cause) = setup.model.uncovered(formula, self.mesh, self.final_time()) {
             return Err(StudyError::Key("reference", cause));
         }
-        let (nodes, [is_left_open, is_right_open]) =
-            (evenly(left, right, ((right - left) / self.mesh.spacing).round() as usize + 1), setup.model.open_ends());
+        let nodes = evenly(left, right, ((right - left) / self.mesh.spacing).round() as usize + 1);
+        let [is_left_open, is_right_open] = setup.model.open_ends();
         let x =
             receivers.as_deref().unwrap_or(&nodes[usize::from(is_left_open)..nodes.len() - usize::from(is_right_open)]);
-        let (formula, mut values, is_measured) =
-            (self.mesh.fix(formula), vec![0.0; x.len()], point_values(setup, self, self.mesh.spacing, x));
+        let formula = self.mesh.fix(formula);
+        let mut values = vec![0.0; x.len()];
+        let is_measured = point_values(setup, self, self.mesh.spacing, x);
         for &time in &*self.times {
             formula.fill_real(&[(Position, x), (Time, &[time])], &mut values);
             if let Some(place) = (0..x.len()).find(|&place| is_measured[place] && !values[place].is_finite()) {
@@ -148,8 +152,10 @@ impl Planned {
         }
         let plan =
             case.plan(setup).map_err(|error| StudyError::advised(error, setup, case.mesh, Some(&case.boundary)))?;
-        let (summary, nodes) = (plan.summary(), case.nodes(setup));
-        let (measured, frames) = (case.places(setup) * case.times.len() as f64, case.all_times().len() as f64);
+        let summary = plan.summary();
+        let nodes = case.nodes(setup);
+        let measured = case.places(setup) * case.times.len() as f64;
+        let frames = case.all_times().len() as f64;
         let mut demand = CaseDemand {
             memory: summary.memory,
             least_reference: 0.0,

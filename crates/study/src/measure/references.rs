@@ -79,7 +79,8 @@ impl Case {
         (tolerance, limits): (f64, &Limits),
         then: impl FnOnce(Levels) -> Result<T, nlpml_reference::Error>,
     ) -> Result<T, StudyError> {
-        let (problem, times) = (self.reference_problem(setup)?, self.all_times());
+        let problem = self.reference_problem(setup)?;
+        let times = self.all_times();
         Ok(match self.against {
             Against::Local(_) => {
                 nlpml_localpml::with_levels(&problem, self.boundary.matched_layer(), &times, tolerance, limits, then)?
@@ -146,8 +147,8 @@ impl References {
             return Ok(Arc::new(reference));
         }
         let key = format!("{} {}", case.reference_key(), case.scheme.limits.work);
-        let ((slot, room), mut limits) =
-            (self.slot(&self.in_the_plane, key, plane::Reference::bytes), case.scheme.limits);
+        let (slot, room) = self.slot(&self.in_the_plane, key, plane::Reference::bytes);
+        let mut limits = case.scheme.limits;
         limits.memory = room;
         let reference = slot.get_or_init(|| plane::Reference::new(context, case, limits).map(Arc::new)).clone();
         self.lacked_memory.fetch_or(reference.as_ref().is_err_and(is_out_of_memory), Ordering::Relaxed);
@@ -214,8 +215,8 @@ impl Reference {
             }
             Self::Finer(reference) => nodes.iter().map(|&node| reference.sample(frame, node, solution.x[node])).unzip(),
             Self::Formula(_, formula) => {
-                let (x, mut values): (Vec<f64>, _) =
-                    (nodes.iter().map(|&node| solution.x[node]).collect(), vec![0.0; nodes.len()]);
+                let x: Vec<f64> = nodes.iter().map(|&node| solution.x[node]).collect();
+                let mut values = vec![0.0; nodes.len()];
                 formula.fill_real(
                     &[(Variable::Position, &x), (Variable::Time, &[solution.frames[frame].time])],
                     &mut values,

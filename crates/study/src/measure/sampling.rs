@@ -64,7 +64,8 @@ impl<'a> Sampled<'a> {
 
     /// The ranges of x that the solution's layers take up.
     pub fn layers(&self, setup: &Setup, case: &Case) -> Vec<[f64; 2]> {
-        let (Solution { x, interior, .. }, [left, right]) = (self.solution, setup.model.domain);
+        let Solution { x, interior, .. } = self.solution;
+        let [left, right] = setup.model.domain;
         let thickness =
             |nodes: usize| (nodes > 0).then(|| case.boundary.thickness.unwrap_or(nodes as f64 * case.mesh.spacing));
         let layers = [

@@ -47,8 +47,10 @@ impl Whole {
     }
 
     fn on_a_line(case: &Case, plan: &Plan) -> Result<Self, StudyError> {
-        let (solution, mut figures) = (plan.run()?, Vec::new());
-        let (inside, warnings) = (solution.interior, plan.summary().warnings);
+        let solution = plan.run()?;
+        let mut figures = Vec::new();
+        let inside = solution.interior;
+        let warnings = plan.summary().warnings;
         let mut whole = Self {
             axes: vec![solution.x[inside.clone()].to_vec()],
             amplitude: solution.amplitude,
@@ -65,20 +67,20 @@ impl Whole {
     }
 
     fn in_the_plane(setup: &Setup, case: &Case, plan: &plane::Plan, threads: NonZeroUsize) -> Result<Self, StudyError> {
-        let (nodes, components, problem) =
-            (plan.nodes(), setup.model.space().components(), setup.model.in_the_plane(case.mesh.horizon, case.mesh)?);
+        let nodes = plan.nodes();
+        let components = setup.model.space().components();
+        let problem = setup.model.in_the_plane(case.mesh.horizon, case.mesh)?;
         // Of two periodic sides only the first has nodes, as on a line.
         let [columns, rows] = [0, 1].map(|axis| {
             nodes.domain[axis].start
                 ..nodes.domain[axis].end - usize::from(problem.end(plane::Side::ALL[2 * axis]) == plane::End::Periodic)
         });
-        let (len, axes) = (
-            columns.len() * rows.len() * components,
-            vec![nodes.x[columns.clone()].to_vec(), nodes.y[rows.clone()].to_vec()],
-        );
+        let len = columns.len() * rows.len() * components;
+        let axes = vec![nodes.x[columns.clone()].to_vec(), nodes.y[rows.clone()].to_vec()];
         let [displacement, velocity] = [(); 2].map(|()| vec![0.0; len * case.times.len()]);
         let mut whole = Self { axes, displacement, velocity, warnings: plan.summary().warnings, ..Self::default() };
-        let (mut figures, mut control) = (vec![[0.0; 3]; case.times.len()], Control::default());
+        let mut figures = vec![[0.0; 3]; case.times.len()];
+        let mut control = Control::default();
         let keep = |frame: plane::Frame| {
             let mut error = 0.0_f64;
             for (number, column) in columns.clone().enumerate() {
@@ -115,7 +117,8 @@ impl Whole {
 
 /// L_h over the nodes that move, and their coordinates one after another. Beyond an open end the medium is held at zero.
 pub fn stiffness(setup: &Setup, case: &Case) -> Result<(CsMat<f64>, Vec<f64>), StudyError> {
-    let (mesh, mut scheme) = (case.mesh, Scheme::default());
+    let mesh = case.mesh;
+    let mut scheme = Scheme::default();
     (scheme.quadrature, scheme.limits) = (case.scheme.quadrature, case.scheme.limits);
     setup.model.check_tables(mesh, None)?;
     if setup.model.plane.is_some() {

@@ -81,10 +81,11 @@ pub fn run(
     link: &Link,
     spread: bool,
 ) -> Result<Event, Failure> {
-    let (experiments, options) = ([request.experiment(true)?], request.options(studies, link));
+    let experiments = [request.experiment(true)?];
+    let options = request.options(studies, link);
     options.check_names(&experiments).map_err(Failure::Input)?;
-    let (means, mut found) =
-        (Means { cluster: spread.then_some(link as &dyn Cluster), ..Means::default() }, Studies::default());
+    let means = Means { cluster: spread.then_some(link as &dyn Cluster), ..Means::default() };
+    let mut found = Studies::default();
     if let Some(destination) = destination {
         let mut audience = |told: Told| match told {
             Told::Study(_, name, outcome) => found.studies.push(Study::new(name, outcome)),
@@ -118,8 +119,8 @@ pub fn solve(
     case.scheme.measures_time_error = check_step;
     let whole =
         Whole::new(&experiment.setup, &case, request.threads).map_err(|error| refusal(&experiment, &case, &error))?;
-    let (whole, mut findings) =
-        (whole.map_err(|error| Failure::Untrusted(format!("{}: {error}", case.label)))?, Findings::default());
+    let whole = whole.map_err(|error| Failure::Untrusted(format!("{}: {error}", case.label)))?;
+    let mut findings = Findings::default();
     whole.warnings.iter().for_each(|warning| findings.warn(warning.clone()));
     if experiment.setup.model.is_open() && case.boundary.is_baseline() {
         findings.warn(case.boundary.unmeasured_warning());

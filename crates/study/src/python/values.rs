@@ -81,7 +81,8 @@ impl Study {
 
 impl Solved {
     fn into_dict(self, python: Python<'_>) -> PyResult<Bound<'_, PyDict>> {
-        let (Self { whole, findings }, dict) = (self, PyDict::new(python));
+        let Self { whole, findings } = self;
+        let dict = PyDict::new(python);
         let (energy, uncertainty): (Vec<f64>, Vec<f64>) =
             whole.measurements.iter().map(|one| (one.energy, one.absolute_estimates[0])).unzip();
         for (key, values) in
@@ -98,7 +99,8 @@ impl Solved {
 
 impl Matrix {
     fn into_dict(self, python: Python<'_>) -> PyResult<Bound<'_, PyDict>> {
-        let ((starts, columns, values), dict) = (self.entries.into_csr().into_raw_storage(), PyDict::new(python));
+        let (starts, columns, values) = self.entries.into_csr().into_raw_storage();
+        let dict = PyDict::new(python);
         dict.set_item("starts", starts.into_pyarray(python))?;
         dict.set_item("columns", columns.into_pyarray(python))?;
         dict.set_item("values", values.into_pyarray(python))?;

@@ -114,7 +114,8 @@ impl Work {
     pub fn start(call: impl FnOnce(&Link) -> Event + Send + 'static) -> PyResult<Self> {
         // Limits are plain copies that go everywhere, so their flag must last. It costs a few bytes for each call.
         let stop: &'static AtomicBool = Box::leak(Box::default());
-        let ((events, heard), (replies, awaited)) = (channel(), channel());
+        let (events, heard) = channel();
+        let (replies, awaited) = channel();
         let link = Link { events, replies: Mutex::new(awaited), stop };
         std::thread::Builder::new()
             .name("nlpml".into())

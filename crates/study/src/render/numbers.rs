@@ -67,7 +67,9 @@ pub fn power(base: u32, exponent: i32) -> String {
 
 /// A mesh size or a time step: 2⁻⁴, 1/300 or 0.02, whichever is exact and plain.
 pub fn size(value: f64) -> String {
-    let (exponent, inverse, digits) = (value.log2().round(), (1.0 / value).round(), short(value));
+    let exponent = value.log2().round();
+    let inverse = (1.0 / value).round();
+    let digits = short(value);
     if exponent < -1.0 && exponent.exp2() == value {
         power(2, exponent as i32)
     } else if digits.len() > 6 && (2.0..1e9).contains(&inverse) && 1.0 / inverse == value {

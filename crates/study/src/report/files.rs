@@ -40,7 +40,8 @@ impl Finished {
         files.push((format!("{name}.md"), markdown.into_bytes()));
         files.push((format!("{name}.tex"), format!("% {SIGNATURE}.\n{}", findings.sheet.latex(title)).into_bytes()));
 
-        let (frames, mut spooled) = (std::mem::take(&mut findings.frames), Vec::new());
+        let frames = std::mem::take(&mut findings.frames);
+        let mut spooled = Vec::new();
         spooled
             .extend((0..).zip(&frames).map(|(number, frame)| (format!("{name}.{number:04}.vti"), frame.file.clone())));
         if !frames.is_empty() {

@@ -64,7 +64,8 @@ impl Listing<'_> {
 
 /// The index of `listings`, where `read` gives the text of a file below it.
 pub fn index(listings: &[Listing], read: impl Fn(&str) -> String) -> String {
-    let (mut summary, mut sections) = (String::new(), String::new());
+    let mut summary = String::new();
+    let mut sections = String::new();
     for Listing { folder, outline, entries, failures } in listings {
         let title = markdown(&outline.title);
         let description = outline.description.as_deref().map(|text| markdown(text) + " ").unwrap_or_default();

@@ -29,7 +29,8 @@ pub fn page(
     earlier: &str,
     is_current: impl Fn(&str) -> bool,
 ) -> String {
-    let (mut contents, mut sections) = (String::new(), String::new());
+    let mut contents = String::new();
+    let mut sections = String::new();
     for (number, study) in experiment.studies.iter().enumerate() {
         let name = html(&study.name);
         let [start, end] = markers(&study.name);

@@ -57,7 +57,8 @@ impl<'a> Batch<'a> {
         wanted: fn(&NamedStudy) -> bool,
         picked: impl Fn(&str, usize) -> bool,
     ) -> Result<Self, InputError> {
-        let (mut batch, mut cases) = (Self { experiments, tasks: Vec::new(), jobs: Vec::new() }, Vec::new());
+        let mut batch = Self { experiments, tasks: Vec::new(), jobs: Vec::new() };
+        let mut cases = Vec::new();
         for (number, experiment) in experiments.iter().enumerate() {
             let requested = |study: &&NamedStudy| {
                 wanted(study) && (options.studies.is_empty() || options.studies.contains(&study.name))
@@ -87,7 +88,8 @@ impl<'a> Batch<'a> {
     }
 
     fn plan_jobs(&self, cases: Vec<(usize, Case)>, options: &Options) -> Result<Vec<Job>, InputError> {
-        let (mut families, mut forecasts) = (HashMap::new(), HashMap::new());
+        let mut families = HashMap::new();
+        let mut forecasts = HashMap::new();
         let mut prepared = Vec::new();
         for (task, case) in cases {
             let next = families.len();
@@ -130,7 +132,8 @@ impl<'a> Batch<'a> {
 
     /// Refuses a run that would not fit into the memory even on one thread, at the study that needs the most.
     fn admit(&self, options: &Options) -> Result<(), InputError> {
-        let (needed, limit) = (Budget::new(self, 1, options.limits.memory).peak, options.limits.memory);
+        let needed = Budget::new(self, 1, options.limits.memory).peak;
+        let limit = options.limits.memory;
         let size = |task: &Task| {
             let jobs = self.jobs.get(task.jobs.clone()).unwrap_or_default();
             task.demand.outcomes + task.demand.files + jobs.iter().map(|job| job.demand.memory).fold(0.0, f64::max)

@@ -26,7 +26,8 @@ pub struct Budget {
 impl Budget {
     /// Shares `limit` bytes among at most so many `threads`.
     pub fn new(batch: &Batch, threads: usize, limit: f64) -> Self {
-        let (tasks, jobs) = (|| batch.tasks.iter().map(|task| task.demand), || batch.jobs.iter().map(|job| job.demand));
+        let tasks = || batch.tasks.iter().map(|task| task.demand);
+        let jobs = || batch.jobs.iter().map(|job| job.demand);
         let outcomes: f64 = tasks().map(|task| task.outcomes).sum();
         let files = outcomes + tasks().map(|task| task.files).sum::<f64>();
         let (presenters, presenting) = side_by_side(tasks().map(|task| task.scratch), threads, limit - files);

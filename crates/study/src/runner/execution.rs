@@ -65,8 +65,8 @@ pub fn execute<R: Send>(
     means: Means,
     finish: impl Fn(&Task, Findings) -> Result<R, StudyError> + Sync,
 ) -> Vec<Result<R, String>> {
-    let (outcomes, budget) =
-        (outcomes(batch, options, means), Budget::new(batch, options.threads.get(), options.limits.memory));
+    let outcomes = outcomes(batch, options, means);
+    let budget = Budget::new(batch, options.threads.get(), options.limits.memory);
     if options.limits.stop.check().is_err() {
         return batch.tasks.iter().map(|_| Err("the run was stopped".into())).collect();
     }
@@ -113,7 +113,8 @@ fn solve(
     progress: &dyn Progress,
     outcomes: &mut [Option<Measured>],
 ) {
-    let (threads, is_stopped) = (options.threads, || options.limits.stop.check().is_err());
+    let threads = options.threads;
+    let is_stopped = || options.limits.stop.check().is_err();
     let groups = groups(batch, (0..outcomes.len()).filter(|&job| outcomes[job].is_none()).collect());
     let seconds = |group: &Group| batch.jobs[group.leader].demand.seconds;
     let total: f64 = groups.iter().map(seconds).sum();
@@ -140,7 +141,8 @@ fn solve(
             return Vec::new();
         }
         let leader = &batch.jobs[group.leader];
-        let (task, left) = (&batch.tasks[leader.task], Mutex::new(seconds(group)));
+        let task = &batch.tasks[leader.task];
+        let left = Mutex::new(seconds(group));
         let host = LocalHost { case: &leader.case, cache: caches.get(task.experiment), progress, total, left };
         progress.started(&task.study.name, &leader.case.label);
         let context =

@@ -119,14 +119,16 @@ impl<'a> Shipment<'a> {
     pub fn new(batch: &'a Batch<'a>, caches: &'a [Cache], outcomes: &[Option<Measured>], limits: &Limits) -> Self {
         let waiting = (0..outcomes.len()).filter(|&job| outcomes[job].is_none() && batch.jobs[job].plan.is_ok());
         // Each job points to an earlier one of its parcel, and the first to itself.
-        let (mut earlier, mut users): (Vec<usize>, _) = ((0..outcomes.len()).collect(), HashMap::new());
+        let mut earlier: Vec<usize> = (0..outcomes.len()).collect();
+        let mut users = HashMap::new();
         let first_of = |earlier: &[usize], job: usize| {
             std::iter::successors(Some(job), |&job| Some(earlier[job]).filter(|&next| next != job))
                 .last()
                 .unwrap_or(job)
         };
         let mut join = |a: usize, b: usize| {
-            let (a, b) = (first_of(&earlier, a), first_of(&earlier, b));
+            let a = first_of(&earlier, a);
+            let b = first_of(&earlier, b);
             earlier[a.max(b)] = a.min(b);
         };
         for group in groups(batch, waiting.clone().collect()) {
@@ -162,7 +164,8 @@ impl<'a> Shipment<'a> {
 
     /// The bytes of each parcel, whose cases run under some `limits`.
     pub fn pack(&self, limits: &Limits) -> Result<Vec<Vec<u8>>, postcard::Error> {
-        let (tasks, all) = (&self.batch.tasks, &self.batch.jobs);
+        let tasks = &self.batch.tasks;
+        let all = &self.batch.jobs;
         let pack = |Contents { jobs, .. }: &Contents| {
             let experiment = &self.batch.experiments[tasks[all[jobs[0]].task].experiment];
             let named = |&job: &usize| (tasks[all[job].task].study.name.clone(), job - tasks[all[job].task].jobs.start);

@@ -13,7 +13,8 @@ use crate::lock::locked;
 pub fn side_by_side(needs: impl Iterator<Item = f64>, threads: usize, room: f64) -> (usize, f64) {
     let mut needs: Vec<f64> = needs.collect();
     needs.sort_by(|a, b| b.total_cmp(a));
-    let (mut count, mut bytes) = (1, needs.first().copied().unwrap_or(0.0));
+    let mut count = 1;
+    let mut bytes = needs.first().copied().unwrap_or(0.0);
     while count < threads.min(needs.len()) && bytes + needs[count] <= room {
         (count, bytes) = (count + 1, bytes + needs[count]);
     }
@@ -40,7 +41,8 @@ pub fn in_parallel<T: Send, R: Send>(
     let length = |family: &Vec<(usize, f64, T)>| family.iter().map(|job| job.1).sum::<f64>();
     families.sort_by(|a, b| length(b).total_cmp(&length(a)));
     families.iter_mut().for_each(|family| family.sort_by(|a, b| a.1.total_cmp(&b.1)));
-    let (families, started) = (families.into_iter().map(Mutex::new).collect::<Vec<_>>(), AtomicUsize::new(0));
+    let families = families.into_iter().map(Mutex::new).collect::<Vec<_>>();
+    let started = AtomicUsize::new(0);
 
     let worker = || {
         // With no family left to start, it helps with the others.
@@ -87,7 +89,8 @@ impl Threads {
                 self.0.freed.notify_all();
             }
         }
-        let (turn, free) = (self.turn.lock(), locked(&self.free));
+        let turn = self.turn.lock();
+        let free = locked(&self.free);
         *self.freed.wait_while(free, |free| *free < count).unwrap_or_else(PoisonError::into_inner) -= count;
         drop(turn);
         let _loan = Loan(self, count);
@@ -109,7 +112,8 @@ mod tests {
 
     #[test]
     fn no_more_families_are_under_way_than_threads() {
-        let (jobs, done): (Vec<usize>, _) = ((0..60).collect(), Mutex::new([0; 10]));
+        let jobs: Vec<usize> = (0..60).collect();
+        let done = Mutex::new([0; 10]);
         let results = in_parallel(
             jobs.clone(),
             3,

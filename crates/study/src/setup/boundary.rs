@@ -218,7 +218,8 @@ impl<'a> LayerKeys<'a> {
 
 /// The layer of a `setting` that has its thickness and its absorption.
 fn layer(setting: &BoundarySetting) -> Result<Layer, Error> {
-    let (thickness, absorption) = (setting.thickness.unwrap_or_default(), setting.absorption.unwrap_or_default());
+    let thickness = setting.thickness.unwrap_or_default();
+    let absorption = setting.absorption.unwrap_or_default();
     match &setting.profile {
         Some((_, formula)) => Layer::with_profile(thickness, absorption, formula),
         None => Layer::new(thickness, absorption),

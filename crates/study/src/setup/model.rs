@@ -50,8 +50,9 @@ impl Model {
     pub(super) fn read<Study>(reader: &mut Reader, keys: &File<Study>) -> Result<Self, Fault> {
         let plane = Plane::read(reader, keys)?;
         let space = plane.as_ref().map_or(Space::Line, |plane| Space::Plane(plane.model));
-        let (mut in_medium, of_medium, of_data) =
-            (reader.clone(), space.variables(&[Horizon]), space.variables(&[Horizon, Spacing]));
+        let mut in_medium = reader.clone();
+        let of_medium = space.variables(&[Horizon]);
+        let of_data = space.variables(&[Horizon, Spacing]);
         let coefficients = in_medium.define(&keys.kernel.coefficients, &of_medium)?;
         let kernel = in_medium.formula(&keys.kernel.formula, &[&[Length], &of_medium[..]].concat())?;
         let [support, density] = [&keys.kernel.support, &keys.density]
@@ -232,7 +233,8 @@ impl Model {
     }
 
     fn check_tables_at(&self, mesh: Mesh, y: f64, until: Option<f64>) -> Result<(), Error> {
-        let (fixed, along) = ([&mesh.variables()[..], &[(Ordinate, y)]].concat(), (Position, self.domain));
+        let fixed = [&mesh.variables()[..], &[(Ordinate, y)]].concat();
+        let along = (Position, self.domain);
         let support = |x: f64| match &self.support {
             Some(support) => [0.0, support.value(&[(Position, x), (Ordinate, y), fixed[0]])],
             None => [0.0, self.domain[1] - self.domain[0]],
@@ -246,7 +248,8 @@ impl Model {
         for (setting, formula) in formulas.filter(|entry| until.is_some() || is_medium(entry.0)) {
             let side = self.ends.iter().position(|end| end.formulas().iter().any(|own| std::ptr::eq(own, formula)));
             // A driven end is used only on its own side.
-            let (mut along, mut fixed) = (along, fixed.clone());
+            let mut along = along;
+            let mut fixed = fixed.clone();
             match (side, &self.plane) {
                 (Some(side @ 0..2), _) => along.1 = [self.domain[side]; 2],
                 (Some(side), Some(plane)) => fixed[2].1 = plane.domain[1][side - 2],
@@ -284,7 +287,8 @@ pub(super) fn range(reader: &mut Reader, list: &List) -> Result<[f64; 2], Fault>
             "expected two numbers, [left, right], with points and not commas for decimals",
         ));
     };
-    let (left, right) = (reader.number(left)?, reader.number(right)?);
+    let left = reader.number(left)?;
+    let right = reader.number(right)?;
     if left < right && (right - left).is_finite() {
         Ok([left, right])
     } else {

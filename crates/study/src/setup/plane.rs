@@ -74,7 +74,8 @@ impl Plane {
     pub(super) fn read<Study>(reader: &mut Reader, keys: &File<Study>) -> Result<Option<Self>, Fault> {
         let elastic = keys.model.as_ref().filter(|model| model.value == ModelKeys::Elastic);
         let OrMap::Map(rectangle) = &keys.domain else {
-            let (cracks, holes) = (keys.cracks.as_ref(), keys.holes.as_ref());
+            let cracks = keys.cracks.as_ref();
+            let holes = keys.holes.as_ref();
             let place = elastic.map(|key| &key.place).or(cracks.map(|key| &key.place)).or(holes.map(|key| &key.place));
             let message = "this needs the plane; write `domain: {x: [left, right], y: [bottom, top]}`";
             return place.map_or(Ok(None), |place| Err(Fault::at(place, message)));

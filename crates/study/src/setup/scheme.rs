@@ -91,8 +91,9 @@ impl Scheme {
         if let Some(contour) = &self.contour
             && let Some(keys) = &contour.value.0
         {
-            let (shift, scale, aspect) =
-                (reader.number(&keys.omega)?, reader.positive(&keys.mu)?, reader.positive_or(keys.nu.as_ref(), 1.0)?);
+            let shift = reader.number(&keys.omega)?;
+            let scale = reader.positive(&keys.mu)?;
+            let aspect = reader.positive_or(keys.nu.as_ref(), 1.0)?;
             let nodes = reader.count_or(keys.nodes.as_ref(), 400, TalbotContour::MAX_NODES)?;
             scheme.contour = Some(
                 TalbotContour::new(shift, scale, aspect, nodes).map_err(|error| Fault::at(&contour.place, error))?,

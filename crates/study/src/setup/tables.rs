@@ -72,7 +72,8 @@ fn rising<P: Copy>(rows: Vec<(P, [f64; 2])>) -> Result<Vec<[f64; 2]>, (P, String
     let Some(pair) = rows.windows(2).find(|pair| pair[1].1[0] <= pair[0].1[0]) else {
         return Ok(rows.into_iter().map(|row| row.1).collect());
     };
-    let (before, own) = (pair[0].1[0], pair[1].1[0]);
+    let before = pair[0].1[0];
+    let own = pair[1].1[0];
     let remedy = if own == before {
         "drop one of the two, or for a jump move them slightly apart"
     } else {

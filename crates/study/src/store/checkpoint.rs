@@ -37,7 +37,8 @@ pub fn save(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -
 pub fn open(path: &Path) -> Option<impl Read + use<>> {
     let mut file = BufReader::with_capacity(1 << 16, path.is_file().then(|| File::open(path).ok())??);
     let len = file.get_ref().metadata().ok()?.len().checked_sub(size_of::<u32>() as u64).filter(|&len| len > 0)?;
-    let (mut summed, mut expected) = (Summed { inner: io::sink(), sum: crc32fast::Hasher::new() }, [0; 4]);
+    let mut summed = Summed { inner: io::sink(), sum: crc32fast::Hasher::new() };
+    let mut expected = [0; 4];
     io::copy(&mut file.by_ref().take(len), &mut summed).ok()?;
     file.read_exact(&mut expected).and_then(|()| file.rewind()).ok()?;
     (summed.sum.finalize().to_le_bytes() == expected).then(|| file.take(len))

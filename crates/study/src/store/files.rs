@@ -33,7 +33,8 @@ fn hexadecimal(bytes: &[u8]) -> String {
 /// The hash of the plain file at `path`, if there is one that can be read.
 pub(super) fn hash_of(path: &Path) -> Option<String> {
     let mut file = path.is_file().then(|| std::fs::File::open(path).ok())??;
-    let (mut hasher, mut block) = (Sha256::new(), [0; 1 << 16]);
+    let mut hasher = Sha256::new();
+    let mut block = [0; 1 << 16];
     loop {
         match file.read(&mut block).ok()? {
             0 => return Some(hexadecimal(&hasher.finalize())),
@@ -148,7 +149,8 @@ fn set_aside(folder: &Path, names: Vec<String>) -> io::Result<Kept> {
     let mut places = (1_u64..).map(|number| folder.join(KEPT).join(number.to_string()));
     let place = places.find(|place| place.symlink_metadata().is_err()).unwrap_or_default();
     for name in &names {
-        let (from, to) = (folder.join(name), place.join(name));
+        let from = folder.join(name);
+        let to = place.join(name);
         disk::create_folder(disk::folder_of(&to))?;
         // A second link leaves the file in its place until the new one replaces it.
         std::fs::hard_link(&from, &to).or_else(|_| std::fs::rename(&from, &to))?;

@@ -72,7 +72,8 @@ impl Counts {
     pub fn new(setup: &Setup, cases: &[Case]) -> Self {
         let total = |count: &dyn Fn(&Case) -> f64| cases.iter().map(count).sum::<f64>();
         let [snapshot_values, movie_values] = [0, 1].map(|which| total(&|case| case.kept_values(setup)[which]));
-        let (frames, movies) = (total(&|case| case.times.len() as f64), total(&|case| case.movie.is_some().into()));
+        let frames = total(&|case| case.times.len() as f64);
+        let movies = total(&|case| case.movie.is_some().into());
         Self { cases: cases.len() as f64, frames, snapshot_values, movie_values, movies }
     }
 }

@@ -20,7 +20,8 @@ const MAX_CASES: usize = 10_000;
 
 /// The studies of an experiment, in the order of the file.
 pub fn read(values: &mut Reader, keys: &Placed<Named<Placed<Keys>>>, model: &Model) -> Result<Vec<NamedStudy>, Fault> {
-    let (mut studies, mut cases) = (Vec::new(), 0);
+    let mut studies = Vec::new();
+    let mut cases = 0;
     for (name, Placed { value: keys, place }) in &keys.value.0 {
         check_name(name, &studies).map_err(|message| Fault::at(place, message))?;
         let mut reader = StudyReader { values, model, place, cases: &mut cases, is_judged: false };
@@ -120,7 +121,8 @@ impl StudyReader<'_> {
             OrMap::Map(range) => range,
         };
         let from = range.from.as_ref().map_or(Ok(0.0), |text| self.values.not_negative(text))?;
-        let (to, step) = (self.values.number(&range.to)?, self.values.positive(&range.step)?);
+        let to = self.values.number(&range.to)?;
+        let step = self.values.positive(&range.step)?;
         let steps = (to - from) / step;
         if to < from {
             return Err(Fault::at(&range.to.place, format!("must not be below `from`, which is {from}")));
@@ -158,7 +160,8 @@ impl StudyReader<'_> {
 
     /// Every combination of the keys `delta` and `h`.
     pub fn meshes(&mut self, horizons: &Option<List>, spacings: &List) -> Result<Vec<Mesh>, Fault> {
-        let (horizons, spacings) = (self.horizons(horizons, &[Variable::Spacing])?, self.values.sizes(spacings)?);
+        let horizons = self.horizons(horizons, &[Variable::Spacing])?;
+        let spacings = self.values.sizes(spacings)?;
         horizons
             .iter()
             .flat_map(|horizon| spacings.iter().map(|&spacing| Horizon::mesh(horizon.as_ref(), spacing)))

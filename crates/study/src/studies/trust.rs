@@ -42,7 +42,9 @@ impl Concern {
 
     /// Tells the first concern that fails, or else the first of any, about a `case` with these `measurements`.
     pub fn report_gravest(case: &Case, measurements: &[Measurement], amplitude: f64, findings: &mut Findings) {
-        if let Some((concern, time)) = Self::all(case, measurements, amplitude).min_by_key(|(concern, _)| !concern.fails) {
+        if let Some((concern, time)) =
+            Self::all(case, measurements, amplitude).min_by_key(|(concern, _)| !concern.fails)
+        {
             concern.report(case, time, findings);
         }
     }
@@ -75,7 +77,8 @@ impl Concern {
 /// Judges whether the `error` of the entry `name`, with its `estimate` added, is below a `bound`.
 pub fn judge_bound(name: &str, error: Option<f64>, estimate: f64, bound: f64, findings: &mut Findings) {
     let passed = error.is_some_and(|error| error + estimate < bound);
-    let (error, verb) = (error.map_or("undefined".into(), scientific), if passed { "is" } else { "is not" });
+    let error = error.map_or("undefined".into(), scientific);
+    let verb = if passed { "is" } else { "is not" };
     findings
         .judge(passed, format!("{name}: the error {error} ± {} {verb} below {}", scientific(estimate), short(bound)));
 }

@@ -24,7 +24,8 @@ fn spacings(finer: &Finer, setup: &Setup) -> [f64; 3] {
 
 /// Whatever the case's scheme, a plan has the hat quadrature and free steps, so that it converges to the continuous problem.
 fn plan(setup: &Setup, case: &Case, spacing: f64, limits: &Limits) -> Result<Plan, Error> {
-    let (problem, mut scheme) = (setup.model.in_the_plane(case.kernel_horizon(), case.mesh)?, Scheme::default());
+    let problem = setup.model.in_the_plane(case.kernel_horizon(), case.mesh)?;
+    let mut scheme = Scheme::default();
     scheme.limits = *limits;
     case.planner()(&problem, case.boundary.for_a_reference(), spacing, &case.times, &scheme)
 }
@@ -48,30 +49,35 @@ pub fn solve(finer: &Finer, context: Context, case: &Case, mut limits: Limits) -
     let setup = context.setup;
     limits.admit(held_bytes(finer, setup, case), 0.0)?;
     limits.memory -= held_bytes(finer, setup, case);
-    let (spacings, components) = (spacings(finer, setup), setup.model.space().components());
+    let spacings = spacings(finer, setup);
+    let components = setup.model.space().components();
     let [coarse_places, places] = [spacings[0], finer.spacing].map(|spacing| Places::new(setup, case, spacing));
     // The finest mesh goes first, since it is the likeliest to be refused.
     let solve = |name, level: usize, places| {
         solve_at(context, (name, &plan(setup, case, spacings[level], &limits)?, places), case)
     };
-    let (mut fine, middle, coarse) =
-        (solve("fine", 2, &places)?, solve("middle", 1, &places)?, solve("coarse", 0, &coarse_places)?);
+    let mut fine = solve("fine", 2, &places)?;
+    let middle = solve("middle", 1, &places)?;
+    let coarse = solve("coarse", 0, &coarse_places)?;
 
     // The last two changes in each value on the coarsest mesh.
-    let (shared, is_measured) = (fine.indices(&coarse_places), coarse_places.point_values(setup, spacings[0]));
+    let shared = fine.indices(&coarse_places);
+    let is_measured = coarse_places.point_values(setup, spacings[0]);
     let changes = |frame: usize, value: usize| {
         let own = components * shared[value / components] + value % components;
         let [middle, fine] = [&middle, &fine].map(|level| level.values[frame][own]);
         [middle - coarse.values[frame][value], fine - middle]
     };
-    let (frames, values) = (0..case.times.len(), 0..components * shared.len());
+    let frames = 0..case.times.len();
+    let values = 0..components * shared.len();
     let sizes = [0, 1].map(|which| {
         let measured = values.clone().filter(|value| is_measured[value / components]);
         let all = measured.flat_map(|value| frames.clone().map(move |frame| changes(frame, value)[which].abs()));
         rms_and_max(&all.collect::<Vec<_>>()).0
     });
     let order = (sizes[0] / sizes[1]).log2();
-    let (own_tail, whole_tail) = (tail(order), tail(order.round().clamp(1.0, 2.0)));
+    let own_tail = tail(order);
+    let whole_tail = tail(order.round().clamp(1.0, 2.0));
     let disagreement = |frame: usize, value: usize| {
         let [first, last] = changes(frame, value);
         let doubt = if order >= ORDERS[0] { (own_tail - whole_tail).abs() } else { own_tail };

@@ -57,7 +57,8 @@ impl Pictures {
             self.stills.push(Picture::new(nodes, frame, STILL_NODES));
         }
         if let Some(path) = host.frame_path(frame.index) {
-            let (origin, counts) = (self.region.map(|range| range[0]), [nodes.x.len(), nodes.y.len()]);
+            let origin = self.region.map(|range| range[0]);
+            let counts = [nodes.x.len(), nodes.y.len()];
             let lattice = Lattice { origin, spacing: case.mesh.spacing, counts };
             let arrays = [("displacement", &frame.displacement), ("velocity", &frame.velocity)];
             let arrays = arrays.map(|(name, values)| Array { name, values });
@@ -72,7 +73,8 @@ impl Picture {
     /// The displacement at the nodes that are nearest to at `most` so many even places each way.
     fn new(nodes: &Nodes, frame: &Frame, most: usize) -> Self {
         let all = [nodes.x.len(), nodes.y.len()];
-        let (counts, components) = (all.map(|count| count.min(most)), frame.displacement.len() / (all[0] * all[1]));
+        let counts = all.map(|count| count.min(most));
+        let components = frame.displacement.len() / (all[0] * all[1]);
         let [columns, rows] = [0, 1].map(|axis| {
             let stride = (all[axis] - 1) as f64 / (counts[axis] - 1).max(1) as f64;
             (0..counts[axis]).map(move |index| (index as f64 * stride).round() as usize)

@@ -28,8 +28,8 @@ pub fn cells(setup: &Setup, spacing: f64) -> [f64; 2] {
 impl Places {
     /// A case's receivers, or else the nodes of a mesh of this `spacing`.
     pub fn new(setup: &Setup, case: &Case, spacing: f64) -> Self {
-        let (domain, cells) =
-            (setup.model.plane.as_ref().map_or([[0.0; 2]; 2], |own| own.domain), cells(setup, spacing));
+        let domain = setup.model.plane.as_ref().map_or([[0.0; 2]; 2], |own| own.domain);
+        let cells = cells(setup, spacing);
         let nodes = || [0, 1].map(|axis| evenly(domain[axis][0], domain[axis][1], cells[axis] as usize + 1));
         case.receivers.clone().map_or_else(|| Self::Nodes(nodes()), Self::Receivers)
     }
@@ -60,7 +60,8 @@ impl Places {
     /// The values of a vector's `formulas` at a `time`.
     pub fn evaluate(&self, formulas: &[Formula], time: f64) -> Vec<f64> {
         let (x, y): (Vec<f64>, Vec<f64>) = self.points().map(|[x, y]| (x, y)).unzip();
-        let (mut values, mut own) = (vec![0.0; x.len() * formulas.len()], vec![0.0; x.len()]);
+        let mut values = vec![0.0; x.len() * formulas.len()];
+        let mut own = vec![0.0; x.len()];
         for (component, formula) in formulas.iter().enumerate() {
             formula
                 .fill_real(&[(Variable::Position, &x), (Variable::Ordinate, &y), (Variable::Time, &[time])], &mut own);

@@ -63,12 +63,13 @@ pub fn kept_values(setup: &Setup, case: &Case) -> [f64; 2] {
 
 /// What a case takes besides its `plan`. It counts the reference if the case is the `first` to ask for that.
 pub fn demand(setup: &Setup, case: &Case, plan: &Plan, first: bool) -> Result<CaseDemand, StudyError> {
-    let (summary, frames) = (plan.summary(), case.times.len() as f64);
+    let summary = plan.summary();
+    let frames = case.times.len() as f64;
     let places = case.receivers.as_ref().map_or(nodes(setup, case), |places| places.len() as f64);
     let values = places * setup.model.space().components() as f64;
     let written = if case.keeps_snapshots { WRITING } else { 0.0 };
-    let (own, mut seconds) =
-        (THREAD + REAL * COPIES * values, summary.seconds() + (MEASURING + written) * values * frames);
+    let own = THREAD + REAL * COPIES * values;
+    let mut seconds = summary.seconds() + (MEASURING + written) * values * frames;
     let mut memory = summary.memory;
     let mut likely_memory = summary.likely_memory();
     let mut reference = [0.0; 2];

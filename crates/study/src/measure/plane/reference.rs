@@ -46,7 +46,8 @@ impl Gathered for Frames {}
 
 /// Runs a `plan` for the times of a `case`, and keeps its solution at the `places`. The run has a `name` of its own.
 pub fn solve_at(context: Context, (name, plan, places): (&str, &Plan, &Places), case: &Case) -> Result<Stored, Error> {
-    let (nodes, count) = (plan.nodes(), case.times.len());
+    let nodes = plan.nodes();
+    let count = case.times.len();
     let keep = |(values, energies): &mut Frames, frame: Frame| {
         if frame.index < count {
             (values[frame.index], energies[frame.index]) = (places.pick(&nodes, &frame.displacement), frame.energy);
@@ -119,7 +120,8 @@ impl Reference {
                 [samples.values, samples.errors]
             }
             Self::Stored(stored) => {
-                let (own, indices) = (&stored.values[frame.index], stored.indices(places));
+                let own = &stored.values[frame.index];
+                let indices = stored.indices(places);
                 let components = own.len() / stored.places.points().count();
                 let all = || indices.iter().flat_map(|place| components * place..components * (place + 1));
                 let error = |index: usize| stored.errors.get(frame.index).map_or(0.0, |errors| errors[index]);

@@ -55,7 +55,8 @@ impl<G: Gathered> Checkpoints for Saver<'_, G> {
 
     /// A checkpoint only saves time, so a failure to write one is passed over.
     fn save(&self, write: &mut dyn FnMut(&mut dyn Write) -> io::Result<()>) {
-        let (before, shared) = (Instant::now(), locked(self.shared));
+        let before = Instant::now();
+        let shared = locked(self.shared);
         // What was gathered goes first, so that it is never behind a solver's state.
         let gathered = postcard::to_stdvec(&*shared).map_err(io::Error::other);
         let saved = gathered.and_then(|bytes| checkpoint::save(&self.paths[1], |file| file.write_all(&bytes)));
@@ -84,7 +85,9 @@ impl Context<'_> {
             file.read_to_end(&mut bytes).ok()?;
             postcard::from_bytes::<Shared<G>>(&bytes).ok().filter(|shared| shared.gathered.is_intact())
         });
-        let (resumes, summary, started) = (saved.is_some(), plan.summary(), Instant::now());
+        let resumes = saved.is_some();
+        let summary = plan.summary();
+        let started = Instant::now();
         if !resumes {
             // A solver's state is of no use without the frames before it.
             paths.iter().flatten().for_each(|path| drop(std::fs::remove_file(path)));
@@ -97,7 +100,8 @@ impl Context<'_> {
             Some(Saver { paths: [paths[solver].clone()?, paths[2].clone()?], shared: &shared, resumes, started, due })
         });
 
-        let (mut control, progress) = (Control::default(), self.follow(summary.seconds(), resumes));
+        let mut control = Control::default();
+        let progress = self.follow(summary.seconds(), resumes);
         (control.threads, control.progress) = (self.threads, &progress);
         control.checkpoints = savers.each_ref().map(|saver| saver.as_ref().map(|saver| saver as &dyn Checkpoints));
         let mut take = |frame: Frame| {

@@ -33,9 +33,11 @@ impl Context<'_> {
     }
 
     fn against_reference(self, case: &Case, plan: &Plan) -> Result<Outcome, StudyError> {
-        let (setup, count) = (self.setup, case.times.len());
+        let setup = self.setup;
+        let count = case.times.len();
         let reference = self.references.in_the_plane(self, case)?;
-        let (places, nodes) = (Places::new(setup, case, case.mesh.spacing), plan.nodes());
+        let places = Places::new(setup, case, case.mesh.spacing);
+        let nodes = plan.nodes();
         let mut recorder = Recorder {
             case,
             reference: &reference,
@@ -45,7 +47,8 @@ impl Context<'_> {
             nodes,
         };
         let pictures = (case.keeps_snapshots && case.receivers.is_none()).then(|| Pictures::new(&recorder.nodes));
-        let (kept, mut recorded) = (Kept { norms: vec![(Norms::default(), 0.0); count], pictures }, Ok(()));
+        let kept = Kept { norms: vec![(Norms::default(), 0.0); count], pictures };
+        let mut recorded = Ok(());
         let record = |kept: &mut Kept, frame: Frame| {
             recorded = recorder.record(kept, frame, self.host);
             if recorded.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
@@ -55,7 +58,8 @@ impl Context<'_> {
         let run = self.run((name, plan, &places), kept, record);
         let (run, Kept { norms, pictures }) = recorded.and(run.map_err(StudyError::from))?;
 
-        let (Recorder { is_measured, traces, .. }, summary) = (recorder, plan.summary());
+        let Recorder { is_measured, traces, .. } = recorder;
+        let summary = plan.summary();
         let can_leave = case.receivers.is_none() && setup.model.is_open();
         let judge = |(&(own, peak), &time): (&(Norms, f64), &f64)| {
             let later = || norms.iter().zip(&*case.times).filter(|other| *other.1 > time).map(|other| other.0.0.energy);
@@ -140,7 +144,8 @@ impl Recorder<'_> {
             let measured = values.chunks(components).zip(&self.is_measured).filter(|place| *place.1);
             measured.map(|(vector, _)| if let [x, y] = vector { x.hypot(*y) } else { vector[0].abs() }).collect()
         };
-        let (sizes, sampled) = (lengths(&own), self.reference.sample(self.places, &frame)?);
+        let sizes = lengths(&own);
+        let sampled = self.reference.sample(self.places, &frame)?;
         let peak = sizes.iter().copied().fold(0.0, f64::max);
         let scheme_errors = match &frame.scheme_error[..] {
             [] => Vec::new(),

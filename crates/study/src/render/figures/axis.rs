@@ -48,7 +48,9 @@ impl Axis {
             let half = if self.log || high == 0.0 { 0.5 } else { 0.1 * high.abs() };
             (low, high) = (low - half, high + half);
         }
-        let (low, high) = (low - padding * (high - low), high + padding * (high - low));
+        let margin = padding * (high - low);
+        let low = low - margin;
+        let high = high + margin;
 
         let multiples = |step: f64| {
             ((low / step - 1e-9).ceil() as i64..=(high / step + 1e-9).floor() as i64).map(move |i| i as f64 * step)

@@ -109,7 +109,8 @@ pub fn decorate<B: DrawingBackend<ErrorType: 'static>>(
         .x_desc(labels[0])
         .y_desc(labels[1])
         .draw()?;
-    let (x, y) = (chart.x_range(), chart.y_range());
+    let x = chart.x_range();
+    let y = chart.y_range();
     chart.draw_series([PathElement::new(
         [(x.start, y.start), (x.start, y.end), (x.end, y.end), (x.end, y.start), (x.start, y.start)],
         line,

@@ -80,7 +80,8 @@ impl Image {
             let place = share * len.saturating_sub(1) as f64;
             ([place as usize, (place as usize + 1).min(len.saturating_sub(1))], place.fract())
         };
-        let ((columns, right), (rows, top)) = (cell(across, self.x.len()), cell(up, self.y.len()));
+        let (columns, right) = cell(across, self.x.len());
+        let (rows, top) = cell(up, self.y.len());
         let value = |row: usize, column: usize| {
             self.values[row].get(column).copied().filter(|value| !value.is_nan()).unwrap_or(0.0)
         };
@@ -105,7 +106,8 @@ impl Images {
         let values = self.images.iter().flat_map(|image| image.values.iter().flatten().copied());
         let colours = self.colouring.bar(values.filter(|value| !value.is_nan()));
         let shown = if self.is_animated { 1 } else { self.images.len() };
-        let (panel, rows) = (self.panel_size(if shown == 1 { LONE_PANEL } else { PANEL }), shown.div_ceil(columns));
+        let panel = self.panel_size(if shown == 1 { LONE_PANEL } else { PANEL });
+        let rows = shown.div_ceil(columns);
         let plots = (panel.0 * columns as f64, panel.1 * rows as f64);
         let size = (ZOOM.pixels(plots.0 + colours.width()), ZOOM.pixels(plots.1 + frame::note_room(note)));
 

@@ -44,10 +44,8 @@ impl<'a> Legend<'a> {
     pub fn draw(&self, root: &DrawingArea<SVGBackend, Shift>, zoom: Zoom, top: f64) -> Drawing {
         let left = (0.5 * (self.width - self.columns as f64 * self.column_width)).max(0.0) + 2.0 * GAP;
         for (index, (label, series)) in self.entries.iter().enumerate() {
-            let (x, y) = (
-                left + (index % self.columns) as f64 * self.column_width,
-                top + ((index / self.columns) as f64 + 0.4) * ROW,
-            );
+            let x = left + (index % self.columns) as f64 * self.column_width;
+            let y = top + ((index / self.columns) as f64 + 0.4) * ROW;
             let at = |right: f64, down: f64| (zoom.pixels(x + right) as i32, zoom.pixels(y + down) as i32);
             match series {
                 Some(series) => series.draw(root, zoom, &[at(0.0, 0.0), at(SAMPLE, 0.0)], &[at(0.5 * SAMPLE, 0.0)])?,

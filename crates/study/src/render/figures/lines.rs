@@ -46,8 +46,10 @@ impl Panel {
 }
 
 pub fn draw(panels: &[Panel], columns: usize, note: &str) -> Drawing<String> {
-    let (panel_size, rows) = (if panels.len() == 1 { LONE_PANEL } else { PANEL }, panels.len().div_ceil(columns));
-    let (width, plots_height) = (panel_size.0 * columns as f64, panel_size.1 * rows as f64);
+    let panel_size = if panels.len() == 1 { LONE_PANEL } else { PANEL };
+    let rows = panels.len().div_ceil(columns);
+    let width = panel_size.0 * columns as f64;
+    let plots_height = panel_size.1 * rows as f64;
     let legend = Legend::new(panels, width);
     let height = plots_height + legend.height() + frame::note_room(note);
     let size = (ZOOM.pixels(width), ZOOM.pixels(height));

@@ -80,7 +80,9 @@ impl Scenery {
     }
 
     pub(super) fn draw(&self, chart: &mut Chart<BitMapBackend>, zoom: Zoom) -> Drawing {
-        let ([[left, right], [bottom, top]], x, y) = (self.domain, chart.x_range(), chart.y_range());
+        let [[left, right], [bottom, top]] = self.domain;
+        let x = chart.x_range();
+        let y = chart.y_range();
         let layers = [
             [(x.start, y.start), (left, y.end)],
             [(right, y.start), (x.end, y.end)],
@@ -114,7 +116,8 @@ fn nodes_in(rows: Range<usize>, columns: Range<usize>) -> impl Iterator<Item = (
 
 /// The part of a line between two points that lies in a `region`.
 fn clipped([from, to]: [[f64; 2]; 2], region: [[f64; 2]; 2]) -> Option<[(f64, f64); 2]> {
-    let (mut first, mut last) = (0.0_f64, 1.0_f64);
+    let mut first = 0.0_f64;
+    let mut last = 1.0_f64;
     for axis in 0..2 {
         let [a, b] = region[axis].map(|side| (side - from[axis]) / (to[axis] - from[axis]));
         (first, last) = (first.max(a.min(b)), last.min(a.max(b)));

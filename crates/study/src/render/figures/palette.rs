@@ -48,7 +48,8 @@ impl Palette {
             };
             (0..=u8::MAX).zip(&self.colours).min_by_key(|entry| distance(entry.1)).map_or(0, |entry| entry.0)
         };
-        let (mut known, mut bytes) = (HashMap::new(), Vec::new());
+        let mut known = HashMap::new();
+        let mut bytes = Vec::new();
         let mut encoder = png::Encoder::new(&mut bytes, width, height);
         encoder.set_color(png::ColorType::Indexed);
         encoder.set_palette(self.colours.as_flattened());

@@ -79,7 +79,8 @@ impl<'a> Block<'a> {
     /// The blocks that hold all `columns`.
     fn cut(columns: &'a [Column]) -> Vec<Self> {
         let Some((first, others)) = columns.split_first() else { return Vec::new() };
-        let (mut blocks, mut block) = (Vec::new(), Self(vec![first]));
+        let mut blocks = Vec::new();
+        let mut block = Self(vec![first]);
         for group in others.chunk_by(|_, next| next.is_attached) {
             for (index, column) in group.iter().enumerate() {
                 let needed = if index == 0 { group } else { &group[index..=index] };
@@ -114,7 +115,9 @@ impl<'a> Block<'a> {
 
 /// The `tabular`s of each page, where the first page has lost some lines to the caption.
 fn pages(blocks: &[Block], rows: usize, caption_lines: usize) -> Vec<Vec<String>> {
-    let (mut pages, mut page, mut used) = (Vec::new(), Vec::new(), caption_lines);
+    let mut pages = Vec::new();
+    let mut page = Vec::new();
+    let mut used = caption_lines;
     for block in blocks {
         // The header, and a line for the rules and the space above.
         let head = block.lines(0) + 1;

@@ -116,7 +116,8 @@ impl Text {
         /// A script is at most this share of the full width, and is set this many characters at a time.
         const SCRIPT_SIZE: f64 = 0.9;
         const SCRIPT_RUN: usize = 4;
-        let (characters, mut pieces): (Vec<char>, _) = (text.nfc().collect(), Vec::new());
+        let characters: Vec<char> = text.nfc().collect();
+        let mut pieces = Vec::new();
         for run in characters.chunk_by(|&a, &b| script(a) == script(b)).flat_map(|run| run.chunks(SCRIPT_RUN)) {
             let plain = String::from_iter(run.iter().copied().nfkc()).replace('−', "-");
             match script(run[0]).filter(|_| plain.is_ascii()) {

@@ -44,7 +44,8 @@ pub fn image(out: &mut dyn Write, lattice: Lattice, time: f64, arrays: &[Array])
     )?;
     let mut offset = 0;
     for array in arrays {
-        let (name, count) = (array.name, written(array));
+        let name = array.name;
+        let count = written(array);
         writeln!(
             out,
             "<DataArray type=\"Float64\" Name=\"{name}\" NumberOfComponents=\"{count}\" format=\"appended\" \
@@ -56,7 +57,8 @@ pub fn image(out: &mut dyn Write, lattice: Lattice, time: f64, arrays: &[Array])
     let mut line = Vec::new();
     for array in arrays {
         out.write_all(&(bytes(array) as u64).to_le_bytes())?;
-        let (components, padding) = (components(array), written(array) - components(array));
+        let padding = written(array) - components(array);
+        let components = components(array);
         for row in 0..rows {
             line.clear();
             for node in array.values.chunks_exact(components).skip(row).step_by(rows) {

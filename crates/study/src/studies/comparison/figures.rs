@@ -29,7 +29,8 @@ pub(super) fn figures(study: &Comparison, groups: &[Vec<Trial>]) -> Vec<Figure> 
         kinds.iter().copied().filter_map(series).collect()
     };
 
-    let (time, reflection) = (Axis::linear("t"), Axis::log("reflection"));
+    let time = Axis::linear("t");
+    let reflection = Axis::log("reflection");
     let reflections = panels(&time, &reflection, &|trials| {
         best_of_each(trials, |trial, frame| trial.reflection(frame).max(f64::EPSILON))
     });

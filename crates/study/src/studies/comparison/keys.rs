@@ -95,7 +95,8 @@ fn add_expectations(
     let mut bounds = |bounds: &Named<Text>| -> Result<Vec<_>, Fault> {
         bounds.0.iter().map(|(kind, text)| Ok((listed(kind, &text.place)?, reader.positive(text)?))).collect()
     };
-    let (below, above) = (bounds(&expect.value.reflection_below)?, bounds(&expect.value.reflection_above)?);
+    let below = bounds(&expect.value.reflection_below)?;
+    let above = bounds(&expect.value.reflection_above)?;
     let cheapest = expect.value.cheapest.as_ref().map(|kind| listed(&kind.value, &kind.place)).transpose()?;
     if below.is_empty() && above.is_empty() && cheapest.is_none() {
         return Err(Fault::at(

@@ -243,10 +243,8 @@ fn judge<'a>(study: &Comparison, mesh: &str, trials: &[Trial<'a>], findings: &mu
                 "below" => trial.worst().max(trial.floor()) < *bound,
                 _ => trial.worst() - trial.floor() > *bound,
             });
-            let (found, verb) = (
-                trial.map_or("unknown".into(), |trial| trial.shown()),
-                if passed { "is" } else { "is not known to be" },
-            );
+            let found = trial.map_or("unknown".into(), |trial| trial.shown());
+            let verb = if passed { "is" } else { "is not known to be" };
             findings.judge(
                 passed,
                 format!("{mesh}: the least reflection of {kind}, {found}, {verb} {side} {}", short(*bound)),

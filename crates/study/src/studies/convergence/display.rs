@@ -73,7 +73,8 @@ pub(super) fn figure(study: &Convergence, columns: &[&[Entry]]) -> Figure {
         let points = |value: fn(&Entry) -> Option<f64>| {
             column.iter().filter_map(|entry| Some((entry.row, value(entry)?))).collect()
         };
-        let (label, ink) = (column[0].column.label.clone(), Ink::Numbered(index));
+        let label = column[0].column.label.clone();
+        let ink = Ink::Numbered(index);
         series.push(Series::new(
             &label,
             ink,

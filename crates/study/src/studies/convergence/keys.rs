@@ -156,7 +156,8 @@ impl StepKeys {
 
 /// A column for each entry of `delta`, with its meshes in the order of the `spacings`.
 fn by_horizon(reader: &mut StudyReader, delta: &Option<List>, spacings: &List) -> Result<Vec<Column>, Fault> {
-    let (horizons, spacings) = (reader.horizons(delta, &[Variable::Spacing])?, reader.values.sizes(spacings)?);
+    let horizons = reader.horizons(delta, &[Variable::Spacing])?;
+    let spacings = reader.values.sizes(spacings)?;
     let numbers = || horizons.iter().flatten().filter_map(|horizon| horizon.formula.as_constant());
     let column = |horizon: &Option<Horizon>| {
         let label = horizon.as_ref().map_or("error".into(), |Horizon { formula, text }| {
@@ -199,7 +200,8 @@ impl Shared<'_> {
                 "a convergence table needs a reference; use `auto`, `finer` or a formula",
             ));
         }
-        let (expect, reader) = (reader.expect(self.expect), &mut *reader.values);
+        let expect = reader.expect(self.expect);
+        let reader = &mut *reader.values;
         let given = reader.sizes(self.rows)?;
         let mut order: Vec<usize> = (0..given.len()).collect();
         order.sort_by(|&a, &b| given[b].total_cmp(&given[a]));

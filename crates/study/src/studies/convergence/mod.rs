@@ -112,7 +112,9 @@ impl Study for Convergence {
     ) -> Result<(), StudyError> {
         let mut entries: Vec<Entry> = Vec::new();
         for (index, (case, outcome)) in outcomes(runs).into_iter().enumerate() {
-            let (column, row, measure) = (index / self.rows.len(), index % self.rows.len(), &outcome.measurements[0]);
+            let column = index / self.rows.len();
+            let row = index % self.rows.len();
+            let measure = &outcome.measurements[0];
             let trusted = |measure: &Measurement| measure.error.filter(|_| measure.mark.is_none());
             let order = entries.last().filter(|_| row > 0).and_then(|above| {
                 Some((trusted(above.measure)? / trusted(measure)?).ln() / (above.row / self.rows[row]).ln())
@@ -175,7 +177,8 @@ fn local_horizon(setup: &Setup, study: &Convergence) -> Result<f64, StudyError> 
     let mesh = study.columns[0].meshes[0];
     setup.model.check_tables(mesh, None)?;
     let scales = |horizon| Scales::new(setup, Some(horizon), mesh);
-    let (small, smaller) = (scales(horizon)?, scales(horizon / 2.0)?);
+    let small = scales(horizon)?;
+    let smaller = scales(horizon / 2.0)?;
     if (smaller.speed / small.speed - 1.0).abs() > SETTLED {
         let power = 2.0 * (small.speed / smaller.speed).log2();
         Err(StudyError::Other(format!(

@@ -13,7 +13,8 @@ const STALLED: f64 = 0.5;
 pub(super) fn judge(study: &Convergence, columns: &[&[Entry]], findings: &mut Findings) {
     let name = |entry: &Entry| format!("column {}, {} = {}", entry.column.label, study.row_symbol(), size(entry.row));
     for entry in columns.iter().copied().flatten() {
-        let (measure, error) = (entry.measure, entry.measure.error.unwrap_or(0.0));
+        let measure = entry.measure;
+        let error = entry.measure.error.unwrap_or(0.0);
         if let Some(mark) = measure.mark {
             findings.judge(
                 false,
@@ -60,9 +61,11 @@ pub(super) fn judge(study: &Convergence, columns: &[&[Entry]], findings: &mut Fi
     }
 
     if let Some((_, within)) = study.pins {
-        let (mut all_hold, percent) = (true, short(100.0 * within));
+        let mut all_hold = true;
+        let percent = short(100.0 * within);
         for entry in columns.iter().copied().flatten() {
-            let (error, pin) = (entry.measure.error.unwrap_or(0.0), entry.pin.unwrap_or(0.0));
+            let error = entry.measure.error.unwrap_or(0.0);
+            let pin = entry.pin.unwrap_or(0.0);
             if (error - pin).abs() > within * pin {
                 all_hold = false;
                 findings.judge(

@@ -85,7 +85,8 @@ struct Wave {
 
 impl Keys {
     pub(super) fn read(&self, reader: &mut StudyReader) -> Result<Dispersion, Fault> {
-        let (space, plane) = (reader.model.space(), reader.model.plane.as_ref());
+        let space = reader.model.space();
+        let plane = reader.model.plane.as_ref();
         let place = self.y.as_ref().map(|key| &key.place).or(self.angles.as_ref().map(|key| &key.place));
         if let Some(place) = place.filter(|_| space == Space::Line) {
             return Err(Fault::at(place, "this key is for the plane; leave it out on a line"));
@@ -134,7 +135,9 @@ impl Study for Dispersion {
         /// The terms of the two relations for each cell that a bond spans, those that any kernel needs, and the seconds for one.
         const TERMS: [f64; 2] = [PI + 1.0, 100.0];
         const TERM_SECONDS: f64 = 2e-8;
-        let (rows, samples, mut seconds) = ((self.meshes.len() * self.branches.len()) as f64, self.samples as f64, 0.0);
+        let rows = (self.meshes.len() * self.branches.len()) as f64;
+        let samples = self.samples as f64;
+        let mut seconds = 0.0;
         for &mesh in &self.meshes {
             let span = reach(setup, mesh, self.at)? / mesh.spacing;
             let searches = (0.5 * SEARCHES_A_RIPPLE * span).min(MOST_SEARCHES as f64).max(samples);
@@ -153,7 +156,8 @@ impl Study for Dispersion {
         limits: &Limits,
         findings: &mut Findings,
     ) -> Result<(), StudyError> {
-        let ([x, y], is_line) = (self.place.map(short), setup.model.plane.is_none());
+        let [x, y] = self.place.map(short);
+        let is_line = setup.model.plane.is_none();
         let place = if is_line { format!("x = {x}") } else { format!("({x}, {y})") };
         let caption = format!("Plane waves up to the wavenumber π/h, in the medium as it is at {place}.");
         let header =
@@ -171,16 +175,19 @@ impl Study for Dispersion {
                 findings.warn(format!("t{text}; give `x` to choose the place"));
             }
         }
-        let (mut all, mut panels) = (Vec::new(), Vec::new());
+        let mut all = Vec::new();
+        let mut panels = Vec::new();
         for &mesh in &self.meshes {
-            let (relations, first) = (Relations::new(setup, mesh, self.at, limits)?, all.len());
+            let relations = Relations::new(setup, mesh, self.at, limits)?;
+            let first = all.len();
             let mut has_backward_waves = false;
             for &branch in &self.branches {
                 let [samples, searched] = self.waves(&relations, mesh, branch);
                 let waves = || searched.iter().chain(&samples);
                 let onsets = [0, 1].map(|which| waves().find(|wave| wave.backward[which]).map(|wave| wave.wavenumber));
                 let least = waves().map(|wave| wave.relations[0].1).fold(f64::INFINITY, f64::min);
-                let (label, speeds) = (mesh.label() + &branch.label(), samples[0].relations.map(|own| short(own.1)));
+                let label = mesh.label() + &branch.label();
+                let speeds = samples[0].relations.map(|own| short(own.1));
                 if setup.scheme(mesh.spacing).quadrature == Quadrature::Midpoint {
                     findings
                         .sheet
@@ -251,7 +258,8 @@ impl Dispersion {
 
     /// The samples of a `branch`, and a finer set of them from the start of the range.
     fn waves(&self, relations: &Relations, mesh: Mesh, branch: Branch) -> [Vec<Wave>; 2] {
-        let (largest, speed) = (PI / mesh.spacing, relations.at(0.0, branch)[0].1);
+        let largest = PI / mesh.spacing;
+        let speed = relations.at(0.0, branch)[0].1;
         let wave = |wavenumber: f64| {
             let relations = relations.at(wavenumber, branch);
             let backward = relations.map(|(_, velocity)| velocity < -BACKWARD * speed);

@@ -61,7 +61,9 @@ pub fn reach(setup: &Setup, mesh: Mesh, at: Point) -> Result<f64, StudyError> {
 impl Relations {
     /// They hold up to the wavenumber π/h.
     pub fn new(setup: &Setup, mesh: Mesh, at: Point, limits: &Limits) -> Result<Self, StudyError> {
-        let (reach, largest, mut scheme) = (reach(setup, mesh, at)?, PI / mesh.spacing, setup.scheme(mesh.spacing));
+        let reach = reach(setup, mesh, at)?;
+        let largest = PI / mesh.spacing;
+        let mut scheme = setup.scheme(mesh.spacing);
         scheme.limits = *limits;
         let pair = if setup.model.plane.is_some() {
             let problem = setup.model.in_the_plane(mesh.horizon, mesh)?;

@@ -102,7 +102,9 @@ impl Study for Medium {
         if let Some(own) = &model.plane {
             return plane::present(setup, own, &self.horizons, findings);
         }
-        let (mut rows, mut panels, mut images) = (Vec::new(), Vec::new(), Vec::new());
+        let mut rows = Vec::new();
+        let mut panels = Vec::new();
+        let mut images = Vec::new();
 
         for &horizon in &self.horizons {
             let problem = setup.model.problem_at(horizon)?;
@@ -119,7 +121,8 @@ impl Study for Medium {
                         .filter(|(_, values)| values.iter().all(|v| v.is_finite())),
                 );
             }
-            let (moduli, density) = (profiles.iter().map(Profile::second_moment), problem.density(&x)?);
+            let moduli = profiles.iter().map(Profile::second_moment);
+            let density = problem.density(&x)?;
             let speeds = moduli.clone().zip(&density).map(|(modulus, density)| (modulus / density).sqrt()).collect();
             let has_coefficients = !quantities.is_empty();
             for (name, formula, values) in
@@ -192,7 +195,8 @@ fn kernel_image(
 ) -> Image {
     let shown = |&centre: &f64| {
         let first_from = |place: f64| x.partition_point(|&x| x < place);
-        let (own, half) = (first_from(centre), 0.5 * (even[1] - even[0]));
+        let own = first_from(centre);
+        let half = 0.5 * (even[1] - even[0]);
         let contrast = |i: &usize| (profiles[*i].second_moment() / profiles[own].second_moment()).ln().abs();
         let near = first_from(centre - half)..first_from(centre + half);
         near.max_by(|a, b| contrast(a).total_cmp(&contrast(b)))

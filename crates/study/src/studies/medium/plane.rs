@@ -23,7 +23,8 @@ pub fn present(
 ) -> Result<(), StudyError> {
     let [x, y] = plane.domain.map(|[low, high]| evenly(low, high, PLACES));
     let points: Vec<Point> = y.iter().flat_map(|&y| x.iter().map(move |&x| [x, y])).collect();
-    let (mut rows, mut maps) = (Vec::new(), Vec::<(&str, Vec<Image>)>::new());
+    let mut rows = Vec::new();
+    let mut maps = Vec::<(&str, Vec<Image>)>::new();
     for &horizon in horizons {
         for (name, values) in quantities(setup, horizon, &points)? {
             findings.sheet.rows.push(extremes(horizon, name, &values));
@@ -48,7 +49,8 @@ pub fn present(
     })?;
     // A coefficient's name may not suit a file, so the maps are numbered.
     for (number, (name, images)) in (1..).zip(maps) {
-        let (caption, columns) = (format!("The medium: {name}."), images.len());
+        let caption = format!("The medium: {name}.");
+        let columns = images.len();
         let figure = Figure::maps(
             &format!("map-{number}"),
             caption,
@@ -63,7 +65,8 @@ pub fn present(
 
 /// Each quantity's name, and its values at the `points`.
 fn quantities<'a>(setup: &'a Setup, horizon: Option<f64>, points: &[Point]) -> Result<Vec<(&'a str, Vec<f64>)>, Error> {
-    let (model, mesh) = (&setup.model, Mesh { horizon, spacing: f64::NAN });
+    let model = &setup.model;
+    let mesh = Mesh { horizon, spacing: f64::NAN };
     let problem = model.in_the_plane(horizon, mesh)?;
     let places = if problem.kernel().is_uniform() { &points[..1] } else { points };
     let profile = |&point: &Point| plane::profile(problem.kernel(), point, problem.size()[0]);
@@ -75,8 +78,8 @@ fn quantities<'a>(setup: &'a Setup, horizon: Option<f64>, points: &[Point]) -> R
         points.iter().map(|&[x, y]| formula.value(&[(Variable::Position, x), (Variable::Ordinate, y)])).collect()
     };
 
-    let (moduli, density) =
-        (of_kernel(Profile::second_moment), of_formula(model.density.as_ref().unwrap_or(&Formula::constant(1.0))));
+    let moduli = of_kernel(Profile::second_moment);
+    let density = of_formula(model.density.as_ref().unwrap_or(&Formula::constant(1.0)));
     let mut quantities = vec![("modulus", moduli.clone())];
     let shares = problem.model().moduli();
     let names: &[&str] = if shares.len() == 1 { &["speed"] } else { &["pressure speed", "shear speed"] };

@@ -57,7 +57,8 @@ impl Keys {
     pub(super) fn read(&self, reader: &mut StudyReader) -> Result<Receivers, Fault> {
         let model = reader.model;
         let places = reader.values.distinct(&self.at, |values, text| model.place(values, text))?.into();
-        let (times, meshes) = (reader.times(&self.times)?.into(), reader.meshes(&self.delta, &self.h)?);
+        let times = reader.times(&self.times)?.into();
+        let meshes = reader.meshes(&self.delta, &self.h)?;
         let bound = reader.expect(&self.expect).map(|expect| &expect.error_below);
         let (reference, error_below) = reader.reference(&self.reference, bound)?;
         reader.count_runs(meshes.len())?;
@@ -120,7 +121,8 @@ impl Study for Receivers {
     }
 
     fn volume(&self, _setup: &Setup, counts: Counts) -> Result<Volume, StudyError> {
-        let (rows, values) = (counts.cases * self.places.len() as f64, counts.snapshot_values);
+        let rows = counts.cases * self.places.len() as f64;
+        let values = counts.snapshot_values;
         Ok(Volume { cells: 9.0 * values + 8.0 * rows, rows, drawn: 25.0 * values, ..Volume::default() })
     }
 
@@ -131,7 +133,8 @@ impl Study for Receivers {
         _limits: &Limits,
         findings: &mut Findings,
     ) -> Result<(), StudyError> {
-        let (outcomes, mut traces) = (outcomes(runs), Vec::new());
+        let outcomes = outcomes(runs);
+        let mut traces = Vec::new();
         for &(case, outcome) in &outcomes {
             let Some(fields) = &outcome.snapshots else { continue };
             traces.extend((0..self.places.len()).map(|receiver| Trace {

@@ -18,7 +18,8 @@ pub fn figures(domain: [f64; 2], outcomes: &[(&Case, &Outcome)], total: usize) -
         let with = |fields: fn(&Outcome) -> &Option<Fields>| -> Vec<Shown> {
             group.iter().filter_map(|&(case, outcome)| Some((case, outcome, fields(outcome).as_ref()?))).collect()
         };
-        let (movies, first) = (with(|outcome| &outcome.movie), figures.len());
+        let movies = with(|outcome| &outcome.movie);
+        let first = figures.len();
         if !movies.is_empty() {
             figures.push(space_time(domain, &movies));
         }

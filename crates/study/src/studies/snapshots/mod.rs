@@ -87,7 +87,8 @@ impl Study for Snapshots {
 
     fn volume(&self, _setup: &Setup, counts: Counts) -> Result<Volume, StudyError> {
         let Counts { frames, snapshot_values, movie_values, .. } = counts;
-        let (cells, drawn) = (8.0 * snapshot_values + 7.0 * frames, 15.0 * movie_values + 10.0 * snapshot_values);
+        let cells = 8.0 * snapshot_values + 7.0 * frames;
+        let drawn = 15.0 * movie_values + 10.0 * snapshot_values;
         Ok(Volume { cells, rows: frames, drawn, ..Volume::default() })
     }
 
@@ -103,12 +104,13 @@ impl Study for Snapshots {
         findings: &mut Findings,
     ) -> Result<(), StudyError> {
         let outcomes = outcomes(runs);
-        let (mut points, mut errors) = (Vec::new(), Vec::new());
+        let mut points = Vec::new();
+        let mut errors = Vec::new();
         for &(case, outcome) in &outcomes {
             for (frame, measure) in outcome.measurements.iter().enumerate() {
                 let fields = outcome.snapshots.iter();
                 points.extend(fields.map(|own| (0..own.x.len()).map(move |node| (case.mesh, own, frame, node))));
-                errors.push((case, case.times[frame], measure, outcome.amplitude));
+                errors.push((case, case.times[frame], measure));
             }
         }
         let long = table!(each points.iter().cloned().flatten(), |(mesh, fields, frame, node)| {
@@ -121,7 +123,7 @@ impl Study for Snapshots {
             "velocity" => rounded(fields.velocity[frame][node], DERIVATIVE_DIGITS),
             "strain" => rounded(fields.strain[frame][node], DERIVATIVE_DIGITS),
         })?;
-        let summary = table!(errors, |&(case, t, measure, _)| {
+        let summary = table!(errors, |&(case, t, measure)| {
             "delta" => case.mesh.horizon,
             "h" => case.mesh.spacing,
             "t" => t,
@@ -148,9 +150,9 @@ impl Study for Snapshots {
         for (case, outcome) in &outcomes {
             Concern::report_all(case, &outcome.measurements, outcome.amplitude, findings);
         }
-        for &(case, time, measure, _) in &errors {
-            let (name, estimate) =
-                (format!("{}, t = {}", case.label, short(time)), measure.solver_estimate + measure.reference_estimate);
+        for &(case, time, measure) in &errors {
+            let name = format!("{}, t = {}", case.label, short(time));
+            let estimate = measure.solver_estimate + measure.reference_estimate;
             let value = if has_reference { measure.error } else { Some(measure.energy) };
             let value = value.map_or("–".into(), scientific) + if measure.mark.is_some() { " †" } else { "" };
             findings.sheet.rows.push(vec![case.label.clone(), short(time), value, scientific(estimate)]);

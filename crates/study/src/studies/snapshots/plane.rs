@@ -37,8 +37,8 @@ fn figures(scenery: &Scenery, label: &str, suffix: &str, pictures: &Pictures) ->
     let figure = |name: &str, what: &str, quantity: &str, columns: usize, images: Vec<Image>| {
         let (ceiling, note) = ceiling(&images);
         let layer = if has_layer { " The shaded frame is the layer." } else { "" };
-        let (caption, colouring) =
-            (format!("{what}, at {label}.{layer}{note}"), Colouring::linear(quantity).up_to(ceiling));
+        let caption = format!("{what}, at {label}.{layer}{note}");
+        let colouring = Colouring::linear(quantity).up_to(ceiling);
         Figure::maps(&format!("{name}{suffix}"), caption, columns, colouring, (images, scenery.clone()))
     };
     let names: &[&str] = if is_vector { &["qx, ", "qy, "] } else { &[""] };
