@@ -13,7 +13,8 @@ studies:
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let results = Experiment::parse("bar.yaml", EXPERIMENT)?.run(&Options::default())?;
     for study in results.iter() {
-        let (sizes, errors) = (study.table.column("h")?.f64()?, study.table.column("error")?.f64()?);
+        let sizes = study.table.column("h")?.f64()?;
+        let errors = study.table.column("error")?.f64()?;
         for (size, error) in sizes.into_no_null_iter().zip(errors.into_no_null_iter()) {
             println!("{}: the error at h = {size} is {error:.3e}", study.name);
         }

@@ -23,12 +23,14 @@ fn a_new_experiment_runs_and_is_never_overwritten() {
 #[test]
 fn a_profile_figure_says_when_it_leaves_times_out() {
     let times: Vec<f64> = (1..=250).map(|step| f64::from(step) / 250.0).collect();
-    let (folder, problem) = (Folder::new(), SMALL.split("boundary:").next().unwrap());
+    let folder = Folder::new();
+    let problem = SMALL.split("boundary:").next().unwrap();
     let study = |times: &[f64]| format!("{{type: snapshots, delta: 0.5, h: 2^-5, times: {times:?}}}");
     folder
         .run(format!("{problem}studies: {{many: {}, few: {}}}", study(&times), study(&times[..6])), &[])
         .expect(0, &[]);
-    let (many, note) = (folder.read("out/figures/many.profiles.svg"), "Only 6 of the 250 times are drawn.");
+    let many = folder.read("out/figures/many.profiles.svg");
+    let note = "Only 6 of the 250 times are drawn.";
     assert!([note, "t = 0.004\n", "t = 1\n"].iter().all(|words| many.contains(words)));
     assert!(folder.read("out/report.html").contains(note));
     assert!(!folder.read("out/figures/few.profiles.svg").contains("Only"));
@@ -68,7 +70,8 @@ fn the_regression_fails_when_an_order_or_a_pin_drifts() {
         Finish::of(command.current_dir(root()))
     };
     folder.run(SMALL, &[]).expect(0, &[]);
-    let (errors, order) = (folder.table("table").numbers("error"), folder.table("table").numbers("order")[1]);
+    let errors = folder.table("table").numbers("error");
+    let order = folder.table("table").numbers("order")[1];
 
     check(&format!("{{order: 2, errors: {errors:?}}}")).expect(0, &[]);
     check("{order: 3}").expect(1, &["dropped-in.yml: table", "column δ = 0.5", &format!("{order:.3}")]);
@@ -84,7 +87,8 @@ fn the_committed_schema_is_current_and_every_key_is_documented() {
     let read = |name: &str| std::fs::read_to_string(root().join("docs").join(name)).unwrap().replace("\r\n", "\n");
     assert!(read("experiment.schema.json") == schema, "run `nlpml schema > docs/experiment.schema.json`");
 
-    let (page, mut pending) = (read("format.md"), vec![serde_json::from_str::<serde_json::Value>(&schema).unwrap()]);
+    let page = read("format.md");
+    let mut pending = vec![serde_json::from_str::<serde_json::Value>(&schema).unwrap()];
     while let Some(node) = pending.pop() {
         for key in node["properties"].as_object().into_iter().flat_map(|properties| properties.keys()) {
             assert!(page.contains(&format!("{key}`")), "docs/format.md does not mention `{key}`");

@@ -8,12 +8,15 @@ use crate::support::*;
 
 /// Runs a case from `tests/data/cases/`, and holds `columns` of its table to its right values.
 pub fn holds(case: &str, columns: &[&str], tolerance: f64) {
-    let (folder, stored) = (Folder::new(), root().join("tests/data/cases").join(case));
+    let folder = Folder::new();
+    let stored = root().join("tests/data/cases").join(case);
     let run = folder.run(std::fs::read(stored.with_extension("yaml")).unwrap(), &[]).expect(0, &[]);
     assert!(!run.stderr.contains("warning"), "{case}: {}", run.stderr);
-    let (ours, right) = (folder.table("result"), Table::read(&stored.with_extension("csv")));
+    let ours = folder.table("result");
+    let right = Table::read(&stored.with_extension("csv"));
     let largest = right.numbers("q").iter().fold(0.0, |most: f64, q| most.max(q.abs()));
-    let (times, places) = (ours.numbers("t"), ours.numbers("x"));
+    let times = ours.numbers("t");
+    let places = ours.numbers("x");
     for ((t, x), q) in right.numbers("t").into_iter().zip(right.numbers("x")).zip(right.numbers("q")) {
         let row = (0..times.len()).find(|&row| (times[row] - t).abs() + (places[row] - x).abs() < 1e-9).unwrap();
         for column in columns {
@@ -106,8 +109,10 @@ fn weight(x: f64) -> f64 {
 /// The weighted integral of the solver's displacement and, if asked for, of the reference's.
 fn solve(problem: &str, boundary: &str, with_reference: bool) -> Vec<f64> {
     let text = format!("{problem}\ndomain: [-1, 1]\nboundary: {boundary}\nstudies: {{m: {{type: medium}}}}");
-    let (experiment, spacing) = (nlpml::Experiment::parse("e.yaml", &text).unwrap(), 1.0 / 256.0);
-    let (problem, scheme) = (experiment.problem(1.0).unwrap(), experiment.scheme(spacing));
+    let experiment = nlpml::Experiment::parse("e.yaml", &text).unwrap();
+    let spacing = 1.0 / 256.0;
+    let problem = experiment.problem(1.0).unwrap();
+    let scheme = experiment.scheme(spacing);
     let plan = nlpml_core::Plan::new(&problem, experiment.boundary(), spacing, &[TIME], &scheme);
     let solution = plan.and_then(|plan| plan.run()).unwrap_or_else(|error| panic!("{text}\n{error}"));
     let weighted = |x: &[f64], q: &[Complex64]| x.iter().zip(q).map(|(&at, q)| (x[1] - x[0]) * weight(at) * q.re).sum();
@@ -144,8 +149,9 @@ fn a_feature_of_any_width_and_place_acts_by_its_integral_under_every_boundary() 
     let boundaries =
         ["exact", "dirichlet", "{type: sponge, thickness: 0.5, z: 10}", "{type: pml, thickness: 0.25, z: 60}"];
     for (round, boundary) in boundaries.into_iter().enumerate() {
-        let (place, instant, radius) =
-            (0.1 * random.f64() - 0.05, 0.2 + 0.2 * random.f64(), 0.03 + 0.02 * random.f64());
+        let place = 0.1 * random.f64() - 0.05;
+        let instant = 0.2 + 0.2 * random.f64();
+        let radius = 0.03 + 0.02 * random.f64();
         let [in_x, in_t, in_r, moving] = [("x", place), ("t", instant), ("r", radius), ("x - t/4", place)]
             .map(|(variable, centre)| bump(&mut random, variable, centre));
         let kicked = fourier(0.0, |k| pulse(k) * pushed(k, instant));

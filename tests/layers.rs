@@ -25,14 +25,16 @@ fn tokens(source: &str) -> Vec<String> {
 
 /// The first names of the paths that start at the crate's root, in a file whose module lies `depth` below that.
 fn names_from_root(source: &str, depth: usize) -> Vec<String> {
-    let (tokens, mut names) = (tokens(source), Vec::new());
+    let tokens = tokens(source);
+    let mut names = Vec::new();
     let upwards: Vec<&str> = ["super", "::"].repeat(depth);
     for start in 0..tokens.len() {
         let starts_with = |prefix: &[&str]| tokens[start..].iter().take(prefix.len()).eq(prefix);
         let Some(prefix) = [&["crate", "::"], &upwards[..]].into_iter().find(|prefix| starts_with(prefix)) else {
             continue;
         };
-        let (mut nesting, mut is_first) = (0, true);
+        let mut nesting = 0;
+        let mut is_first = true;
         for token in &tokens[start + prefix.len()..] {
             nesting += i32::from(token == "{") - i32::from(token == "}");
             names.extend((is_first && !["{", "}"].contains(&token.as_str())).then(|| token.clone()));
@@ -47,7 +49,8 @@ fn names_from_root(source: &str, depth: usize) -> Vec<String> {
 
 /// The module behind each name that `lib.rs` declares or re-exports.
 fn owners(library: &str) -> HashMap<String, String> {
-    let (tokens, mut owners) = (tokens(library), HashMap::new());
+    let tokens = tokens(library);
+    let mut owners = HashMap::new();
     for statement in tokens.split(|token| token == ";") {
         match statement {
             [.., keyword, module] if keyword == "mod" => drop(owners.insert(module.clone(), module.clone())),
@@ -75,7 +78,8 @@ fn every_spelling_of_an_import_is_seen() {
 fn a_module_imports_only_from_those_listed_before_it() {
     let mut upward = Vec::new();
     for (folder, heading) in [("core", "The modules of the solver"), ("study", "The modules of the program")] {
-        let (order, files) = (documented_order(heading), contents(&root().join("crates").join(folder).join("src")));
+        let order = documented_order(heading);
+        let files = contents(&root().join("crates").join(folder).join("src"));
         let owners = owners(&String::from_utf8_lossy(&files[std::path::Path::new("lib.rs")]));
         let rank = |module: &str| order.iter().position(|listed| listed == module);
         assert!(order.iter().all(|module| owners.contains_key(module)), "{order:?} lists a module that is gone");

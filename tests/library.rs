@@ -8,7 +8,8 @@ use crate::support::*;
 fn the_library_gives_the_programs_tables_verdicts_and_refusals() {
     let text =
         format!("{SMALL}    expect: {{order: 3}}\n  look: {{type: snapshots, times: 0.5, delta: 0.5, h: 2^-2}}\n");
-    let (folder, experiment) = (Folder::new(), Experiment::parse("e.yaml", &text).unwrap());
+    let folder = Folder::new();
+    let experiment = Experiment::parse("e.yaml", &text).unwrap();
     let printed = folder.run(&text, &[]).expect(1, &[]);
     let results = experiment.run(&Options::default()).unwrap();
     let [table, look] = ["table", "look"].map(|name| results.get(name).unwrap());

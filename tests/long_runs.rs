@@ -32,7 +32,8 @@ fn threads_inside_a_case_change_no_byte() {
 #[test]
 fn a_killed_case_goes_on_from_its_checkpoint() {
     let study = "studies: {field: {type: snapshots, times: [0.1, 3, 60], delta: 3*h, h: 1/160, reference: none}}";
-    let (folder, experiment) = (Folder::new(), format!("{PLATE}ends: periodic\n{study}"));
+    let folder = Folder::new();
+    let experiment = format!("{PLATE}ends: periodic\n{study}");
     let states = || {
         let files = std::fs::read_dir(folder.path("out/.nlpml-cache")).into_iter().flatten().flatten();
         files.filter(|file| file.file_name().to_string_lossy().ends_with("-own.state")).count()

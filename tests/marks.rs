@@ -30,7 +30,8 @@ fn rounding_goes_once_the_wave_has_moved() {
 
 #[test]
 fn a_wave_that_has_left_is_not_blamed_on_kinks_or_on_cut_off_data() {
-    let (mark, earlier) = (("departed", "the wave has left"), [("time: 30", "time: 0.5")]);
+    let mark = ("departed", "the wave has left");
+    let earlier = [("time: 30", "time: 0.5")];
     let late = |changes: &[(&str, &str)]| small_with(&[&[EXACT, ("[0.5]", "0.1"), ("1.5", "30")], changes].concat());
     // The limit on work keeps the references short.
     assert_cured(&late(&[TANH_MEDIUM]), &["--max-work", "2e10"], mark, &earlier);
@@ -40,7 +41,8 @@ fn a_wave_that_has_left_is_not_blamed_on_kinks_or_on_cut_off_data() {
 #[test]
 fn a_rough_problem_settles_when_it_is_smoothed() {
     // The limit on work leaves no room for finer meshes to take the reference's place.
-    let (mark, flags) = (("reference", "tanh in place of step"), ["--max-work", "3e8"]);
+    let mark = ("reference", "tanh in place of step");
+    let flags = ["--max-work", "3e8"];
     let data = small_with(&[("exp(-30*x^2)", "step(0.0626 - x^2)"), ("1.5", "0.05")]);
     assert_cured(&data, &flags, mark, &[("step(0.0626 - x^2)", "1 + tanh(30*(0.0626 - x^2))")]);
     let medium = small_with(&[EXACT, TANH_MEDIUM, ("tanh(5*x)", "9*step(x - 0.1)"), ("1.5", "0.2")]);
@@ -101,8 +103,8 @@ fn the_mark_of_a_fixed_step_goes_with_a_finer_or_a_free_one() {
 #[test]
 fn the_solvers_mark_goes_with_coarser_sizes() {
     // A table would tighten the solver's tolerance by itself; a snapshot does not.
-    let (folder, study) =
-        (Folder::new(), [("h-convergence", "snapshots"), ("time: 1.5", "times: 3e-4\n    until: 1.5")]);
+    let folder = Folder::new();
+    let study = [("h-convergence", "snapshots"), ("time: 1.5", "times: 3e-4\n    until: 1.5")];
     folder.run(small_with(&study).replace(SIZES, "[2^-7, 2^-3]"), &[]).expect(0, &[]);
     assert_eq!(folder.table("table.summary").words("mark"), ["solver", ""]);
 }

@@ -14,7 +14,8 @@ domain: [-1, 1]
 /// Runs `e.yaml`, and returns its exit status and the most bytes that it was seen to hold.
 fn peak(folder: &Folder, flags: &[&str]) -> (i32, f64) {
     let mut command = folder.command(&[&["run", "e.yaml", "--out", "out"], flags].concat());
-    let (mut child, mut peak) = (command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap(), 0.0_f64);
+    let mut child = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+    let mut peak = 0.0_f64;
     while child.try_wait().unwrap().is_none() {
         let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
         let kibibytes = status.split("VmHWM:").nth(1).and_then(|rest| rest.split_whitespace().next()?.parse().ok());
@@ -29,7 +30,8 @@ fn a_sweep_stays_within_the_limit_and_near_its_prediction() {
     let horizons: Vec<f64> = (5..17).map(|i| f64::from(i) / 100.0).collect();
     let study =
         format!("boundary-comparison, time: 0.3, delta: {horizons:?}, h: 2^-7, samples: 1500, boundaries: dirichlet");
-    let (folder, flags) = (Folder::new(), ["--max-memory", "0.05", "--threads", "12"]);
+    let folder = Folder::new();
+    let flags = ["--max-memory", "0.05", "--threads", "12"];
     folder.write("e.yaml", format!("{PROBLEM}studies: {{sweep: {{type: {study}}}}}"));
     let (status, peak) = peak(&folder, &flags);
     assert!(status == 0 && peak < 1.25 * 50e6 + 50e6, "status {status}, {peak} bytes");
@@ -42,7 +44,8 @@ fn a_sweep_stays_within_the_limit_and_near_its_prediction() {
 #[test]
 fn results_that_would_not_fit_are_refused_though_each_case_would() {
     let sizes = |count: u32| (1..=count).map(|i| f64::from(i) / 1000.0).collect::<Vec<_>>();
-    let (folder, horizons) = (Folder::new(), sizes(900));
+    let folder = Folder::new();
+    let horizons = sizes(900);
     for study in [
         format!("snapshots, times: {:?}, delta: {horizons:?}, h: 2^-7", sizes(100)),
         format!("boundary-comparison, time: 1, delta: {horizons:?}, h: 2^-4, samples: 10000, boundaries: exact"),

@@ -83,7 +83,8 @@ fn the_tables_hold_the_published_values_the_pins_and_small_estimates() {
     let rows = Table::read(&root().join("tests/data/published.csv")).0;
     assert_eq!(rows.len(), 72);
     for (index, row) in rows.iter().enumerate() {
-        let (entry, corrected) = (ours(row), !row["corrected_error"].is_empty());
+        let entry = ours(row);
+        let corrected = !row["corrected_error"].is_empty();
         assert_eq!(
             number(entry, "published_error"),
             number(row, if corrected { "corrected_error" } else { "printed_error" })

@@ -19,12 +19,15 @@ fn the_cases_give_their_right_values() {
     for (case, columns, tolerance) in
         [("plane-scalar", &["q"][..], 0.01), ("plane-elastic", vector, 0.01), ("plane-crack", vector, 1e-4)]
     {
-        let (folder, stored) = (Folder::new(), root().join("tests/data/cases").join(case));
+        let folder = Folder::new();
+        let stored = root().join("tests/data/cases").join(case);
         folder.run(std::fs::read(stored.with_extension("yaml")).unwrap(), &[]).expect(0, &[]);
-        let (ours, right) = (folder.table("result"), Table::read(&stored.with_extension("csv")));
+        let ours = folder.table("result");
+        let right = Table::read(&stored.with_extension("csv"));
         let size = largest(&columns.iter().flat_map(|column| right.numbers(column)).collect::<Vec<_>>());
         for column in ["t", "x", "y"].iter().chain(columns) {
-            let (ours, right) = (ours.numbers(column), right.numbers(column));
+            let ours = ours.numbers(column);
+            let right = right.numbers(column);
             assert_eq!(ours.len(), right.len());
             assert!(
                 ours.iter().zip(&right).all(|(a, b)| (a - b).abs() < tolerance * size),
@@ -46,7 +49,8 @@ fn the_template_runs_as_it_is() {
 
 #[test]
 fn snapshots_write_a_vtk_file_for_each_time_and_lose_nothing() {
-    let (folder, experiment) = (Folder::new(), format!("{PULSE}{FIELD}"));
+    let folder = Folder::new();
+    let experiment = format!("{PULSE}{FIELD}");
     folder.run(&experiment, &["--fresh"]).expect(0, &[]);
     assert!(!folder.path("out/.nlpml-cache").exists());
     let collection = folder.read("out/field.pvd");
@@ -82,7 +86,8 @@ fn finer_meshes_find_the_errors_that_fourier_modes_do() {
     assert!(
         folder.read("out/modes.md").contains("whole plane") && folder.read("out/finer.md").contains("extrapolated")
     );
-    let (right, finer) = (folder.table("modes").numbers("error"), folder.table("finer"));
+    let right = folder.table("modes").numbers("error");
+    let finer = folder.table("finer");
     for ((right, found), estimate) in right.iter().zip(finer.numbers("error")).zip(finer.numbers("reference_estimate"))
     {
         assert!((right - found).abs() < estimate && estimate < 0.1 * right, "{found} ± {estimate}, not {right}");
@@ -141,7 +146,9 @@ studies:
 ";
     let folder = Folder::new();
     folder.run(plate, &[]).expect(0, &[]);
-    let (medium, waves, speeds) = (folder.table("medium"), folder.table("waves"), [2.25_f64.sqrt(), 0.75_f64.sqrt()]);
+    let medium = folder.table("medium");
+    let waves = folder.table("waves");
+    let speeds = [2.25_f64.sqrt(), 0.75_f64.sqrt()];
     let most = |name: &str| {
         let rows = medium.0.iter().filter(|row| row["quantity"] == name);
         largest(&rows.map(|row| row["value"].parse().unwrap()).collect::<Vec<_>>())

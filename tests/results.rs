@@ -6,8 +6,8 @@ const SNAPSHOTS: &str = "  look: {type: snapshots, times: [0, 1], delta: 0.5, h:
 
 #[test]
 fn every_file_is_the_same_at_any_thread_count_and_when_resumed() {
-    let (folder, experiment) =
-        (Folder::new(), format!("{SMALL}  look: {{type: snapshots, times: 1.5, delta: 0.5, h: 2^-5}}\n"));
+    let folder = Folder::new();
+    let experiment = format!("{SMALL}  look: {{type: snapshots, times: 1.5, delta: 0.5, h: 2^-5}}\n");
     folder.run(&experiment, &["--threads", "1"]).expect(0, &[]);
     let first = contents(&folder.path("out"));
     folder.run(&experiment, &["--threads", "5", "--fresh"]).expect(0, &[]);
@@ -64,7 +64,8 @@ fn one_study_can_be_run_again_without_losing_the_others() {
     assert_eq!(folder.table("figures/table.convergence").numbers("y")[..3], folder.table("table").numbers("error"));
 
     folder.run(small_with(&[("-30*", "-40*")]) + SNAPSHOTS, &["--study", "table"]).expect(0, &[]);
-    let (report, record) = (folder.read("out/report.html"), folder.read("out/run.json"));
+    let report = folder.read("out/report.html");
+    let record = folder.read("out/run.json");
     assert!(report.contains("class=\"player\"") && report.contains("The experiment has changed"));
     assert!(record.contains("exp(-30*x^2)") && record.contains("exp(-40*x^2)"));
     assert!(
@@ -77,10 +78,8 @@ fn one_study_can_be_run_again_without_losing_the_others() {
 fn the_record_holds_an_experiment_that_gives_the_same_table() {
     let folder = Folder::new();
     folder.run(small_with(&[("1.5", "pi/2")]), &[]).expect(0, &[]);
-    let (table, record) = (
-        folder.read("out/table.csv"),
-        serde_json::from_str::<serde_json::Value>(&folder.read("out/run.json")).unwrap(),
-    );
+    let table = folder.read("out/table.csv");
+    let record = serde_json::from_str::<serde_json::Value>(&folder.read("out/run.json")).unwrap();
     assert_eq!((&record["format"], &record["version"]), (&1.into(), &env!("CARGO_PKG_VERSION").into()));
     assert_eq!(record["studies"]["table"]["plan"].as_array().unwrap().len(), 3);
     folder.run(record["studies"]["table"]["experiment"].to_string(), &["--fresh"]).expect(0, &[]);

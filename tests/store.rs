@@ -15,7 +15,8 @@ fn record(folder: &Folder) -> Value {
 #[test]
 fn a_file_of_the_users_own_stays_where_it_is() {
     for file in ["table.md", "table.tex", "table.csv", "report.html", "README.md"] {
-        let (folder, path) = (Folder::new(), format!("out/{file}"));
+        let folder = Folder::new();
+        let path = format!("out/{file}");
         folder.write(&path, "my own work");
         folder.run(SMALL, &["--index"]).expect(2, &[file, "not written by nlpml"]);
         assert_eq!(folder.read(&path), "my own work");
@@ -67,7 +68,8 @@ fn a_folder_without_hashes_is_taken_over_with_a_copy_of_what_changes() {
 
 #[test]
 fn runs_side_by_side_keep_each_others_entries() {
-    let (folder, names) = (Folder::new(), ["a", "b", "c", "d", "e", "f"]);
+    let folder = Folder::new();
+    let names = ["a", "b", "c", "d", "e", "f"];
     folder.write("e.yaml", SMALL.to_owned() + &names.map(|name| SECOND.replace("second", name)).concat());
     let start = |name| {
         let mut command = folder.command(&["run", "e.yaml", "--out", "out", "--index", "--study", name]);

@@ -68,8 +68,8 @@ fn a_tables_rows_are_in_the_cache_key_and_in_the_record() {
     folder.write("shape.csv", SHAPE.replace("6.5", "6.25"));
     assert!(!folder.run(EXPERIMENT, &[]).expect(0, &[]).stderr.contains("resumed"));
 
-    let (record, elsewhere): (serde_json::Value, _) =
-        (serde_json::from_str(&folder.read("out/run.json")).unwrap(), Folder::new());
+    let record: serde_json::Value = serde_json::from_str(&folder.read("out/run.json")).unwrap();
+    let elsewhere = Folder::new();
     elsewhere.run(record["studies"]["table"]["experiment"].to_string(), &[]).expect(0, &[]);
     assert!(elsewhere.read("out/table.csv") == folder.read("out/table.csv"));
 }

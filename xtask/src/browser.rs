@@ -45,13 +45,15 @@ pub fn check(arguments: &[OsString]) -> Outcome {
     let browser = std::env::var_os("CHROMIUM").into_iter().chain(BROWSERS.map(OsString::from)).find(works);
     let browser = browser.ok_or("Chromium was not found; install it, or set CHROMIUM to its path")?;
 
-    let (scratch, mut failed) = (root().join("target/browser"), false);
+    let scratch = root().join("target/browser");
+    let mut failed = false;
     for (number, report) in (1..).zip(&reports) {
         for (device, width) in WIDTHS {
             let screenshot = scratch.join(format!("{number}-{device}.png"));
             let output =
                 open(&browser, report, width, &screenshot).map_err(|error| format!("{}: {error}", report.display()))?;
-            let (page, log) = (String::from_utf8_lossy(&output.stdout), String::from_utf8_lossy(&output.stderr));
+            let page = String::from_utf8_lossy(&output.stdout);
+            let log = String::from_utf8_lossy(&output.stderr);
             let verdict = page
                 .split_once("<title>")
                 .and_then(|(_, rest)| rest.split_once("</title>"))

@@ -22,7 +22,8 @@ pub fn check(arguments: &[OsString]) -> Outcome {
     if folders.is_empty() {
         folders.push(write_tables(&scratch.join("results"))?);
     }
-    let (mut count, mut failed) = (0, 0);
+    let mut count = 0;
+    let mut failed = 0;
     for folder in folders {
         let folder = std::path::absolute(folder).map_err(|error| error.to_string())?;
         for table in files(&folder, |path| path.extension().is_some_and(|end| end == "tex"))? {

@@ -64,7 +64,8 @@ pub fn with_levels<T>(
     then: impl FnOnce(Levels) -> Result<T>,
 ) -> Result<T> {
     nlpml_reference::require_covered(problem)?;
-    let ([left, right], width) = (problem.domain(), problem.width());
+    let [left, right] = problem.domain();
+    let width = problem.width();
     let final_time = times.iter().copied().fold(0.0, f64::max);
     let furthest = layer.map_or(Survey::new(problem, 0.0)?.speed() * final_time, Layer::thickness);
     let speed = Survey::new(problem, furthest)?.speed();

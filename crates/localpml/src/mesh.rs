@@ -26,7 +26,8 @@ pub fn breaks(problem: &Problem, margin: f64) -> Result<Vec<f64>> {
     let sample = |x: f64| Ok::<_, crate::Error>((x, modulus(problem, x)?.ln()));
     let place = |i: usize| left - margin + (problem.width() + 2.0 * margin) * i as f64 / INTERVALS as f64;
     for interval in (0..INTERVALS).filter(|_| !problem.kernel().is_uniform()) {
-        let (mut a, mut b) = (sample(place(interval))?, sample(place(interval + 1))?);
+        let mut a = sample(place(interval))?;
+        let mut b = sample(place(interval + 1))?;
         let mut bisections = 0;
         while (b.1 - a.1).abs() > JUMP && bisections < BISECTIONS {
             let middle = sample(0.5 * (a.0 + b.0))?;

@@ -33,7 +33,9 @@ pub fn moduli(problem: &Problem, mesh: &Mesh) -> Result<Vec<f64>> {
     let mut moduli = x.iter().map(|&x| modulus(problem, x)).collect::<Result<Vec<_>>>()?;
     let pieces = problem.medium_pieces([mesh.edges[0], mesh.edges[mesh.edges.len() - 1]])?;
     for (element, [start, end]) in unresolved(mesh, &pieces) {
-        let (mut from, mut means, mut change) = (start, [0.0; DEGREE], 0.0);
+        let mut from = start;
+        let mut means = [0.0; DEGREE];
+        let mut change = 0.0;
         for (point, (_, share)) in mesh.element.gauss.iter().enumerate() {
             let length = share * (end - start);
             let compliance = pieces.rule([from, from + length]).map(|(x, weight)| Ok(weight / modulus(problem, x)?));
@@ -63,8 +65,8 @@ pub fn project(
         function(&x, &mut samples)?;
         for (node, (_, share)) in mesh.element.lobatto.iter().enumerate() {
             let term = |i: usize| weights[i] * samples[i] * mesh.element.cardinal(node, (x[i] - start) / (end - start));
-            let (point, load) =
-                (element * DEGREE + node, (0..x.len()).filter(|&i| samples[i] != 0.0).map(term).sum::<f64>());
+            let point = element * DEGREE + node;
+            let load = (0..x.len()).filter(|&i| samples[i] != 0.0).map(term).sum::<f64>();
             corrections.push((point, (load - share * (end - start) * values[point]) / masses[point]));
         }
     }

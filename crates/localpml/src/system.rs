@@ -88,7 +88,8 @@ impl<'a> System<'a> {
 
     /// The rate of one part of the state, without the source and the imaginary part of z.
     fn real_rate(&self, state: &[f64], rate: &mut [f64]) {
-        let (nodes, element) = (self.x.len(), &self.mesh.element);
+        let nodes = self.x.len();
+        let element = &self.mesh.element;
         let (w, v) = state[nodes..].split_at(nodes);
         let (u_rate, damped_rate) = rate.split_at_mut(nodes);
         u_rate.iter_mut().zip(w).for_each(|(rate, w)| *rate = self.frequency * w);
@@ -113,8 +114,11 @@ impl<'a> System<'a> {
 
     /// The displacement at each of `times`, and its largest value.
     pub fn evolve(self, times: &[f64], tolerance: f64) -> Result<(Field, f64)> {
-        let (nodes, inside, problem) = (self.x.len(), self.inside.clone(), self.problem);
-        let (len, x) = (nodes + self.damping.len(), &self.x[inside.clone()]);
+        let nodes = self.x.len();
+        let inside = self.inside.clone();
+        let problem = self.problem;
+        let len = nodes + self.damping.len();
+        let x = &self.x[inside.clone()];
         let mut state = vec![0.0; if self.absorption.im == 0.0 { len } else { 2 * len }];
         state[inside.clone()].copy_from_slice(&problem.displacement(x)?);
         state[nodes..][inside.clone()].copy_from_slice(&problem.velocity(x)?);
@@ -127,7 +131,8 @@ impl<'a> System<'a> {
         let largest = |values: &[f64]| values.iter().fold(0.0, |most: f64, value| most.max(value.abs()));
         let mut amplitude = largest(&state[..2 * nodes]);
 
-        let (mut load, mut source_peak) = (vec![0.0; nodes], 0.0_f64);
+        let mut load = vec![0.0; nodes];
+        let mut source_peak = 0.0_f64;
         let final_time = times.iter().copied().fold(0.0, f64::max);
         for instant in 0..=INSTANTS {
             problem.source(x, final_time * (instant as f64 / INSTANTS as f64).powf(1.2), &mut load[inside.clone()])?;
@@ -135,7 +140,8 @@ impl<'a> System<'a> {
         }
         let history = SourceHistory::new(problem, final_time)?;
         let mut rate = |time: f64, state: &[f64], rate: &mut [f64]| {
-            let ((re, im), (re_rate, im_rate)) = (state.split_at(len), rate.split_at_mut(len));
+            let (re, im) = state.split_at(len);
+            let (re_rate, im_rate) = rate.split_at_mut(len);
             self.real_rate(re, re_rate);
             if !im.is_empty() {
                 self.real_rate(im, im_rate);

@@ -26,9 +26,11 @@ fn assert_matches(problem: &Problem, layer: Option<&Layer>, time: f64, exact: im
 fn it_matches_the_damped_wave_and_its_echo_off_the_wall() {
     for absorption in [Complex64::new(6.0, 0.0), Complex64::new(6.0, 2.0)] {
         // With c = 2, a wave is damped by exp(−z∫σ/c) on its way out, and again on its way back.
-        let (layer, time) = (Layer::new(1.0, absorption).unwrap(), 1.15);
+        let layer = Layer::new(1.0, absorption).unwrap();
+        let time = 1.15;
         let exact = |x: f64| {
-            let (x, damping) = (x.abs(), |integral: f64| (-absorption * integral / 2.0).exp());
+            let x = x.abs();
+            let damping = |integral: f64| (-absorption * integral / 2.0).exp();
             let integral = (x - 1.0).max(0.0).powi(2) / 2.0;
             0.5 * (bump(x - 2.0 * time) * damping(integral) - bump(4.0 - x - 2.0 * time) * damping(1.0 - integral))
         };

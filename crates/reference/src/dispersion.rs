@@ -23,7 +23,8 @@ pub(crate) fn moment_rule(
     profile: &Profile,
     radians: impl Fn(f64, f64) -> f64,
 ) -> Vec<(f64, f64)> {
-    let (mut r, mut weights) = (Vec::new(), Vec::new());
+    let mut r = Vec::new();
+    let mut weights = Vec::new();
     for piece in profile.breaks().windows(2) {
         let parts = (radians(piece[0], piece[1]) / RADIANS) as usize + 1;
         let half = 0.5 * (piece[1] - piece[0]) / parts as f64;
@@ -78,7 +79,8 @@ impl Dispersion {
     /// The frequency ω and the group velocity dω/dk at the `wavenumber` k ≥ 0.
     pub fn at(&self, wavenumber: f64) -> (f64, f64) {
         // The square of the phase speed, and the phase speed times the group velocity.
-        let (mut square, mut product) = (0.0, 0.0);
+        let mut square = 0.0;
+        let mut product = 0.0;
         for (r, weight) in &self.rule {
             let half_phase = 0.5 * wavenumber * r;
             let (sin, cos) = half_phase.sin_cos();

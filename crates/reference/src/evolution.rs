@@ -71,7 +71,8 @@ fn expand(
     let coefficients: Frames = times.iter().map(coefficients).collect();
 
     let mut current: Vec<_> = (0..period.x.len()).map(|j| unit(0, j) + Complex64::I * unit(1, j)).collect();
-    let (mut previous, mut product) = (vec![Complex64::ZERO; current.len()], current.clone());
+    let mut previous = vec![Complex64::ZERO; current.len()];
+    let mut product = current.clone();
     let mut frames = vec![previous.clone(); times.len()];
     for term in 0..terms {
         for (frame, coefficients) in frames.iter_mut().zip(&coefficients) {
@@ -97,8 +98,11 @@ pub fn driven(
 ) -> Result<Frames> {
     /// The radians of the highest frequency that a step may hold.
     const STABLE_RADIANS: f64 = 2.5;
-    let (points, inside, frequency) = (period.x.len(), period.inside(problem), operator.highest_frequency());
-    let (mut values, mut load) = (vec![0.0; inside.len()], vec![Complex64::ZERO; points]);
+    let points = period.x.len();
+    let inside = period.inside(problem);
+    let frequency = operator.highest_frequency();
+    let mut values = vec![0.0; inside.len()];
+    let mut load = vec![Complex64::ZERO; points];
 
     let is_resolved = history.unresolved(period.lattice())?.is_empty();
     let smoothing = |pieces| Smoothing::new(period, problem.domain(), pieces);

@@ -46,7 +46,9 @@ impl Extrapolation {
         let longest = self.stable_step.min(LONGEST_STEP * final_time);
         let mut table = vec![state.clone(); self.columns];
         let mut work = [(); 4].map(|()| state.clone());
-        let (mut time, mut step, mut frames) = (0.0, longest, Vec::new());
+        let mut time = 0.0;
+        let mut step = longest;
+        let mut frames = Vec::new();
         let stops = stages.stops(BRIEF * longest, 0.0);
         let mut steps_left =
             STEP_ALLOWANCE[0] * (final_time / longest + stops.len() as f64) + STEP_ALLOWANCE[1] + times.len() as f64;

@@ -38,7 +38,8 @@ impl Levels<'_> {
         let needed = largest_wavenumber(self.problem, self.times, self.tolerance);
         let is_resolved = |level: i32| level >= self.earliest && RATIO.powi(level - 1) * self.wavenumber >= needed;
         let last = (1..).find(|&level| is_resolved(level) || self.is_last(level) || self.is_largest(level));
-        let (last, cost) = (last.unwrap_or(1), |level: i32| (self.cost)(RATIO.powi(level)));
+        let last = last.unwrap_or(1);
+        let cost = |level: i32| (self.cost)(RATIO.powi(level));
         let work: f64 = (0..=last).map(|level| cost(level).1).sum();
         Forecast {
             least_memory: cost(1).0,
@@ -66,7 +67,9 @@ fn has_narrow_feature(problem: &Problem, final_time: f64) -> Result<bool> {
 /// The wavenumber beyond which only a share `tolerance` of the problem's functions lies; infinite if that is more
 /// than the points can tell.
 fn largest_wavenumber(problem: &Problem, times: &[f64], tolerance: f64) -> f64 {
-    let ([left, right], width, kernel) = (problem.domain(), problem.width(), problem.kernel());
+    let [left, right] = problem.domain();
+    let width = problem.width();
+    let kernel = problem.kernel();
     let final_time = times.iter().copied().fold(0.0, f64::max);
     if has_narrow_feature(problem, final_time).unwrap_or(true) {
         return f64::INFINITY;
@@ -78,7 +81,8 @@ fn largest_wavenumber(problem: &Problem, times: &[f64], tolerance: f64) -> f64 {
     let mut functions: Vec<Vec<f64>> =
         problem.displacement(inside).into_iter().chain(problem.velocity(inside)).collect();
     for instant in (0..=INSTANTS).filter(|_| problem.has_source()) {
-        let (time, mut values) = (final_time * (instant as f64 / INSTANTS as f64).powi(2), vec![0.0; inside.len()]);
+        let time = final_time * (instant as f64 / INSTANTS as f64).powi(2);
+        let mut values = vec![0.0; inside.len()];
         functions.extend(problem.source(inside, time, &mut values).ok().map(|()| values));
     }
     let mut medium: Vec<Vec<f64>> = Vec::new();
@@ -96,7 +100,8 @@ fn largest_wavenumber(problem: &Problem, times: &[f64], tolerance: f64) -> f64 {
         modes.resize(POINTS, Complex64::ZERO);
         transform.process(&mut modes);
         let sizes = modes[..POINTS / 2].iter().map(|mode| mode.norm());
-        let (whole, mut tail) = (sizes.clone().sum::<f64>(), 0.0);
+        let whole = sizes.clone().sum::<f64>();
+        let mut tail = 0.0;
         let extent = sizes.clone().rposition(|size| {
             tail += size;
             tail > tolerance * whole

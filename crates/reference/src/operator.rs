@@ -34,7 +34,8 @@ pub enum Operator {
 
 impl Operator {
     pub fn new(problem: &Problem, period: &Period, limits: &Limits) -> Result<Self> {
-        let (kernel, points) = (problem.kernel(), period.x.len());
+        let kernel = problem.kernel();
+        let points = period.x.len();
         if kernel.is_uniform() {
             let dispersion = Dispersion::new(problem, period.x[0], period.largest_wavenumber(), limits)?;
             let half = dispersion.frequencies(period.wavenumbers[1], points / 2 + 1);

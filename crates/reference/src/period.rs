@@ -29,7 +29,8 @@ impl Period {
     /// At least `points` points on the interval `[start, end]`.
     pub fn new([start, end]: [f64; 2], points: usize) -> Self {
         let fast = |factor: usize| factor * points.div_ceil(factor).next_power_of_two();
-        let (points, length) = ([8, 10, 12, 18].map(fast).into_iter().fold(usize::MAX, usize::min), end - start);
+        let points = [8, 10, 12, 18].map(fast).into_iter().fold(usize::MAX, usize::min);
+        let length = end - start;
         let mode = |j: usize| match (2 * j).cmp(&points) {
             std::cmp::Ordering::Less => j as f64,
             std::cmp::Ordering::Equal => 0.0,
@@ -93,8 +94,10 @@ impl Period {
     /// The real parts of the fields with the coefficients `frames`, kept on `window` only,
     /// and their largest value anywhere.
     pub fn synthesise(&self, frames: &[Vec<Complex64>], window: [f64; 2]) -> (Field, f64) {
-        let (points, half) = (OVERSAMPLING * self.x.len(), self.x.len() / 2);
-        let (spacing, inverse) = (self.length / points as f64, FftPlanner::new().plan_fft_inverse(points));
+        let points = OVERSAMPLING * self.x.len();
+        let half = self.x.len() / 2;
+        let spacing = self.length / points as f64;
+        let inverse = FftPlanner::new().plan_fft_inverse(points);
         let first = ((window[0] - self.start) / spacing) as isize - STENCIL as isize;
         let count = ((window[1] - window[0]) / spacing) as isize + 2 * STENCIL as isize;
         let mut amplitude = 0.0_f64;
@@ -132,7 +135,9 @@ impl Approximation for Field {
             return f64::NAN.into();
         };
         // The barycentric formula, whose weights on an even grid are signed binomials.
-        let (mut weight, mut numerator, mut denominator) = (1.0, 0.0, 0.0);
+        let mut weight = 1.0;
+        let mut numerator = 0.0;
+        let mut denominator = 0.0;
         for (j, value) in values.iter().enumerate() {
             let distance = place - (first + j) as f64;
             if distance == 0.0 {

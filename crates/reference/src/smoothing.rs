@@ -41,7 +41,8 @@ impl Smoothing {
         let spread = |(x, weight): (f64, f64)| {
             // The Gaussian at each point is a fixed one times a geometric sequence.
             let place = (x - lattice.start) / lattice.spacing;
-            let (offset, ratio) = (place.fract(), (place.fract() / DEVIATION.powi(2)).exp());
+            let offset = place.fract();
+            let ratio = (place.fract() / DEVIATION.powi(2)).exp();
             let mut tilt = weight / (lattice.spacing * DEVIATION * TAU.sqrt())
                 * (-offset * (0.5 * offset + RADIUS as f64) / DEVIATION.powi(2)).exp();
             let weights = gaussian.map(|centred| {

@@ -44,10 +44,12 @@ pub fn with_levels<T>(
     then: impl FnOnce(Levels) -> Result<T>,
 ) -> Result<T> {
     crate::require_covered(problem)?;
-    let ([left, right], width) = (problem.domain(), problem.width());
+    let [left, right] = problem.domain();
+    let width = problem.width();
     let final_time = times.iter().copied().fold(0.0, f64::max);
     let survey = Survey::new(problem, margin + Survey::new(problem, 0.0)?.speed() * final_time)?;
-    let (speed, reach) = (survey.speed(), survey.reach());
+    let speed = survey.speed();
+    let reach = survey.reach();
     let history = SourceHistory::new(problem, final_time)?;
     let (mut wavenumber, source_peak) = first_look(problem, final_time, tolerance)?;
 
@@ -61,7 +63,8 @@ pub fn with_levels<T>(
     let is_narrow = |pieces: &Pieces| pieces.has_shorter_than(width / FIRST_LOOK as f64);
     let analysis = history.lasting.as_ref().map_or(20.0, |pieces| if is_narrow(pieces) { 4.0 } else { 1.0 });
     let cost = |fineness: f64, wavenumber: f64| {
-        let (points, radians) = (points(fineness, wavenumber), fineness * wavenumber * reach);
+        let points = points(fineness, wavenumber);
+        let radians = fineness * wavenumber * reach;
         let transform = 5.0 * points * points.log2();
         let products = (fineness * wavenumber).min(20.0 / reach) * speed * final_time + 20.0;
         // Fields of the time steps, and of the quadrature that a narrow feature needs on the domain.
@@ -107,7 +110,8 @@ pub fn with_levels<T>(
         Ok((Box::new(field) as Box<dyn Approximation>, amplitude))
     };
     let earliest = if problem.kernel().is_uniform() { 1 } else { VARYING_LEVELS };
-    let (cost, approximate) = (&|fineness| cost(fineness, wavenumber), &approximate);
+    let cost = &|fineness| cost(fineness, wavenumber);
+    let approximate = &approximate;
     then(Levels { problem, window, times, tolerance, limits, wavenumber, earliest, cost, approximate })
 }
 
@@ -118,7 +122,8 @@ fn first_look(problem: &Problem, final_time: f64, tolerance: f64) -> Result<(f64
     let mut spectra = period.data(problem)?.to_vec();
     let mut source_peak = 0.0_f64;
     if problem.has_source() {
-        let (mut values, mut modes) = (vec![0.0; period.x.len()], vec![Complex64::ZERO; period.x.len()]);
+        let mut values = vec![0.0; period.x.len()];
+        let mut modes = vec![Complex64::ZERO; period.x.len()];
         for instant in 0..=INSTANTS {
             problem.source(&period.x, final_time * (instant as f64 / INSTANTS as f64).powf(1.2), &mut values)?;
             source_peak = values.iter().fold(source_peak, |most, value| most.max(value.abs()));

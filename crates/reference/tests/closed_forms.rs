@@ -73,7 +73,9 @@ fn the_dispersion_relations_match_their_closed_forms() {
 
 #[test]
 fn solutions_match_the_fourier_integral_and_know_their_error() {
-    let (time, drive, x) = (1.5, 6.0, [-2.0, -0.77, 0.0, 1.234]);
+    let time = 1.5;
+    let drive = 6.0;
+    let x = [-2.0, -0.77, 0.0, 1.234];
     for (uniform, driven) in [(true, false), (true, true), (false, false)] {
         for (index, (problem, relation)) in media(uniform).into_iter().enumerate() {
             let mut problem = problem.with_displacement(bump).with_velocity(|x: f64| 3.0 * bump(x));

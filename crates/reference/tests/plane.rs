@@ -50,10 +50,8 @@ fn it_matches_the_fourier_integrals_of_another_program() {
         let reference = reference(&pulse(model, 0.25), Equation::Nonlocal, &times);
         for (number, row) in table.lines().skip(1).enumerate() {
             let row: Vec<f64> = row.split(',').map(|cell| cell.parse().unwrap()).collect();
-            let (at, on_grid) = (
-                reference.at(number / 5, &[[row[1], row[2]]]).unwrap(),
-                reference.on_grid(number / 5, &row[1..2], &row[2..3]).unwrap(),
-            );
+            let at = reference.at(number / 5, &[[row[1], row[2]]]).unwrap();
+            let on_grid = reference.on_grid(number / 5, &row[1..2], &row[2..3]).unwrap();
             assert!(
                 distance(&at.values, &row[3..]) < 1e-6 && distance(&at.values, &on_grid.values) < 1e-14,
                 "{row:?} {at:?}"

@@ -89,7 +89,8 @@ impl Dispersion {
         let count = ANGLES + (0.5 * wavenumber.abs() * self.reach()) as usize;
         let mut sums = [[0.0; 2]; 2];
         for cos in (0..count).map(|i| (FRAC_PI_2 * (i as f64 + 0.5) / count as f64).cos()) {
-            let (mut square, mut product) = (0.0, 0.0);
+            let mut square = 0.0;
+            let mut product = 0.0;
             for (r, weight) in &self.rule {
                 let half_phase = 0.5 * wavenumber * r * cos;
                 let (sine, cosine) = half_phase.sin_cos();
@@ -115,9 +116,12 @@ impl Dispersion {
         let mut weights = vec![1.0];
         (1..INTERPOLATION).for_each(|i| weights.push(weights[i as usize - 1] * (i - INTERPOLATION) as f64 / i as f64));
         move |wavenumber| {
-            let (place, mut sums, mut total) = (wavenumber / step, [0.0; 2], 0.0);
+            let place = wavenumber / step;
+            let mut sums = [0.0; 2];
+            let mut total = 0.0;
             for (node, weight) in (place as isize + 1 - INTERPOLATION / 2..).zip(&weights) {
-                let (gap, squares) = (place - node as f64, table[node.unsigned_abs()]);
+                let gap = place - node as f64;
+                let squares = table[node.unsigned_abs()];
                 let weight = weight / if gap == 0.0 { f64::EPSILON.powi(2) } else { gap };
                 (sums, total) = ([sums[0] + weight * squares[0], sums[1] + weight * squares[1]], total + weight);
             }

@@ -92,7 +92,8 @@ pub fn solve(
         ));
     }
     covers(problem)?;
-    let (final_time, length) = (times.iter().copied().fold(0.0, f64::max), problem.size()[0].max(problem.size()[1]));
+    let final_time = times.iter().copied().fold(0.0, f64::max);
+    let length = problem.size()[0].max(problem.size()[1]);
     let long_waves = Dispersion::of(problem, equation, 0.0, limits)?;
     let solve = |level: i32| {
         let spare = f64::from(level + 1) * (SPARE[0] * long_waves.reach() + SPARE[1] * length);
@@ -115,7 +116,8 @@ pub fn solve(
 
     let too_large = Error::Argument("the period that the waves need is too large");
     let mut solutions = [solve(0)?.ok_or(too_large.clone())?, solve(1)?.ok_or(too_large)?];
-    let (mut before, mut changes) = (probe(&solutions[0]), vec![f64::INFINITY; 2]);
+    let mut before = probe(&solutions[0]);
+    let mut changes = vec![f64::INFINITY; 2];
     for level in 2.. {
         let values = probe(&solutions[1]);
         let amplitude = values.iter().fold(solutions[1].initial_peak, |peak, value| peak.max(value.abs()));

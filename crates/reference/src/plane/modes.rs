@@ -80,14 +80,16 @@ impl Modes {
         (times, tolerance): (&[f64], f64),
         limits: &Limits,
     ) -> Result<Self> {
-        let (components, largest, rows) =
-            (problem.model().components(), sampling.largest_wavenumber(), sampling.axes[1].count);
+        let components = problem.model().components();
+        let largest = sampling.largest_wavenumber();
+        let rows = sampling.axes[1].count;
         let has_source = components.iter().any(|&component| problem.source(component).is_some());
         let count = 0.5 * sampling.size() * components.len() as f64;
         let bytes = size_of::<Wave>() + size_of::<Complex64>() * (1 + if has_source { 2 * times.len() } else { 0 });
         limits.admit(2.0 * count * bytes as f64, WORK * count * times.len() as f64)?;
         let dispersion = Dispersion::of(problem, equation, largest, limits)?;
-        let (frequencies, mut waves) = (dispersion.frequencies(largest), Vec::new());
+        let frequencies = dispersion.frequencies(largest);
+        let mut waves = Vec::new();
         for index in 0..sampling.columns() * rows {
             let [x, y] = [sampling.axes[0].wavenumber(index / rows), sampling.axes[1].wavenumber(index % rows)];
             let wavenumber = (x * x + y * y).sqrt();
@@ -154,7 +156,8 @@ impl Modes {
     ) -> Result<()> {
         let sources: Vec<_> =
             problem.model().components().iter().filter_map(|&c| Some((c.index(), problem.source(c)?))).collect();
-        let (mut stops, last) = (self.times.clone(), self.times.iter().copied().fold(0.0, f64::max));
+        let mut stops = self.times.clone();
+        let last = self.times.iter().copied().fold(0.0, f64::max);
         for (_, source) in &sources {
             stops.extend(
                 source
@@ -170,7 +173,9 @@ impl Modes {
         let instants = POINTS.get() as f64 * (last / longest + stops.len() as f64);
         limits.admit(0.0, 2.0 * WORK * instants * self.waves.len() as f64)?;
 
-        let (rule, mut now, mut peaks) = (GaussLegendre::new(POINTS), 0.0, [0.0_f64; 2]);
+        let rule = GaussLegendre::new(POINTS);
+        let mut now = 0.0;
+        let mut peaks = [0.0_f64; 2];
         self.forced = vec![Vec::new(); self.times.len()];
         for stop in stops {
             let parts = ((stop - now) / longest).ceil();
@@ -178,13 +183,14 @@ impl Modes {
                 (0..parts as usize).flat_map(|part| rule.iter().map(move |point| (part, point)))
             {
                 let half = 0.5 * (stop - now) / parts;
-                let (time, weight) = (now + half * ((2 * part + 1) as f64 + node), half * weight / dispersion.density);
+                let time = now + half * ((2 * part + 1) as f64 + node);
+                let weight = half * weight / dispersion.density;
                 for &(component, source) in &sources {
                     let (coefficients, peak) = self.sampling.transform("source", &Instant(source, time), planner)?;
                     peaks = [peaks[0].max(peak), peaks[1].max(hidden_peak(&Instant(source, time), problem.domain()))];
                     for wave in &mut self.waves {
-                        let (impulse, [cos, sin]) =
-                            (weight * wave.motion[component] * coefficients[wave.index], wave.turn(time));
+                        let impulse = weight * wave.motion[component] * coefficients[wave.index];
+                        let [cos, sin] = wave.turn(time);
                         wave.start = [wave.start[0] - impulse * sin, wave.start[1] + impulse * cos];
                     }
                 }
@@ -208,7 +214,9 @@ impl Modes {
 
     /// Hands `add` each column of modes, summed at each of `y` for each component.
     fn columns(&self, frame: usize, y: &[f64], mut add: impl FnMut(usize, &[Complex64])) {
-        let (phases, rows, mut number) = (self.phases(1, y), self.sampling.axes[1].count, 0);
+        let phases = self.phases(1, y);
+        let rows = self.sampling.axes[1].count;
+        let mut number = 0;
         for column in self.waves.chunk_by(|a, b| a.index / rows == b.index / rows) {
             let mut sums = vec![Complex64::ZERO; self.components * y.len()];
             for wave in column {
@@ -229,7 +237,8 @@ impl Modes {
 
     pub fn at(&self, frame: usize, points: &[Point]) -> Vec<f64> {
         let (x, y): (Vec<f64>, Vec<f64>) = points.iter().map(|&[x, y]| (x, y)).unzip();
-        let (phases, mut values) = (self.phases(0, &x), vec![0.0; self.components * x.len()]);
+        let phases = self.phases(0, &x);
+        let mut values = vec![0.0; self.components * x.len()];
         self.columns(frame, &y, |column, sums| {
             (0..values.len()).for_each(|i| values[i] += (sums[i] * phases[column * x.len() + i / self.components]).re);
         });
@@ -237,7 +246,8 @@ impl Modes {
     }
 
     pub fn on_grid(&self, frame: usize, x: &[f64], y: &[f64]) -> Vec<f64> {
-        let (phases, mut values) = (self.phases(0, x), vec![0.0; self.components * x.len() * y.len()]);
+        let phases = self.phases(0, x);
+        let mut values = vec![0.0; self.components * x.len() * y.len()];
         self.columns(frame, y, |column, sums| {
             for (values, phase) in values.chunks_exact_mut(sums.len().max(1)).zip(&phases[column * x.len()..]) {
                 values.iter_mut().zip(sums).for_each(|(value, sum)| *value += (sum * phase).re);

@@ -39,7 +39,8 @@ impl Sampling {
         /// Lengths that are multiples of this are transformed quickly.
         const ROUND: f64 = 32.0;
         let axes = [0, 1].map(|i| {
-            let (length, is_periodic) = (problem.size()[i], problem.end(Side::ALL[2 * i]) == End::Periodic);
+            let length = problem.size()[i];
+            let is_periodic = problem.end(Side::ALL[2 * i]) == End::Periodic;
             let covering = (length / step).ceil();
             let count =
                 if is_periodic { covering } else { (covering * (1.0 + margin / length) / ROUND).ceil() * ROUND };
@@ -75,9 +76,11 @@ impl Sampling {
     ) -> Result<(Vec<Complex64>, f64)> {
         let [along, across] = self.axes;
         let x: Vec<f64> = (0..along.covering).map(|i| along.start + i as f64 * along.step).collect();
-        let (mut values, mut line, mut peak) = (x.clone(), vec![Complex64::ZERO; along.count], 0.0_f64);
-        let (mut coefficients, transform) =
-            (vec![Complex64::ZERO; self.columns() * across.count], planner.plan_fft_forward(along.count));
+        let mut values = x.clone();
+        let mut line = vec![Complex64::ZERO; along.count];
+        let mut peak = 0.0_f64;
+        let mut coefficients = vec![Complex64::ZERO; self.columns() * across.count];
+        let transform = planner.plan_fft_forward(along.count);
         for row in 0..across.covering {
             let y = across.start + row as f64 * across.step;
             field.fill(&x, &vec![y; x.len()], &mut values);

@@ -19,12 +19,14 @@ pub fn layer_against_large_domain() -> Result {
         (1, 0.2, -6, 60.0),
     ];
     for (number, horizon, exponent, time) in cases {
-        let (experiment, spacing) = (example(number)?, 2_f64.powi(exponent));
+        let experiment = example(number)?;
+        let spacing = 2_f64.powi(exponent);
         let seconds = |boundary| {
             fastest(3, || solve(&experiment, boundary, (horizon, spacing, time), &Scheme::default())).map(|run| run.0)
         };
-        let (large, layer, exact) =
-            (seconds(&Boundary::LargeDomain)?, seconds(experiment.boundary())?, seconds(&Boundary::Exact)?);
+        let large = seconds(&Boundary::LargeDomain)?;
+        let layer = seconds(experiment.boundary())?;
+        let exact = seconds(&Boundary::Exact)?;
         println!(
             "| 5.{number} | {horizon} | 2^{exponent} | {time} | {:.1} | {:.1} | {:.2} |",
             1e3 * large,
@@ -40,7 +42,8 @@ pub fn exact_against_large_domain() -> Result {
     let run =
         |boundary: &Boundary, time: f64| solve(&experiment, boundary, (0.2, 1.0 / 64.0, time), &Scheme::default());
     println!("Example 5.2's data, δ = 0.2, h = 2^-6, one thread, set-up included.");
-    let (ours, theirs) = (run(&Boundary::Exact, 200.0)?, run(&Boundary::LargeDomain, 200.0)?);
+    let ours = run(&Boundary::Exact, 200.0)?;
+    let theirs = run(&Boundary::LargeDomain, 200.0)?;
     let (exact, large) = in_turns(11, || run(&Boundary::Exact, 200.0), || run(&Boundary::LargeDomain, 200.0))?;
     let differences =
         ours.frames[0].displacement.iter().zip(&theirs.frames[0].displacement).map(|(a, b)| (a - b).norm());

@@ -60,7 +60,8 @@ fn against_limits<const N: usize>(loops: [(&str, Loop); N]) -> Result {
 }
 
 pub fn in_the_plane() -> Result {
-    let (scalar, elastic) = (Model::Scalar, Model::Elastic);
+    let scalar = Model::Scalar;
+    let elastic = Model::Elastic;
     against_limits([
         ("one pass, scalar, δ = 3h", hot_loops::plane(scalar, 3, false)?),
         ("one pass, scalar, δ = 8h", hot_loops::plane(scalar, 8, false)?),

@@ -97,7 +97,8 @@ pub fn at_equal_accuracy() -> Result {
     }
 
     println!("\nThe whole command for that case, with its reference, its error estimate, its figure and its report.");
-    let (folder, text) = (tempfile::tempdir()?, std::fs::read_to_string(example_file(2))?);
+    let folder = tempfile::tempdir()?;
+    let text = std::fs::read_to_string(example_file(2))?;
     let problem = text.split("studies:").next().unwrap_or_default();
     let study =
         format!("studies: {{case: {{type: h-convergence, delta: {}, h: {}, time: {}}}}}", CASE.0, CASE.1, CASE.2);
@@ -116,7 +117,8 @@ pub fn at_equal_accuracy() -> Result {
 
 pub fn as_printed() -> Result {
     let contest = Contest::new()?;
-    let (experiment, printed) = (&contest.experiment, contest.talbot(PRINTED_STEPS, PRINTED_NODES)?);
+    let experiment = &contest.experiment;
+    let printed = contest.talbot(PRINTED_STEPS, PRINTED_NODES)?;
     // `auto` runs whenever the baseline reports progress, so that both meet the same noise.
     let turns = RefCell::new(Vec::new());
     let take_turn = |_| turns.borrow_mut().push(fastest(1, || contest.run_auto()).map(|run| run.0));

@@ -15,7 +15,8 @@ const ROUNDS: usize = 9;
 
 /// The mean time of a Verlet step with a layer, and the run's peak memory, at δ = 8h.
 fn step_cost(cells_a_unit: f64, steps: f64) -> Result<(f64, f64)> {
-    let (experiment, spacing) = (example(2)?, 1.0 / cells_a_unit);
+    let experiment = example(2)?;
+    let spacing = 1.0 / cells_a_unit;
     let mut scheme = experiment.scheme(spacing);
     // The final time is the same on every mesh, so that the layer's memory has the same poles.
     let final_time = 0.02;
@@ -24,7 +25,8 @@ fn step_cost(cells_a_unit: f64, steps: f64) -> Result<(f64, f64)> {
     let plan = Plan::new(&experiment.problem(8.0 * spacing)?, &layer, spacing, &[final_time], &scheme)?;
 
     // Progress is first reported before the first step, and is complete after the last.
-    let (start, seconds) = (OnceCell::new(), OnceCell::new());
+    let start = OnceCell::new();
+    let seconds = OnceCell::new();
     let progress = |share: f64| {
         let start = start.get_or_init(Instant::now);
         if share > 1.0 - 0.5 / steps {
@@ -44,7 +46,8 @@ pub fn with_the_mesh() -> Result {
     println!("Times and their growth are the medians of {ROUNDS} rounds.\n");
     println!("| nodes | µs a step | MB | growth in time | its range | growth in memory |\n|{}", " --- |".repeat(6));
     for (mesh, cells) in CELLS_A_UNIT.into_iter().enumerate() {
-        let (time, memory) = (spread(rounds.iter().map(|round| round[mesh].0), identity)[1], rounds[0][mesh].1);
+        let time = spread(rounds.iter().map(|round| round[mesh].0), identity)[1];
+        let memory = rounds[0][mesh].1;
         let growth = mesh.checked_sub(1).map_or("– | – | –".into(), |coarser| {
             let [least, median, most] = spread(rounds.iter().map(|round| round[mesh].0 / round[coarser].0), identity);
             format!("{median:.1} | {least:.1} to {most:.1} | {:.1}", memory / rounds[0][coarser].1)

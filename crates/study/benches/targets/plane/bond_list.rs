@@ -11,16 +11,20 @@ type Steps = Box<dyn Fn() -> f64>;
 /// Verlet steps of an elastic plate from a list that holds each bond once, as its far node and its
 /// direction times the root of its stiffness. `gamma` takes a bond's ends.
 fn bond_list(span: usize, gamma: impl Fn([f64; 2], [f64; 2]) -> f64) -> Steps {
-    let (width, reach) = (NODES + 2 * span, span as isize);
+    let width = NODES + 2 * span;
+    let reach = span as isize;
     let place = |node: usize| [node % width, node / width].map(|index| index as f64 + 1.0 - span as f64);
     let moves = |node: usize| place(node).iter().all(|at| (1.0..=NODES as f64).contains(at));
     let offsets = (0..=reach).flat_map(|b| (-reach..=reach).map(move |a| (a, b)));
     let offsets: Vec<_> = offsets.filter(|&(a, b)| (b > 0 || a > 0) && a * a + b * b <= reach * reach).collect();
-    let (mut starts, mut ends, mut directions) = (vec![0], Vec::new(), Vec::new());
+    let mut starts = vec![0];
+    let mut ends = Vec::new();
+    let mut directions = Vec::new();
     for node in 0..width * width {
         for &(a, b) in offsets.iter().filter(|(a, _)| (node % width).checked_add_signed(*a).is_some_and(|i| i < width))
         {
-            let (end, length) = ((node + b as usize * width).wrapping_add_signed(a), (a as f64).hypot(b as f64));
+            let end = (node + b as usize * width).wrapping_add_signed(a);
+            let length = (a as f64).hypot(b as f64);
             let stiffness = if moves(node) || moves(end) { gamma(place(node), place(end)) } else { 0.0 };
             if stiffness > 0.0 {
                 ends.push(end as u32);
@@ -34,12 +38,15 @@ fn bond_list(span: usize, gamma: impl Fn([f64; 2], [f64; 2]) -> f64) -> Steps {
         (0..width * width).map(|node| [if moves(node) { bump(NODES, place(node)) } else { 0.0 }, 0.0]).collect();
     Box::new(move || {
         let mut q = start.clone();
-        let (mut w, mut force) = (vec![[0.0; 2]; q.len()], vec![[0.0; 2]; q.len()]);
+        let mut w = vec![[0.0; 2]; q.len()];
+        let mut force = vec![[0.0; 2]; q.len()];
         for step in 0..STEPS {
             for (node, range) in starts.windows(2).enumerate() {
-                let (own, mut sum) = (q[node], std::mem::take(&mut force[node]));
+                let own = q[node];
+                let mut sum = std::mem::take(&mut force[node]);
                 for (&end, [x, y]) in ends[range[0]..range[1]].iter().zip(&directions[range[0]..range[1]]) {
-                    let (far, pulled) = (q[end as usize], &mut force[end as usize]);
+                    let far = q[end as usize];
+                    let pulled = &mut force[end as usize];
                     let tension = x * (far[0] - own[0]) + y * (far[1] - own[1]);
                     (sum, *pulled) = (
                         [sum[0] + x * tension, sum[1] + y * tension],

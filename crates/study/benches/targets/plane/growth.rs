@@ -53,7 +53,8 @@ pub fn threads() -> Result {
     for (name, case) in cases {
         let mut rounds = Vec::new();
         for _ in 0..ROUNDS {
-            let (one, two) = (case.run()?, Case { threads: 2, ..case }.run()?);
+            let one = case.run()?;
+            let two = Case { threads: 2, ..case }.run()?;
             if one.value != two.value {
                 return Err(format!("the result of {name} depends on the threads").into());
             }
@@ -64,8 +65,8 @@ pub fn threads() -> Result {
             rounds.push([one.seconds, two.seconds, 2.0 * one.seconds / both[0].max(both[1])]);
         }
         let [least, [one, two, _], most] = spread(rounds.clone(), |round| round[0] / round[1]);
-        let (range, machine) =
-            (format!("{:.2} to {:.2}", least[0] / least[1], most[0] / most[1]), spread(rounds, |round| round[2])[1][2]);
+        let range = format!("{:.2} to {:.2}", least[0] / least[1], most[0] / most[1]);
+        let machine = spread(rounds, |round| round[2])[1][2];
         println!("| {name} | {one:.2} | {two:.2} | {:.2} | {range} | {machine:.2} |", one / two);
     }
     Ok(())
@@ -96,7 +97,8 @@ pub fn with_the_mesh() -> Result {
             let Timing { seconds, bytes, .. } = spread(rounds.iter().map(|round| round[size]), |run| run.seconds)[1];
             let growths = rounds.iter().map(|round| round[size].seconds / round[size.saturating_sub(1)].seconds);
             let growth = if size > 0 { format!("{:.1}", spread(growths, |growth| growth)[1]) } else { "–".into() };
-            let ([time, memory], nodes) = (foreseen(case)?, case.nodes);
+            let [time, memory] = foreseen(case)?;
+            let nodes = case.nodes;
             let foreseen = format!("{:.2} | {:.2}", time / seconds, memory / bytes);
             println!(
                 "| {name} | {nodes}² | {seconds:.2} | {growth} | {:.0} | {foreseen} |",
@@ -134,7 +136,8 @@ pub fn features() -> Result {
         ("the series and the layer", Case { scheme: SERIES, ..with("") }),
     ];
     for (name, case) in cases {
-        let ((own, plain), [time, memory]) = (in_turns(3, || case.run(), || PLATE.run())?, foreseen(case)?);
+        let (own, plain) = in_turns(3, || case.run(), || PLATE.run())?;
+        let [time, memory] = foreseen(case)?;
         println!("| {name} | {:.2} | {:.2} | {:.2} |", own / plain, time / own, memory / case.run()?.bytes);
     }
     Ok(())

@@ -67,7 +67,8 @@ impl Case<'_> {
     /// Writes the experiment into a new folder, with its receiver read at these `times`.
     fn write(&self, times: &str) -> Result<tempfile::TempDir> {
         let Self { model, kernel, span, nodes, scheme, keys, .. } = self;
-        let (side, folder) = (nodes + 1, tempfile::tempdir()?);
+        let side = nodes + 1;
+        let folder = tempfile::tempdir()?;
         let bump = format!("exp(-80*((x/{side} - 0.5)^2 + (y/{side} - 0.5)^2))");
         let displacement = if *model == "scalar" { bump } else { format!("{{x: '{bump}', y: 0}}") };
         let mut text =
@@ -85,8 +86,10 @@ impl Case<'_> {
 
     /// The command's timing, and the first component at each of the `times`.
     fn traces(&self, times: &str) -> Result<(Timing, Vec<f64>)> {
-        let (folder, threads) = (self.write(times)?, self.threads.to_string());
-        let (file, out) = (folder.path().join("case.yaml"), folder.path().join("out").display().to_string());
+        let folder = self.write(times)?;
+        let threads = self.threads.to_string();
+        let file = folder.path().join("case.yaml");
+        let out = folder.path().join("out").display().to_string();
         let arguments = ["run", "--max-memory", "16", "--threads", &threads, "--out", &out];
         let (seconds, bytes) = fastest(1, || command::nlpml([file.clone()], &arguments))?;
         let table = std::fs::read_to_string(folder.path().join("out/traces.csv"))?;
