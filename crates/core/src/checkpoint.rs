@@ -15,12 +15,12 @@ pub trait Checkpoints: Sync {
 }
 
 /// A state that is being saved or loaded. One function names the values for both, so the two cannot disagree.
-pub enum Tape<'a> {
+pub enum Archive<'a> {
     Saving(&'a mut dyn Write),
     Loading(&'a mut dyn Read),
 }
 
-impl Tape<'_> {
+impl Archive<'_> {
     /// Some `values` whose number is known on both sides.
     pub fn values(&mut self, values: &mut [f64]) -> io::Result<()> {
         self.bytes(bytemuck::cast_slice_mut(values))

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use pulp::Arch;
 
 use super::{Boundary, Treatment};
-use crate::model::spill::Footprint;
+use crate::model::truncation::Footprint;
 use crate::space::line::ends::Ends;
 use crate::space::line::grid::{Grid, cells_in};
 use crate::space::line::medium::Medium;

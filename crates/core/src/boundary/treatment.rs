@@ -4,7 +4,7 @@ use std::io;
 
 use pulp::Arch;
 
-use crate::checkpoint::Tape;
+use crate::checkpoint::Archive;
 use crate::space::{Operator, Segment};
 use crate::{Complex64, Estimate, Result};
 
@@ -120,7 +120,7 @@ pub trait Treatment: Send {
     fn end_window(&mut self, _samples: &mut dyn Iterator<Item = (f64, &[f64])>) {}
 
     /// Saves or loads what it has observed.
-    fn transfer(&mut self, _tape: &mut Tape) -> io::Result<()> {
+    fn transfer(&mut self, _archive: &mut Archive) -> io::Result<()> {
         Ok(())
     }
 

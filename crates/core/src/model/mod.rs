@@ -14,5 +14,5 @@ pub mod problem;
 pub mod profile;
 pub mod quadrature;
 pub mod signed;
-pub mod spill;
 pub mod survey;
+pub mod truncation;

@@ -8,7 +8,7 @@ use super::field::{Field, Source};
 use super::kernel::Kernel;
 use super::pieces::Pieces;
 use super::profile::bond_lengths;
-use super::spill::SPILL_LIMIT;
+use super::truncation::TRUNCATION_LIMIT;
 use crate::Result;
 use crate::error::{Error, Setting, positive};
 
@@ -194,11 +194,11 @@ impl Problem {
             let mut values = [0.0; SAMPLES];
             let mut far = [0.0; WIDTHS.len()];
             field.fill(&inside, &mut values);
-            let negligible = SPILL_LIMIT * values.iter().fold(0.0, |most: f64, value| most.max(value.abs()));
+            let negligible = TRUNCATION_LIMIT * values.iter().fold(0.0, |most: f64, value| most.max(value.abs()));
             [0, 1].map(|side| {
                 field.fill(&WIDTHS.map(|widths| self.extent(widths * self.width())[side]), &mut far);
                 let furthest = far.windows(2).find(|pair| pair[0].is_finite() && self.ends[side].is_open());
-                let settled = furthest.filter(|pair| (pair[0] - pair[1]).abs() <= SPILL_LIMIT * pair[0].abs());
+                let settled = furthest.filter(|pair| (pair[0] - pair[1]).abs() <= TRUNCATION_LIMIT * pair[0].abs());
                 settled.map(|pair| pair[0]).filter(|value| value.abs() > negligible).unwrap_or(0.0)
             })
         })

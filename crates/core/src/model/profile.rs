@@ -25,8 +25,8 @@ const SAMPLES_PER_OCTAVE: usize = 8;
 /// scan. If there is one, every piece gets this many samples of its own.
 const NARROW: f64 = 1.0 / 16.0;
 const SAMPLES_PER_PIECE: usize = 6;
-/// Below its first break a kernel is gentle, so r³γ is nothing this many octaves further down.
-const GENTLE_OCTAVES: i32 = 20;
+/// Below its first break a kernel is smooth, so r³γ is nothing this many octaves further down.
+const SMOOTH_OCTAVES: i32 = 20;
 /// A singular kernel is followed through this many halvings of r, then taken as a power law.
 const ORIGIN_HALVINGS: usize = 32;
 /// r³γ must fall towards r = 0 at least as fast as this power of r.
@@ -75,7 +75,7 @@ impl Profile {
         let mut breaks = kernel.breaks_in_length(lengths, x)?;
         breaks.sort_by(f64::total_cmp);
         let scanned = match breaks[..] {
-            [first, .., last] => first * f64::from(-GENTLE_OCTAVES).exp2()..last,
+            [first, .., last] => first * f64::from(-SMOOTH_OCTAVES).exp2()..last,
             _ => 0.0..f64::INFINITY,
         };
         if !breaks.windows(2).any(|pair| pair[1] - pair[0] < NARROW * pair[0]) {

@@ -1,4 +1,4 @@
-//! The extremes of a medium over a stretch of the line.
+//! The extremes of a medium over an interval.
 
 use super::kernel::Kernel;
 use super::problem::Problem;
@@ -30,7 +30,7 @@ pub fn check_material(setting: Setting, x: f64, value: f64) -> Result<()> {
     Err(Error::Invalid { setting, cause })
 }
 
-/// The kernel's profiles at sample positions along a stretch of the line.
+/// The kernel's profiles at sample positions along an interval.
 #[derive(Clone, Debug)]
 pub struct Survey {
     pub(crate) samples: Vec<(f64, Profile)>,

@@ -13,7 +13,7 @@ use crate::space::line::observer::Observer;
 use crate::space::line::spectrum::highest_frequency;
 use crate::space::line::stiffness::Stiffness;
 use crate::space::{Layout, Load, Locality, LumpedMass, Mass, Operator, Reading, Segment, Side, UnitMass};
-use crate::time::{Crew, Monitor, System, stability};
+use crate::time::{Monitor, System, ThreadPool, stability};
 use crate::{Complex64, Frame, InitialForce, Result, Solution, peak};
 
 /// Adds `values` to a `sum`, either of which may be empty for zero.
@@ -103,7 +103,7 @@ impl Plan {
         let worker = Worker { stiffness, mass: mass.clone(), boundary, force: layout.field(&[]), arch };
         let system = System {
             layout,
-            crew: Crew::new(vec![Box::new(worker)], layout, locality, Vec::new()),
+            pool: ThreadPool::new(vec![Box::new(worker)], layout, locality, Vec::new()),
             mass,
             load: forces.transpose()?.map(|forces| Box::new(forces) as Box<dyn Load>),
             observer: Box::new(observer),
@@ -152,7 +152,7 @@ impl Plan {
         let frame = |(index, reading): (usize, Reading)| self.frame(self.times[index], reading, estimate.time);
         let frames: Vec<Frame> = readings.into_iter().map(frame).collect();
         estimate.time = frames.iter().map(|frame| frame.time_error).fold(0.0, f64::max);
-        estimate.truncation = self.site.footprint.spill * monitor.amplitude;
+        estimate.truncation = self.site.footprint.truncation * monitor.amplitude;
         // A force rounded to ε times the stiffness acts for the whole run, with random signs.
         estimate.rounding += 4.0 * f64::EPSILON * frequency * self.site.duration * monitor.amplitude;
         system.boundary().add_errors(&mut estimate);

@@ -19,7 +19,7 @@ fn solve(plan: &Plan, arch: Arch, cache: usize) -> Vec<Complex64> {
 /// A cache that holds so many `nodes`, for which the plan's grid is cut.
 fn small_cache(plan: &Plan, nodes: usize) -> usize {
     let (system, _) = plan.assemble(Arch::new()).unwrap();
-    let locality = system.crew.locality().unwrap();
+    let locality = system.pool.locality().unwrap();
     assert!(system.layout.len > nodes + 2 * 16 * locality.reach);
     nodes * (locality.bytes + 128 * system.layout.parts)
 }
@@ -78,7 +78,7 @@ fn fastest_growth(plan: &Plan) -> f64 {
         let [q, w, auxiliary] = [0, 1, 2].map(|part| &state[part * len..][..len]);
         let mut force = vec![0.0; len];
         let mut rate = vec![0.0; len];
-        system.crew.leader().push(whole, &mut q.to_vec(), auxiliary, 1.0, &mut force);
+        system.pool.leader().push(whole, &mut q.to_vec(), auxiliary, 1.0, &mut force);
         system.boundary().advance(whole, Rule::Series { factor: 1.0, shift: 0.0 }, [q, w], auxiliary, &mut rate);
         let acceleration = (0..len).map(|node| -force[node] - system.damping.at(node).re * w[node]);
         w.iter().copied().chain(acceleration).chain(rate).collect()

@@ -39,7 +39,7 @@ impl Links {
     }
 }
 
-/// One row, and all that it needs. In [woven](super::weave) rows, no load straddles two cache lines.
+/// One row, and all that it needs. In [interleaved](super::interleave) rows, no load straddles two cache lines.
 #[derive(Clone, Copy)]
 pub struct Pull<'a> {
     pub links: &'a Links,

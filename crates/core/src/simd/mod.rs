@@ -25,6 +25,7 @@ pub(crate) use vectorised;
 
 pub mod band;
 pub mod bonds;
+pub mod interleave;
 pub mod memory;
 pub mod mirror;
 pub mod paths;
@@ -34,7 +35,6 @@ pub mod stencil;
 pub mod steps;
 pub mod symbol;
 pub mod vector;
-pub mod weave;
 
 pub use self::prefetch::{Wanted, prefetch, prefetch_run};
 

@@ -4,9 +4,9 @@ use num_complex::Complex64;
 use pulp::Arch;
 
 use super::band::Band;
+use super::interleave::{add_deinterleaved, interleave};
 use super::memory::{MemoryMatrix, POLES, advance};
 use super::stencil::Stencil;
-use super::weave::{add_unwoven, weave};
 use super::{LINE, SLACK, zeros};
 
 pub fn instruction_sets() -> Vec<Arch> {
@@ -115,16 +115,18 @@ fn the_auxiliary_update_equals_complex_arithmetic() {
 }
 
 #[test]
-fn a_woven_row_holds_a_value_of_each_piece_on_each_line_and_is_undone() {
+fn an_interleaved_row_holds_a_value_of_each_piece_on_each_line_and_is_undone() {
     let mut random = fastrand::Rng::with_seed(4);
     for (arch, piece) in instruction_sets().into_iter().flat_map(|arch| (1..20).map(move |piece| (arch, piece))) {
         for overlap in [0, 6] {
             let row = numbers(&mut random, LINE * piece + overlap);
-            let mut woven = zeros(LINE * (piece + overlap));
-            weave(arch, &row, piece, &mut woven);
-            assert!(woven.iter().enumerate().all(|(place, value)| *value == row[place % LINE * piece + place / LINE]));
+            let mut interleaved = zeros(LINE * (piece + overlap));
+            interleave(arch, &row, piece, &mut interleaved);
+            assert!(
+                interleaved.iter().enumerate().all(|(place, value)| *value == row[place % LINE * piece + place / LINE])
+            );
             let mut rest = row[..LINE * piece].to_vec();
-            add_unwoven(arch, &mut rest, -1.0, &woven[..LINE * piece]);
+            add_deinterleaved(arch, &mut rest, -1.0, &interleaved[..LINE * piece]);
             assert_eq!(crate::peak(&rest), 0.0);
         }
     }

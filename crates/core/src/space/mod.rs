@@ -21,7 +21,7 @@ use std::ops::Range;
 pub use self::diagonal::Diagonal;
 pub use self::loaded::{Loaded, Shape};
 pub use self::runs::Runs;
-pub use self::segment::{Segment, Stretch};
+pub use self::segment::{Portion, Segment};
 use crate::Result;
 use crate::model::pieces::Pieces;
 use crate::simd::{Aligned, padded};

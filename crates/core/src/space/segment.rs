@@ -7,16 +7,16 @@ use pulp::Arch;
 use super::Runs;
 use crate::simd::vector::add_scaled;
 
-/// Which stretch of an array a thread holds: that from the entry `origin` on, which past the end of the array
+/// The portion of an array that a thread holds: that from the entry `origin` on, which past the end of the array
 /// goes on at its start.
 #[derive(Clone, Copy, Debug)]
-pub struct Stretch {
+pub struct Portion {
     pub origin: usize,
     /// The length of the whole array.
     pub len: usize,
 }
 
-impl Stretch {
+impl Portion {
     /// Where an `entry` of the whole array lies in it.
     #[inline(always)]
     pub fn place(self, entry: usize) -> usize {
@@ -36,13 +36,13 @@ pub struct Segment {
     pub start: usize,
     pub end: usize,
     /// What the fields that come with it hold of the grid. Fields of several parts always hold all of it.
-    pub held: Stretch,
+    pub held: Portion,
 }
 
 impl Segment {
     /// Some `nodes` of whole fields, on a grid of `len` nodes.
     pub fn new(nodes: Range<usize>, len: usize) -> Self {
-        Self { start: nodes.start, end: nodes.end, held: Stretch { origin: 0, len } }
+        Self { start: nodes.start, end: nodes.end, held: Portion { origin: 0, len } }
     }
 
     pub fn nodes(self) -> Range<usize> {

@@ -10,14 +10,14 @@
 use std::io;
 use std::ops::Range;
 
-use super::crew::{Arrays, Pass, Worker};
 use super::record::{iterates, weight};
 use super::source_moments::{BRIEF, SourceMoments};
+use super::thread_pool::{Arrays, Pass, Worker};
 use super::tiling::{Cycle, Reach};
 use super::{Monitor, Record, Scales, System};
 use crate::Result;
 use crate::boundary::{Iterates, Rule};
-use crate::checkpoint::Tape;
+use crate::checkpoint::Archive;
 use crate::simd::steps::drift;
 use crate::simd::vector::add_scaled;
 use crate::simd::{Aligned, zeros};
@@ -104,7 +104,7 @@ impl Leapfrog {
         let is_wanted = |time: f64| batch.clone().any(|index| iterates(time / step).contains(&index));
         let recorder = record.lend(frames.clone(), is_wanted, &mut arrays);
 
-        let System { crew, damping, steady, floor, arch, .. } = system;
+        let System { pool, damping, steady, floor, arch, .. } = system;
         let floor = *floor;
         let arch = *arch;
         let at_start =
@@ -157,7 +157,7 @@ impl Leapfrog {
             }
         };
         let stages = STEP.stages.len() * batch.start..STEP.stages.len() * batch.end;
-        crew.sweep(
+        pool.sweep(
             &Pass { stages, cycle: STEP, counts: [3, 2], recorded: recorder.nodes, cache: monitor.cache },
             arrays,
             &stage,
@@ -181,9 +181,9 @@ impl Leapfrog {
         Ok(())
     }
 
-    pub fn transfer(&mut self, tape: &mut Tape) -> io::Result<()> {
-        tape.count(&mut self.next)?;
-        self.moments.iter_mut().try_for_each(|moments| moments.transfer(tape))?;
-        [&mut self.q, &mut self.w].into_iter().chain(&mut self.auxiliary).try_for_each(|field| tape.values(field))
+    pub fn transfer(&mut self, archive: &mut Archive) -> io::Result<()> {
+        archive.count(&mut self.next)?;
+        self.moments.iter_mut().try_for_each(|moments| moments.transfer(archive))?;
+        [&mut self.q, &mut self.w].into_iter().chain(&mut self.auxiliary).try_for_each(|field| archive.values(field))
     }
 }

@@ -2,7 +2,6 @@
 
 mod balance;
 mod chebyshev;
-mod crew;
 mod extrapolated;
 mod leapfrog;
 mod monitor;
@@ -10,18 +9,19 @@ mod record;
 mod source_moments;
 pub mod stability;
 mod system;
+mod thread_pool;
 mod tiling;
 mod verlet;
 
 use std::sync::Arc;
 
 pub use self::chebyshev::OPEN_VALUES;
-pub use self::crew::{Crew, Worker};
 pub use self::leapfrog::{LOAD_VALUES, Leapfrog};
 pub use self::monitor::Monitor;
 pub use self::record::Record;
 pub use self::source_moments::BRIEF;
 pub use self::system::System;
+pub use self::thread_pool::{ThreadPool, Worker};
 use crate::boundary::Steps;
 use crate::space::Reading;
 use crate::{Complex64, Estimate, Result};

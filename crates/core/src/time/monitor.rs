@@ -4,12 +4,12 @@ use std::io;
 
 use super::tiling::CACHE;
 use super::{Record, System};
-use crate::checkpoint::{Checkpoints, Tape};
+use crate::checkpoint::{Archive, Checkpoints};
 use crate::scheme::Stop;
 use crate::{Error, Result};
 
 /// Saves or loads what a stepper holds.
-pub type State<'a> = &'a mut dyn FnMut(&mut Tape) -> io::Result<()>;
+pub type State<'a> = &'a mut dyn FnMut(&mut Archive) -> io::Result<()>;
 
 pub struct Monitor<'a> {
     /// The largest displacement inside the domain so far.
@@ -44,7 +44,7 @@ impl<'a> Monitor<'a> {
     pub(super) fn save(&mut self, system: &mut System, record: &mut Record, state: State) -> Result<()> {
         if let Some(checkpoints) = self.checkpoints.filter(|checkpoints| checkpoints.is_due()) {
             system.observer.flush()?;
-            checkpoints.save(&mut |file| self.transfer(&mut Tape::Saving(file), system, record, state));
+            checkpoints.save(&mut |file| self.transfer(&mut Archive::Saving(file), system, record, state));
         }
         Ok(())
     }
@@ -52,14 +52,20 @@ impl<'a> Monitor<'a> {
     /// Brings a run that has not begun to where it was last saved, if it was.
     pub(super) fn resume(&mut self, system: &mut System, record: &mut Record, state: State) -> Result<()> {
         let Some(mut file) = self.checkpoints.and_then(|checkpoints| checkpoints.load()) else { return Ok(()) };
-        let loaded = self.transfer(&mut Tape::Loading(&mut file), system, record, state);
+        let loaded = self.transfer(&mut Archive::Loading(&mut file), system, record, state);
         loaded.map_err(|error| Error::Checkpoint { cause: error.to_string() })
     }
 
-    fn transfer(&mut self, tape: &mut Tape, system: &mut System, record: &mut Record, state: State) -> io::Result<()> {
-        tape.value(&mut self.amplitude)?;
-        system.boundary().transfer(tape)?;
-        record.transfer(tape)?;
-        state(tape)
+    fn transfer(
+        &mut self,
+        archive: &mut Archive,
+        system: &mut System,
+        record: &mut Record,
+        state: State,
+    ) -> io::Result<()> {
+        archive.value(&mut self.amplitude)?;
+        system.boundary().transfer(archive)?;
+        record.transfer(archive)?;
+        state(archive)
     }
 }

@@ -6,11 +6,11 @@ use std::ops::Range;
 use pulp::Arch;
 
 use super::System;
-use super::crew::Arrays;
+use super::thread_pool::Arrays;
 use crate::Result;
-use crate::checkpoint::Tape;
+use crate::checkpoint::Archive;
 use crate::simd::vector::add_scaled;
-use crate::space::{Layout, Reading, Runs, Segment, Stretch};
+use crate::space::{Layout, Portion, Reading, Runs, Segment};
 
 /// Fixed steps are interpolated through this many iterates, which keeps the error far below
 /// that of the steps and of their extrapolation.
@@ -47,7 +47,7 @@ impl Recorder<'_> {
 
     /// Adds `weight` times a `segment` of a `field` to the displacement or the velocity of a `frame`.
     pub fn add(self, segment: Segment, frame: &mut [f64], weight: f64, field: &[f64]) {
-        let held = Stretch { origin: self.nodes.place(segment.held.origin), len: self.nodes.len() };
+        let held = Portion { origin: self.nodes.place(segment.held.origin), len: self.nodes.len() };
         for (frame, field) in frame.chunks_mut(held.len.max(1)).zip(field.chunks(segment.held.len)) {
             for [nodes, places] in segment.among(self.nodes) {
                 add_scaled(self.arch, &mut frame[held.places(places)], weight, &field[nodes]);
@@ -181,14 +181,14 @@ impl<'a> Record<'a> {
         Ok(())
     }
 
-    pub fn transfer(&mut self, tape: &mut Tape) -> io::Result<()> {
-        tape.length(&mut self.readings)?;
+    pub fn transfer(&mut self, archive: &mut Archive) -> io::Result<()> {
+        archive.length(&mut self.readings)?;
         for Reading { displacement, velocity, strain, energy, error } in &mut self.readings {
-            [displacement, velocity, strain].into_iter().try_for_each(|values| tape.list(values))?;
-            [energy, error].into_iter().try_for_each(|value| tape.value(value))?;
+            [displacement, velocity, strain].into_iter().try_for_each(|values| archive.list(values))?;
+            [energy, error].into_iter().try_for_each(|value| archive.value(value))?;
         }
-        self.open.iter_mut().flatten().try_for_each(|values| tape.list(values))?;
-        tape.values(&mut self.energies)
+        self.open.iter_mut().flatten().try_for_each(|values| archive.list(values))?;
+        archive.values(&mut self.energies)
     }
 }
 

@@ -9,7 +9,7 @@ use std::io;
 
 use super::record::{self, Record};
 use super::system::System;
-use crate::checkpoint::Tape;
+use crate::checkpoint::Archive;
 use crate::space::Loaded;
 use crate::{Error, Result, peak};
 
@@ -59,9 +59,9 @@ impl SourceMoments {
         }
     }
 
-    pub fn transfer(&mut self, tape: &mut Tape) -> io::Result<()> {
-        tape.value(&mut self.peak)?;
-        tape.values(&mut self.halves[1])
+    pub fn transfer(&mut self, archive: &mut Archive) -> io::Result<()> {
+        archive.value(&mut self.peak)?;
+        archive.values(&mut self.halves[1])
     }
 
     /// Integrates the source over the step from the iterate `index`, and adds to the frames

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use pulp::Arch;
 
-use super::Crew;
+use super::ThreadPool;
 use crate::Result;
 use crate::boundary::Treatment;
 use crate::simd::Aligned;
@@ -14,7 +14,7 @@ use crate::space::{Diagonal, Layout, Load, Loaded, Mass, Observer};
 pub struct System {
     pub layout: Layout,
     /// What finds the restoring force.
-    pub crew: Crew,
+    pub pool: ThreadPool,
     pub mass: Arc<dyn Mass>,
     pub load: Option<Box<dyn Load>>,
     pub observer: Box<dyn Observer>,
@@ -34,7 +34,7 @@ pub struct System {
 
 impl System {
     pub fn boundary(&mut self) -> &mut dyn Treatment {
-        self.crew.boundary()
+        self.pool.boundary()
     }
 
     /// The initial displacement and velocity, for a pass. A system that `is_lean` gives them up, and serves only one.

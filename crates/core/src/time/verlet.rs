@@ -54,7 +54,7 @@ pub fn pass(
     let mut record = Record::of_steps(times, system);
     let last = record.last_iterate(step);
     let mut leapfrog = Leapfrog::new(scales, system, step, averages, last);
-    monitor.resume(system, &mut record, &mut |tape| leapfrog.transfer(tape))?;
+    monitor.resume(system, &mut record, &mut |archive| leapfrog.transfer(archive))?;
     let gap = (last / CHECKS).clamp(if system.layout.len > LARGE_GRID { BATCH } else { 1 }, LONGEST_GAP);
     while leapfrog.next <= last {
         let checked = leapfrog.next.next_multiple_of(gap).min(last);
@@ -72,7 +72,7 @@ pub fn pass(
         }
         monitor.observe(system, checked as f64 * step, &leapfrog.q)?;
         if checked < last {
-            monitor.save(system, &mut record, &mut |tape| leapfrog.transfer(tape))?;
+            monitor.save(system, &mut record, &mut |archive| leapfrog.transfer(archive))?;
         }
     }
     Ok(record.readings)

@@ -81,11 +81,11 @@ fn sides_that_are_driven_alike_carry_the_body_with_them() {
 }
 
 #[test]
-fn nothing_crosses_a_crack_or_a_joint_of_two() {
-    for (model, joint) in [(Model::Scalar, [0.2, 0.0]), (Model::Elastic, [0.25, 0.05])] {
+fn nothing_crosses_a_crack_or_a_junction_of_two() {
+    for (model, wraparound) in [(Model::Scalar, [0.2, 0.0]), (Model::Elastic, [0.25, 0.05])] {
         let problem = with_ends(medium(model, 0.3, SQUARE), [Free, Free, Fixed, Free])
-            .with_crack(Crack::new([0.2, -1.5], joint).unwrap())
-            .with_crack(Crack::new([0.4, 1.0], joint).unwrap())
+            .with_crack(Crack::new([0.2, -1.5], wraparound).unwrap())
+            .with_crack(Crack::new([0.4, 1.0], wraparound).unwrap())
             .with_load([-0.3, 0.12], first(model), |t: f64| t.sin());
         let plan = plan(&problem, 0.1, &[4.0]);
         let near = values(&plan, &[[0.1, 0.0]]);

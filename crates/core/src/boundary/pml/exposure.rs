@@ -5,7 +5,7 @@
 //! act on almost nothing. Both are therefore tabulated by probe and by lag.
 
 use super::probe::Probe;
-use crate::model::spill::Footprint;
+use crate::model::truncation::Footprint;
 use crate::{Layer, Survey};
 
 /// The lags are the final time T times 1, 1 − 1/`LAGS`, …, 1/`LAGS`.

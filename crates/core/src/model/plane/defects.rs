@@ -6,11 +6,11 @@ use super::{Point, Region, place};
 use crate::error::positive;
 use crate::{Error, Result};
 
-/// A crack is moved aside by a hair in this direction, which no crack is likely to have. A point
+/// A crack is moved aside by the tolerance in this direction, which no crack is likely to have. A point
 /// that lay on it then lies on one side, the same for every bond.
 const ASIDE: Point = [-0.809_016_994, -0.587_785_252];
-/// It is also made so many hairs longer at each tip, so that no bond slips through a joint.
-const TIP_HAIRS: f64 = 8.0;
+/// It is also made so many times the tolerance longer at each tip, so that no bond slips through the point where two cracks meet.
+const TIP_EXTENSION: f64 = 8.0;
 
 /// A straight crack, which no bond crosses.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -123,17 +123,17 @@ impl Defect {
         }
     }
 
-    /// Whether it cuts the bond between two `ends`. Lengths under a `hair` are rounding.
-    pub fn cuts(&self, ends: [Point; 2], hair: f64) -> bool {
+    /// Whether it cuts the bond between two `ends`. Lengths under the `tolerance` are rounding.
+    pub fn cuts(&self, ends: [Point; 2], tolerance: f64) -> bool {
         match self {
             Self::Crack(crack) => {
-                let [a, b] = ends.map(|end| crack.coordinates([0, 1].map(|i| end[i] - hair * ASIDE[i])));
+                let [a, b] = ends.map(|end| crack.coordinates([0, 1].map(|i| end[i] - tolerance * ASIDE[i])));
                 let crossing = || a[0] + (b[0] - a[0]) * a[1] / (a[1] - b[1]);
                 (a[1] > 0.0) != (b[1] > 0.0)
-                    && (-TIP_HAIRS * hair..=crack.length() + TIP_HAIRS * hair).contains(&crossing())
+                    && (-TIP_EXTENSION * tolerance..=crack.length() + TIP_EXTENSION * tolerance).contains(&crossing())
             }
-            Self::Hole(hole) if ends[0] == ends[1] => self.distance(ends[0]) < -hair.min(hole.radius),
-            Self::Hole(hole) => Self::Crack(Crack { tips: ends }).distance(hole.centre) < hole.radius - hair,
+            Self::Hole(hole) if ends[0] == ends[1] => self.distance(ends[0]) < -tolerance.min(hole.radius),
+            Self::Hole(hole) => Self::Crack(Crack { tips: ends }).distance(hole.centre) < hole.radius - tolerance,
         }
     }
 }

@@ -7,8 +7,8 @@ pub mod perforated;
 pub mod problem;
 pub mod radial;
 pub mod sides;
-pub mod spill;
 pub mod survey;
+pub mod truncation;
 
 /// A position [x, y].
 pub type Point = [f64; 2];

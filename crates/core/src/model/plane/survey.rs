@@ -169,7 +169,7 @@ impl Survey {
         if problem.kernel().is_uniform() && problem.density().is_none() && problem.damping().is_none() {
             return 0.0;
         }
-        // Closer together near the domain, and a hair outside it, where a medium may end with a jump.
+        // Closer together near the domain, and just outside it, where a medium may end with a jump.
         let depth = |i: usize| limit * ((i as f64 + 1e-3) / (SAMPLES - 1) as f64).powi(2);
         let places: Points = (0..SAMPLES * SAMPLES)
             .map(|i| {

@@ -8,7 +8,7 @@ use super::Plan;
 use super::worker::Worker;
 use crate::boundary::plane::Assembly;
 use crate::model::plane::field::Field;
-use crate::model::plane::spill::instants;
+use crate::model::plane::truncation::instants;
 use crate::space::plane::bonds::Bonds;
 use crate::space::plane::data::Nodal;
 use crate::space::plane::drives::Drives;
@@ -17,7 +17,7 @@ use crate::space::plane::medium::Medium;
 use crate::space::plane::observer::{Observer, Target};
 use crate::space::plane::stiffness::{Stiffness, highest_frequency};
 use crate::space::{Layout, Load, LumpedMass, Mass, UnitMass};
-use crate::time::{self, Crew, Scales, Stepper, System};
+use crate::time::{self, Scales, Stepper, System, ThreadPool};
 use crate::{Result, parallel, peak};
 
 /// A displacement under this share of the data is set to zero.
@@ -106,7 +106,7 @@ impl Plan {
         let workers = treatments.each.into_iter().map(worker).collect();
         let system = System {
             layout,
-            crew: Crew::new(workers, layout, Some(stiffness.locality()), treatments.auxiliary_starts),
+            pool: ThreadPool::new(workers, layout, Some(stiffness.locality()), treatments.auxiliary_starts),
             observer: Box::new(Observer::new(bonds.clone(), drives, density, target, (&stiffness, arch))),
             mass,
             load,

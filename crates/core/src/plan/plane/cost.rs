@@ -146,16 +146,16 @@ impl Plan {
         memory += REAL * layer * LAYER_FIELDS[is_series];
         work += steps * layer * (LAYER_BONDS * bond * bonds + LAYER_PASSES * PASS);
 
-        let (sheets, shapes) = match self.material.variety {
+        let (arrays, shapes) = match self.material.variety {
             Variety::Uniform => (0.0, 1.0),
             Variety::Separable => (4.0, 100.0),
             Variety::FewShapes => (((self.span() + 1) as f64).powi(2), 100.0 + 4.0 * nodes.sqrt()),
             Variety::ManyShapes => (((self.span() + 1) as f64).powi(2), 4.0 * nodes),
         };
-        // Each of the pieces of a sheet's row has its own margins, and the layer has a copy of its part.
+        // Each of the pieces of an array's row has its own margins, and the layer has a copy of its part.
         let margins = (LINE * self.span() * self.grid.axes[1].len) as f64;
-        memory += REAL * (nodes + margins + layer / components) * sheets;
-        work += shapes * (SHAPE[0] + SHAPE[1] * bonds) + sheets.min(4.0) * nodes * PROBES * FORMULA;
+        memory += REAL * (nodes + margins + layer / components) * arrays;
+        work += shapes * (SHAPE[0] + SHAPE[1] * bonds) + arrays.min(4.0) * nodes * PROBES * FORMULA;
         let free = Side::ALL.into_iter().filter(|&side| problem.end(side) == End::Free);
         let near_free = free.map(|side| self.grid.axes[1 - side.axis()].len * self.span()).sum::<usize>() as f64;
         work += near_free * bonds * 4.0 * SINGLE_BOND;

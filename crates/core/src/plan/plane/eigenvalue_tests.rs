@@ -26,7 +26,7 @@ fn fastest_growth(problem: &Problem) -> f64 {
         let auxiliary = &state[2 * size..];
         let mut force = vec![0.0; size];
         let mut next = vec![0.0; auxiliary_len];
-        system.crew.leader().push(layout.whole(), &mut q.to_vec(), auxiliary, 1.0, &mut force);
+        system.pool.leader().push(layout.whole(), &mut q.to_vec(), auxiliary, 1.0, &mut force);
         system.boundary().advance(
             layout.whole(),
             Rule::Series { factor: 1.0, shift: 0.0 },

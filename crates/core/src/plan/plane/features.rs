@@ -6,9 +6,9 @@ use crate::model::plane::defects::Defect;
 use crate::model::plane::field::{Field, Instant};
 use crate::model::plane::place;
 use crate::model::plane::problem::{Components, Problem};
-use crate::model::plane::spill::{instants, spill, stages};
 use crate::model::plane::survey::{AtLength, Survey};
-use crate::space::plane::bonds::{HAIR, images};
+use crate::model::plane::truncation::{instants, stages, truncation};
+use crate::space::plane::bonds::{GEOMETRIC_TOLERANCE, images};
 use crate::space::plane::data::Nodal;
 use crate::space::plane::drives::driven_sides;
 use crate::space::plane::grid::Grid;
@@ -27,7 +27,7 @@ pub struct Data {
     pub sources: [Option<Sampled>; 2],
     pub stages: Pieces,
     /// The largest share of its peak that a function keeps beyond the open sides.
-    pub spill: f64,
+    pub truncation: f64,
     pub warnings: Vec<String>,
 }
 
@@ -76,8 +76,8 @@ impl Data {
             warnings.extend(held.warning(false));
         }
         warnings.dedup();
-        let spill = spill(problem, survey.speed * site.duration + survey.reach, survey.reach, &stages)?;
-        Ok(Self { initial, sources, stages, spill, warnings })
+        let truncation = truncation(problem, survey.speed * site.duration + survey.reach, survey.reach, &stages)?;
+        Ok(Self { initial, sources, stages, truncation, warnings })
     }
 
     /// The initial displacement and velocity on the closed domain, for those components that have one.
@@ -118,7 +118,9 @@ fn defect_warnings(site: &Site, grid: &Grid) -> Vec<String> {
             let [low, high] = defect.extent()[i];
             (axis.index(low) as usize).max(axis.first)..(axis.index(high + 2.0 * spacing) as usize).min(axis.last() + 1)
         });
-        Grid::indices(near).filter(|&index| defect.distance(grid.position(index)) < HAIR * spacing).count()
+        Grid::indices(near)
+            .filter(|&index| defect.distance(grid.position(index)) < GEOMETRIC_TOLERANCE * spacing)
+            .count()
     };
     if images(problem, 0.0).iter().any(|defect| matches!(defect, Defect::Crack(_)) && nodes_on(defect) > 2) {
         warnings.push(

@@ -218,7 +218,7 @@ impl Plan {
             (monitor.checkpoints, monitor.stop) =
                 (control.checkpoints[usize::from(is_check)], self.site.scheme.limits.stop);
             let (readings, mut estimate) = stepper.run(&scales, &mut system, &times, &mut monitor)?;
-            estimate.truncation = self.data.spill * monitor.amplitude;
+            estimate.truncation = self.data.truncation * monitor.amplitude;
             // A force rounded to ε times the stiffness acts for the whole run, with random signs.
             estimate.rounding += 4.0 * f64::EPSILON * scales.frequency * self.site.duration * monitor.amplitude;
             system.boundary().add_errors(&mut estimate);

@@ -18,7 +18,7 @@ use crate::{Absorbing, Boundary, Layer, Scheme};
 const DOMAIN: [[f64; 2]; 2] = [[0.0, 20.0], [0.0, 150.0]];
 const RECEIVERS: [[f64; 2]; 4] = [[3.3, 0.4], [19.5, 75.2], [10.0, 149.7], [0.2, 50.0]];
 
-/// A plan with a seeded mixture of features, on a grid that is high enough for several slabs.
+/// A plan with a seeded mixture of features, on a grid that is high enough for several subdomains.
 fn plan(random: &mut fastrand::Rng, checks: bool) -> Plan {
     let model = [Model::Scalar, Model::Elastic][random.usize(..2)];
     let horizon = [0.4, 1.5, 2.5, 4.2][random.usize(..4)];

@@ -20,7 +20,7 @@ use crate::model::plane::problem::Problem;
 use crate::space::Runs;
 
 /// Lengths under this share of a cell are rounding, when it comes to defects.
-pub const HAIR: f64 = 1e-7;
+pub const GEOMETRIC_TOLERANCE: f64 = 1e-7;
 
 /// One bond of a node.
 #[derive(Clone, Copy, Debug)]
@@ -88,7 +88,7 @@ impl Bonds {
             for index in Grid::indices(around) {
                 let Some(node) = grid.node(index) else { continue };
                 let at = grid.position(index);
-                if defect.cuts([at, at], HAIR * grid.spacing) {
+                if defect.cuts([at, at], GEOMETRIC_TOLERANCE * grid.spacing) {
                     removed.push(node);
                 } else if defect.distance(at) <= reach {
                     near_defects.entry(node).or_insert_with(Vec::new).push(number);
@@ -112,7 +112,7 @@ impl Bonds {
 
     /// Whether no defect lies between two `ends`.
     pub fn is_clear(&self, ends: [Point; 2]) -> bool {
-        !self.defects.iter().any(|defect| defect.cuts(ends, HAIR * self.grid.spacing))
+        !self.defects.iter().any(|defect| defect.cuts(ends, GEOMETRIC_TOLERANCE * self.grid.spacing))
     }
 
     /// Visits each bond of the moving node at `index`.
@@ -133,7 +133,8 @@ impl Bonds {
             let stiffness = self.medium.stiffness(family, index);
             // Both ends must see the same bond, to the last digit.
             let ends = || [index.min(end), index.max(end)].map(|index| grid.position(index));
-            let is_cut = near.iter().any(|&number| self.defects[number].cuts(ends(), HAIR * grid.spacing));
+            let is_cut =
+                near.iter().any(|&number| self.defects[number].cuts(ends(), GEOMETRIC_TOLERANCE * grid.spacing));
             visit(Bond {
                 end,
                 node: column.0.zip(row.0).map(|(i, j)| j * grid.row_len() + i),

@@ -13,7 +13,7 @@ use crate::model::plane::sides::End;
 use crate::parallel;
 use crate::simd::steps::weighted_dot;
 use crate::simd::{Aligned, zeros};
-use crate::space::{Segment, Stretch};
+use crate::space::{Portion, Segment};
 
 /// A band is at least so many rows and so many bonds high.
 const BAND: [usize; 2] = [16, 4];
@@ -153,7 +153,7 @@ fn each_band<R: Send>(
                 grid.axes[1].node(row as isize).into_iter().for_each(|row| fill(row, values));
             }
             let Range { start, end } = grid.entries(band.clone());
-            let held = Stretch { origin: grid.start(first, 0), len: grid.size() };
+            let held = Portion { origin: grid.start(first, 0), len: grid.size() };
             force.fill(0.0);
             stiffness.add(Segment { start, end, held }, q, 1.0, &mut force[..end - start]);
             finish(band.clone(), force)

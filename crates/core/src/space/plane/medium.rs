@@ -2,11 +2,11 @@
 
 use std::rc::Rc;
 
+use super::bond_factors::BondFactors;
 use super::grid::{Axis, Grid, Index};
 use super::lattice::Lattice;
 use super::projection::Projection;
 use super::shapes::{self, Multiple};
-use super::sheets::Sheets;
 use super::weights::{Weights, mirrors};
 use crate::model::plane::field::Points;
 use crate::model::plane::problem::Problem;
@@ -29,14 +29,14 @@ pub enum Variety {
 pub struct Family {
     pub offset: Index,
     pub weight: f64,
-    /// The sheet of factors on that weight, if the medium varies.
-    pub sheet: usize,
+    /// The array of factors on that weight, if the medium varies.
+    pub array: usize,
 }
 
 /// A uniform medium holds one weight for each offset, and nothing for each bond. One that varies also
-/// holds sheets of factors, with one factor for each node. If its kernel is one function of r times
-/// one of position, there are four sheets, since midpoints lie on four lattices. Otherwise each
-/// offset shares a sheet only with its mirror images.
+/// holds arrays of factors, with one factor for each node. If its kernel is one function of r times
+/// one of position, there are four arrays, since midpoints lie on four lattices. Otherwise each
+/// offset shares an array only with its mirror images.
 #[derive(Debug)]
 pub struct Medium {
     pub model: Model,
@@ -45,7 +45,7 @@ pub struct Medium {
     /// The largest stiffness of each offset anywhere.
     pub envelope: Weights,
     /// `None` if the medium is uniform.
-    pub sheets: Option<Sheets>,
+    pub factors: Option<BondFactors>,
 }
 
 /// The first and the last index, in half cells, of the midpoints of bonds of some `span`.
@@ -97,14 +97,14 @@ impl Medium {
         }
     }
 
-    fn of_weights(model: Model, weights: Weights, sheet: impl Fn([usize; 2]) -> usize) -> Self {
+    fn of_weights(model: Model, weights: Weights, array: impl Fn([usize; 2]) -> usize) -> Self {
         let families = weights.quadrant().flat_map(|(quadrant, weight)| {
-            let sheet = sheet(quadrant);
-            mirrors(quadrant).map(move |offset| Family { offset, weight, sheet })
+            let array = array(quadrant);
+            mirrors(quadrant).map(move |offset| Family { offset, weight, array })
         });
         let span = weights.span;
         let families = families.collect();
-        Self { model, span, families, envelope: weights, sheets: None }
+        Self { model, span, families, envelope: weights, factors: None }
     }
 
     /// The medium, or what to attempt instead. `ratios` are factors on the midpoints of the `surveyed` span.
@@ -117,17 +117,17 @@ impl Medium {
     ) -> Result<std::result::Result<Self, Attempt>> {
         let lattice = midpoints(grid, span);
         let width = span + 1;
-        let sheets = Sheets::new(grid, span, if is_separable { 4 } else { width * width });
-        scheme.limits.admit(size_of::<f64>() as f64 * sheets.size(), 0.0)?;
-        let extent = sheets.extent();
-        let margin = sheets.margin;
-        let mut peaks = vec![0.0; sheets.count];
-        let mut sheets = sheets.with_zeros();
+        let arrays = BondFactors::new(grid, span, if is_separable { 4 } else { width * width });
+        scheme.limits.admit(size_of::<f64>() as f64 * arrays.size(), 0.0)?;
+        let extent = arrays.extent();
+        let margin = arrays.margin;
+        let mut peaks = vec![0.0; arrays.count];
+        let mut arrays = arrays.with_zeros();
         // Offsets that are alike in being odd or even each way have their midpoints on one lattice.
         let kinds = if is_separable { 2 } else { width };
-        let sheet = |[a, b]: [usize; 2]| b % kinds * kinds + a % kinds;
+        let array = |[a, b]: [usize; 2]| b % kinds * kinds + a % kinds;
 
-        // The midpoint that stands for each half cell of a sheet, along each axis.
+        // The midpoint that stands for each half cell of an array, along each axis.
         let [columns, rows] = [0, 1].map(|i| {
             let axis = &grid.axes[i];
             let [low, high] = midpoint_range(&grid.axes[i], span);
@@ -164,18 +164,18 @@ impl Medium {
                     };
                     let factors: Vec<f64> =
                         columns[offset[0] % 2..].iter().step_by(2).map(|&i| factor(&row[i])).collect();
-                    peaks[sheet(offset)] = peak(&[peaks[sheet(offset)], peak(&factors)]);
-                    sheets.set(sheet(offset), half_row / 2, &factors);
+                    peaks[array(offset)] = peak(&[peaks[array(offset)], peak(&factors)]);
+                    arrays.set(array(offset), half_row / 2, &factors);
                 }
             }
         }
 
         let weights = Weights::zero(span).mapped(|offset, _| match &first {
             Some(shape) if is_separable => shape.weights.get(offset),
-            _ => f64::from(peaks[sheet(offset)] > 0.0),
+            _ => f64::from(peaks[array(offset)] > 0.0),
         });
-        let envelope = weights.clone().mapped(|offset, weight| weight * peaks[sheet(offset)]);
-        Ok(Ok(Self { envelope, sheets: Some(sheets), ..Self::of_weights(problem.model(), weights, sheet) }))
+        let envelope = weights.clone().mapped(|offset, weight| weight * peaks[array(offset)]);
+        Ok(Ok(Self { envelope, factors: Some(arrays), ..Self::of_weights(problem.model(), weights, array) }))
     }
 
     /// How many shapes a varying kernel seems to have, from a few places.
@@ -203,18 +203,18 @@ impl Medium {
     }
 
     pub fn is_uniform(&self) -> bool {
-        self.sheets.is_none()
+        self.factors.is_none()
     }
 
     /// The bytes of its factors.
     pub fn bytes(&self) -> usize {
-        self.sheets.as_ref().map_or(0, |sheets| size_of_val(&sheets.values[..]))
+        self.factors.as_ref().map_or(0, |arrays| size_of_val(&arrays.values[..]))
     }
 
     /// The stiffness of a `family`'s bond from the moving node at `index`.
     pub fn stiffness(&self, family: &Family, index: Index) -> f64 {
-        let factor = |sheets: &Sheets| sheets.values[sheets.place(family.sheet, family.offset, index)];
-        family.weight * self.sheets.as_ref().map_or(1.0, factor)
+        let factor = |arrays: &BondFactors| arrays.values[arrays.place(family.array, family.offset, index)];
+        family.weight * self.factors.as_ref().map_or(1.0, factor)
     }
 }
 

@@ -1,5 +1,6 @@
 //! The discretisation of the plane, on a square mesh.
 
+pub mod bond_factors;
 pub mod bonds;
 mod corrections;
 pub mod data;
@@ -15,7 +16,6 @@ pub mod observer;
 pub mod projection;
 mod roughness;
 mod shapes;
-pub mod sheets;
 mod short;
 pub mod source;
 pub mod stiffness;

@@ -157,10 +157,11 @@ impl space::Observer for Observer {
     fn amplitude(&self, _time: f64, q: &[f64]) -> f64 {
         let grid = &self.bonds.grid;
         let [columns, rows] = self.bonds.grid.domain();
-        let slabs = q[grid.entries(rows.clone())].chunks(grid.stride() * rows.len().div_ceil(parallel::threads()));
-        let peaks =
-            |slab: &[f64]| slab.chunks_exact(grid.row_len()).map(|row| peak(&row[columns.clone()])).collect::<Vec<_>>();
-        peak(&parallel::each(slabs, |slab| peak(&peaks(slab))))
+        let subdomains = q[grid.entries(rows.clone())].chunks(grid.stride() * rows.len().div_ceil(parallel::threads()));
+        let peaks = |subdomain: &[f64]| {
+            subdomain.chunks_exact(grid.row_len()).map(|row| peak(&row[columns.clone()])).collect::<Vec<_>>()
+        };
+        peak(&parallel::each(subdomains, |subdomain| peak(&peaks(subdomain))))
     }
 
     fn read(&mut self, frame: usize, time: f64, fields: [&[f64]; 2]) -> Result<Reading> {

@@ -6,7 +6,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::bonds::HAIR;
+use super::bonds::GEOMETRIC_TOLERANCE;
 use super::integration::{CellRule, JUMP};
 use super::lattice::{Lattice, Place};
 use super::roughness::{NOTICEABLE, Samples};
@@ -160,8 +160,9 @@ impl Projection {
                 let factor = edge(0) * edge(1);
                 for (&(place, weight), value) in points.iter().zip(&values) {
                     let weight = factor * hat(place, 0) * hat(place, 1) * weight;
-                    let cuts =
-                        |crack: &&Defect| crack.cuts([lattice.point(corner), square.at(place)], HAIR * lattice.spacing);
+                    let cuts = |crack: &&Defect| {
+                        crack.cuts([lattice.point(corner), square.at(place)], GEOMETRIC_TOLERANCE * lattice.spacing)
+                    };
                     if cracks.iter().any(cuts) {
                         *hidden.entry(lattice.number(corner)).or_default() += weight;
                     } else {

@@ -9,7 +9,7 @@ use super::medium::Medium;
 use super::uniform::stencil;
 use crate::simd::mirror::{Mirror, Strip, Symmetry};
 use crate::simd::{Aligned, LINE, zeros};
-use crate::space::Stretch;
+use crate::space::Portion;
 
 /// A strip of columns is so narrow that its rows within reach take about this many bytes, which the nearest cache holds.
 /// Each repeats two lines and cuts the streams that the processor fetches ahead. So the rows are left whole for longer
@@ -60,7 +60,7 @@ impl Short {
     }
 
     /// Adds `scale` times the force on some `rows` to `out`, which holds just those.
-    pub fn add(&self, grid: &Grid, rows: Range<usize>, (q, held): (&mut [f64], Stretch), scale: f64, out: &mut [f64]) {
+    pub fn add(&self, grid: &Grid, rows: Range<usize>, (q, held): (&mut [f64], Portion), scale: f64, out: &mut [f64]) {
         let across = &grid.axes[1];
         let span = self.span as isize;
         let reached = (rows.start as isize - span..rows.end as isize + span).map(|row| across.node(row));

@@ -42,10 +42,10 @@ impl Stiffness {
     pub fn new(bonds: Arc<Bonds>, arch: Arch) -> Self {
         let grid = &bonds.grid;
         let medium = &bonds.medium;
-        let fast = match &medium.sheets {
+        let fast = match &medium.factors {
             None => Short::new(grid, medium, arch)
                 .map_or_else(|| Loop::Uniform(Uniform::new(grid, medium, arch)), Loop::Short),
-            Some(sheets) => Loop::Varying(Varying::new(grid, medium, sheets, arch)),
+            Some(arrays) => Loop::Varying(Varying::new(grid, medium, arrays, arch)),
         };
         Self { fast, corrections: Arc::new(Corrections::new(&bonds)), bonds }
     }

@@ -9,7 +9,7 @@ use super::medium::Medium;
 use super::weights::direction;
 use crate::simd::plane::{Pair, Parity, Rows, Table, fold, gather, summable};
 use crate::simd::{Aligned, LINE, prefetch_run, zeros};
-use crate::space::Stretch;
+use crate::space::Portion;
 
 /// A strip is so narrow that the rows within reach and their sums take about this many bytes, which the
 /// nearest cache holds; but at least this many times as wide as the margins that it repeats.
@@ -85,7 +85,7 @@ impl Uniform {
     }
 
     /// Adds `scale` times the force on some `rows` to `out`, which holds just those.
-    pub fn add(&mut self, grid: &Grid, rows: Range<usize>, (q, held): (&[f64], Stretch), scale: f64, out: &mut [f64]) {
+    pub fn add(&mut self, grid: &Grid, rows: Range<usize>, (q, held): (&[f64], Portion), scale: f64, out: &mut [f64]) {
         let arch = self.arch;
         let span = self.pairs[0].len() - 1;
         for (strip, row) in (0..self.strips.len()).flat_map(|strip| rows.clone().map(move |row| (strip, row))) {

@@ -6,7 +6,7 @@ use super::bessel::bessel_sequence;
 use super::series::Series;
 use super::source_window::TERMS;
 use super::terms::{BATCH, Terms, Window};
-use crate::checkpoint::Tape;
+use crate::checkpoint::Archive;
 use crate::time::{Monitor, Record, Scales, System};
 use crate::{Error, Estimate, Result, parallel, peak};
 
@@ -151,13 +151,13 @@ impl<'a> Propagator<'a> {
     }
 
     /// The system, and what saves or loads all else that one window leaves to the next.
-    fn state(&mut self, course: &mut [f64]) -> (&mut System, impl FnMut(&mut Tape) -> io::Result<()>) {
+    fn state(&mut self, course: &mut [f64]) -> (&mut System, impl FnMut(&mut Archive) -> io::Result<()>) {
         let Self { system, terms, scale, last_window, estimate, .. } = self;
-        let state = move |tape: &mut Tape| {
+        let state = move |archive: &mut Archive| {
             let peaks = terms.source.iter_mut().map(|source| &mut source.peak);
             let numbers = [&mut *scale, &mut estimate.time, &mut estimate.rounding].into_iter().chain(peaks);
-            numbers.chain(&mut *last_window).chain(&mut *course).try_for_each(|number| tape.value(number))?;
-            terms.sum.iter_mut().try_for_each(|field| tape.values(field))
+            numbers.chain(&mut *last_window).chain(&mut *course).try_for_each(|number| archive.value(number))?;
+            terms.sum.iter_mut().try_for_each(|field| archive.values(field))
         };
         (system, state)
     }

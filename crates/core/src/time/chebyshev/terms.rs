@@ -8,7 +8,7 @@ use crate::boundary::Rule;
 use crate::simd::steps::{Recurrence, recur};
 use crate::simd::{Aligned, zeros};
 use crate::space::{Loaded, Segment};
-use crate::time::crew::{Arrays, Pass, Worker};
+use crate::time::thread_pool::{Arrays, Pass, Worker};
 use crate::time::tiling::{Cycle, Reach};
 use crate::time::{Monitor, Record, System};
 
@@ -96,7 +96,7 @@ impl Terms {
             Arrays::from_iter(fields.into_iter().chain([&mut checks[..], auxiliary0, auxiliary1, auxiliary]));
         let recorder = record.lend(window.frames.clone(), |_| true, &mut arrays);
 
-        let System { crew, layout, damping, steady, floor, arch, .. } = system;
+        let System { pool, layout, damping, steady, floor, arch, .. } = system;
         let floor = *floor;
         let arch = *arch;
         let field_len = layout.parts * layout.len;
@@ -152,6 +152,6 @@ impl Terms {
             }
         };
         let pass = Pass { stages: terms, cycle: TERM, counts: [7, 3], recorded: recorder.nodes, cache: monitor.cache };
-        crew.sweep(&pass, arrays, &stage);
+        pool.sweep(&pass, arrays, &stage);
     }
 }

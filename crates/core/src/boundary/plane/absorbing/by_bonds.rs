@@ -11,8 +11,8 @@ use pulp::Arch;
 
 use crate::simd::paths::{Fan, Path, Pull, pull};
 use crate::simd::{Aligned, LINE, vectorised, zeros};
+use crate::space::plane::bond_factors::Window;
 use crate::space::plane::bonds::Bonds;
-use crate::space::plane::sheets::Window;
 use crate::space::plane::weights::direction;
 
 /// Some nodes, and how their copies of ψ and their force are laid out.
@@ -125,7 +125,7 @@ impl ByBonds {
             let [a, b] = family.offset;
             let share = axis.present(row + b) * axis.bond_factor(row, row + b);
             let weight = 0.5 * share * family.weight * direction(medium.model, family.offset)[band.component];
-            let factors = band.factors.map_or(0, |window| window.place(family.sheet, family.offset));
+            let factors = band.factors.map_or(0, |window| window.place(family.array, family.offset));
             let path = Path { far: place(0, a, b), above: place(1, 0, b), factors, weight };
             self.fans[(span + a) as usize].paths.extend((weight != 0.0).then_some(path));
         }

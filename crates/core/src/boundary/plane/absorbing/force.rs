@@ -8,13 +8,13 @@ use std::sync::Arc;
 use pulp::Arch;
 
 use super::by_bonds::{Band, ByBonds};
-use super::frame::Frame;
+use super::layout::LayerLayout;
 use super::stencil::Stencil;
 use crate::model::plane::sides::End;
 use crate::simd::{Aligned, LINE, vectorised, zeros};
-use crate::space::Stretch;
+use crate::space::Portion;
+use crate::space::plane::bond_factors::Window;
 use crate::space::plane::bonds::Bonds;
-use crate::space::plane::sheets::Window;
 
 /// The most columns of a block, and the rows of it that are taken together.
 const WIDEST: usize = 128;
@@ -46,9 +46,9 @@ pub struct Force {
 /// The force that is to be added: on which rows, of which auxiliary variables, and with which factor.
 pub struct Task<'a> {
     pub bonds: &'a Bonds,
-    pub frame: &'a Frame,
+    pub layout: &'a LayerLayout,
     pub rows: Range<usize>,
-    pub auxiliary: (&'a [f64], Stretch),
+    pub auxiliary: (&'a [f64], Portion),
     pub scale: f64,
 }
 
@@ -65,7 +65,7 @@ vectorised! {
             copy.fill(0.0);
             for (row, out) in (block.rows.start as isize - span as isize..).zip(copy.chunks_exact_mut(width)) {
                 let first = [block.columns.start as isize - margin as isize, row];
-                task.frame.read(grid, task.auxiliary, variable, first, out);
+                task.layout.read(grid, task.auxiliary, variable, first, out);
             }
         }
         if block.is_uniform {
@@ -87,17 +87,17 @@ vectorised! {
 }
 
 impl Force {
-    pub fn new(bonds: &Bonds, frame: &Frame, arch: Arch) -> Self {
+    pub fn new(bonds: &Bonds, layout: &LayerLayout, arch: Arch) -> Self {
         let grid = &bonds.grid;
         let medium = &bonds.medium;
         let span = bonds.medium.span;
         // Runs of lines that are alike in whether they feel the layer, and in whether they feel a free side.
         let [columns, rows] = [0, 1].map(|i| {
             let axis = &grid.axes[i];
-            let mouths = frame.rates[i].mouths;
+            let interfaces = layout.rates[i].interfaces;
             let kind = |&line: &usize| {
-                let is_near = mouths[0].is_some_and(|mouth| line <= mouth + span)
-                    || mouths[1].is_some_and(|mouth| line + span >= mouth);
+                let is_near = interfaces[0].is_some_and(|interface| line <= interface + span)
+                    || interfaces[1].is_some_and(|interface| line + span >= interface);
                 (
                     is_near,
                     (0..2)
@@ -119,7 +119,7 @@ impl Force {
                 columns: columns.clone(),
                 rows: rows.clone(),
                 is_uniform,
-                factors: medium.sheets.as_ref().map(|sheets| Arc::new(sheets.window(columns.clone(), rows.clone()))),
+                factors: medium.factors.as_ref().map(|arrays| Arc::new(arrays.window(columns.clone(), rows.clone()))),
             }));
         }
         let width = WIDEST + 2 * span.next_multiple_of(LINE);

@@ -8,11 +8,11 @@ use pulp::{Arch, Simd};
 
 use super::Design;
 use super::force::{Force, Task};
-use super::frame::Frame;
+use super::layout::LayerLayout;
 use super::watch::Watch;
 use crate::boundary::plane::Assembly;
 use crate::boundary::{Rule, Treatment};
-use crate::checkpoint::Tape;
+use crate::checkpoint::Archive;
 use crate::parallel::locked;
 use crate::simd::vector::add_scaled;
 use crate::simd::{shifted, vectorised};
@@ -39,7 +39,7 @@ pub struct Memory {
 
 struct Layer {
     bonds: Arc<Bonds>,
-    frame: Frame,
+    layout: LayerLayout,
     watch: Mutex<Watch>,
     /// The factor on q in the force; and for each component and each node of the layer, that in χ′.
     potential: Diagonal,
@@ -69,43 +69,43 @@ fn unheld(axis: &Axis, index: isize) -> f64 {
 impl Memory {
     pub fn new(design: &Design, &Assembly { site, bonds, density, damping, step, arch }: &Assembly) -> Self {
         let grid = &bonds.grid;
-        let mut frame = Frame::new(design, &bonds.grid, 2 * bonds.grid.components);
+        let mut layout = LayerLayout::new(design, &bonds.grid, 2 * bonds.grid.components);
         let mut potential = Vec::new();
-        let mut integrand = vec![0.0; grid.components * frame.len()];
+        let mut integrand = vec![0.0; grid.components * layout.len()];
         let [columns, rows] =
             grid.axes.each_ref().map(|axis| (0..axis.len as isize).map(|i| unheld(axis, i)).collect::<Vec<_>>());
         for (row, component) in grid.moving()[1].clone().flat_map(|row| (0..grid.components).map(move |c| (row, c))) {
-            let nodes = frame.runs(row).flat_map(|(columns, before)| columns.zip(frame.starts[row] + before..));
+            let nodes = layout.runs(row).flat_map(|(columns, before)| columns.zip(layout.starts[row] + before..));
             for (column, place) in nodes.filter(|node| grid.axes[0].moving.contains(&node.0)) {
                 let node = row * grid.row_len() + column;
                 let held_share = 1.0 - columns[column] * rows[row];
                 let mut held = 0.0;
-                let x = frame.rates[0].nodes[column];
-                let y = frame.rates[1].nodes[row];
+                let x = layout.rates[0].nodes[column];
+                let y = layout.rates[1].nodes[row];
                 let eta = damping.get(node).unwrap_or(&0.0);
                 let factor = density.get(node).unwrap_or(&1.0) * x * y + eta * (x + y);
                 potential.extend((factor != 0.0).then_some((grid.start(row, component) + column, factor)));
                 if held_share > 0.0 {
                     bonds.each(grid.index(node), |bond| held += held_share * bond.tensor[component] * bond.present);
                 }
-                integrand[component * frame.len() + place] = eta * x * y + held * (x + y);
+                integrand[component * layout.len() + place] = eta * x * y + held * (x + y);
             }
         }
         if integrand.iter().all(|&factor| factor == 0.0) {
             integrand = Vec::new();
         } else {
-            frame.variables += grid.components;
+            layout.variables += grid.components;
         }
-        let force = Force::new(bonds, &frame, arch);
-        let watch = Mutex::new(Watch::new(design, site, grid, &frame, step));
+        let force = Force::new(bonds, &layout, arch);
+        let watch = Mutex::new(Watch::new(design, site, grid, &layout, step));
         let potential = potential.into_iter().collect();
-        let layer = Layer { bonds: bonds.clone(), frame, watch, potential, integrand, shares: columns };
+        let layer = Layer { bonds: bonds.clone(), layout, watch, potential, integrand, shares: columns };
         Self { layer: Arc::new(layer), force, factors: Vec::new(), arch }
     }
 
     /// Where each row's auxiliary variables start, and after the last row their number.
     pub fn starts(&self) -> Vec<usize> {
-        self.layer.frame.starts.iter().map(|start| self.layer.frame.variables * start).collect()
+        self.layer.layout.starts.iter().map(|start| self.layer.layout.variables * start).collect()
     }
 }
 
@@ -123,9 +123,9 @@ struct Advance<'a> {
 
 vectorised! {
     fn advance_rows<'a, S>(simd, task: Advance<'a>, next: &'a mut [f64]) -> () {
-        let Advance { layer: Layer { bonds, frame, integrand, .. }, segment, rule, fields: [q, w], current, .. } = task;
+        let Advance { layer: Layer { bonds, layout, integrand, .. }, segment, rule, fields: [q, w], current, .. } = task;
         let grid = &bonds.grid;
-        let held = frame.held(&bonds.grid, segment);
+        let held = layout.held(&bonds.grid, segment);
         let lag = rule.displacement(0.0, 1.0);
         let [keep, decay, gain] = factors(rule, 0.0);
         for row in grid.rows(segment.nodes()) {
@@ -136,14 +136,14 @@ vectorised! {
             });
             for component in 0..grid.components {
                 let lines = lines.map(|(start, share)| (start + component * grid.row_len(), share));
-                for (columns, before) in frame.runs(row) {
-                    let place = |variable: usize| frame.place(held, row, variable) + before;
+                for (columns, before) in layout.runs(row) {
+                    let place = |variable: usize| layout.place(held, row, variable) + before;
                     let places = [place(2 * component), place(2 * component + 1)];
                     advance_run(simd, &task, (row, columns.clone()), lines, (keep, places), next);
                     if !integrand.is_empty() {
                         let at = place(2 * grid.components + component);
                         let start = lines[0].0 + columns.start;
-                        let own = &integrand[component * frame.len() + frame.starts[row] + before..][..columns.len()];
+                        let own = &integrand[component * layout.len() + layout.starts[row] + before..][..columns.len()];
                         let drives = own.iter().zip(&q[start..]).zip(&w[start..]);
                         for ((place, new), ((factor, q), w)) in (at..).zip(&mut next[at..]).zip(drives) {
                             *new = keep * *new + decay * current.get(place).unwrap_or(new) + gain * factor * (q + lag * w);
@@ -171,7 +171,7 @@ fn advance_run<S: Simd>(
         &S::as_simd_f64s(&values[start..]).0[..count]
     }
     let &Advance {
-        layer: Layer { bonds, frame, shares, .. },
+        layer: Layer { bonds, layout, shares, .. },
         rule,
         factors: [along, across],
         fields: [q, w],
@@ -187,8 +187,8 @@ fn advance_run<S: Simd>(
     let below_w = run::<S>(w, below + first, count);
     let decays = run::<S>(&along.decays, first, count);
     let gains = run::<S>(&along.gains, first, count);
-    let edges = run::<S>(&frame.rates[0].edges, first, count);
-    let nodes = run::<S>(&frame.rates[0].nodes, first, count);
+    let edges = run::<S>(&layout.rates[0].edges, first, count);
+    let nodes = run::<S>(&layout.rates[0].nodes, first, count);
     let olds =
         (!current.is_empty()).then(|| (run::<S>(current, places[0], count), run::<S>(current, places[1], count)));
     let (new_x, new_y) = next.split_at_mut(places[1]);
@@ -200,8 +200,8 @@ fn advance_run<S: Simd>(
     let shares = run::<S>(shares, first, count);
     let keep = simd.splat_f64s(keep);
     let lag = simd.splat_f64s(lag);
-    let edge = simd.splat_f64s(frame.rates[1].edges[row]);
-    let node = simd.splat_f64s(frame.rates[1].nodes[row]);
+    let edge = simd.splat_f64s(layout.rates[1].edges[row]);
+    let node = simd.splat_f64s(layout.rates[1].nodes[row]);
     let decay = simd.splat_f64s(across.decays[row]);
     let gain = simd.splat_f64s(across.gains[row]);
     for i in 0..count {
@@ -227,7 +227,7 @@ fn advance_run<S: Simd>(
 
 impl Treatment for Memory {
     fn auxiliary_len(&self) -> usize {
-        self.layer.frame.variables * self.layer.frame.len()
+        self.layer.layout.variables * self.layer.layout.len()
     }
 
     fn steps_in_place(&self) -> bool {
@@ -235,16 +235,16 @@ impl Treatment for Memory {
     }
 
     fn add_force(&mut self, segment: Segment, q: &[f64], auxiliary: &[f64], scale: f64, out: &mut [f64]) {
-        let Layer { bonds, frame, potential, integrand, .. } = &*self.layer;
+        let Layer { bonds, layout, potential, integrand, .. } = &*self.layer;
         let grid = &bonds.grid;
         let rows = bonds.grid.rows(segment.nodes());
-        let held = frame.held(&bonds.grid, segment);
-        self.force.add(&Task { bonds, frame, rows: rows.clone(), auxiliary: (auxiliary, held), scale }, out);
+        let held = layout.held(&bonds.grid, segment);
+        self.force.add(&Task { bonds, layout, rows: rows.clone(), auxiliary: (auxiliary, held), scale }, out);
         potential.add_product(self.arch, segment, (out, 0), scale, q);
         let lines = rows.filter(|_| !integrand.is_empty()).flat_map(|row| (0..grid.components).map(move |c| (row, c)));
         for ((row, component), out) in lines.zip(out.chunks_exact_mut(grid.row_len())) {
-            let integral = &auxiliary[frame.place(held, row, 2 * grid.components + component)..];
-            frame
+            let integral = &auxiliary[layout.place(held, row, 2 * grid.components + component)..];
+            layout
                 .runs(row)
                 .for_each(|(columns, before)| add_scaled(self.arch, &mut out[columns], scale, &integral[before..]));
         }
@@ -252,7 +252,7 @@ impl Treatment for Memory {
 
     fn advance(&mut self, segment: Segment, rule: Rule, fields: [&[f64]; 2], current: &[f64], next: &mut [f64]) {
         let known = self.factors.iter().position(|known| known.0 == rule).unwrap_or_else(|| {
-            let on_lines = self.layer.frame.rates.each_ref().map(|rates| {
+            let on_lines = self.layer.layout.rates.each_ref().map(|rates| {
                 let (decays, gains) =
                     rates.edges.iter().map(|&rate| factors(rule, rate)).map(|[_, decay, gain]| (decay, gain)).unzip();
                 Factors { decays, gains }
@@ -269,24 +269,24 @@ impl Treatment for Memory {
     }
 
     fn add_auxiliary(&self, arch: Arch, segment: Segment, sum: &mut [f64], scale: f64, auxiliary: &[f64]) {
-        let Layer { bonds, frame, .. } = &*self.layer;
+        let Layer { bonds, layout, .. } = &*self.layer;
         let rows = bonds.grid.rows(segment.nodes());
-        let at = frame
+        let at = layout
             .held(&bonds.grid, segment)
-            .places(frame.variables * frame.starts[rows.start]..frame.variables * frame.starts[rows.end]);
+            .places(layout.variables * layout.starts[rows.start]..layout.variables * layout.starts[rows.end]);
         add_scaled(arch, &mut sum[at.clone()], scale, &auxiliary[at]);
     }
 
     fn observe(&mut self, time: f64, q: &[f64], amplitude: f64) -> Result<()> {
-        locked(&self.layer.watch).observe((&self.layer.bonds.grid, &self.layer.frame), time, q, amplitude)
+        locked(&self.layer.watch).observe((&self.layer.bonds.grid, &self.layer.layout), time, q, amplitude)
     }
 
     fn end_window(&mut self, samples: &mut dyn Iterator<Item = (f64, &[f64])>) {
         locked(&self.layer.watch).end_window(samples);
     }
 
-    fn transfer(&mut self, tape: &mut Tape) -> io::Result<()> {
-        locked(&self.layer.watch).transfer(tape)
+    fn transfer(&mut self, archive: &mut Archive) -> io::Result<()> {
+        locked(&self.layer.watch).transfer(archive)
     }
 
     fn add_errors(&self, estimate: &mut Estimate) {

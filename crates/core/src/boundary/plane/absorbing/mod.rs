@@ -11,14 +11,14 @@
 
 mod by_bonds;
 mod force;
-mod frame;
+mod layout;
 mod memory;
 mod response;
 mod spectrum;
 mod stencil;
 mod watch;
 
-use self::frame::Rates;
+use self::layout::Rates;
 pub use self::memory::Memory;
 use self::response::Response;
 use self::spectrum::Spectrum;
@@ -40,7 +40,7 @@ const THICKER: f64 = 1.2;
 const THICKEST: [f64; 2] = [64.0, 10.0];
 /// If none meets the reflection, the thinnest is taken that reflects at most this many times as much as the best.
 const NEARLY: f64 = 2.0;
-/// The layer is made for waves that meet its wall, and its mouth, at up to the angles with these cosines.
+/// The layer is made for waves that meet its wall, and its interface, at up to the angles with these cosines.
 const MOST_GRAZING: [f64; 2] = [0.25, 0.5];
 /// A medium must stop changing, and a defect must end, within this many lengths of the domain.
 const FURTHEST: f64 = 2.0;
@@ -124,10 +124,10 @@ impl Design {
             let thickness = cells as f64 * spacing;
             let cosine = spectrum.flattest(site, thickness, speed).max(MOST_GRAZING[0]);
             let layer = settings.layer(thickness, speed / cosine)?;
-            let at_mouth = spectrum.flattest(site, 0.0, speed).max(MOST_GRAZING[1]);
+            let at_interface = spectrum.flattest(site, 0.0, speed).max(MOST_GRAZING[1]);
             let slowest_arrival = spectrum.distance(site).max(bond) / site.duration;
             let response =
-                Response::new(medium.clone(), layer.clone(), [cosine, at_mouth], slowest_arrival, problem.length());
+                Response::new(medium.clone(), layer.clone(), [cosine, at_interface], slowest_arrival, problem.length());
             let expected = spectrum.reflection(&response, asked);
             let is_predictable = is_plain && expected <= SUSPECT * asked;
             Ok(Self {

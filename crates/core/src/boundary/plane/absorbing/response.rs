@@ -47,7 +47,7 @@ pub struct Response {
 
 impl Response {
     /// For waves that meet the `layer` head on and at the angles with two `cosines`: the flattest at which
-    /// the wall's echo is heard, and the flattest at which the mouth's is. The waves are at least as fast as
+    /// the wall's echo is heard, and the flattest at which the interface's is. The waves are at least as fast as
     /// `slowest`, and up to several times as long as `length`.
     pub fn new(medium: DiscreteDispersion, layer: Layer, cosines: [f64; 2], slowest: f64, length: f64) -> Self {
         let step = SHORTEST * PI / (STEPS as f64 * medium.spacing);
@@ -114,8 +114,8 @@ impl Response {
         })
     }
 
-    /// Sends a wave from the middle of a short stretch of the medium, with a layer at each end, and
-    /// returns the largest departure from it on that stretch.
+    /// Sends a wave from the middle of a short piece of the medium, with a layer at each end, and
+    /// returns the largest departure from it on that piece.
     fn scatter(&self, &Trial { frequency, phases, motion, meets_wall, .. }: &Trial) -> f64 {
         let DiscreteDispersion { weights, model, spacing } = &self.medium;
         let span = weights.span as isize;

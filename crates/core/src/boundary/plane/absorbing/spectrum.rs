@@ -9,8 +9,8 @@ use crate::boundary::plane::Site;
 use crate::model::plane::Point;
 use crate::model::plane::field::{Instant, Points, Source};
 use crate::model::plane::sides::{End, Side};
-use crate::model::plane::spill::{instants, stages};
 use crate::model::plane::survey::{Sample, spread};
+use crate::model::plane::truncation::{instants, stages};
 use crate::{Complex64, Result, peak};
 
 /// Data part into two waves, and only one of them meets each side.

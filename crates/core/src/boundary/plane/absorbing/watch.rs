@@ -1,6 +1,6 @@
 //! What a run shows of its layer: how much it sent back, and whether it grew.
 //!
-//! Listeners at the layer's mouth record the waves that really arrive. A filter whose gain is the
+//! Listeners at the layer's interface record the waves that really arrive. A filter whose gain is the
 //! layer's reflection at each frequency turns each record into the wave that goes back.
 
 use std::f64::consts::PI;
@@ -9,10 +9,10 @@ use std::io;
 use rustfft::FftPlanner;
 
 use super::Design;
-use super::frame::Frame;
+use super::layout::LayerLayout;
 use super::response::Response;
 use crate::boundary::plane::Site;
-use crate::checkpoint::Tape;
+use crate::checkpoint::Archive;
 use crate::space::Segment;
 use crate::space::plane::grid::Grid;
 use crate::{Complex64, Error, Result, peak};
@@ -57,15 +57,15 @@ pub struct Watch {
 }
 
 impl Watch {
-    pub fn new(design: &Design, site: &Site, grid: &Grid, frame: &Frame, step: Option<f64>) -> Self {
+    pub fn new(design: &Design, site: &Site, grid: &Grid, layout: &LayerLayout, step: Option<f64>) -> Self {
         let mut listeners = Vec::new();
-        for (axis, mouth) in
-            (0..2).flat_map(|axis| frame.rates[axis].mouths.into_iter().flatten().map(move |mouth| (axis, mouth)))
-        {
+        for (axis, interface) in (0..2).flat_map(|axis| {
+            layout.rates[axis].interfaces.into_iter().flatten().map(move |interface| (axis, interface))
+        }) {
             for listener in 0..LISTENERS {
                 let mut index =
                     grid.axes.each_ref().map(|axis| (axis.first + axis.cells * listener / (LISTENERS - 1)) as isize);
-                index[axis] = mouth as isize;
+                index[axis] = interface as isize;
                 let entries = |node: usize| (0..grid.components).map(move |component| grid.entry(node, component));
                 listeners.extend(grid.node(index).into_iter().flat_map(entries));
             }
@@ -98,20 +98,26 @@ impl Watch {
         self.listeners.iter_mut().for_each(|listener| listener.terms.clear());
     }
 
-    pub fn transfer(&mut self, tape: &mut Tape) -> io::Result<()> {
-        self.listeners.iter_mut().try_for_each(|listener| tape.list(&mut listener.record))?;
-        tape.list(&mut self.times)?;
-        tape.values(&mut self.peaks)?;
-        tape.value(&mut self.amplitude)
+    pub fn transfer(&mut self, archive: &mut Archive) -> io::Result<()> {
+        self.listeners.iter_mut().try_for_each(|listener| archive.list(&mut listener.record))?;
+        archive.list(&mut self.times)?;
+        archive.values(&mut self.peaks)?;
+        archive.value(&mut self.amplitude)
     }
 
-    pub fn observe(&mut self, (grid, frame): (&Grid, &Frame), time: f64, q: &[f64], amplitude: f64) -> Result<()> {
+    pub fn observe(
+        &mut self,
+        (grid, layout): (&Grid, &LayerLayout),
+        time: f64,
+        q: &[f64],
+        amplitude: f64,
+    ) -> Result<()> {
         if self.step.is_none() && self.times.is_empty() {
             self.times.push(time);
             self.listeners.iter_mut().for_each(|listener| listener.record.push(q[listener.entry]));
         }
         let rows = q.chunks_exact(grid.row_len()).enumerate().map(|(line, q)| (q, line / grid.components));
-        let size = peak(&rows.flat_map(|(q, row)| frame.runs(row).map(|run| peak(&q[run.0]))).collect::<Vec<_>>());
+        let size = peak(&rows.flat_map(|(q, row)| layout.runs(row).map(|run| peak(&q[run.0]))).collect::<Vec<_>>());
         if !size.is_finite() {
             return Err(Error::BlewUp { time });
         }

@@ -7,7 +7,7 @@ use super::survey::Survey;
 use crate::{Error, Result, peak};
 
 /// The largest share of its peak that a function may keep outside the domain.
-pub const SPILL_LIMIT: f64 = 1e-6;
+pub const TRUNCATION_LIMIT: f64 = 1e-6;
 /// Samples across the domain, and across as much again on each side.
 const PLACES: usize = 1024;
 /// Further out, as far as a wave could come from, samples are this many times as sparse, and
@@ -28,7 +28,7 @@ const MOST_BRIEF_INSTANTS: usize = 2048;
 #[derive(Clone, Debug)]
 pub struct Footprint {
     /// The largest value outside the domain, relative to that function's peak.
-    pub spill: f64,
+    pub truncation: f64,
     /// The largest source value inside the domain.
     pub source_peak: f64,
     /// The largest relative value within each number of samples of an end of the domain.
@@ -42,7 +42,7 @@ impl Footprint {
         let [left, right] = problem.domain();
         let step = problem.width() / PLACES as f64;
         let inside: Vec<f64> = (0..PLACES).map(|i| left + (i as f64 + 0.5) * step).collect();
-        // A hair's breadth outside, so that data may end with a jump on the domain's end.
+        // Just outside, so that data may end with a jump on the domain's end.
         let near = (0..PLACES).map(|i| (i as f64 + 1e-6) * step);
         let beyond = (survey.speed() * final_time + survey.reach() - problem.width()).max(0.0);
         let far_step = (FAR_STRIDE * step).max(beyond / FAR_PLACES);
@@ -52,7 +52,7 @@ impl Footprint {
             problem.extent(offset).into_iter().zip(problem.ends()).filter(|side| side.1.is_open()).map(|side| side.0)
         };
         let outside: Vec<f64> = offsets.flat_map(open_sides).collect();
-        let mut footprint = Self { spill: 0.0, source_peak: 0.0, shares: vec![0.0; PLACES / 2], step };
+        let mut footprint = Self { truncation: 0.0, source_peak: 0.0, shares: vec![0.0; PLACES / 2], step };
         let reached = problem.extent(problem.width() + beyond);
         let inner = vec![0.0; PLACES];
         let gaps = [step, far_step];
@@ -109,7 +109,7 @@ impl Footprint {
     }
 
     fn include(&mut self, what: &'static str, Peaks { inner, outer, .. }: &Peaks) -> Result<()> {
-        self.spill = self.spill.max(judge(what, peak(inner), &[outer.0], &[outer.1])?);
+        self.truncation = self.truncation.max(judge(what, peak(inner), &[outer.0], &[outer.1])?);
         let scale = peak(inner).max(f64::MIN_POSITIVE);
         let mut largest = 0.0;
         for (i, share) in self.shares.iter_mut().enumerate() {
@@ -184,8 +184,8 @@ pub fn judge(what: &'static str, inner_peak: f64, outside: &[f64], values: &[f64
         }
     }
     let fraction = if largest > inner_peak { 1.0 } else { largest / inner_peak.max(f64::MIN_POSITIVE) };
-    if fraction > SPILL_LIMIT {
-        return Err(Error::ReachesOutside { what, x, fraction, limit: SPILL_LIMIT });
+    if fraction > TRUNCATION_LIMIT {
+        return Err(Error::ReachesOutside { what, x, fraction, limit: TRUNCATION_LIMIT });
     }
     Ok(fraction)
 }

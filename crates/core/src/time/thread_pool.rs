@@ -1,7 +1,7 @@
 //! Taking a grid through some stages, on one thread or on several.
 //!
-//! Each thread first takes a slab of rows. It cannot see beyond that, so each stage leaves out one more reach at each
-//! seam. The threads then fill in the wedges that are left there; wedges at the grid's ends even out that work. No work
+//! Each thread first takes a subdomain of rows. It cannot see beyond that, so each stage leaves out one more reach at each
+//! seam. The threads then fill in the halos that are left there; halos at the grid's ends even out that work. No work
 //! is repeated, and each node sees the same operations as on one thread, so threads change no digit.
 
 use std::ops::Range;
@@ -14,7 +14,7 @@ use super::tiling::{Cycle, Region, Tiling};
 use crate::boundary::Treatment;
 use crate::parallel;
 use crate::simd::{Aligned, zeros};
-use crate::space::{Layout, Locality, Runs, Segment, Stretch};
+use crate::space::{Layout, Locality, Portion, Runs, Segment};
 
 /// What one thread needs to find the restoring force.
 pub trait Worker: Send {
@@ -24,7 +24,7 @@ pub trait Worker: Send {
     fn boundary(&mut self) -> &mut dyn Treatment;
 }
 
-/// What the stages work on, or a stretch of each: fields, then auxiliary variables, then frames. Any may be empty.
+/// What the stages work on, or a portion of each: fields, then auxiliary variables, then frames. Any may be empty.
 pub type Arrays<'a> = SmallVec<[&'a mut [f64]; 40]>;
 
 /// Does the stage with some number on a segment.
@@ -43,7 +43,7 @@ pub struct Pass<'a> {
 }
 
 /// The workers of a run, one for each thread.
-pub struct Crew {
+pub struct ThreadPool {
     workers: Vec<Box<dyn Worker>>,
     layout: Layout,
     /// `None` if the grid is best taken at once.
@@ -51,18 +51,18 @@ pub struct Crew {
     /// Where each row's auxiliary variables start, and after the last row their number.
     auxiliary_starts: Vec<usize>,
     /// Copies of the two ends of a ring, side by side.
-    joint: Vec<Aligned>,
+    wraparound: Vec<Aligned>,
     balance: Balance,
 }
 
-/// A stretch of the arrays from the node `origin` on, and the region of it to work on.
+/// A portion of the arrays from the node `origin` on, and the region of it to work on.
 struct Piece<'a> {
     origin: usize,
     region: Region,
     arrays: Arrays<'a>,
 }
 
-impl Crew {
+impl ThreadPool {
     /// There must be at least one of the `workers`. Several of them, or a ring, need the `auxiliary_starts` of any
     /// auxiliary variables, and fields of one part.
     pub fn new(
@@ -71,7 +71,14 @@ impl Crew {
         locality: Option<Locality>,
         auxiliary_starts: Vec<usize>,
     ) -> Self {
-        Self { balance: Balance::even(workers.len()), workers, layout, locality, auxiliary_starts, joint: Vec::new() }
+        Self {
+            balance: Balance::even(workers.len()),
+            workers,
+            layout,
+            locality,
+            auxiliary_starts,
+            wraparound: Vec::new(),
+        }
     }
 
     /// The first worker, whose boundary speaks for all.
@@ -93,19 +100,19 @@ impl Crew {
         let Layout { len, row_len, .. } = self.layout;
         let is_ring = self.locality.is_some_and(|own| own.is_ring);
         let tiling = Tiling::new(self.layout, self.locality, pass.cycle, pass.cache / self.workers.len());
-        let least_slab = 2 * (tiling.lag(0..pass.cycle.stages.len()) + tiling.reach);
-        let slabs = self.workers.len().min(len / least_slab);
+        let least_subdomain = 2 * (tiling.lag(0..pass.cycle.stages.len()) + tiling.reach);
+        let subdomains = self.workers.len().min(len / least_subdomain);
         let work = |worker: &mut dyn Worker, tiling: Tiling, stages: Range<usize>, piece: &mut Piece| {
-            let held = Stretch { origin: piece.origin, len };
+            let held = Portion { origin: piece.origin, len };
             tiling.sweep(&piece.region, stages, |number, nodes| {
-                // Around the joint of a ring, nodes are counted on past the last.
+                // Around the place where a ring closes, nodes are counted on past the last.
                 let parts = [nodes.start..nodes.end.min(len), nodes.start.max(len) - len..nodes.end.max(len) - len];
                 for Range { start, end } in parts.into_iter().filter(|part| !part.is_empty()) {
                     stage(worker, number, Segment { start, end, held }, &mut piece.arrays);
                 }
             });
         };
-        if slabs < 2 && !(is_ring && slabs == 1 && tiling.cuts(len)) {
+        if subdomains < 2 && !(is_ring && subdomains == 1 && tiling.cuts(len)) {
             let tiling = if is_ring { Tiling::new(self.layout, None, pass.cycle, 0) } else { tiling };
             let mut whole =
                 Piece { origin: 0, region: Region { nodes: 0..len, slopes: [0; 2], delays: [0; 2] }, arrays };
@@ -117,43 +124,50 @@ impl Crew {
             _ if array < pass.counts[0] + pass.counts[1] => *self.auxiliary_starts.get(node / row_len).unwrap_or(&0),
             _ => pass.recorded.place(node),
         };
-        let edges = self.balance.edges(len / row_len, slabs, least_slab / row_len);
-        let edge = |slab: usize| edges[slab] * row_len;
+        let edges = self.balance.edges(len / row_len, subdomains, least_subdomain / row_len);
+        let edge = |subdomain: usize| edges[subdomain] * row_len;
         let period = pass.cycle.stages.len();
-        let lowest = (0..slabs).map(|slab| edge(slab + 1) - edge(slab)).fold(len, usize::min);
+        let lowest = (0..subdomains).map(|subdomain| edge(subdomain + 1) - edge(subdomain)).fold(len, usize::min);
         let parts = pass.stages.len().div_ceil(tiling.stages_within(lowest / 2 - tiling.reach)).max(1);
         let most = pass.stages.len().div_ceil(parts).next_multiple_of(period).max(period);
         for stages in pass.stages.clone().step_by(most).map(|first| first..pass.stages.end.min(first + most)) {
-            // The first worker takes the wedges at both ends of the grid. Unless they meet, they can be made smaller.
+            // The first worker takes the halos at both ends of the grid. Unless they meet, they can be made smaller.
             let lag = tiling.lag(stages.clone());
             let delay =
                 if is_ring { 0 } else { ((1.0 - self.balance.ends) * (lag / row_len) as f64) as usize * row_len };
-            let pieces = cut(&mut arrays, place, (0..slabs).map(|slab| edge(slab)..edge(slab + 1)), |nodes| {
-                let delays = [nodes.start == 0, nodes.end == len].map(|is_end| if is_end { delay } else { 0 });
-                Region { nodes, slopes: [1; 2], delays }
-            });
-            let of_slabs = parallel::each(self.workers.iter_mut().zip(pieces), |(worker, mut piece)| {
+            let pieces = cut(
+                &mut arrays,
+                place,
+                (0..subdomains).map(|subdomain| edge(subdomain)..edge(subdomain + 1)),
+                |nodes| {
+                    let delays = [nodes.start == 0, nodes.end == len].map(|is_end| if is_end { delay } else { 0 });
+                    Region { nodes, slopes: [1; 2], delays }
+                },
+            );
+            let of_subdomains = parallel::each(self.workers.iter_mut().zip(pieces), |(worker, mut piece)| {
                 timed(|| work(&mut **worker, tiling, stages.clone(), &mut piece))
             });
 
             let half = lag + tiling.reach;
             let around = |seam: usize| edge(seam).saturating_sub(half)..len.min(edge(seam) + half);
-            let mut pieces = cut(&mut arrays, place, (0..=slabs).map(around), |nodes| match nodes.len() > half {
-                true => wedge(nodes.start + half, [-1; 2], 0),
-                false if nodes.start == 0 => wedge(0, [0, -1], delay),
-                false => wedge(len, [-1, 0], delay),
+            let mut pieces = cut(&mut arrays, place, (0..=subdomains).map(around), |nodes| match nodes.len() > half {
+                true => halo(nodes.start + half, [-1; 2], 0),
+                false if nodes.start == 0 => halo(0, [0, -1], delay),
+                false => halo(len, [-1, 0], delay),
             });
-            let mut last = pieces.pop().map(|last| (last, &mut self.joint));
+            let mut last = pieces.pop().map(|last| (last, &mut self.wraparound));
             let jobs = self.workers.iter_mut().zip(pieces).map(|(worker, piece)| (worker, piece, last.take()));
-            let of_wedges = parallel::each(jobs, |(worker, mut piece, last)| {
+            let of_halos = parallel::each(jobs, |(worker, mut piece, last)| {
                 let mut work = |piece: &mut Piece| work(&mut **worker, tiling, stages.clone(), piece);
                 timed(|| match last {
-                    Some((last, joint)) if is_ring => joined([last, piece], joint, wedge(len, [-1; 2], 0), work),
+                    Some((last, wraparound)) if is_ring => {
+                        joined([last, piece], wraparound, halo(len, [-1; 2], 0), work)
+                    }
                     Some((mut last, _)) => [&mut piece, &mut last].into_iter().for_each(work),
                     None => work(&mut piece),
                 })
             });
-            self.balance.learn(&of_slabs, &of_wedges);
+            self.balance.learn(&of_subdomains, &of_halos);
         }
     }
 }
@@ -164,11 +178,11 @@ fn timed(work: impl FnOnce()) -> Duration {
     start.elapsed()
 }
 
-fn wedge(tip: usize, slopes: [isize; 2], delay: usize) -> Region {
+fn halo(tip: usize, slopes: [isize; 2], delay: usize) -> Region {
     Region { nodes: tip..tip, slopes, delays: [delay; 2] }
 }
 
-/// The stretches of the `arrays` for some rising ranges of nodes. `place` tells where a node lies in each array.
+/// The portions of the `arrays` for some rising ranges of nodes. `place` tells where a node lies in each array.
 fn cut<'a>(
     arrays: &'a mut Arrays,
     place: impl Fn(usize, usize) -> usize,
@@ -192,17 +206,17 @@ fn cut<'a>(
 /// Does some `work` on a `region` of the last and the first piece of a ring, by way of `copies` that join them.
 fn joined([last, first]: [Piece; 2], copies: &mut Vec<Aligned>, region: Region, mut work: impl FnMut(&mut Piece)) {
     copies.resize_with(copies.len().max(last.arrays.len()), || zeros(0));
-    let mut joint = Piece { origin: last.origin, region, arrays: Arrays::new() };
+    let mut wraparound = Piece { origin: last.origin, region, arrays: Arrays::new() };
     for ((copy, last), first) in copies.iter_mut().zip(&last.arrays).zip(&first.arrays) {
         if copy.len() < last.len() + first.len() {
             *copy = zeros(last.len() + first.len());
         }
         copy[..last.len()].copy_from_slice(last);
         copy[last.len()..][..first.len()].copy_from_slice(first);
-        joint.arrays.push(&mut copy[..last.len() + first.len()]);
+        wraparound.arrays.push(&mut copy[..last.len() + first.len()]);
     }
-    work(&mut joint);
-    for ((copy, last), first) in joint.arrays.iter().zip(last.arrays).zip(first.arrays) {
+    work(&mut wraparound);
+    for ((copy, last), first) in wraparound.arrays.iter().zip(last.arrays).zip(first.arrays) {
         last.copy_from_slice(&copy[..last.len()]);
         first.copy_from_slice(&copy[last.len()..]);
     }
@@ -239,11 +253,11 @@ mod tests {
             let reach = row_len * random.usize(1..5);
             let locality = Locality { reach, bytes: 0, repeats_work: random.bool(), least_rows: 8, is_ring };
             let workers = (0..threads).map(|_| Box::new(Idle) as Box<dyn Worker>).collect();
-            let mut crew = Crew::new(workers, Layout { len, parts: 1, row_len }, Some(locality), Vec::new());
+            let mut pool = ThreadPool::new(workers, Layout { len, parts: 1, row_len }, Some(locality), Vec::new());
             for _ in 0..random.usize(..20) {
-                let [slabs, wedges] = [(); 2]
+                let [subdomains, halos] = [(); 2]
                     .map(|()| (0..threads).map(|_| Duration::from_secs(1 << random.u32(..4))).collect::<Vec<_>>());
-                crew.balance.learn(&slabs, &wedges);
+                pool.balance.learn(&subdomains, &halos);
             }
             let mut done = vec![0.0; len];
             let recorded = Runs::default();
@@ -261,7 +275,7 @@ mod tests {
                 arrays[0][segment.places()].iter_mut().for_each(|count| *count += 1.0);
             };
             let arrays = Arrays::from_iter([&mut done[..]]);
-            parallel::with_threads(NonZeroUsize::new(threads).unwrap(), || crew.sweep(&pass, arrays, &stage));
+            parallel::with_threads(NonZeroUsize::new(threads).unwrap(), || pool.sweep(&pass, arrays, &stage));
             assert!(done.iter().all(|&count| count == 60.0));
         }
     }

@@ -6,7 +6,7 @@ use super::sides::Side;
 use super::survey::spread;
 use super::{Point, Region, place};
 use crate::model::pieces::Pieces;
-use crate::model::spill::SPILL_LIMIT;
+use crate::model::truncation::TRUNCATION_LIMIT;
 use crate::{Error, Result};
 
 /// A region is sampled at this many places each way, and a side at the square of that.
@@ -14,7 +14,7 @@ const SAMPLES: usize = 48;
 /// A search for a peak between the samples halves at most this many rectangles.
 const MOST_HALVINGS: usize = 400;
 /// Sampling starts this far outside, relative to the domain, so that data may end with a jump on a side.
-const HAIR: f64 = 1e-9;
+const GEOMETRIC_TOLERANCE: f64 = 1e-9;
 /// A forcing is looked at at this many uneven instants, and at most this many more in its brief stages.
 const INSTANTS: usize = 24;
 const PROBES_A_STAGE: usize = 3;
@@ -70,7 +70,7 @@ impl Peak {
             let Some(region) = pending.pop() else { return };
             let axis = usize::from(region[1][1] - region[1][0] > region[0][1] - region[0][0]);
             let [low, high] = region[axis];
-            if high - low <= HAIR * low.abs().max(high.abs()) {
+            if high - low <= GEOMETRIC_TOLERANCE * low.abs().max(high.abs()) {
                 continue;
             }
             let mut halves = [[low, 0.5 * (low + high)], [0.5 * (low + high), high]].map(|range| {
@@ -91,7 +91,7 @@ impl Peak {
 
 /// The largest share of its peak that any function keeps beyond the open sides, as far as
 /// `distance`. Too large a share is refused.
-pub(crate) fn spill(problem: &Problem, distance: f64, reach: f64, stages: &Pieces) -> Result<f64> {
+pub(crate) fn truncation(problem: &Problem, distance: f64, reach: f64, stages: &Pieces) -> Result<f64> {
     let instants = instants(stages);
     let over_time = |what, source: &dyn Source, region| {
         let instants: Vec<Instant> = instants.iter().map(|&time| Instant(source, time)).collect();
@@ -126,13 +126,13 @@ fn share_outside(problem: &Problem, what: &'static str, fields: &[&dyn Field], o
     if sides.clone().next().is_some() {
         fields.iter().for_each(|field| inner.search(*field, own, 0.0));
     }
-    let floor = SPILL_LIMIT * inner.size;
+    let floor = TRUNCATION_LIMIT * inner.size;
     for side in sides {
         let axis = side.axis();
         let across = 1 - side.axis();
         let at = |depth: f64| domain[axis][side.end()] + side.outward() * depth;
         let mut line = own;
-        line[axis] = [at(HAIR * length); 2];
+        line[axis] = [at(GEOMETRIC_TOLERANCE * length); 2];
         let count = SAMPLES * SAMPLES / fields.len().max(1).isqrt();
         let along = |i: usize| line.map(|[low, high]| low + (high - low) * (i as f64 + 0.5) / count as f64);
         let on_line: Points = (0..count).map(along).collect();
@@ -141,14 +141,15 @@ fn share_outside(problem: &Problem, what: &'static str, fields: &[&dyn Field], o
             for depth in [0.25 * length, length.max(far)] {
                 let mut strip = if own == domain { problem.widened(depth) } else { own };
                 strip[across] = if own[across] == domain[across] { strip[across] } else { own[across] };
-                strip[axis] = [at(HAIR * length).min(at(depth)), at(HAIR * length).max(at(depth))];
+                strip[axis] =
+                    [at(GEOMETRIC_TOLERANCE * length).min(at(depth)), at(GEOMETRIC_TOLERANCE * length).max(at(depth))];
                 outer.search(*field, strip, floor);
             }
         }
     }
     let fraction = if outer.size > inner.size { 1.0 } else { outer.size / inner.size.max(f64::MIN_POSITIVE) };
-    if fraction > SPILL_LIMIT {
-        return Err(Error::BeyondOpenSide { what, place: place(outer.at), fraction, limit: SPILL_LIMIT });
+    if fraction > TRUNCATION_LIMIT {
+        return Err(Error::BeyondOpenSide { what, place: place(outer.at), fraction, limit: TRUNCATION_LIMIT });
     }
     Ok(fraction)
 }

@@ -1,4 +1,4 @@
-//! Rows that are woven: cut into as many pieces as a cache line has values, with one value of each piece on a line.
+//! Rows that are interleaved: cut into as many pieces as a cache line has values, with one value of each piece on a line.
 //!
 //! The next column of every piece is then the next line, so a loop can look along the row without a load that
 //! straddles two lines.
@@ -9,39 +9,39 @@ use super::plane::{add_to, load, save};
 use super::{LINE, shifted};
 
 vectorised! {
-    /// Weaves a `row` whose pieces start so far `apart`. They overlap if `woven` has more lines than that.
-    pub fn weave<'a, S>(simd, row: &'a [f64], apart: usize, woven: &'a mut [f64]) -> () {
-        let lines = woven.len() / LINE;
+    /// Interleaves a `row` whose pieces start so far `apart`. They overlap if `interleaved` has more lines than that.
+    pub fn interleave<'a, S>(simd, row: &'a [f64], apart: usize, interleaved: &'a mut [f64]) -> () {
+        let lines = interleaved.len() / LINE;
         let in_squares = lines - lines % S::F64_LANES;
         for line in (0..in_squares).step_by(S::F64_LANES) {
             for piece in (0..LINE).step_by(S::F64_LANES) {
                 let square = transposed(simd, &row[piece * apart + line..], apart);
                 for (later, &vector) in square[..S::F64_LANES].iter().enumerate() {
-                    save::<S, 1>(woven, (line + later) * LINE + piece, [vector]);
+                    save::<S, 1>(interleaved, (line + later) * LINE + piece, [vector]);
                 }
             }
         }
-        for place in in_squares * LINE..woven.len() {
-            woven[place] = row[place % LINE * apart + place / LINE];
+        for place in in_squares * LINE..interleaved.len() {
+            interleaved[place] = row[place % LINE * apart + place / LINE];
         }
     }
 }
 
 vectorised! {
-    /// Adds `scale` times a `woven` row, whose pieces do not overlap, to a plain `row`.
-    pub fn add_unwoven<'a, S>(simd, row: &'a mut [f64], scale: f64, woven: &'a [f64]) -> () {
-        let lines = woven.len() / LINE;
+    /// Adds `scale` times an `interleaved` row, whose pieces do not overlap, to a plain `row`.
+    pub fn add_deinterleaved<'a, S>(simd, row: &'a mut [f64], scale: f64, interleaved: &'a [f64]) -> () {
+        let lines = interleaved.len() / LINE;
         let in_squares = lines - lines % S::F64_LANES;
         for line in (0..in_squares).step_by(S::F64_LANES) {
             for piece in (0..LINE).step_by(S::F64_LANES) {
-                let square = transposed(simd, &woven[line * LINE + piece..], LINE);
+                let square = transposed(simd, &interleaved[line * LINE + piece..], LINE);
                 for (later, &vector) in square[..S::F64_LANES].iter().enumerate() {
                     add_to::<S, 1>(simd, row, (piece + later) * lines + line, scale, [vector]);
                 }
             }
         }
-        for place in in_squares * LINE..woven.len() {
-            row[place % LINE * lines + place / LINE] += scale * woven[place];
+        for place in in_squares * LINE..interleaved.len() {
+            row[place % LINE * lines + place / LINE] += scale * interleaved[place];
         }
     }
 }

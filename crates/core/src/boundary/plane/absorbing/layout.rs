@@ -1,4 +1,4 @@
-//! The nodes of the layer, which frame the domain, and where their auxiliary variables lie.
+//! The nodes of the layer, which surround the domain, and where their auxiliary variables lie.
 
 use std::ops::Range;
 
@@ -6,7 +6,7 @@ use super::Design;
 use crate::model::plane::sides::End;
 use crate::simd::LINE;
 use crate::space::plane::grid::{Axis, Grid};
-use crate::space::{Segment, Stretch};
+use crate::space::{Portion, Segment};
 
 /// The layer along one axis.
 #[derive(Clone, Debug)]
@@ -17,16 +17,19 @@ pub struct Rates {
     /// The nodes where both are zero.
     pub calm: Range<usize>,
     /// The last node before the layer at each end, if it has one.
-    pub mouths: [Option<usize>; 2],
+    pub interfaces: [Option<usize>; 2],
 }
 
 impl Rates {
     pub fn new(design: &Design, axis: &Axis, gaps: &[usize]) -> Self {
-        let mouths = [0, 1].map(|end| {
+        let interfaces = [0, 1].map(|end| {
             (axis.ends[end] == End::Open).then(|| if end == 0 { axis.first - gaps[0] } else { axis.last() + gaps[1] })
         });
         let rate = |at: f64| {
-            let depths = [mouths[0].map(|mouth| mouth as f64 - at), mouths[1].map(|mouth| at - mouth as f64)];
+            let depths = [
+                interfaces[0].map(|interface| interface as f64 - at),
+                interfaces[1].map(|interface| at - interface as f64),
+            ];
             design.layer.absorption().re
                 * design.layer.damping(axis.spacing * depths.into_iter().flatten().fold(0.0, f64::max))
         };
@@ -34,8 +37,9 @@ impl Rates {
         Self {
             nodes,
             edges,
-            calm: mouths[0].map_or(0, |mouth| mouth + 1)..mouths[1].map_or(axis.len, |mouth| mouth + 1),
-            mouths,
+            calm: interfaces[0].map_or(0, |interface| interface + 1)
+                ..interfaces[1].map_or(axis.len, |interface| interface + 1),
+            interfaces,
         }
     }
 }
@@ -43,7 +47,7 @@ impl Rates {
 /// Each auxiliary variable has a value for each node of the layer, and for the others on the same cache lines. They
 /// lie row after row, and each row for one variable after another.
 #[derive(Clone, Debug)]
-pub struct Frame {
+pub struct LayerLayout {
     pub rates: [Rates; 2],
     pub variables: usize,
     /// The columns of a row that lies in the layer, and of one that only ends in it.
@@ -52,19 +56,19 @@ pub struct Frame {
     pub starts: Vec<usize>,
 }
 
-impl Frame {
+impl LayerLayout {
     pub fn new(design: &Design, grid: &Grid, variables: usize) -> Self {
         let rates = [0, 1].map(|axis| Rates::new(design, &grid.axes[axis], &design.gaps[2 * axis..]));
         let calm = &rates[0].calm;
         let end = (grid.axes[0].moving.end + 1).next_multiple_of(LINE);
         let left = calm.start.next_multiple_of(LINE).min(end);
         let right = if calm.end < end { left.max(calm.end / LINE * LINE) } else { end };
-        let mut frame =
+        let mut layout =
             Self { columns: [[0..end, end..end], [0..left, right..end]], rates, variables, starts: vec![0] };
         for row in 0..grid.axes[1].len {
-            frame.starts.push(frame.starts[row] + frame.columns(row).iter().map(Range::len).sum::<usize>());
+            layout.starts.push(layout.starts[row] + layout.columns(row).iter().map(Range::len).sum::<usize>());
         }
-        frame
+        layout
     }
 
     /// The number of nodes.
@@ -85,8 +89,8 @@ impl Frame {
     }
 
     /// What a thread holds of the variables, while it works on a `segment`.
-    pub fn held(&self, grid: &Grid, segment: Segment) -> Stretch {
-        Stretch {
+    pub fn held(&self, grid: &Grid, segment: Segment) -> Portion {
+        Portion {
             origin: self.variables * self.starts[segment.held.origin / grid.stride()],
             len: self.variables * self.len(),
         }
@@ -94,7 +98,7 @@ impl Frame {
 
     /// Where a `variable`'s values in a `row` start, among those that are `held`.
     #[inline(always)]
-    pub fn place(&self, held: Stretch, row: usize, variable: usize) -> usize {
+    pub fn place(&self, held: Portion, row: usize, variable: usize) -> usize {
         held.place(self.variables * self.starts[row]) + variable * (self.starts[row + 1] - self.starts[row])
     }
 
@@ -104,7 +108,7 @@ impl Frame {
     pub fn read(
         &self,
         grid: &Grid,
-        (values, held): (&[f64], Stretch),
+        (values, held): (&[f64], Portion),
         variable: usize,
         [first, row]: [isize; 2],
         out: &mut [f64],
