@@ -24,7 +24,7 @@ def main() -> int:
         if kind == "warning":
             print(f"warning: {value}", file=sys.stderr)
             return
-        if kind == "parcels":
+        if kind == "work_units":
             _spread.spread(clients[0], value, work)
             return
         try:

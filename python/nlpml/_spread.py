@@ -1,4 +1,4 @@
-"""Handing the engine's parcels of cases to an executor, and their answers back. The executor does all the carrying."""
+"""Handing the engine's work units of cases to an executor, and their answers back. The executor does all the carrying."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 Executor: TypeAlias = "concurrent.futures.Executor | Client"
 
 
-class Parcel(NamedTuple):
+class WorkUnit(NamedTuple):
     """Some cases, as the engine has packed them."""
 
     data: bytes
@@ -40,11 +40,11 @@ def check(executor: Any) -> None:
         raise InputError(f"executor must be a dask.distributed.Client or a concurrent.futures.Executor, not {kind}")
 
 
-def spread(executor: Any, parcels: list[tuple[bytes, float]], work: _engine.Work) -> None:
-    """Has each parcel performed, the first ones first, and gives the engine each answer as it arrives."""
-    sweep = _Sweep(executor, [Parcel(*parcel) for parcel in parcels], work)
+def spread(executor: Any, work_units: list[tuple[bytes, float]], work: _engine.Work) -> None:
+    """Has each work unit performed, the first ones first, and gives the engine each answer as it arrives."""
+    sweep = _Sweep(executor, [WorkUnit(*work_unit) for work_unit in work_units], work)
     try:
-        sweep.perform(range(len(parcels)))
+        sweep.perform(range(len(work_units)))
         # Dask blames a worker's death on every task that it had given to it. Alone, only the guilty ones fail again.
         for number in sorted(sweep.suspects):
             sweep.perform([number])
@@ -59,32 +59,32 @@ def _is_dask(value: object, kind: str, module: str = "distributed") -> bool:
 
 
 class _Sweep:
-    """The parcels of one run, on their way through an executor."""
+    """The work units of one run, on their way through an executor."""
 
-    def __init__(self, executor: Any, parcels: list[Parcel], work: _engine.Work) -> None:
+    def __init__(self, executor: Any, work_units: list[WorkUnit], work: _engine.Work) -> None:
         self.executor = executor
-        self.parcels = parcels
+        self.work_units = work_units
         self.work = work
         self.is_client = _is_dask(executor, "Client")
         self.is_on_dask = self.is_client or _is_dask(executor, "ClientExecutor", "distributed.cfexecutor")
         self.has_begun = False
-        # The tasks that are under way, by the numbers of their parcels, and the numbers of those that have ended.
+        # The tasks that are under way, by the numbers of their work units, and the numbers of those that have ended.
         self.futures: dict[int, Any] = {}
         self.ended: queue.SimpleQueue[int] = queue.SimpleQueue()
-        # The parcels that Dask has blamed for the deaths of workers, while others were under way too.
+        # The work units that Dask has blamed for the deaths of workers, while others were under way too.
         self.suspects: list[int] = []
 
     def perform(self, numbers: Iterable[int]) -> None:
-        """Has the parcels with these `numbers` performed side by side."""
+        """Has the work units with these `numbers` performed side by side."""
         waiting = deque(numbers)
         is_alone = len(waiting) == 1
         while waiting or self.futures:
-            if waiting and self._has_room_for(self.parcels[waiting[0]]):
+            if waiting and self._has_room_for(self.work_units[waiting[0]]):
                 self._submit(waiting.popleft())
             else:
                 self._collect(self._next_ended(), is_alone)
 
-    def _has_room_for(self, parcel: Parcel) -> bool:
+    def _has_room_for(self, work_unit: WorkUnit) -> bool:
         # A Dask client can cancel any task that waits, and leaves each answer on its worker until it is asked for.
         if self.is_client or not self.futures:
             return True
@@ -92,16 +92,16 @@ class _Sweep:
         if len(self.futures) >= (getattr(self.executor, "_max_workers", None) or math.inf):
             return False
         # Any executor but a client fetches answers by itself, so all those that are under way must fit at once.
-        if parcel.memory_share == 0:
+        if work_unit.memory_share == 0:
             return True
-        return parcel.memory_share + sum(self.parcels[number].memory_share for number in self.futures) <= 1
+        return work_unit.memory_share + sum(self.work_units[number].memory_share for number in self.futures) <= 1
 
     def _submit(self, number: int) -> None:
         task = _worker.portable_perform() if self.is_on_dask else _worker.perform
         # Dask orders tasks by their priority, and would share the result of a key that it has seen before.
         order = {"key": f"nlpml-{uuid.uuid4().hex}", "priority": -number} if self.is_on_dask else {}
         try:
-            self.futures[number] = self.executor.submit(task, self.parcels[number].data, build(), **order)
+            self.futures[number] = self.executor.submit(task, self.work_units[number].data, build(), **order)
         except Exception as error:
             if not self.has_begun:
                 raise InputError(f"the executor takes no tasks: {error}") from error

@@ -33,25 +33,25 @@ def check_cluster(client: Any) -> None:
         return str(dask_worker.name), f"nlpml {build()}"
 
     own = f"nlpml {build()}"
-    # A worker that is lost just now gives no answer, and each parcel asks again anyway.
+    # A worker that is lost just now gives no answer, and each work unit asks again anyway.
     found = sorted(client.run(describe, on_error="ignore").items())
     others = [f"the worker {name} at {address} has {theirs}" for address, (name, theirs) in found if theirs != own]
     if others:
         raise refusal("; ".join(others), build())
 
 
-def perform(parcel: bytes, expected: str) -> bytes:
-    """Solves the cases of a parcel, which a client of the `expected` build has packed."""
+def perform(work_unit: bytes, expected: str) -> bytes:
+    """Solves the cases of a work unit, which a client of the `expected` build has packed."""
     if build() != expected:
         raise refusal(f"the worker {_own_name()} has nlpml {build()}", expected)
-    answer: bytes = finish(_engine.perform(parcel))
+    answer: bytes = finish(_engine.perform(work_unit))
     return answer
 
 
 def portable_perform() -> Callable[[bytes, str], bytes]:
     """`perform` for Dask. On a worker without nlpml, it raises an `ImportError` that names the worker."""
 
-    def task(parcel: bytes, expected: str) -> bytes:
+    def task(work_unit: bytes, expected: str) -> bytes:
         try:
             from nlpml._worker import perform  # noqa: PLW0406 (this runs in another process)
         except ImportError as error:
@@ -59,7 +59,7 @@ def portable_perform() -> Callable[[bytes, str], bytes]:
 
             name = f"{get_worker().name} at {get_worker().address}"
             raise ImportError(f"the worker {name} has no nlpml that it can use ({error})") from None
-        return perform(parcel, expected)
+        return perform(work_unit, expected)
 
     return task
 

@@ -111,14 +111,14 @@ def test_a_worker_is_killed_in_mid_sweep(sweep, client):
 @pytest.mark.filterwarnings("ignore::nlpml.UntrustedWarning")
 def test_a_case_that_kills_its_workers_fails_no_other_study(bar):
     class Deadly(WorkerPlugin):
-        """Ends a worker that is given the study `guilty`, whose name is then twice in the parcel."""
+        """Ends a worker that is given the study `guilty`, whose name is then twice in the work unit."""
 
         def setup(self, worker):
             from nlpml import _worker
 
             perform = _worker.perform
-            _worker.perform = lambda parcel, build: (
-                os._exit(1) if parcel.count(b"guilty") > 1 else perform(parcel, build)
+            _worker.perform = lambda work_unit, build: (
+                os._exit(1) if work_unit.count(b"guilty") > 1 else perform(work_unit, build)
             )
 
     bar["studies"] = {"guilty": TRACE | {"h": 0.001}, "innocent": TRACE | {"h": 0.05}}

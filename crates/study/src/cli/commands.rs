@@ -107,7 +107,7 @@ fn tell(told: Told, tally: &mut Tally) {
         Told::Wrote(report) => say(&format!("wrote {}, with its tables and figures", report.display())),
         Told::Study(experiment, name, outcome) => {
             if let Ok(finished) = outcome {
-                print(&format!("{}: {name}\n{}\n", experiment.title, finished.findings.sheet.plain()));
+                print(&format!("{}: {name}\n{}\n", experiment.title, finished.findings.text_table.plain()));
             }
             tally.add(experiment, name, outcome.as_ref().map(|finished| &finished.findings).map_err(String::as_str));
         }

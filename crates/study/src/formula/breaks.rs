@@ -261,7 +261,7 @@ mod tests {
     }
 
     #[test]
-    fn every_function_is_enclosed_and_is_gentle_on_a_short_piece() {
+    fn every_function_is_enclosed_and_is_smooth_on_a_short_piece() {
         let mut random = fastrand::Rng::with_seed(62);
         for function in FUNCTIONS {
             let formula = parse(&format!("{}(x)", function.name));

@@ -1,8 +1,8 @@
 //! Interval arithmetic that also bounds what sampling could miss.
 //!
 //! One variable runs *along* a piece, and another may range *across* it. On that box each
-//! operation is split into a part that varies gently along the piece, which some twenty samples
-//! show in full, and a rest. A function is gentle while its argument moves little compared with
+//! operation is split into a part that varies smoothly along the piece, which some twenty samples
+//! show in full, and a rest. A function is smooth while its argument moves little compared with
 //! the function's own scale: a few radians for a sine, or the distance to a pole or a jump.
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
@@ -11,16 +11,16 @@ use super::Table;
 use super::function::{Binary, FUNCTIONS, Function};
 use super::program::{Formula, Operation, Variable};
 
-/// How far the argument of a gentle exponential may move, and that of a gentle sine or `tanh`.
-const GENTLE_EXPONENT: f64 = 16.0;
-const GENTLE_ANGLE: f64 = 4.0;
+/// How far the argument of a smooth exponential may move, and that of a smooth sine or `tanh`.
+const SMOOTH_EXPONENT: f64 = 16.0;
+const SMOOTH_ANGLE: f64 = 4.0;
 /// Near a pole or a branch point, an argument may move this many times its distance from it.
-const GENTLE_APPROACH: f64 = 4.0;
-/// A gentle product is at most as steep as this power of a linear function.
-const GENTLE_DEGREE: f64 = 128.0;
+const SMOOTH_APPROACH: f64 = 4.0;
+/// A smooth product is at most as steep as this power of a linear function.
+const SMOOTH_DEGREE: f64 = 128.0;
 
-/// A gentle function is at most this many times as steep as the straight line across its range.
-const GENTLE_SLOPE: f64 = 32.0;
+/// A smooth function is at most this many times as steep as the straight line across its range.
+const SMOOTH_SLOPE: f64 = 32.0;
 
 /// What is known of a function on a box.
 #[derive(Clone, Copy, Debug)]
@@ -28,7 +28,7 @@ pub(super) struct Enclosure {
     /// Bounds on the values. Both are NaN if the function is undefined on the whole box.
     pub low: f64,
     pub high: f64,
-    /// A bound on the gentle part's slope along the piece, times the piece's length.
+    /// A bound on the smooth part's slope along the piece, times the piece's length.
     swing: f64,
     /// A bound on the rest.
     pub hidden: f64,
@@ -88,15 +88,15 @@ impl Enclosure {
     }
 
     /// A function of this one, with values in `range` and a derivative of at most `slope`. It is
-    /// gentle if its argument moves by at most `room`.
+    /// smooth if its argument moves by at most `room`.
     fn through(self, range: [f64; 2], slope: f64, room: f64, ignores_moving: bool) -> Self {
         let mut result = Self { varies_across: self.varies_across, ..Self::constant(range) };
         let bound = |change: f64| times(slope, change).min(result.width());
         if self.variation() <= room || (ignores_moving && self.varies_across) {
             result.hidden = bound(self.hidden);
             // Where the function is nearly level, the given slope may be far too steep. If its value then cancels, as in
-            // 1 − cos(x), a product with it would never seem gentle.
-            let steepest = GENTLE_SLOPE * result.width() / self.width();
+            // 1 − cos(x), a product with it would never seem smooth.
+            let steepest = SMOOTH_SLOPE * result.width() / self.width();
             result.swing = times(slope.min(steepest), self.swing);
         } else {
             result.hidden = bound(self.variation());
@@ -132,7 +132,7 @@ impl Enclosure {
         let varies_across = self.varies_across || other.varies_across;
         let mut product = Self { low, high, swing: rule(self.swing, other.swing), hidden: 0.0, varies_across };
         product.hidden = rule(self.hidden, other.hidden).min(product.width());
-        if product.swing > GENTLE_DEGREE * product.magnitude() && !(ignores_moving && varies_across) {
+        if product.swing > SMOOTH_DEGREE * product.magnitude() && !(ignores_moving && varies_across) {
             (product.swing, product.hidden) = (0.0, product.width());
         }
         product
@@ -149,7 +149,7 @@ impl Enclosure {
         }
         let steepest = if exponent < 1.0 { self.distance(0.0) } else { self.magnitude() };
         let slope = if steepest == 0.0 { f64::INFINITY } else { exponent.abs() * raised(steepest) / steepest };
-        let room = GENTLE_APPROACH.min(GENTLE_EXPONENT / exponent.abs()) * self.distance(0.0);
+        let room = SMOOTH_APPROACH.min(SMOOTH_EXPONENT / exponent.abs()) * self.distance(0.0);
         self.through(range, slope, room, ignores_moving)
     }
 
@@ -170,48 +170,48 @@ impl Enclosure {
         let (range, slope, room) = match function.name {
             "exp" => {
                 let high = self.high.exp();
-                ([self.low.exp(), high], high, GENTLE_EXPONENT)
+                ([self.low.exp(), high], high, SMOOTH_EXPONENT)
             }
-            "sinh" | "cosh" => (values(everywhere, 0.0), self.magnitude().cosh(), GENTLE_EXPONENT),
+            "sinh" | "cosh" => (values(everywhere, 0.0), self.magnitude().cosh(), SMOOTH_EXPONENT),
             "sin" | "cos" => {
                 let crest = if function.name == "sin" { FRAC_PI_2 } else { 0.0 };
                 let extremes = [(crest, 1.0), (crest + PI, -1.0)];
                 let reached = extremes.into_iter().filter(|extreme| self.holds_a_multiple(TAU, extreme.0));
                 let ends = [self.low, self.high].map(function.real);
-                (hull(reached.map(|extreme| extreme.1).chain(ends)), 1.0, GENTLE_ANGLE)
+                (hull(reached.map(|extreme| extreme.1).chain(ends)), 1.0, SMOOTH_ANGLE)
             }
             "tan" if self.holds_a_multiple(PI, FRAC_PI_2) => (everywhere, infinite, 0.0),
             "tan" => {
                 let steepest = self.low.tan().abs().max(self.high.tan().abs());
-                (values(everywhere, 0.0), 1.0 + steepest * steepest, GENTLE_APPROACH / (1.0 + steepest))
+                (values(everywhere, 0.0), 1.0 + steepest * steepest, SMOOTH_APPROACH / (1.0 + steepest))
             }
-            "tanh" => (values(everywhere, 0.0), (4.0 * (-2.0 * to_zero).exp()).min(1.0), GENTLE_ANGLE + to_zero),
-            "sech" => (values(everywhere, 0.0), 2.0 * (-to_zero).exp(), GENTLE_ANGLE + to_zero),
-            "erf" | "erfc" => (values(everywhere, 0.0), 2.0 * (-to_zero * to_zero).exp(), GENTLE_ANGLE + to_zero),
-            "atan" | "asinh" => (values(everywhere, 0.0), 1.0 / to_zero.max(1.0), GENTLE_ANGLE + to_zero),
-            "log" | "ln" | "log10" => (values([0.0, infinite], 0.0), 1.0 / to_zero, GENTLE_APPROACH * to_zero),
-            "sqrt" => (values([0.0, infinite], 0.0), 0.5 / to_zero.sqrt(), GENTLE_APPROACH * to_zero),
-            "asin" | "acos" | "atanh" => (values([-1.0, 1.0], 0.0), 1.0 / to_one, GENTLE_APPROACH * to_one),
-            "acosh" => (values([1.0, infinite], 0.0), 1.0 / to_one.min(to_one.sqrt()), GENTLE_APPROACH * to_one),
+            "tanh" => (values(everywhere, 0.0), (4.0 * (-2.0 * to_zero).exp()).min(1.0), SMOOTH_ANGLE + to_zero),
+            "sech" => (values(everywhere, 0.0), 2.0 * (-to_zero).exp(), SMOOTH_ANGLE + to_zero),
+            "erf" | "erfc" => (values(everywhere, 0.0), 2.0 * (-to_zero * to_zero).exp(), SMOOTH_ANGLE + to_zero),
+            "atan" | "asinh" => (values(everywhere, 0.0), 1.0 / to_zero.max(1.0), SMOOTH_ANGLE + to_zero),
+            "log" | "ln" | "log10" => (values([0.0, infinite], 0.0), 1.0 / to_zero, SMOOTH_APPROACH * to_zero),
+            "sqrt" => (values([0.0, infinite], 0.0), 0.5 / to_zero.sqrt(), SMOOTH_APPROACH * to_zero),
+            "asin" | "acos" | "atanh" => (values([-1.0, 1.0], 0.0), 1.0 / to_one, SMOOTH_APPROACH * to_one),
+            "acosh" => (values([1.0, infinite], 0.0), 1.0 / to_one.min(to_one.sqrt()), SMOOTH_APPROACH * to_one),
             "abs" => (values(everywhere, 0.0), 1.0, if self.low < 0.0 && self.high > 0.0 { 0.0 } else { infinite }),
             "sign" | "step" => (values(everywhere, 0.0), infinite, 0.0),
             "gamma" if self.low > 0.0 => {
                 /// Where Γ is least.
                 const TURN: f64 = 1.461_632_144_968_362_3;
                 let range = values(everywhere, TURN);
-                (range, range[1] * (1.0 / to_zero + self.high.ln().abs()), GENTLE_ANGLE.min(GENTLE_APPROACH * to_zero))
+                (range, range[1] * (1.0 / to_zero + self.high.ln().abs()), SMOOTH_ANGLE.min(SMOOTH_APPROACH * to_zero))
             }
-            // Between two poles of Γ the values are not bounded here, but they are gentle.
+            // Between two poles of Γ the values are not bounded here, but they are smooth.
             "gamma" if !self.holds_a_multiple(1.0, 0.0) => {
                 let clearance = (self.low - self.low.floor()).min(self.high.ceil() - self.high);
-                (everywhere, infinite, GENTLE_APPROACH * clearance)
+                (everywhere, infinite, SMOOTH_APPROACH * clearance)
             }
             _ => (everywhere, infinite, 0.0),
         };
         self.through(range, slope, room, ignores_moving)
     }
 
-    /// A table is gentle between two rows, and not across one, where it has a kink.
+    /// A table is smooth between two rows, and not across one, where it has a kink.
     fn looked_up(self, table: &Table, ignores_moving: bool) -> Self {
         let rows = |margin: f64| &table.rows()[table.between(self.low + margin, self.high - margin)];
         let range = hull(rows(0.0).iter().map(|row| row[1]).chain([self.low, self.high].map(|end| table.value(end))));

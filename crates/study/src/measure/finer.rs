@@ -72,7 +72,7 @@ impl Finer {
     }
 
     /// The bytes and the seconds that it will take, or why it cannot be had.
-    pub(super) fn demand(&self, setup: &Setup, case: &Case) -> Result<[f64; 2], Error> {
+    pub(super) fn resources(&self, setup: &Setup, case: &Case) -> Result<[f64; 2], Error> {
         /// All the meshes take about this many times as long as the finest.
         const ALL: f64 = 1.5;
         let finest = self.plan(setup, case, LEVELS - 1, &case.scheme.limits)?.summary();

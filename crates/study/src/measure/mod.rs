@@ -26,7 +26,7 @@ pub use self::mark::Mark;
 pub use self::norm::Norm;
 pub use self::outcome::{Fields, Measurement, Outcome};
 pub use self::plane::{Picture, Pictures};
-pub use self::planning::{CaseDemand, Planned, SharedForecast, Solved, THREAD, VALUE};
+pub use self::planning::{CaseResources, Planned, SharedForecast, Solved, THREAD, VALUE};
 pub use self::references::References;
 use crate::setup::{BoundarySetting, Mesh, Setup, advice, explain};
 

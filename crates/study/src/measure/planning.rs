@@ -27,7 +27,7 @@ const FINE: f64 = 4000.0;
 
 /// What a case takes while it is solved and measured.
 #[derive(Clone, Copy, Default)]
-pub struct CaseDemand {
+pub struct CaseResources {
     /// The most bytes without a continuous reference, and the least that such a reference needs.
     pub memory: f64,
     pub least_reference: f64,
@@ -44,7 +44,7 @@ pub type SharedForecast = [OnceLock<Forecast>; 2];
 /// A case that is ready to run.
 pub struct Planned {
     plan: AnyPlan,
-    pub demand: CaseDemand,
+    pub resources: CaseResources,
 }
 
 enum AnyPlan {
@@ -147,8 +147,8 @@ impl Planned {
         setup.model.check_tables(case.mesh, Some(case.final_time()))?;
         if setup.model.plane.is_some() {
             let plan = case.plan_in_the_plane(setup)?;
-            let demand = plane::demand(setup, case, &plan, shared[0].set(Forecast::default()).is_ok())?;
-            return Ok(Self { plan: AnyPlan::Plane(Box::new(plan)), demand });
+            let resources = plane::resources(setup, case, &plan, shared[0].set(Forecast::default()).is_ok())?;
+            return Ok(Self { plan: AnyPlan::Plane(Box::new(plan)), resources });
         }
         let plan =
             case.plan(setup).map_err(|error| StudyError::advised(error, setup, case.mesh, Some(&case.boundary)))?;
@@ -156,7 +156,7 @@ impl Planned {
         let nodes = case.nodes(setup);
         let measured = case.places(setup) * case.times.len() as f64;
         let frames = case.all_times().len() as f64;
-        let mut demand = CaseDemand {
+        let mut resources = CaseResources {
             memory: summary.memory,
             least_reference: 0.0,
             likely_memory: summary.likely_memory(),
@@ -168,18 +168,18 @@ impl Planned {
             let [ours, theirs] = [case, &large].map(|case| VALUE * frames * case.nodes(setup));
             let large = large.plan(setup).map_err(refuse_large)?.summary();
             // Each of the two runs may find the other's solution in memory.
-            demand.memory = (summary.memory + theirs).max(large.memory + ours);
-            demand.likely_memory = (demand.likely_memory + theirs).max(large.memory + ours);
-            demand.seconds +=
+            resources.memory = (summary.memory + theirs).max(large.memory + ours);
+            resources.likely_memory = (resources.likely_memory + theirs).max(large.memory + ours);
+            resources.seconds +=
                 shared[0].set(Forecast::default()).map_or(0.0, |()| large.seconds()) + COMPARISON * measured;
         } else if let Against::Formula(given) = &case.against {
             case.check_formula(setup, &given.1[0])?;
         } else if let Against::Finer(finer) = &case.against {
             // The first case that needs it stands for the others.
             if shared[0].set(Forecast::default()).is_ok() {
-                let [bytes, seconds] = finer.demand(setup, case).map_err(refuse_finer)?;
-                (demand.least_reference, demand.seconds) = (bytes, demand.seconds + seconds);
-                demand.likely_memory += bytes;
+                let [bytes, seconds] = finer.resources(setup, case).map_err(refuse_finer)?;
+                (resources.least_reference, resources.seconds) = (bytes, resources.seconds + seconds);
+                resources.likely_memory += bytes;
             }
         } else if matches!(case.against, Against::WholeLine | Against::Local(_)) {
             // A tiny error calls for the second tolerance: on a fine mesh, at the start, or once the wave has left.
@@ -189,19 +189,19 @@ impl Planned {
                 let forecast = shared.get_or_init(|| {
                     // A reference that is at fault fails its study when that runs, and spares the others.
                     let forecast = case.forecast(setup, tolerance).unwrap_or_default();
-                    demand.seconds += forecast.seconds;
+                    resources.seconds += forecast.seconds;
                     forecast
                 });
-                demand.least_reference = demand.least_reference.max(forecast.least_memory);
-                demand.likely_memory = demand.likely_memory.max(forecast.memory);
+                resources.least_reference = resources.least_reference.max(forecast.least_memory);
+                resources.likely_memory = resources.likely_memory.max(forecast.memory);
                 if !forecast.settles {
                     break;
                 }
             }
-            demand.seconds += INTERPOLATION * (measured + case.kept_values(setup).iter().sum::<f64>());
+            resources.seconds += INTERPOLATION * (measured + case.kept_values(setup).iter().sum::<f64>());
         }
-        demand.memory += THREAD;
-        Ok(Self { plan: AnyPlan::Line(Box::new(plan)), demand })
+        resources.memory += THREAD;
+        Ok(Self { plan: AnyPlan::Line(Box::new(plan)), resources })
     }
 
     pub fn summary(&self) -> Summary {
@@ -215,7 +215,7 @@ impl Planned {
     pub fn solve(&self, case: &Case, context: Context) -> Result<Solved, StudyError> {
         Ok(match &self.plan {
             AnyPlan::Line(plan) => {
-                Solved::Line(Box::new(plan.run_with_progress(&context.follow(self.demand.seconds, false))?))
+                Solved::Line(Box::new(plan.run_with_progress(&context.follow(self.resources.seconds, false))?))
             }
             AnyPlan::Plane(plan) => Solved::Plane(Box::new(context.in_the_plane(case, plan)?)),
         })

@@ -17,7 +17,7 @@ use pyo3::prelude::*;
 use self::calls::Request;
 use self::work::{Event, Work};
 use crate::delivery::Destination;
-use crate::runner::{Cluster, parcels};
+use crate::runner::{Cluster, work_units};
 
 /// Starts the `nlpml` program.
 #[pyfunction]
@@ -29,7 +29,7 @@ fn program(arguments: Vec<OsString>, build: String) -> PyResult<Work> {
 }
 
 /// Starts some `studies`, or all. With a `folder`, which comes with the build and whether to start afresh, it writes
-/// their files. If they are `spread`, their cases leave as parcels.
+/// their files. If they are `spread`, their cases leave as work units.
 #[pyfunction]
 fn run(
     request: Request,
@@ -59,11 +59,12 @@ fn stiffness(request: Request, horizon: Option<f64>, spacing: f64) -> PyResult<W
     Work::start(move |link| calls::stiffness(&request, (horizon, spacing), link).into())
 }
 
-/// Starts on the cases of a `parcel`, for a client.
+/// Starts on the cases of a `work_unit`, for a client.
 #[pyfunction]
-fn perform(parcel: Vec<u8>) -> PyResult<Work> {
+fn perform(work_unit: Vec<u8>) -> PyResult<Work> {
     Work::start(move |link| {
-        parcels::perform(&parcel, link.limits()).map_or_else(|error| Event::Failed(error.to_string()), Event::Answer)
+        work_units::perform(&work_unit, link.limits())
+            .map_or_else(|error| Event::Failed(error.to_string()), Event::Answer)
     })
 }
 

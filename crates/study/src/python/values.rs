@@ -11,7 +11,7 @@ use super::table::Table;
 use super::work::Event;
 use crate::measure::whole::Whole;
 use crate::report::{self, Finished};
-use crate::runner::parcels::Answer;
+use crate::runner::work_units::Answer;
 use crate::studies::Findings;
 
 #[derive(Default, IntoPyObject)]
@@ -70,7 +70,7 @@ impl Study {
         Self {
             table: table("csv", &findings.table),
             summary: findings.summary.as_ref().and_then(|summary| table("summary.csv", summary)),
-            text: findings.sheet.plain(),
+            text: findings.text_table.plain(),
             verdicts: verdicts(findings),
             warnings: warnings(findings),
             figures: drawings.iter().map(|drawn| (drawn.path.clone(), drawn.bytes.clone())).collect(),
@@ -120,7 +120,7 @@ impl Event {
     pub(super) fn into_python(self, python: Python<'_>) -> PyResult<(&'static str, Bound<'_, PyAny>)> {
         Ok(match self {
             Self::Connect(address) => ("connect", address.into_bound_py_any(python)?),
-            Self::Parcels(parcels) => ("parcels", parcels.into_bound_py_any(python)?),
+            Self::WorkUnits(work_units) => ("work_units", work_units.into_bound_py_any(python)?),
             Self::Received => ("received", python.None().into_bound(python)),
             Self::Warning(text) => ("warning", text.into_bound_py_any(python)?),
             Self::Status(status) => ("done", status.into_bound_py_any(python)?),

@@ -13,7 +13,7 @@ use pyo3::pybacked::PyBackedBytes;
 use super::values::{Matrix, Solved, Studies};
 use crate::delivery::Failure;
 use crate::lock::locked;
-use crate::runner::parcels::{Answer, Shipment};
+use crate::runner::work_units::{Answer, Shipment};
 use crate::runner::{Batch, Cache, Cluster, Measured, Options, Progress};
 
 /// The stack of the engine's thread, which is as large as a program's main thread usually has.
@@ -25,8 +25,8 @@ pub enum Event {
     /// Reach the scheduler at this address.
     Connect(String),
     /// Have these performed, the longest first. Each comes with the share of the free memory that its answer takes.
-    Parcels(Vec<(Vec<u8>, f64)>),
-    /// A reply to a parcel has been taken in, and its memory is free again.
+    WorkUnits(Vec<(Vec<u8>, f64)>),
+    /// A reply to a work unit has been taken in, and its memory is free again.
     Received,
     /// Tell the user this now.
     Warning(String),
@@ -48,7 +48,7 @@ impl From<Result<Self, Failure>> for Event {
     }
 }
 
-/// A parcel's number and its answer, or why there is none. A connection's is empty.
+/// A work unit's number and its answer, or why there is none. A connection's is empty.
 type Reply = (usize, Result<PyBackedBytes, String>);
 
 /// The engine's end.
@@ -83,7 +83,7 @@ impl Cluster for Link {
     ) {
         let shipment = Shipment::new(batch, caches, outcomes, &options.limits);
         // Plain text and numbers can always be packed. If not, the cases would be solved here.
-        let Ok(parcels) = shipment.pack(&options.limits) else { return };
+        let Ok(work_units) = shipment.pack(&options.limits) else { return };
         if let Some(needed) = shipment.needed_memory {
             let _ = self.events.send(Event::Warning(format!(
                 "the VTK files of some cases are too large to travel within the limit on memory, so this process solves \
@@ -91,9 +91,9 @@ impl Cluster for Link {
                 (needed / 1e7).ceil() / 100.0
             )));
         }
-        let count = parcels.len();
+        let count = work_units.len();
         let shares = shipment.memory_shares(&options.limits);
-        let _ = self.events.send(Event::Parcels(parcels.into_iter().zip(shares).collect()));
+        let _ = self.events.send(Event::WorkUnits(work_units.into_iter().zip(shares).collect()));
         for (number, answer) in locked(&self.replies).iter().take(count) {
             shipment.receive(number, answer.as_deref().map_err(String::as_str), progress, outcomes);
             drop(answer);
@@ -139,7 +139,7 @@ impl Work {
         }
     }
 
-    /// Gives the engine the `answer` to the parcel with some `number`. The bytes are not copied.
+    /// Gives the engine the `answer` to the work unit with some `number`. The bytes are not copied.
     fn deliver(&self, number: usize, answer: PyBackedBytes) {
         let _ = locked(&self.replies).as_ref().map(|replies| replies.send((number, Ok(answer))));
     }

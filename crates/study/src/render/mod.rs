@@ -3,7 +3,7 @@
 pub mod escape;
 pub mod figures;
 pub mod numbers;
-pub mod sheet;
+pub mod text_table;
 pub mod vtk;
 
 use std::borrow::Cow;

@@ -35,10 +35,13 @@ impl Finished {
             "<!-- {SIGNATURE}. -->\n# {}: {}\n\n{}",
             escape::markdown(title),
             escape::markdown(name),
-            findings.sheet.markdown()
+            findings.text_table.markdown()
         );
         files.push((format!("{name}.md"), markdown.into_bytes()));
-        files.push((format!("{name}.tex"), format!("% {SIGNATURE}.\n{}", findings.sheet.latex(title)).into_bytes()));
+        files.push((
+            format!("{name}.tex"),
+            format!("% {SIGNATURE}.\n{}", findings.text_table.latex(title)).into_bytes(),
+        ));
 
         let frames = std::mem::take(&mut findings.frames);
         let mut spooled = Vec::new();

@@ -5,7 +5,7 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use super::Finished;
 use crate::render::escape::html;
 use crate::render::figures::Drawn;
-use crate::render::sheet::Sheet;
+use crate::render::text_table::TextTable;
 use crate::studies::Findings;
 
 /// The CSS class and the words of a study's badge.
@@ -37,20 +37,21 @@ pub fn body(finished: &Finished, player: &str) -> String {
         .chain(findings.warnings.iter().map(|warning| item("warn", "Warning:", &warning.to_string())))
         .collect();
 
-    let mut body = findings.sheet.html();
+    let mut body = findings.text_table.html();
     if !items.is_empty() {
         body += &format!("<ul class=\"verdicts\">\n{items}</ul>\n");
     }
     body += player;
     body.extend(finished.drawings.iter().map(figure));
     if !findings.settings.is_empty() {
-        let mut sheet = Sheet::new("How each case was run.".into(), &["case", "solver", "reference"]);
-        sheet.rows = findings
+        let mut text_table = TextTable::new("How each case was run.".into(), &["case", "solver", "reference"]);
+        text_table.rows = findings
             .settings
             .iter()
             .map(|run| vec![run.case.clone(), run.solver.clone(), run.reference.clone()])
             .collect();
-        body += &format!("<details class=\"settings\"><summary>Settings used</summary>\n{}</details>\n", sheet.html());
+        body +=
+            &format!("<details class=\"settings\"><summary>Settings used</summary>\n{}</details>\n", text_table.html());
     }
     body
 }

@@ -10,16 +10,16 @@ use super::budget::Budget;
 use super::schedule::{in_parallel, side_by_side};
 use crate::experiment::Experiment;
 use crate::input::InputError;
-use crate::measure::{Case, CaseDemand, Planned, SharedForecast, StudyError};
+use crate::measure::{Case, CaseResources, Planned, SharedForecast, StudyError};
 use crate::setup::Setup;
-use crate::studies::{NamedStudy, Output, StudyDemand};
+use crate::studies::{NamedStudy, Output, StudyResources};
 
 /// A study to run, with its share of the jobs.
 pub struct Task<'a> {
     pub experiment: usize,
     pub study: &'a NamedStudy,
     pub jobs: Range<usize>,
-    pub demand: StudyDemand,
+    pub resources: StudyResources,
 }
 
 /// A case, with its plan or with a refusal that its study reports as a finding.
@@ -29,7 +29,7 @@ pub struct Job {
     pub family: usize,
     pub case: Case,
     pub plan: Result<Planned, StudyError>,
-    pub demand: CaseDemand,
+    pub resources: CaseResources,
 }
 
 pub struct Batch<'a> {
@@ -65,11 +65,11 @@ impl<'a> Batch<'a> {
             };
             for study in experiment.studies.iter().filter(requested) {
                 let refuse = |error| refusal(experiment, study, None, &error);
-                let (own, demand) = study.plan(&experiment.setup, &options.limits, output).map_err(refuse)?;
+                let (own, resources) = study.plan(&experiment.setup, &options.limits, output).map_err(refuse)?;
                 let first = cases.len();
                 let own = own.into_iter().enumerate().filter(|(number, _)| picked(&study.name, *number));
                 cases.extend(own.map(|(_, case)| (batch.tasks.len(), case)));
-                batch.tasks.push(Task { experiment: number, study, jobs: first..cases.len(), demand });
+                batch.tasks.push(Task { experiment: number, study, jobs: first..cases.len(), resources });
             }
         }
         // Results that would not fit are refused before any time goes into plans.
@@ -102,7 +102,7 @@ impl<'a> Batch<'a> {
         // The finest meshes go first, since they are the likeliest to be refused.
         let fineness = |task: usize, case: &Case| case.nodes(self.setup_of(task));
         let needs = prepared.iter().map(|(task, _, case, _)| case.planning_bytes(self.setup_of(*task)));
-        let kept: f64 = self.tasks.iter().map(|task| task.demand.outcomes).sum();
+        let kept: f64 = self.tasks.iter().map(|task| task.resources.outcomes).sum();
         let workers = side_by_side(needs, options.threads.get(), options.limits.memory - kept).0;
         let refused = AtomicBool::new(false);
         let planned = in_parallel(
@@ -114,8 +114,8 @@ impl<'a> Batch<'a> {
                     return None;
                 }
                 let plan = Planned::new(self.setup_of(task), &case, &forecast);
-                let demand = plan.as_ref().map(|plan| plan.demand).unwrap_or_default();
-                let job = Job { task, family, case, plan, demand };
+                let resources = plan.as_ref().map(|plan| plan.resources).unwrap_or_default();
+                let job = Job { task, family, case, plan, resources };
                 refused.fetch_or(job.refusal().is_some(), Ordering::Relaxed);
                 Some(job)
             },
@@ -136,7 +136,9 @@ impl<'a> Batch<'a> {
         let limit = options.limits.memory;
         let size = |task: &Task| {
             let jobs = self.jobs.get(task.jobs.clone()).unwrap_or_default();
-            task.demand.outcomes + task.demand.files + jobs.iter().map(|job| job.demand.memory).fold(0.0, f64::max)
+            task.resources.outcomes
+                + task.resources.files
+                + jobs.iter().map(|job| job.resources.memory).fold(0.0, f64::max)
         };
         match self.tasks.iter().max_by(|a, b| size(a).total_cmp(&size(b))).filter(|_| needed > limit) {
             Some(task) => Err(refusal(

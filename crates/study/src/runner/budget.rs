@@ -26,8 +26,8 @@ pub struct Budget {
 impl Budget {
     /// Shares `limit` bytes among at most so many `threads`.
     pub fn new(batch: &Batch, threads: usize, limit: f64) -> Self {
-        let tasks = || batch.tasks.iter().map(|task| task.demand);
-        let jobs = || batch.jobs.iter().map(|job| job.demand);
+        let tasks = || batch.tasks.iter().map(|task| task.resources);
+        let jobs = || batch.jobs.iter().map(|job| job.resources);
         let outcomes: f64 = tasks().map(|task| task.outcomes).sum();
         let files = outcomes + tasks().map(|task| task.files).sum::<f64>();
         let (presenters, presenting) = side_by_side(tasks().map(|task| task.scratch), threads, limit - files);
@@ -53,6 +53,6 @@ impl Budget {
 
 /// The seconds that a run is likely to take on one core.
 pub fn seconds(batch: &Batch) -> f64 {
-    let jobs = batch.jobs.iter().map(|job| job.demand.seconds);
-    PROGRAM_SECONDS + batch.tasks.iter().map(|task| task.demand.seconds).chain(jobs).sum::<f64>()
+    let jobs = batch.jobs.iter().map(|job| job.resources.seconds);
+    PROGRAM_SECONDS + batch.tasks.iter().map(|task| task.resources.seconds).chain(jobs).sum::<f64>()
 }

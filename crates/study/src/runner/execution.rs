@@ -75,7 +75,7 @@ pub fn execute<R: Send>(
     in_parallel(
         tasks.collect(),
         budget.presenters,
-        |(task, _)| (0, task.demand.seconds),
+        |(task, _)| (0, task.resources.seconds),
         |(task, runs)| {
             // Python forks, and polars' thread pool does not survive that. Its tables are made on this thread alone.
             #[cfg(feature = "python")]
@@ -116,7 +116,7 @@ fn solve(
     let threads = options.threads;
     let is_stopped = || options.limits.stop.check().is_err();
     let groups = groups(batch, (0..outcomes.len()).filter(|&job| outcomes[job].is_none()).collect());
-    let seconds = |group: &Group| batch.jobs[group.leader].demand.seconds;
+    let seconds = |group: &Group| batch.jobs[group.leader].resources.seconds;
     let total: f64 = groups.iter().map(seconds).sum();
 
     // Only the groups hold their family's references, which are thus freed as the last of them ends.
@@ -133,7 +133,7 @@ fn solve(
     let threads_of = |group: &Group| {
         let fair =
             ((seconds(group) / total * threads.get() as f64).round() as usize).max(threads.get() / budget.solvers);
-        let useful = 1 + batch.jobs[group.leader].demand.further_threads;
+        let useful = 1 + batch.jobs[group.leader].resources.further_threads;
         NonZeroUsize::new(fair.min(useful)).unwrap_or(NonZeroUsize::MIN).min(threads)
     };
     let run = |group: &Group, references: &References| {

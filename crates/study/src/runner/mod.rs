@@ -4,10 +4,10 @@ mod batch;
 mod budget;
 mod cache;
 mod execution;
-#[cfg(any(feature = "python", test))]
-pub mod parcels;
 mod results;
 mod schedule;
+#[cfg(any(feature = "python", test))]
+pub mod work_units;
 
 use std::num::NonZeroUsize;
 

@@ -54,7 +54,7 @@ impl StudyResult {
         Self {
             table: findings.table,
             summary: findings.summary,
-            text: findings.sheet.plain(),
+            text: findings.text_table.plain(),
             verdicts: findings.verdicts,
             warnings: findings.warnings.iter().map(ToString::to_string).collect(),
             ..Self::default()

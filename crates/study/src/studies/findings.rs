@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::Warnings;
 use crate::measure::{Case, Fields, Outcome};
 use crate::render::figures::Figure;
-use crate::render::sheet::Sheet;
+use crate::render::text_table::TextTable;
 use crate::store::Spooled;
 
 /// The judgement on an expectation, or on whether a result can be trusted.
@@ -42,7 +42,7 @@ pub struct Findings {
     pub table: DataFrame,
     pub summary: Option<DataFrame>,
     /// The table for reading.
-    pub sheet: Sheet,
+    pub text_table: TextTable,
     pub figures: Vec<Figure>,
     pub frames: Vec<FrameFile>,
     pub verdicts: Vec<Verdict>,

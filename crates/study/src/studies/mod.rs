@@ -2,12 +2,12 @@
 
 mod comparison;
 mod convergence;
-mod demand;
 mod dispersion;
 mod findings;
 mod medium;
 mod reading;
 mod receivers;
+mod resources;
 mod scales;
 mod snapshots;
 mod trust;
@@ -17,11 +17,11 @@ use nlpml_core::{Limits, Setting};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use self::demand::{Counts, Volume};
-pub use self::demand::{Output, StudyDemand};
 pub use self::findings::{Findings, FrameFile, Verdict};
 pub use self::reading::read;
 use self::reading::{Horizon, StudyReader, Times};
+use self::resources::{Counts, Volume};
+pub use self::resources::{Output, StudyResources};
 #[cfg(feature = "python")]
 pub use self::trust::Concern;
 pub use self::warnings::Warnings;
@@ -103,12 +103,17 @@ pub struct NamedStudy {
 
 impl NamedStudy {
     /// Its cases, and what their `output` will take.
-    pub fn plan(&self, setup: &Setup, limits: &Limits, output: Output) -> Result<(Vec<Case>, StudyDemand), StudyError> {
+    pub fn plan(
+        &self,
+        setup: &Setup,
+        limits: &Limits,
+        output: Output,
+    ) -> Result<(Vec<Case>, StudyResources), StudyError> {
         let mut cases = self.study.cases(setup, limits)?;
         cases.iter_mut().for_each(|case| case.scheme.limits = *limits);
         tell_apart(&mut cases);
         let counts = Counts::new(setup, &cases);
-        Ok((cases, StudyDemand::new(counts, self.study.volume(setup, counts)?, output)))
+        Ok((cases, StudyResources::new(counts, self.study.volume(setup, counts)?, output)))
     }
 
     /// Its tables, figures and verdicts, once its cases have run.

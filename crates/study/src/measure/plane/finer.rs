@@ -38,7 +38,7 @@ fn held_bytes(finer: &Finer, setup: &Setup, case: &Case) -> f64 {
 }
 
 /// The bytes and the seconds that it will take, or why it cannot be had.
-pub fn demand(finer: &Finer, setup: &Setup, case: &Case) -> Result<[f64; 2], Error> {
+pub fn resources(finer: &Finer, setup: &Setup, case: &Case) -> Result<[f64; 2], Error> {
     /// All the meshes take about this many times as long as the finest.
     const ALL: f64 = 1.2;
     let finest = plan(setup, case, spacings(finer, setup)[2], &case.scheme.limits)?.summary();

@@ -9,5 +9,5 @@ mod resumable;
 mod run;
 
 pub use self::pictures::{Picture, Pictures};
-pub use self::planning::{demand, kept_values, nodes, planning_bytes};
+pub use self::planning::{kept_values, nodes, planning_bytes, resources};
 pub use self::reference::Reference;

@@ -8,7 +8,7 @@ use super::pictures::{ANIMATION_FRAMES, ANIMATION_NODES, MOST_STILLS, STILL_NODE
 use super::places::{Places, cells};
 use crate::formula::Formula;
 use crate::measure::planning::{refuse_finer, refuse_large};
-use crate::measure::{Against, Case, CaseDemand, StudyError, THREAD, evenly};
+use crate::measure::{Against, Case, CaseResources, StudyError, THREAD, evenly};
 use crate::setup::Setup;
 
 const REAL: f64 = size_of::<f64>() as f64;
@@ -62,7 +62,7 @@ pub fn kept_values(setup: &Setup, case: &Case) -> [f64; 2] {
 }
 
 /// What a case takes besides its `plan`. It counts the reference if the case is the `first` to ask for that.
-pub fn demand(setup: &Setup, case: &Case, plan: &Plan, first: bool) -> Result<CaseDemand, StudyError> {
+pub fn resources(setup: &Setup, case: &Case, plan: &Plan, first: bool) -> Result<CaseResources, StudyError> {
     let summary = plan.summary();
     let frames = case.times.len() as f64;
     let places = case.receivers.as_ref().map_or(nodes(setup, case), |places| places.len() as f64);
@@ -82,7 +82,7 @@ pub fn demand(setup: &Setup, case: &Case, plan: &Plan, first: bool) -> Result<Ca
         }
         (Against::Formula(given), _) => check_formula(setup, case, &given.1)?,
         (Against::Finer(meshes), _) if first => {
-            let [bytes, time] = finer::demand(meshes, setup, case).map_err(refuse_finer)?;
+            let [bytes, time] = finer::resources(meshes, setup, case).map_err(refuse_finer)?;
             (reference, seconds) = ([bytes; 2], seconds + time);
         }
         (Against::WholeLine | Against::Local(_), _) => {
@@ -92,7 +92,7 @@ pub fn demand(setup: &Setup, case: &Case, plan: &Plan, first: bool) -> Result<Ca
         _ => {}
     }
     let is_solved_anew = matches!(case.against, Against::Finer(_) | Against::LargeDomain);
-    Ok(CaseDemand {
+    Ok(CaseResources {
         memory: own + memory,
         least_reference: reference[0],
         likely_memory: own + likely_memory + reference[1],

@@ -5,8 +5,8 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::Drawing;
+use super::axes::{self, BOTTOM, CHARACTER, MARGIN, TITLE, Zoom};
 use super::axis::Scale;
-use super::frame::{self, BOTTOM, CHARACTER, MARGIN, TITLE, Zoom};
 use super::images::paint;
 use super::palette::Palette;
 use crate::render::numbers::{rounded, short};
@@ -37,7 +37,7 @@ impl ColourBar {
     pub fn width(&self) -> f64 {
         let labels = self.below.into_iter().chain(self.above).map(|peak| label(peak).chars().count());
         let label_room = LABEL_STRETCH * CHARACTER * labels.max().unwrap_or(0) as f64;
-        (WIDTH + frame::side_room(&self.scale)).max(label_room) + MARGIN
+        (WIDTH + axes::side_room(&self.scale)).max(label_room) + MARGIN
     }
 
     /// Draws it for a `quantity`, as high as panels that do or do not have titles.
@@ -55,11 +55,11 @@ impl ColourBar {
         let mut chart = ChartBuilder::on(area)
             .margin_top(zoom.pixels(MARGIN + top_room))
             .margin_bottom(zoom.pixels(MARGIN + BOTTOM))
-            .margin_right(zoom.pixels(self.width() - WIDTH - frame::side_room(&self.scale)))
-            .right_y_label_area_size(zoom.pixels(frame::side_room(&self.scale)))
+            .margin_right(zoom.pixels(self.width() - WIDTH - axes::side_room(&self.scale)))
+            .right_y_label_area_size(zoom.pixels(axes::side_room(&self.scale)))
             .build_cartesian_2d(blank, self.scale.clone())?;
         paint(&chart, &self.palette, |_, up| up)?;
-        frame::decorate(&mut chart, zoom, ["", quantity], false)?;
+        axes::decorate(&mut chart, zoom, ["", quantity], false)?;
 
         let (across, down) = chart.plotting_area().get_pixel_range();
         let origin = area.get_base_pixel();

@@ -2,9 +2,9 @@
 
 use plotters::prelude::*;
 
+use super::axes::{self, BOTTOM, Chart, MARGIN, TITLE, Zoom};
 use super::axis::Scale;
 use super::colour_bar::ColourBar;
-use super::frame::{self, BOTTOM, Chart, MARGIN, TITLE, Zoom};
 use super::maps::{Scenery, plot_size};
 use super::palette::Palette;
 use super::{Axis, Drawing};
@@ -109,23 +109,23 @@ impl Images {
         let panel = self.panel_size(if shown == 1 { LONE_PANEL } else { PANEL });
         let rows = shown.div_ceil(columns);
         let plots = (panel.0 * columns as f64, panel.1 * rows as f64);
-        let size = (ZOOM.pixels(plots.0 + colours.width()), ZOOM.pixels(plots.1 + frame::note_room(note)));
+        let size = (ZOOM.pixels(plots.0 + colours.width()), ZOOM.pixels(plots.1 + axes::note_room(note)));
 
         let picture = |images: &[Image]| {
             let mut pixels = vec![0; 3 * (size.0 * size.1) as usize];
             let root = BitMapBackend::with_buffer(&mut pixels, size).into_drawing_area();
             root.fill(&WHITE)?;
-            frame::write_note(&root, ZOOM, note)?;
+            axes::write_note(&root, ZOOM, note)?;
             let (plots, bar) = root.split_vertically(ZOOM.pixels(plots.1)).0.split_horizontally(ZOOM.pixels(plots.0));
             for (image, area) in images.iter().zip(plots.split_evenly((rows, columns))) {
-                let mut chart = frame::chart(&area, ZOOM, &image.title, image.scales())?;
+                let mut chart = axes::chart(&area, ZOOM, &image.title, image.scales())?;
                 let filled = self.scenery.as_ref().and_then(|scenery| scenery.continued_into_holes(image));
                 let field = filled.as_ref().unwrap_or(image);
                 paint(&chart, &colours.palette, |across, up| colours.scale.share(field.at(across, up)))?;
                 let y = chart.y_range();
                 chart.draw_series(image.rules.iter().map(|&x| PathElement::new([(x, y.start), (x, y.end)], BLACK)))?;
                 self.scenery.iter().try_for_each(|scenery| scenery.draw(&mut chart, ZOOM))?;
-                frame::decorate(&mut chart, ZOOM, self.axes, false)?;
+                axes::decorate(&mut chart, ZOOM, self.axes, false)?;
             }
             colours.draw(&bar, ZOOM, &self.colouring.axis.label, !self.images[0].title.is_empty())?;
             root.present()?;
@@ -141,7 +141,7 @@ impl Images {
         let scales = image.scales();
         let lengths = scales.each_ref().map(|scale| scale.value(1.0) - scale.value(0.0));
         let [width, height] = plot_size(lengths, PLOT * usual.0 * usual.1);
-        (width + frame::side_room(&scales[1]) + 2.6 * MARGIN, height + BOTTOM + TITLE + 2.0 * MARGIN)
+        (width + axes::side_room(&scales[1]) + 2.6 * MARGIN, height + BOTTOM + TITLE + 2.0 * MARGIN)
     }
 }
 
@@ -184,7 +184,7 @@ mod tests {
 
     /// An `image` with a hole of some `radius` at the origin, in colours that end at 1.
     fn draw(image: Image, radius: f64) -> Vec<u8> {
-        frame::load_font().unwrap();
+        axes::load_font().unwrap();
         let scenery = Scenery { domain: [[-10.0, 10.0]; 2], cracks: Vec::new(), holes: vec![([0.0; 2], radius)] };
         let colouring = Colouring::linear("q").up_to(1.0);
         let images =

@@ -4,7 +4,7 @@ use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::frame::{CHARACTER, MARGIN, Zoom};
+use super::axes::{CHARACTER, MARGIN, Zoom};
 use super::lines::{Panel, SHADE};
 use super::{Drawing, Series};
 

@@ -2,7 +2,7 @@
 
 use plotters::prelude::*;
 
-use super::frame::{self, Zoom};
+use super::axes::{self, Zoom};
 use super::legend::Legend;
 use super::{Axis, Drawing, Series, Style};
 
@@ -51,7 +51,7 @@ pub fn draw(panels: &[Panel], columns: usize, note: &str) -> Drawing<String> {
     let width = panel_size.0 * columns as f64;
     let plots_height = panel_size.1 * rows as f64;
     let legend = Legend::new(panels, width);
-    let height = plots_height + legend.height() + frame::note_room(note);
+    let height = plots_height + legend.height() + axes::note_room(note);
     let size = (ZOOM.pixels(width), ZOOM.pixels(height));
 
     let mut svg = String::new();
@@ -76,19 +76,19 @@ pub fn draw(panels: &[Panel], columns: usize, note: &str) -> Drawing<String> {
                 .chain(panel.includes_zero.then_some(0.0));
             let scales = [panel.x.scale(across, if has_markers { 0.06 } else { 0.0 }), panel.y.scale(up, 0.05)];
 
-            let mut chart = frame::chart(&area, ZOOM, &panel.title, scales)?;
+            let mut chart = axes::chart(&area, ZOOM, &panel.title, scales)?;
             let y = chart.y_range();
             chart.draw_series(
                 panel.bands.iter().map(|band| Rectangle::new([(band[0], y.start), (band[1], y.end)], SHADE.filled())),
             )?;
-            frame::decorate(&mut chart, ZOOM, [&panel.x.label, &panel.y.label], true)?;
+            axes::decorate(&mut chart, ZOOM, [&panel.x.label, &panel.y.label], true)?;
             for series in panel.series.iter().filter(|series| !series.points.is_empty()) {
                 let pixels: Vec<_> = series.points.iter().map(|point| chart.backend_coord(point)).collect();
                 series.draw(&root, ZOOM, &pixels, &pixels)?;
             }
         }
         legend.draw(&root, ZOOM, plots_height)?;
-        frame::write_note(&root, ZOOM, note)?;
+        axes::write_note(&root, ZOOM, note)?;
         root.present()?;
     }
     let shown = format!("width=\"{width}\" height=\"{height}\" stroke-linejoin=\"round\"");

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use plotters::prelude::*;
 
-use super::frame::{Chart, Zoom};
+use super::axes::{Chart, Zoom};
 use super::{Drawing, Image};
 
 /// A panel is at most this many times as wide as it is high, or as high as it is wide.

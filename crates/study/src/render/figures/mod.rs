@@ -1,8 +1,8 @@
 //! Figures: what they show, and how they are drawn. Lines become SVG, and fields PNG.
 
+mod axes;
 mod axis;
 mod colour_bar;
-mod frame;
 mod images;
 mod legend;
 mod lines;
@@ -107,7 +107,7 @@ impl Figure {
 
     /// Draws the figure, for a file whose path is `stem` and an extension.
     pub fn draw(&self, stem: &str) -> Drawing<Drawn> {
-        frame::load_font()?;
+        axes::load_font()?;
         let (extension, bytes) = match &self.content {
             Content::Lines(panels) => ("svg", lines::draw(panels, self.columns, &self.note)?.into_bytes()),
             Content::Images(images) => ("png", images.draw(self.columns, &self.note)?),

@@ -11,8 +11,8 @@ pub use self::keys::Keys;
 use super::{Counts, Findings, Run, Study, Volume};
 use crate::measure::{Against, Case, Norm, Outcome, StudyError, evenly};
 use crate::render::numbers::{complex_with, exact, scientific, short};
-use crate::render::sheet::Sheet;
 use crate::render::table;
+use crate::render::text_table::TextTable;
 use crate::setup::{BoundarySetting, Mesh, Setup};
 
 /// Only so many meshes are pictured.
@@ -78,12 +78,13 @@ impl Study for Comparison {
          to reflect, relative to the amplitude. The cost is an estimate of the floating-point operations.",
             short(self.time)
         );
-        findings.sheet = Sheet::new(caption, &["case", "reflection", "final energy", "without reflection", "cost"]);
+        findings.text_table =
+            TextTable::new(caption, &["case", "reflection", "final energy", "without reflection", "cost"]);
         let mut cheapest_labels = Vec::new();
         let mut groups = Vec::new();
         for runs in runs.chunks(self.settings.len()) {
             for run in runs {
-                findings.sheet.rows.push(row(run));
+                findings.text_table.rows.push(row(run));
                 if let (case, Err(error)) = run {
                     findings.warn_of(case.label.clone(), error.to_string());
                 }
@@ -256,7 +257,7 @@ fn judge<'a>(study: &Comparison, mesh: &str, trials: &[Trial<'a>], findings: &mu
     let cheapest = meets.min_by(|a, b| a.outcome.work.total_cmp(&b.outcome.work)).copied();
     let name = cheapest.map_or("none of these", |trial| trial.case.setting_label());
     findings
-        .sheet
+        .text_table
         .notes
         .push(format!("The cheapest setting that reflects at most {} at {mesh}: {name}.", short(target)));
     if let Some(expected) = &study.cheapest {

@@ -1,10 +1,10 @@
-//! A convergence table's sheet and figure.
+//! A convergence table's text table and figure.
 
 use super::{Convergence, Entry, Refined};
 use crate::measure::ReferenceKind;
 use crate::render::figures::{Axis, Figure, Ink, Panel, Series, Style};
 use crate::render::numbers::{scientific, short, size};
-use crate::render::sheet::Sheet;
+use crate::render::text_table::TextTable;
 
 const NO_VALUE: &str = "–";
 
@@ -25,13 +25,13 @@ fn caption(study: &Convergence, columns: &[&[Entry]]) -> String {
     )
 }
 
-pub(super) fn sheet(study: &Convergence, columns: &[&[Entry]]) -> Sheet {
-    let mut sheet = Sheet::new(caption(study, columns), &[study.row_symbol()]);
-    sheet.rows = study.rows.iter().map(|&row| vec![size(row)]).collect();
+pub(super) fn text_table(study: &Convergence, columns: &[&[Entry]]) -> TextTable {
+    let mut text_table = TextTable::new(caption(study, columns), &[study.row_symbol()]);
+    text_table.rows = study.rows.iter().map(|&row| vec![size(row)]).collect();
     for column in columns {
-        sheet.header.extend([column[0].column.label.clone(), "order".into()]);
-        sheet.header.extend(study.published_errors.is_some().then(|| "published".into()));
-        for (cells, entry) in sheet.rows.iter_mut().zip(*column) {
+        text_table.header.extend([column[0].column.label.clone(), "order".into()]);
+        text_table.header.extend(study.published_errors.is_some().then(|| "published".into()));
+        for (cells, entry) in text_table.rows.iter_mut().zip(*column) {
             let dagger = if entry.measure.mark.is_some() { " †" } else { "" };
             cells.push(entry.measure.error.map_or(NO_VALUE.into(), scientific) + dagger);
             cells.push(entry.order.map_or(NO_VALUE.into(), |order| format!("{order:.2}")));
@@ -43,8 +43,8 @@ pub(super) fn sheet(study: &Convergence, columns: &[&[Entry]]) -> Sheet {
     let entries = || columns.iter().copied().flatten();
     for mark in entries().filter_map(|entry| entry.measure.mark) {
         let note = format!("† This entry gets no order, since {}.", mark.explanation());
-        if !sheet.notes.contains(&note) {
-            sheet.notes.push(note);
+        if !text_table.notes.contains(&note) {
+            text_table.notes.push(note);
         }
     }
     let ratios: Vec<f64> = entries()
@@ -59,12 +59,12 @@ pub(super) fn sheet(study: &Convergence, columns: &[&[Entry]]) -> Sheet {
         let orders = gaps
             .reduce(f64::max)
             .map(|gap| format!(" Their finest orders, in brackets, differ from ours by at most {gap:.2}."));
-        sheet.notes.push(format!(
+        text_table.notes.push(format!(
             "The published errors{source} are {least:.2} to {most:.2} times ours.{}",
             orders.unwrap_or_default()
         ));
     }
-    sheet
+    text_table
 }
 
 pub(super) fn figure(study: &Convergence, columns: &[&[Entry]]) -> Figure {

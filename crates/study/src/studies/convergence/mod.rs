@@ -162,8 +162,8 @@ impl Study for Convergence {
         findings.table = long;
 
         let columns: Vec<&[Entry]> = entries.chunks(self.rows.len()).collect();
-        findings.sheet = display::sheet(self, &columns);
-        findings.sheet.notes.extend(reference_notes(&outcomes(runs)));
+        findings.text_table = display::text_table(self, &columns);
+        findings.text_table.notes.extend(reference_notes(&outcomes(runs)));
         findings.figures.push(display::figure(self, &columns));
         verdicts::judge(self, &columns, findings);
         Ok(())

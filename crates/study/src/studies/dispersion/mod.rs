@@ -16,8 +16,8 @@ use crate::input::{Fault, Reader};
 use crate::measure::{Case, StudyError, evenly};
 use crate::render::figures::{Axis, Figure, Ink, Panel, Series, Style};
 use crate::render::numbers::{scientific, short};
-use crate::render::sheet::Sheet;
 use crate::render::table;
+use crate::render::text_table::TextTable;
 use crate::setup::{Mesh, Setup, Space};
 
 /// A group velocity below minus this share of the long-wave speed is a backward wave. Cutting
@@ -162,15 +162,15 @@ impl Study for Dispersion {
         let caption = format!("Plane waves up to the wavenumber π/h, in the medium as it is at {place}.");
         let header =
             ["case", "long-wave speed", "least group velocity", "backward waves from k", "in the scheme, from k"];
-        findings.sheet = Sheet::new(caption, &header);
-        findings.sheet.notes.extend(
+        findings.text_table = TextTable::new(caption, &header);
+        findings.text_table.notes.extend(
             setup.model.damping.as_ref().map(|_| "These are the waves of the medium without its damping.".into()),
         );
         if setup.model.medium_varies() {
             let text = format!(
                 "he medium is not uniform, and these are the waves of a uniform one that is as it is at {place}"
             );
-            findings.sheet.notes.push(format!("T{text}."));
+            findings.text_table.notes.push(format!("T{text}."));
             if !self.is_placed {
                 findings.warn(format!("t{text}; give `x` to choose the place"));
             }
@@ -190,13 +190,13 @@ impl Study for Dispersion {
                 let speeds = samples[0].relations.map(|own| short(own.1));
                 if setup.scheme(mesh.spacing).quadrature == Quadrature::Midpoint {
                     findings
-                        .sheet
+                        .text_table
                         .notes
                         .push(format!("At {label}, the midpoint rule's long-wave speed is {}.", speeds[1]));
                 }
                 let row = [label, speeds[0].clone(), scientific(least)].into_iter();
                 findings
-                    .sheet
+                    .text_table
                     .rows
                     .push(row.chain(onsets.map(|onset| onset.map_or("none".into(), scientific))).collect());
                 // The paper's layer needs two open ends.

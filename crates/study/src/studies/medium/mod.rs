@@ -15,8 +15,8 @@ use crate::input::leaves::List;
 use crate::measure::{Case, StudyError, evenly};
 use crate::render::figures::{Axis, Colouring, Figure, Image, Ink, Panel, Series, Style};
 use crate::render::numbers::short;
-use crate::render::sheet::Sheet;
 use crate::render::table;
+use crate::render::text_table::TextTable;
 use crate::setup::{Mesh, Setup};
 
 const PLACES: usize = 201;
@@ -93,11 +93,11 @@ impl Study for Medium {
                 "The medium along the domain. The modulus is the kernel's second moment, the square of the long-wave speed{per_mass}."
             ),
         };
-        findings.sheet = Sheet::new(caption, &["δ", "quantity", "least", "largest"]);
+        findings.text_table = TextTable::new(caption, &["δ", "quantity", "least", "largest"]);
         if setup.scheme(1.0).quadrature == Quadrature::Midpoint {
             let note =
                 "This is the model's modulus. That of the midpoint rule depends on h, and a dispersion study shows it.";
-            findings.sheet.notes.push(note.into());
+            findings.text_table.notes.push(note.into());
         }
         if let Some(own) = &model.plane {
             return plane::present(setup, own, &self.horizons, findings);
@@ -136,7 +136,7 @@ impl Study for Medium {
             quantities.push(("support", profiles.iter().map(Profile::reach).collect()));
 
             for (name, values) in &quantities {
-                findings.sheet.rows.push(extremes(horizon, name, values));
+                findings.text_table.rows.push(extremes(horizon, name, values));
                 rows.extend(x.iter().zip(values).map(|(&x, &value)| (horizon, *name, x, value)));
             }
             if panels.len() < MOST_PANELS {
@@ -224,7 +224,7 @@ fn kernel_image(
     sample(-1.15 * whole.x[first_visible.unwrap_or(0)])
 }
 
-/// The row of the sheet for the quantity `name`.
+/// The row of the text table for the quantity `name`.
 fn extremes(horizon: Option<f64>, name: &str, values: &[f64]) -> Vec<String> {
     let extremes = [f64::min, f64::max].map(|pick| short(values.iter().copied().fold(values[0], pick)));
     [horizon.map_or("–".into(), short), name.to_owned()].into_iter().chain(extremes).collect()

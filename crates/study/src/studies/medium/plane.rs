@@ -27,7 +27,7 @@ pub fn present(
     let mut maps = Vec::<(&str, Vec<Image>)>::new();
     for &horizon in horizons {
         for (name, values) in quantities(setup, horizon, &points)? {
-            findings.sheet.rows.push(extremes(horizon, name, &values));
+            findings.text_table.rows.push(extremes(horizon, name, &values));
             rows.extend(points.iter().zip(&values).map(|(&point, &value)| (horizon, name, point, value)));
             if name == "modulus" || values.iter().any(|value| (value - values[0]).abs() > 1e-9 * values[0].abs()) {
                 let title = horizon.map(|horizon| format!("δ = {}", short(horizon))).unwrap_or_default();
@@ -41,7 +41,7 @@ pub fn present(
         }
     }
     findings
-        .sheet
+        .text_table
         .notes
         .push(format!("The medium is sampled at {PLACES} places each way, which may miss a narrow feature."));
     findings.table = table!(rows, |&(horizon, name, [x, y], value)| {

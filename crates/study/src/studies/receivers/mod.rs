@@ -146,7 +146,7 @@ impl Study for Receivers {
             }));
         }
         (findings.table, findings.summary) = (self.table(&traces)?, Some(self.summary(&traces)?));
-        findings.sheet = self.sheet(&outcomes, &traces);
+        findings.text_table = self.text_table(&outcomes, &traces);
         findings.figures.push(self.figure(&traces));
 
         for own in traces.chunks(self.places.len()) {

@@ -5,8 +5,8 @@ use polars::prelude::{DataFrame, PolarsResult};
 use super::{Receivers, Trace};
 use crate::measure::{Case, Outcome, ReferenceChoice, ReferenceKind};
 use crate::render::numbers::{scientific, short};
-use crate::render::sheet::Sheet;
 use crate::render::table;
+use crate::render::text_table::TextTable;
 use crate::setup::Space;
 use crate::studies::trust::reference_notes;
 
@@ -68,7 +68,7 @@ impl Receivers {
         table.drop_many([if self.space == Space::Line { "y" } else { "strain" }])
     }
 
-    pub(super) fn sheet(&self, outcomes: &[(&Case, &Outcome)], traces: &[Trace]) -> Sheet {
+    pub(super) fn text_table(&self, outcomes: &[(&Case, &Outcome)], traces: &[Trace]) -> TextTable {
         let against = match self.reference {
             ReferenceChoice::Nothing => "There is no reference.".into(),
             _ => format!(
@@ -78,7 +78,7 @@ impl Receivers {
         };
         let caption = format!("The largest displacement at each receiver. {against}");
         let place = if self.space == Space::Line { "x" } else { "(x, y)" };
-        let mut sheet = Sheet::new(caption, &["case", place, "peak", "at t", "error", "uncertainty"]);
+        let mut text_table = TextTable::new(caption, &["case", place, "peak", "at t", "error", "uncertainty"]);
         let row = |trace: &Trace| {
             vec![
                 trace.case.label.clone(),
@@ -89,7 +89,7 @@ impl Receivers {
                 scientific(trace.estimates().iter().sum()),
             ]
         };
-        (sheet.rows, sheet.notes) = (traces.iter().map(row).collect(), reference_notes(outcomes));
-        sheet
+        (text_table.rows, text_table.notes) = (traces.iter().map(row).collect(), reference_notes(outcomes));
+        text_table
     }
 }

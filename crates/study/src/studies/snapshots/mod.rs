@@ -15,8 +15,8 @@ use crate::input::Fault;
 use crate::input::leaves::{List, Text};
 use crate::measure::{Against, Case, Mark, Norm, ReferenceChoice, ReferenceKind, StudyError};
 use crate::render::numbers::{rounded, scientific, short};
-use crate::render::sheet::Sheet;
 use crate::render::table;
+use crate::render::text_table::TextTable;
 use crate::setup::{Mesh, Setup, Vector};
 
 /// Only so many cases are pictured.
@@ -138,14 +138,14 @@ impl Study for Snapshots {
             if setup.model.plane.is_some() { (summary, None) } else { (long, Some(summary.drop("energy")?)) };
 
         let has_reference = self.reference != ReferenceChoice::Nothing;
-        findings.sheet = if has_reference {
+        findings.text_table = if has_reference {
             let against = ReferenceKind::describe(outcomes.iter().map(|run| run.1.reference_kind));
             let caption = format!("The {} inside the domain, against {against}.", self.norm.error_name());
-            Sheet::new(caption, &["case", "t", "error", "uncertainty"])
+            TextTable::new(caption, &["case", "t", "error", "uncertainty"])
         } else {
             let caption =
                 "The energy inside the domain, and the uncertainty of the displacement. There is no reference.";
-            Sheet::new(caption.into(), &["case", "t", "energy", "uncertainty"])
+            TextTable::new(caption.into(), &["case", "t", "energy", "uncertainty"])
         };
         for (case, outcome) in &outcomes {
             Concern::report_all(case, &outcome.measurements, outcome.amplitude, findings);
@@ -155,16 +155,16 @@ impl Study for Snapshots {
             let estimate = measure.solver_estimate + measure.reference_estimate;
             let value = if has_reference { measure.error } else { Some(measure.energy) };
             let value = value.map_or("–".into(), scientific) + if measure.mark.is_some() { " †" } else { "" };
-            findings.sheet.rows.push(vec![case.label.clone(), short(time), value, scientific(estimate)]);
+            findings.text_table.rows.push(vec![case.label.clone(), short(time), value, scientific(estimate)]);
             self.error_below.into_iter().for_each(|bound| judge_bound(&name, measure.error, estimate, bound, findings));
         }
         if errors.iter().any(|entry| entry.2.mark.is_some()) {
             findings
-                .sheet
+                .text_table
                 .notes
                 .push("† Much of this error may come from time stepping, the boundary or the reference.".into());
         }
-        findings.sheet.notes.extend(reference_notes(&outcomes));
+        findings.text_table.notes.extend(reference_notes(&outcomes));
         if let Some(own) = &setup.model.plane {
             plane::present(&own.scenery(), &outcomes, findings);
             return Ok(());

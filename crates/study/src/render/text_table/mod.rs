@@ -7,14 +7,14 @@ use super::escape;
 
 /// A table whose cells are plain text.
 #[derive(Clone, Debug, Default)]
-pub struct Sheet {
+pub struct TextTable {
     pub caption: String,
     pub header: Vec<String>,
     pub rows: Vec<Vec<String>>,
     pub notes: Vec<String>,
 }
 
-impl Sheet {
+impl TextTable {
     pub fn new(caption: String, header: &[&str]) -> Self {
         Self { caption, header: header.iter().map(|&name| name.to_owned()).collect(), ..Self::default() }
     }

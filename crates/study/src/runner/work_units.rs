@@ -1,10 +1,10 @@
 //! Cases that travel to another machine, and their outcomes on the way back. Both are bytes, and others carry them.
 //!
-//! A parcel holds the experiment's text and its tables, so a worker needs no disk in common with its client. It holds
+//! A work unit holds the experiment's text and its tables, so a worker needs no disk in common with its client. It holds
 //! all the cases that share a reference or a run, so that neither is computed twice.
 //!
 //! An answer is a list of replies, followed by the bytes of the VTK files that they name. It travels in one piece, so a
-//! parcel leaves only if its answer fits the limit on memory.
+//! work unit leaves only if its answer fits the limit on memory.
 
 use std::collections::{BTreeMap, HashMap};
 use std::io::{self, Read};
@@ -30,7 +30,7 @@ const COPIES: f64 = 2.0;
 const DAMAGED: &str = "the worker's answer is damaged";
 
 #[derive(Serialize, Deserialize)]
-struct Parcel {
+struct WorkUnit {
     file: String,
     text: String,
     tables: TableRows,
@@ -59,12 +59,12 @@ pub struct Shipment<'a> {
     batch: &'a Batch<'a>,
     caches: &'a [Cache],
     /// The longest comes first.
-    parcels: Vec<Contents>,
-    /// The limit on memory that would let every parcel leave, if some must stay.
+    work_units: Vec<Contents>,
+    /// The limit on memory that would let every work unit leave, if some must stay.
     pub needed_memory: Option<f64>,
 }
 
-/// The jobs of one parcel, in rising order, and their estimated seconds.
+/// The jobs of one work unit, in rising order, and their estimated seconds.
 #[derive(Default)]
 struct Contents {
     jobs: Vec<usize>,
@@ -106,7 +106,7 @@ fn frame_bytes(batch: &Batch, job: &Job) -> f64 {
 
 /// The bytes that a `batch` keeps of its outcomes, which leave the rest of the memory to answers.
 fn kept_bytes(batch: &Batch) -> f64 {
-    batch.tasks.iter().map(|task| task.demand.outcomes).sum()
+    batch.tasks.iter().map(|task| task.resources.outcomes).sum()
 }
 
 fn fingerprint<'a>(experiment: &Experiment, cases: impl Iterator<Item = &'a Case>) -> String {
@@ -118,7 +118,7 @@ impl<'a> Shipment<'a> {
     /// those whose answer would not fit the `limits`.
     pub fn new(batch: &'a Batch<'a>, caches: &'a [Cache], outcomes: &[Option<Measured>], limits: &Limits) -> Self {
         let waiting = (0..outcomes.len()).filter(|&job| outcomes[job].is_none() && batch.jobs[job].plan.is_ok());
-        // Each job points to an earlier one of its parcel, and the first to itself.
+        // Each job points to an earlier one of its work unit, and the first to itself.
         let mut earlier: Vec<usize> = (0..outcomes.len()).collect();
         let mut users = HashMap::new();
         let first_of = |earlier: &[usize], job: usize| {
@@ -139,37 +139,37 @@ impl<'a> Shipment<'a> {
                 join(index, *users.entry((job.family, job.case.reference_key())).or_insert(index));
             }
         }
-        let mut parcels: BTreeMap<usize, Contents> = BTreeMap::new();
+        let mut work_units: BTreeMap<usize, Contents> = BTreeMap::new();
         for job in waiting {
-            let parcel = parcels.entry(first_of(&earlier, job)).or_default();
-            parcel.jobs.push(job);
-            parcel.seconds += batch.jobs[job].demand.seconds;
+            let work_unit = work_units.entry(first_of(&earlier, job)).or_default();
+            work_unit.jobs.push(job);
+            work_unit.seconds += batch.jobs[job].resources.seconds;
             if !caches.is_empty() {
-                parcel.memory += COPIES * frame_bytes(batch, &batch.jobs[job]);
+                work_unit.memory += COPIES * frame_bytes(batch, &batch.jobs[job]);
             }
         }
         let kept = kept_bytes(batch);
-        let (mut parcels, staying): (Vec<_>, Vec<_>) =
-            parcels.into_values().partition(|parcel| kept + parcel.memory <= limits.memory);
-        parcels.sort_by(|a, b| b.seconds.total_cmp(&a.seconds));
-        let needed_memory = staying.iter().map(|parcel| kept + parcel.memory).reduce(f64::max);
-        Self { batch, caches, parcels, needed_memory }
+        let (mut work_units, staying): (Vec<_>, Vec<_>) =
+            work_units.into_values().partition(|work_unit| kept + work_unit.memory <= limits.memory);
+        work_units.sort_by(|a, b| b.seconds.total_cmp(&a.seconds));
+        let needed_memory = staying.iter().map(|work_unit| kept + work_unit.memory).reduce(f64::max);
+        Self { batch, caches, work_units, needed_memory }
     }
 
-    /// The share of the free memory under some `limits` that the answer to each parcel takes. None is over 1.
+    /// The share of the free memory under some `limits` that the answer to each work unit takes. None is over 1.
     pub fn memory_shares(&self, limits: &Limits) -> Vec<f64> {
         let free = (limits.memory - kept_bytes(self.batch)).max(1.0);
-        self.parcels.iter().map(|parcel| parcel.memory / free).collect()
+        self.work_units.iter().map(|work_unit| work_unit.memory / free).collect()
     }
 
-    /// The bytes of each parcel, whose cases run under some `limits`.
+    /// The bytes of each work unit, whose cases run under some `limits`.
     pub fn pack(&self, limits: &Limits) -> Result<Vec<Vec<u8>>, postcard::Error> {
         let tasks = &self.batch.tasks;
         let all = &self.batch.jobs;
         let pack = |Contents { jobs, .. }: &Contents| {
             let experiment = &self.batch.experiments[tasks[all[jobs[0]].task].experiment];
             let named = |&job: &usize| (tasks[all[job].task].study.name.clone(), job - tasks[all[job].task].jobs.start);
-            postcard::to_stdvec(&Parcel {
+            postcard::to_stdvec(&WorkUnit {
                 file: experiment.file.clone(),
                 text: experiment.text.clone(),
                 tables: experiment.tables.clone(),
@@ -179,10 +179,10 @@ impl<'a> Shipment<'a> {
                 writes_frames: !self.caches.is_empty(),
             })
         };
-        self.parcels.iter().map(pack).collect()
+        self.work_units.iter().map(pack).collect()
     }
 
-    /// Takes in the `answer` to the parcel with some `number`, or the reason why there is none.
+    /// Takes in the `answer` to the work unit with some `number`, or the reason why there is none.
     pub fn receive(
         &self,
         number: usize,
@@ -190,12 +190,12 @@ impl<'a> Shipment<'a> {
         progress: &dyn Progress,
         outcomes: &mut [Option<Measured>],
     ) {
-        let Some(parcel) = self.parcels.get(number) else { return };
+        let Some(work_unit) = self.work_units.get(number) else { return };
         let opened = answer.and_then(|bytes| postcard::take_from_bytes::<Vec<Reply>>(bytes).map_err(|_| DAMAGED));
         let cause = opened.as_ref().err().copied().unwrap_or(DAMAGED);
         let (replies, mut files) = opened.unwrap_or_default();
         let mut replies = replies.into_iter();
-        for &index in &parcel.jobs {
+        for &index in &work_unit.jobs {
             let job = &self.batch.jobs[index];
             let task = &self.batch.tasks[job.task];
             let cache = self.caches.get(task.experiment);
@@ -207,7 +207,10 @@ impl<'a> Shipment<'a> {
             outcomes[index] = Some(outcome);
             progress.started(&task.study.name, &job.case.label);
         }
-        progress.advanced(parcel.seconds / self.parcels.iter().map(|parcel| parcel.seconds).sum::<f64>(), false);
+        progress.advanced(
+            work_unit.seconds / self.work_units.iter().map(|work_unit| work_unit.seconds).sum::<f64>(),
+            false,
+        );
     }
 }
 
@@ -246,10 +249,10 @@ fn unpack(reply: Reply, files: &mut &[u8], case: &Case, cache: Option<&Cache>) -
     Ok(outcome)
 }
 
-/// Solves the cases of a `parcel` on one thread, and gives the answer. Of the `limits`, only their flag counts.
-pub fn perform(parcel: &[u8], mut limits: Limits) -> Result<Answer, Box<dyn std::error::Error + Send + Sync>> {
-    let Parcel { file, text, tables, limits: [memory, work], cases, fingerprint: expected, writes_frames } =
-        postcard::from_bytes(parcel)?;
+/// Solves the cases of a `work_unit` on one thread, and gives the answer. Of the `limits`, only their flag counts.
+pub fn perform(work_unit: &[u8], mut limits: Limits) -> Result<Answer, Box<dyn std::error::Error + Send + Sync>> {
+    let WorkUnit { file, text, tables, limits: [memory, work], cases, fingerprint: expected, writes_frames } =
+        postcard::from_bytes(work_unit)?;
     (limits.memory, limits.work) = (memory, work);
     let experiments = [Experiment::read(&file, &text, Some(&tables), true)?];
     let options =
@@ -291,8 +294,8 @@ pub fn perform(parcel: &[u8], mut limits: Limits) -> Result<Answer, Box<dyn std:
 mod tests {
     use super::*;
 
-    fn answer_to(parcel: &[u8]) -> Vec<u8> {
-        let answer = perform(parcel, Limits::default()).unwrap();
+    fn answer_to(work_unit: &[u8]) -> Vec<u8> {
+        let answer = perform(work_unit, Limits::default()).unwrap();
         let mut bytes = vec![0; answer.size()];
         answer.read_into(&mut bytes).unwrap();
         bytes
@@ -314,13 +317,13 @@ mod tests {
         let shipment = Shipment::new(&batch, &caches, &[None], &limits);
         let answer = perform(&shipment.pack(&limits).unwrap()[0], limits).unwrap();
         let memory = COPIES * (answer.size() - answer.replies.len()) as f64;
-        assert!((shipment.parcels[0].memory / memory - 1.0).abs() < 0.01 && shipment.needed_memory.is_none());
+        assert!((shipment.work_units[0].memory / memory - 1.0).abs() < 0.01 && shipment.needed_memory.is_none());
 
         limits.memory = kept_bytes(&batch) + 2.0 * memory;
         assert!((shipment.memory_shares(&limits)[0] - 0.5).abs() < 0.01);
         limits.memory = kept_bytes(&batch) + 0.9 * memory;
         let shipment = Shipment::new(&batch, &caches, &[None], &limits);
-        assert!(shipment.parcels.is_empty() && shipment.needed_memory > Some(limits.memory));
+        assert!(shipment.work_units.is_empty() && shipment.needed_memory > Some(limits.memory));
     }
 
     #[test]
@@ -341,13 +344,13 @@ mod tests {
         let batch = Batch::plan(&experiments, &options, Output::Files, |_| true).unwrap();
         let mut arrived = vec![None; batch.jobs.len()];
         let shipment = Shipment::new(&batch, &[], &arrived, &options.limits);
-        let mut jobs: Vec<_> = shipment.parcels.iter().map(|parcel| parcel.jobs.clone()).collect();
+        let mut jobs: Vec<_> = shipment.work_units.iter().map(|work_unit| work_unit.jobs.clone()).collect();
         jobs.sort();
         // The first case also gives the report's wave, whose reference has other times.
         assert_eq!(jobs, [vec![0], vec![1], vec![2, 3], vec![4], vec![5]]);
-        assert!(shipment.parcels.is_sorted_by(|a, b| a.seconds >= b.seconds));
-        for (number, parcel) in shipment.pack(&options.limits).unwrap().iter().enumerate() {
-            shipment.receive(number, Ok(&answer_to(parcel)), &(), &mut arrived);
+        assert!(shipment.work_units.is_sorted_by(|a, b| a.seconds >= b.seconds));
+        for (number, work_unit) in shipment.pack(&options.limits).unwrap().iter().enumerate() {
+            shipment.receive(number, Ok(&answer_to(work_unit)), &(), &mut arrived);
         }
         assert_eq!(format!("{arrived:?}"), format!("{:?}", outcomes(&batch, &options, Means::default())));
         shipment.receive(0, Ok(&[200, 1]), &(), &mut arrived);

@@ -1,11 +1,11 @@
-//! A sheet as LaTeX that needs no package, and fits a page of the standard classes.
+//! A text table as LaTeX that needs no package, and fits a page of the standard classes.
 //!
 //! Without a package nothing can be scaled, or broken across pages. So a wide table is cut into
 //! blocks of columns that each repeat the first, and a long one into several floats.
 
 use std::ops::Range;
 
-use super::Sheet;
+use super::TextTable;
 use super::text::Text;
 
 /// The width of the text in em of `\small`, and the lines of a page. Both are for 12 pt, which has the fewest.
@@ -38,7 +38,7 @@ struct Column {
 
 impl Column {
     /// A `tight` column wraps sooner, and wraps a heading that is wider than its cells.
-    fn new(sheet: &Sheet, index: usize, tight: bool) -> Self {
+    fn new(text_table: &TextTable, index: usize, tight: bool) -> Self {
         let cell = |row: &Vec<String>, wraps: bool| {
             let cell = row.get(index).map_or("", String::as_str);
             match cell.char_indices().nth(LONGEST_CELL) {
@@ -46,10 +46,10 @@ impl Column {
                 None => Text::new(cell, wraps),
             }
         };
-        let heading = &sheet.header[index];
+        let heading = &text_table.header[index];
         let parts = if tight { heading.split(' ').collect() } else { vec![heading.as_str()] };
         let widths =
-            sheet.rows.iter().map(|row| cell(row, false)).chain(parts.iter().map(|part| Text::new(part, false)));
+            text_table.rows.iter().map(|row| cell(row, false)).chain(parts.iter().map(|part| Text::new(part, false)));
         let natural = widths.map(|text| text.width).fold(0.0, f64::max);
         let width = natural.min(if tight { TIGHT_COLUMN } else { WIDEST_COLUMN });
         let is_text = index == 0 || natural > width;
@@ -64,10 +64,10 @@ impl Column {
             text
         };
         Self {
-            cells: [&sheet.header].into_iter().chain(&sheet.rows).map(boxed).collect(),
+            cells: [&text_table.header].into_iter().chain(&text_table.rows).map(boxed).collect(),
             width,
             is_text,
-            is_attached: sheet.header.iter().filter(|other| *other == heading).count() > 1,
+            is_attached: text_table.header.iter().filter(|other| *other == heading).count() > 1,
         }
     }
 }
@@ -142,7 +142,7 @@ fn pages(blocks: &[Block], rows: usize, caption_lines: usize) -> Vec<Vec<String>
     pages
 }
 
-impl Sheet {
+impl TextTable {
     /// One `table` environment, or one for each page. It needs no package.
     pub fn latex(&self, title: &str) -> String {
         let whole = Text::new(&format!("{title}. {} {}", self.caption, self.notes.join(" ")), true);
@@ -180,11 +180,11 @@ mod tests {
 
     #[test]
     fn a_large_table_is_cut_without_losing_a_cell_or_parting_an_order_from_its_errors() {
-        let mut sheet = Sheet::new("Errors.".into(), &["h"]);
-        sheet.header.extend((0..9).flat_map(|column| [format!("δ = {column}"), "order".into()]));
-        sheet.rows = (0..80).map(|row| (0..19).map(|column| format!("r{row}c{column}.")).collect()).collect();
-        let code = sheet.latex("Title");
-        assert!(sheet.rows.iter().flat_map(|row| &row[1..]).all(|cell| code.matches(cell).count() == 1));
+        let mut text_table = TextTable::new("Errors.".into(), &["h"]);
+        text_table.header.extend((0..9).flat_map(|column| [format!("δ = {column}"), "order".into()]));
+        text_table.rows = (0..80).map(|row| (0..19).map(|column| format!("r{row}c{column}.")).collect()).collect();
+        let code = text_table.latex("Title");
+        assert!(text_table.rows.iter().flat_map(|row| &row[1..]).all(|cell| code.matches(cell).count() == 1));
         let mut headers = code.lines().filter(|line| line.starts_with("h &"));
         assert!(headers.all(|line| line.ends_with("order \\\\") && line.matches('&').count() <= 8));
         let rows_of = |float: &str| float.matches("\\\\\n").count();

@@ -35,7 +35,7 @@ pub enum Output {
 
 /// What a study takes, apart from solving its cases.
 #[derive(Clone, Copy, Default)]
-pub struct StudyDemand {
+pub struct StudyResources {
     /// The bytes of its plans and outcomes, of its files, and of what is held only while those are made.
     pub outcomes: f64,
     pub files: f64,
@@ -78,17 +78,17 @@ impl Counts {
     }
 }
 
-impl StudyDemand {
+impl StudyResources {
     pub fn new(counts: Counts, volume: Volume, output: Output) -> Self {
         let outcomes =
             CASE * counts.cases + FRAME * counts.frames + VALUE * (2.0 * counts.snapshot_values + counts.movie_values);
-        let mut demand = Self { outcomes, files: 0.0, scratch: THREAD, seconds: volume.seconds };
-        demand.add(if output == Output::Verdicts { Part { kept: 0.0, ..CELL } } else { CELL }, volume.cells);
-        demand.add(CELL, if output == Output::FigureData { volume.drawn } else { 0.0 });
-        demand.add(ROW, volume.rows);
-        demand.add(LINES, 1.0);
-        demand.add(MOVIE, counts.movies + volume.pictures);
-        demand
+        let mut resources = Self { outcomes, files: 0.0, scratch: THREAD, seconds: volume.seconds };
+        resources.add(if output == Output::Verdicts { Part { kept: 0.0, ..CELL } } else { CELL }, volume.cells);
+        resources.add(CELL, if output == Output::FigureData { volume.drawn } else { 0.0 });
+        resources.add(ROW, volume.rows);
+        resources.add(LINES, 1.0);
+        resources.add(MOVIE, counts.movies + volume.pictures);
+        resources
     }
 
     fn add(&mut self, part: Part, count: f64) {
