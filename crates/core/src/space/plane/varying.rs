@@ -37,7 +37,7 @@ pub struct Varying {
 }
 
 impl Varying {
-    pub fn new(grid: &Grid, medium: &Medium, factors: &BondFactors, arch: Arch) -> Self {
+    pub fn new(grid: &Grid, medium: &Medium, arrays: &BondFactors, arch: Arch) -> Self {
         let span = medium.span;
         let rows = Rows { len: LINE * arrays.piece, margin: LINE * span, count: 2 * span + 1 };
         let mut links = Links { own: rows.start(span), ..Links::default() };
