@@ -31,6 +31,7 @@
 mod boundary;
 mod checkpoint;
 mod error;
+mod force;
 #[doc(hidden)]
 pub mod hot_loops;
 mod model;

@@ -15,11 +15,14 @@ use std::sync::Arc;
 use rustfft::FftPlanner;
 
 use super::uniformity::settling_distance;
-use super::{Assembly, Boundary, Cost, Exterior, Kind, Margin, Needs, Rule, Site, Size, Treatment};
+use super::{
+    Assembly, Auxiliary, Boundary, Cost, Exterior, Kind, Margin, Needs, Rule, Site, Size, Treatment, Treatments, Watch,
+};
+use crate::force::{Force, Request};
 use crate::model::mixture::bond_length;
 use crate::space::line::grid::{Grid, cells_in};
 use crate::space::line::projection::NodalValues;
-use crate::space::{Operator, Segment, Side};
+use crate::space::{Segment, Side};
 use crate::{Absorbing, Complex64, Error, Layer, Result, Survey, peak};
 
 /// For each factor of 10 by which the reflection is to fall, the layer gets so many cells, and at least so
@@ -140,25 +143,30 @@ impl Exterior for Chosen {
         Some(Boundary::Absorbing(self.stricter.clone()))
     }
 
-    fn treatment(&self, &Assembly { grid, values, .. }: &Assembly) -> Result<Box<dyn Treatment>> {
+    fn treatments(&self, assembly: &Assembly) -> Result<Treatments> {
+        let Assembly { grid, values, .. } = *assembly;
         let gap = (grid.padding - self.cells) as f64 * grid.spacing;
         let rate = |depth: f64| self.layer.absorption().re * self.layer.damping(depth - gap);
-        let damping: Vec<Complex64> = (0..grid.len()).map(|node| rate(grid.depth(node)).into()).collect();
-        Ok(Box::new(Stretched {
+        let at_nodes: Vec<f64> = (0..grid.len()).map(|node| rate(grid.depth(node))).collect();
+        let springs: Vec<f64> = values.damping.iter().zip(&at_nodes).map(|(damping, rate)| damping * rate).collect();
+        let averaged =
+            springs.iter().enumerate().map(|(node, spring)| (node, spring / values.density_at(node))).collect();
+        let stretched = Stretched {
             grid: *grid,
             rates: (0..grid.padding).map(|cell| rate((cell as f64 + 0.5) * grid.spacing)).collect(),
-            springs: values.damping.iter().zip(&damping).map(|(damping, rate)| damping * rate.re).collect(),
+            springs,
             operand: vec![0.0; grid.len()],
-            damping,
-        }))
+        };
+        let treatments = assembly.damped(stretched, at_nodes.into_iter().map(Complex64::from).collect());
+        // Ψ sums over the whole layer, so the grid cannot be cut.
+        Ok(Treatments { averaged, bytes_a_node: None, ..treatments })
     }
 }
 
 /// The layer's part in each step. Each cell's ψ is kept at the node on its inner side.
 struct Stretched {
     grid: Grid,
-    /// σ at each node, and in each cell of a layer from the domain outwards.
-    damping: Vec<Complex64>,
+    /// σ in each cell of a layer, from the domain outwards.
     rates: Vec<f64>,
     /// ση at each node; empty if the medium is undamped.
     springs: Vec<f64>,
@@ -173,43 +181,37 @@ fn outwards(grid: Grid, side: Side) -> impl Iterator<Item = usize> + Clone {
 }
 
 impl Treatment for Stretched {
-    fn damping(&self) -> Vec<Complex64> {
-        self.damping.clone()
-    }
-
-    fn springs(&self) -> Vec<f64> {
-        self.springs.clone()
-    }
-
-    /// Ψ sums over the whole layer.
-    fn bytes_a_node(&self) -> Option<usize> {
-        None
-    }
-
-    fn auxiliary_len(&self) -> usize {
-        self.grid.len()
-    }
-
-    fn force(
-        &mut self,
-        operator: &mut dyn Operator,
-        segment: Segment,
-        q: &[f64],
-        auxiliary: &[f64],
-        force: &mut [f64],
-    ) {
-        self.operand.copy_from_slice(q);
+    fn add_force(&mut self, medium: &mut dyn Force, request: &mut Request, auxiliary: &[f64]) {
+        let len = self.grid.len();
+        self.operand.copy_from_slice(request.q);
         let at_walls = [Side::Left, Side::Right].map(|side| {
             outwards(self.grid, side).fold(0.0, |sum, node| {
                 self.operand[node] -= sum;
                 sum + auxiliary[node]
             })
         });
-        operator.apply(segment, &self.operand, force, &mut |side, padded| {
-            let ghosts = (padded.len() - q.len()) / 2;
-            padded[side as usize * (ghosts + q.len())..][..ghosts].fill(-at_walls[side as usize]);
+        let mut stretched = Request { q: &mut self.operand, out: request.out, ..*request };
+        medium.add(&mut stretched, &mut |side, padded| {
+            let ghosts = (padded.len() - len) / 2;
+            padded[side as usize * (ghosts + len)..][..ghosts].fill(-at_walls[side as usize]);
         });
-        force.iter_mut().zip(&self.springs).zip(q).for_each(|((force, spring), q)| *force += spring * q);
+        for ((out, spring), q) in request.out.iter_mut().zip(&self.springs).zip(&*request.q) {
+            *out += request.scale * spring * q;
+        }
+    }
+
+    fn auxiliary(&mut self) -> Option<&mut dyn Auxiliary> {
+        Some(self)
+    }
+
+    fn watch(&mut self) -> Option<&mut dyn Watch> {
+        Some(self)
+    }
+}
+
+impl Auxiliary for Stretched {
+    fn count(&self) -> usize {
+        self.grid.len()
     }
 
     fn advance(&mut self, _: Segment, rule: Rule, [q, w]: [&[f64]; 2], current: &[f64], next: &mut [f64]) {
@@ -222,7 +224,9 @@ impl Treatment for Stretched {
             }
         }
     }
+}
 
+impl Watch for Stretched {
     fn observe(&mut self, time: f64, q: &[f64], amplitude: f64) -> Result<()> {
         if peak(q) > GROWTH * amplitude && amplitude > 0.0 {
             return Err(Error::AbsorbingGrowth { time, ratio: peak(q) / amplitude });

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Assembly, Exterior, Kind, Margin, Needs, Site, Treatment};
+use super::{Assembly, Exterior, Kind, Margin, Needs, Passive, Site, Treatments};
 use crate::space::line::grid::Grid;
 use crate::{Result, Survey};
 
@@ -24,9 +24,7 @@ impl Exterior for Dirichlet {
         Needs::default()
     }
 
-    fn treatment(&self, _assembly: &Assembly) -> Result<Box<dyn Treatment>> {
-        Ok(Box::new(Self))
+    fn treatments(&self, assembly: &Assembly) -> Result<Treatments> {
+        Ok(assembly.damped(Passive, Vec::new()))
     }
 }
-
-impl Treatment for Dirichlet {}

@@ -17,7 +17,7 @@ mod uniformity;
 
 pub use self::dirichlet::Dirichlet;
 pub use self::planning::{Assembly, Cost, Exterior, Kind, Margin, Needs, Site, Size, Steps};
-pub use self::treatment::{Iterates, Rule, Treatment};
+pub use self::treatment::{Auxiliary, Iterates, Passive, Rule, Treatment, Treatments, Watch};
 use crate::{Absorbing, Layer};
 
 /// Defines [`Boundary`] from lines of the form `Variant(settings: Type) => kind`.

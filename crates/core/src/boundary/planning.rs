@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use pulp::Arch;
 
-use super::{Boundary, Treatment};
+use super::{Boundary, Treatment, Treatments};
 use crate::model::truncation::Footprint;
 use crate::space::line::ends::Ends;
 use crate::space::line::grid::{Grid, cells_in};
@@ -129,6 +129,16 @@ pub struct Assembly<'a> {
     pub arch: Arch,
 }
 
+impl Assembly<'_> {
+    /// A `treatment` that adds the damping `rates` at the first nodes to the medium's own.
+    pub fn damped(&self, treatment: impl Treatment + 'static, mut rates: Vec<Complex64>) -> Treatments {
+        let own = self.values.damping_rates();
+        rates.resize(rates.len().max(own.len()), Complex64::ZERO);
+        rates.iter_mut().zip(own).for_each(|(rate, own)| *rate += own);
+        Treatments::new(vec![Box::new(treatment)], rates.into_iter().enumerate().collect())
+    }
+}
+
 /// A boundary, planned for one run.
 pub trait Exterior: Send + Sync {
     fn needs(&self) -> Needs;
@@ -153,5 +163,5 @@ pub trait Exterior: Send + Sync {
     }
 
     /// Builds its part in each step.
-    fn treatment(&self, assembly: &Assembly) -> Result<Box<dyn Treatment>>;
+    fn treatments(&self, assembly: &Assembly) -> Result<Treatments>;
 }

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::{Assembly, Exterior, Kind, Margin, Needs, Site, Treatment};
+use super::{Assembly, Exterior, Kind, Margin, Needs, Passive, Site, Treatments};
 use crate::space::line::grid::Grid;
-use crate::{Complex64, Layer, Result, Survey};
+use crate::{Layer, Result, Survey};
 
 pub struct Sponge<'a>(pub &'a Layer);
 
@@ -17,29 +17,19 @@ impl<'a> Kind<'a> for Sponge<'a> {
         Margin::of_layer(self.0, site, &inside)
     }
 
-    fn plan(&self, _site: &Site, grid: &Grid, _survey: &Survey) -> Result<Arc<dyn Exterior>> {
-        Ok(Arc::new(Damping { layer: self.0.clone(), grid: *grid }))
+    fn plan(&self, _site: &Site, _grid: &Grid, _survey: &Survey) -> Result<Arc<dyn Exterior>> {
+        Ok(Arc::new(Damping(self.0.clone())))
     }
 }
 
-#[derive(Clone)]
-struct Damping {
-    layer: Layer,
-    grid: Grid,
-}
+struct Damping(Layer);
 
 impl Exterior for Damping {
     fn needs(&self) -> Needs {
-        Needs::of_layer(&self.layer)
+        Needs::of_layer(&self.0)
     }
 
-    fn treatment(&self, _assembly: &Assembly) -> Result<Box<dyn Treatment>> {
-        Ok(Box::new(self.clone()))
-    }
-}
-
-impl Treatment for Damping {
-    fn damping(&self) -> Vec<Complex64> {
-        self.grid.damping(&self.layer)
+    fn treatments(&self, assembly: &Assembly) -> Result<Treatments> {
+        Ok(assembly.damped(Passive, assembly.grid.damping(&self.0)))
     }
 }

@@ -5,7 +5,8 @@ use std::io;
 use pulp::Arch;
 
 use crate::checkpoint::Archive;
-use crate::space::{Operator, Segment};
+use crate::force::{Force, Request};
+use crate::space::{Diagonal, Segment};
 use crate::{Complex64, Estimate, Result};
 
 /// The iterates that a stepper is about to produce.
@@ -46,84 +47,94 @@ impl Rule {
     }
 }
 
-/// A boundary's part in the steps. Every default is a wall's, which has no part in them.
+/// A boundary's part in the steps of one thread. Every default is a wall's, which has no part in them.
 ///
-/// A stepper calls [`advance`](Self::advance) and [`force`](Self::force) once for each iterate and
-/// node. On a line, the segments cover the grid from left to right. In the plane they come in any safe
-/// order, and each thread has a treatment of its own, which [adds its force](Self::add_force).
+/// A stepper asks for the force once for each iterate and node. On a line, the segments cover the grid from left to
+/// right. In the plane they come in any safe order.
 pub trait Treatment: Send {
-    /// The damping rate that it adds at each node; empty if there is none.
-    fn damping(&self) -> Vec<Complex64> {
-        Vec::new()
-    }
-
-    /// The stiffness of the spring that its force ties each node to its place with; empty if there is none.
-    fn springs(&self) -> Vec<f64> {
-        Vec::new()
-    }
-
-    /// The highest frequency that it adds to the operator's.
-    fn frequency(&self) -> f64 {
-        0.0
-    }
-
-    /// About how many bytes it reads for one node; `None` if it needs the whole grid at once.
-    fn bytes_a_node(&self) -> Option<usize> {
-        Some(0)
-    }
-
-    /// The number of reals in its auxiliary variables, which the stepper holds. They start at zero.
-    fn auxiliary_len(&self) -> usize {
-        0
-    }
-
-    /// Whether a trapezoidal step can [advance](Self::advance) them in place, which no `current` values then ask for.
-    fn steps_in_place(&self) -> bool {
-        false
-    }
-
     /// Prepares for a pass from time 0.
     fn begin(&mut self, _iterates: Iterates) {}
 
-    /// Writes the restoring force on a `segment` into `force`, which may be spoilt elsewhere.
-    fn force(
-        &mut self,
-        operator: &mut dyn Operator,
-        segment: Segment,
-        q: &[f64],
-        _auxiliary: &[f64],
-        force: &mut [f64],
-    ) {
-        operator.apply(segment, q, force, &mut |_, _| {});
+    /// Answers a `request` with the `medium`'s force, as the boundary changes it, and with its own.
+    fn add_force(&mut self, medium: &mut dyn Force, request: &mut Request, _auxiliary: &[f64]) {
+        medium.add(request, &mut |_, _| {});
     }
 
-    /// Adds `scale` times its own restoring force to `out`, which holds just the nodes of the `segment`.
-    fn add_force(&mut self, _segment: Segment, _q: &[f64], _auxiliary: &[f64], _scale: f64, _out: &mut [f64]) {}
-
-    /// Applies a `rule` to a `segment`'s auxiliary variables, given the displacement and the velocity.
-    fn advance(&mut self, _segment: Segment, _rule: Rule, _fields: [&[f64]; 2], _current: &[f64], _next: &mut [f64]) {}
-
-    /// Adds `scale` times a `segment`'s `auxiliary` variables to their `sum`. By default they lie
-    /// like the parts of a field.
-    fn add_auxiliary(&self, arch: Arch, segment: Segment, sum: &mut [f64], scale: f64, auxiliary: &[f64]) {
-        segment.add_scaled(arch, sum, scale, auxiliary);
-    }
-
-    /// Looks at the displacement `q` now and then, and may end the run. The `amplitude` is the
-    /// largest displacement in the domain so far.
-    fn observe(&mut self, _time: f64, _q: &[f64], _amplitude: f64) -> Result<()> {
-        Ok(())
-    }
-
-    /// After a window of the series, takes in some times within it, each with the weights that make the solution
-    /// there from the terms that it has [advanced](Self::advance).
-    fn end_window(&mut self, _samples: &mut dyn Iterator<Item = (f64, &[f64])>) {}
-
-    /// Saves or loads what it has observed.
+    /// Saves or loads all that it holds of a run.
     fn transfer(&mut self, _archive: &mut Archive) -> io::Result<()> {
         Ok(())
     }
 
-    /// After the run, adds its own errors to the `estimate`.
+    /// Its auxiliary variables, if it has any.
+    fn auxiliary(&mut self) -> Option<&mut dyn Auxiliary> {
+        None
+    }
+
+    /// What watches its layer, if anything does.
+    fn watch(&mut self) -> Option<&mut dyn Watch> {
+        None
+    }
+}
+
+/// The treatment of a boundary that only holds or damps nodes.
+pub struct Passive;
+
+impl Treatment for Passive {}
+
+/// The variables that carry a layer's memory. The stepper holds them, and they start at zero.
+pub trait Auxiliary {
+    /// The number of reals in them.
+    fn count(&self) -> usize;
+
+    /// Whether a trapezoidal step can advance them in place, which empty `current` values then ask for.
+    fn steps_in_place(&self) -> bool {
+        false
+    }
+
+    /// Applies a `rule` to the variables of a `segment`, given the displacement and the velocity.
+    fn advance(&mut self, segment: Segment, rule: Rule, fields: [&[f64]; 2], current: &[f64], next: &mut [f64]);
+
+    /// Adds `scale` times the `values` of a `segment` to their `sum`. By default they lie like the parts of a field.
+    fn add_scaled(&self, arch: Arch, segment: Segment, sum: &mut [f64], scale: f64, values: &[f64]) {
+        segment.add_scaled(arch, sum, scale, values);
+    }
+}
+
+/// What looks at a layer during a run, for growth and for what it sends back.
+pub trait Watch {
+    /// Looks at the displacement `q` now and then, and may end the run. The `amplitude` is the largest displacement
+    /// in the domain so far.
+    fn observe(&mut self, time: f64, q: &[f64], amplitude: f64) -> Result<()>;
+
+    /// After a window of the series, takes in some times within it, each with the weights that make the solution
+    /// there from the window's terms.
+    fn end_window(&mut self, _samples: &mut dyn Iterator<Item = (f64, &[f64])>) {}
+
+    /// After the run, adds the layer's errors to the `estimate`.
     fn add_errors(&self, _estimate: &mut Estimate) {}
+}
+
+/// All that a boundary brings to the steps.
+pub struct Treatments {
+    /// One for each thread.
+    pub each: Vec<Box<dyn Treatment>>,
+    /// Where each row's auxiliary variables start, and after the last row their number. One thread on a line needs none.
+    pub auxiliary_starts: Vec<usize>,
+    /// The rate of damping at each node, the medium's own included.
+    pub damping: Diagonal,
+    /// The part of the force over the mass that is a factor on q at some damped nodes. Verlet steps take it as the mean of
+    /// three levels, which keeps them stable however large it is.
+    pub averaged: Diagonal,
+    /// The highest frequency that it adds to the medium's.
+    pub frequency: f64,
+    /// About how many bytes it reads for one node, or `None` if it needs the whole grid at once.
+    pub bytes_a_node: Option<usize>,
+}
+
+impl Treatments {
+    /// Those that add nothing but some `damping`.
+    pub fn new(each: Vec<Box<dyn Treatment>>, damping: Diagonal) -> Self {
+        let averaged = Diagonal::default();
+        Self { each, auxiliary_starts: Vec::new(), damping, averaged, frequency: 0.0, bytes_a_node: Some(0) }
+    }
 }

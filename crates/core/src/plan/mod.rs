@@ -8,7 +8,6 @@ mod stability;
 mod summary;
 #[cfg(test)]
 mod tests;
-mod worker;
 
 use std::sync::Arc;
 
@@ -18,6 +17,7 @@ pub use self::simulation::Simulation;
 pub use self::summary::Summary;
 use crate::boundary::{Dirichlet, Exterior, Margin, Site, Steps};
 use crate::error::positive;
+use crate::force::{Force, LineBonds};
 use crate::model::survey::check_material;
 use crate::model::truncation::Footprint;
 use crate::space::line::ends::Ends;
@@ -165,12 +165,16 @@ impl Plan {
         const ENTRY: f64 = 64.0;
         let size = self.size(0.0);
         self.site.scheme.limits.admit(ENTRY * size.nodes * (2.0 * size.span + 1.0).min(size.nodes), 0.0)?;
-        self.discretise().map(|(medium, ends)| ends.assemble(&medium))
+        self.force(pulp::Arch::new())?.matrix().ok_or(Error::Unsupported("the force is not linear"))
     }
 
     fn discretise(&self) -> Result<(Medium, Ends)> {
         let medium = Medium::new(&self.site.problem, &self.grid, self.site.scheme.quadrature)?;
         Ends::new(&medium).map(|ends| (medium, ends))
+    }
+
+    fn force(&self, arch: pulp::Arch) -> Result<LineBonds> {
+        self.discretise().map(|(medium, ends)| LineBonds::new(Arc::new(medium), Arc::new(ends), arch))
     }
 
     fn admit(&self) -> Result<()> {
@@ -186,6 +190,7 @@ impl Plan {
             duration: *duration,
             frequency,
             damping: needs.damping + self.damping,
+            is_boundary_inexact: !needs.poles.is_empty(),
             poles: needs.poles,
             steps: needs.steps,
             spacing: *spacing,
@@ -193,7 +198,7 @@ impl Plan {
             load: problem
                 .is_driven()
                 .then(|| footprint.source_peak / self.values.density_at(0).max(peak(&self.values.density))),
-            is_lean: false,
+            has_large_fields: false,
             tolerance: scheme.tolerance,
         };
         let stepper = time::choose(scheme.time_step, &scales);

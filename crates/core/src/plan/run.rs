@@ -1,19 +1,20 @@
 //! Carrying out a plan: assembly, stepping, and the solution.
 
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 use pulp::Arch;
 
 use super::Plan;
-use super::worker::Worker;
 use crate::boundary::Assembly;
+use crate::force::Force;
+use crate::parallel::locked;
 use crate::space::line::forces::Forces;
 use crate::space::line::initial::residue;
 use crate::space::line::observer::Observer;
 use crate::space::line::spectrum::highest_frequency;
 use crate::space::line::stiffness::Stiffness;
-use crate::space::{Layout, Load, Locality, LumpedMass, Mass, Operator, Reading, Segment, Side, UnitMass};
-use crate::time::{Monitor, System, ThreadPool, stability};
+use crate::space::{Layout, Load, Locality, LumpedMass, Mass, Reading, Segment, Side, UnitMass};
+use crate::time::{Monitor, System, ThreadPool, Worker, stability};
 use crate::{Complex64, Frame, InitialForce, Result, Solution, peak};
 
 /// Adds `values` to a `sum`, either of which may be empty for zero.
@@ -59,12 +60,14 @@ impl Plan {
         let grid = &self.grid;
         let problem = &self.site.problem;
         let values = &*self.values;
-        let (medium, ends) = &self.discretise()?;
-        let mut stiffness = Stiffness::new(medium, ends, arch);
-        let mass: Arc<dyn Mass> = match values.density[..] {
-            [] => Arc::new(UnitMass),
-            _ => Arc::new(LumpedMass(values.density.iter().map(|density| 1.0 / density).collect())),
-        };
+        let force = self.force(arch)?;
+        let medium = &*force.medium.clone();
+        let ends = &*force.ends.clone();
+        let shared = force.stiffness.clone();
+        let mut stiffness = locked(&shared);
+        let inverses = values.density.iter().map(|density| 1.0 / density).collect();
+        let lumped = (!values.density.is_empty()).then(|| Arc::new(LumpedMass(inverses)) as Arc<dyn Mass>);
+        let mass = lumped.clone().unwrap_or(Arc::new(UnitMass));
 
         let mut steady = self.background_forces(&mut stiffness);
         // The exact force at the nodes would miss whatever lies between them.
@@ -77,38 +80,27 @@ impl Plan {
         steady.iter_mut().filter(|force| !force.is_empty()).for_each(|force| mass.accelerate(0, force));
 
         let initial_force = &stiffness.times(&values.initial[0]);
-        let boundary = self.exterior.treatment(&Assembly { site, grid, medium, ends, values, initial_force, arch })?;
-        let frequency = highest_frequency(&mut stiffness, medium, ends, &values.density).max(boundary.frequency());
+        let boundary = self.exterior.treatments(&Assembly { site, grid, medium, ends, values, initial_force, arch })?;
+        let frequency = highest_frequency(&mut stiffness, medium, ends, &values.density).max(boundary.frequency);
+        drop(stiffness);
         stability::check_assembled(site.scheme.time_step, frequency, grid.spacing)?;
-        let averaged =
-            boundary.springs().into_iter().enumerate().map(|(node, spring)| (node, spring / values.density_at(node)));
-        let averaged = averaged.collect();
-        let mut damping = boundary.damping();
-        add(&mut damping, &values.damping_rates().into_iter().map(Complex64::from).collect::<Vec<_>>());
         let forces =
             problem.is_driven().then(|| Forces::new(problem, grid, ends, site.scheme.quadrature, site.duration));
-        let locality = stiffness.locality().zip(boundary.bytes_a_node());
+        let locality = force.locality().zip(boundary.bytes_a_node);
         let locality = locality.map(|(own, bytes)| Locality { bytes: own.bytes + bytes, ..own });
-        let stiffness = Arc::new(Mutex::new(stiffness));
         let receivers = self.receivers.clone();
-        let observer = Observer::new(
-            (problem, grid, ends),
-            self.values.clone(),
-            stiffness.clone(),
-            self.shown(),
-            receivers,
-            site.duration,
-        );
+        let observer =
+            Observer::new((problem, grid, ends), self.values.clone(), shared, self.shown(), receivers, site.duration);
         let layout = Layout { len: grid.len(), parts: self.size(0.0).parts as usize, row_len: 1 };
-        let worker = Worker { stiffness, mass: mass.clone(), boundary, force: layout.field(&[]), arch };
+        let worker = |boundary| Worker::new(Box::new(force.clone()), boundary, lumped.clone(), arch);
         let system = System {
             layout,
-            pool: ThreadPool::new(vec![Box::new(worker)], layout, locality, Vec::new()),
+            pool: ThreadPool::new(boundary.each.into_iter().map(worker).collect(), layout, locality, Vec::new()),
             mass,
             load: forces.transpose()?.map(|forces| Box::new(forces) as Box<dyn Load>),
             observer: Box::new(observer),
-            damping: damping.into_iter().enumerate().collect(),
-            averaged,
+            damping: boundary.damping,
+            averaged: boundary.averaged,
             floor: 0.0,
             initial: values.initial.clone(),
             steady,
@@ -155,7 +147,7 @@ impl Plan {
         estimate.truncation = self.site.footprint.truncation * monitor.amplitude;
         // A force rounded to ε times the stiffness acts for the whole run, with random signs.
         estimate.rounding += 4.0 * f64::EPSILON * frequency * self.site.duration * monitor.amplitude;
-        system.boundary().add_errors(&mut estimate);
+        system.boundary().watch().inspect(|watch| watch.add_errors(&mut estimate));
 
         let shown = self.shown();
         let interior = self.grid.interior();

@@ -1,7 +1,7 @@
 //! A run that the caller steps by hand.
 
 use super::Plan;
-use crate::time::{Leapfrog, Monitor, Record, System};
+use crate::time::{Leapfrog, Monitor, Pace, Record, System};
 use crate::{Error, Frame, Result};
 
 /// The step that is taken if the scheme fixes none, as a share of the stability limit.
@@ -33,7 +33,7 @@ impl Plan {
         let steps = (duration / step * (1.0 - 1e-9)).ceil() as usize;
         let cost = self.exterior.cost(self.size(steps as f64));
         self.site.scheme.limits.admit(cost.bytes, cost.setup)?;
-        let leapfrog = Leapfrog::new(&scales, &mut system, step, false, steps);
+        let leapfrog = Leapfrog::new(&scales, &mut system, Pace { step, averages_load: false, is_last: true }, steps);
         let monitor = Monitor::new(duration, &|_| {});
         let mut simulation = Simulation { plan: self.clone(), system, leapfrog, monitor, step, steps };
         simulation.step()?;
@@ -49,7 +49,7 @@ impl Simulation {
             return Err(Error::Argument { name: "the time", requirement, value: self.time() });
         }
         let mut nothing = Record::new(&[], &self.system);
-        self.leapfrog.advance(&mut self.system, (self.leapfrog.next, true), &mut nothing, &self.monitor)?;
+        self.leapfrog.advance(&mut self.system, self.leapfrog.next, true, &mut nothing, &self.monitor)?;
         let time = self.time();
         self.monitor.observe(&mut self.system, time, &self.leapfrog.q)
     }

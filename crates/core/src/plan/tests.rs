@@ -4,7 +4,7 @@ use num_complex::Complex64;
 use pulp::Arch;
 
 use crate::boundary::Rule;
-use crate::time::Monitor;
+use crate::time::{Monitor, Operands};
 use crate::{Absorbing, Boundary, End, InitialForce, Kernel, Layer, Plan, Problem, Scheme, kernel};
 
 /// The values of a run that works within `cache` bytes.
@@ -78,8 +78,15 @@ fn fastest_growth(plan: &Plan) -> f64 {
         let [q, w, auxiliary] = [0, 1, 2].map(|part| &state[part * len..][..len]);
         let mut force = vec![0.0; len];
         let mut rate = vec![0.0; len];
-        system.pool.leader().push(whole, &mut q.to_vec(), auxiliary, 1.0, &mut force);
-        system.boundary().advance(whole, Rule::Series { factor: 1.0, shift: 0.0 }, [q, w], auxiliary, &mut rate);
+        let operands = Operands { q: &mut q.to_vec(), state: &[], auxiliary };
+        system.pool.leader().add_restoring(whole, operands, 1.0, &mut force);
+        system.boundary().auxiliary().unwrap().advance(
+            whole,
+            Rule::Series { factor: 1.0, shift: 0.0 },
+            [q, w],
+            auxiliary,
+            &mut rate,
+        );
         let acceleration = (0..len).map(|node| -force[node] - system.damping.at(node).re * w[node]);
         w.iter().copied().chain(acceleration).chain(rate).collect()
     };

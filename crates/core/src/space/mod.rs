@@ -88,16 +88,6 @@ impl Locality {
     }
 }
 
-/// The stiffness L_h on a line.
-pub trait Operator {
-    /// Writes L_h q on a `segment` into `force`, which may be spoilt elsewhere. The displacement
-    /// beyond the grid is zero, unless `ghosts` fills it in.
-    fn apply(&mut self, segment: Segment, q: &[f64], force: &mut [f64], ghosts: Ghosts);
-
-    /// `None` if the operator is best applied to the whole grid at once.
-    fn locality(&self) -> Option<Locality>;
-}
-
 /// The mass ρ.
 pub trait Mass: Send + Sync {
     /// Turns `forces` into accelerations. They are a field's entries from `first` on.

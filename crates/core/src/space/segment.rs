@@ -60,6 +60,12 @@ impl Segment {
         (0..size).step_by(self.held.len).map(move |part| part + places.start..part + places.end)
     }
 
+    /// From its first node in the first part of a field of `size` entries, to its last node in the last part.
+    pub fn extent(self, size: usize) -> Range<usize> {
+        let places = self.places();
+        places.start..self.entries(size).last().map_or(places.end, |last| last.end)
+    }
+
     /// Those of its nodes that are among some `runs`: where they lie in a field's first part, and their places.
     #[inline]
     pub fn among(self, runs: &Runs) -> impl Iterator<Item = [Range<usize>; 2]> {

@@ -1,5 +1,7 @@
 //! Verlet steps of several sizes. Their error is a series in τ², which Richardson's method removes.
 
+use super::leapfrog::Pace;
+use super::monitor::Passes;
 use super::{Effort, Monitor, Scales, Stepper, System, verlet};
 use crate::space::Reading;
 use crate::{Estimate, Result};
@@ -37,6 +39,21 @@ fn extrapolate(fine: &mut [Reading], coarse: &[Reading], weight: f64) {
     }
 }
 
+/// The row of Richardson's table that begins with the `readings` of a pass, after the `last_row`. Its last and best entry
+/// is given apart, with its change from the last row's as its error.
+fn next_row(mut readings: Vec<Reading>, last_row: &[Vec<Reading>]) -> (Vec<Vec<Reading>>, Vec<Reading>) {
+    let mut row = Vec::new();
+    for (order, coarser) in (1..).zip(last_row.iter().take(TERMS)) {
+        row.push(readings.clone());
+        extrapolate(&mut readings, coarser, 1.0 / (4.0_f64.powi(order) - 1.0));
+    }
+    for (reading, before) in readings.iter_mut().zip(last_row.last().into_iter().flatten()) {
+        let changes = reading.displacement.iter().zip(&before.displacement).map(|(a, b)| (a - b).abs());
+        reading.error = changes.fold(0.0, f64::max);
+    }
+    (row, readings)
+}
+
 impl Stepper for Extrapolated {
     fn describe(&self, scales: &Scales) -> String {
         format!("Verlet steps from {:.3e} down, extrapolated", coarsest_step(scales))
@@ -65,40 +82,33 @@ impl Stepper for Extrapolated {
         times: &[f64],
         monitor: &mut Monitor,
     ) -> Result<(Vec<Reading>, Estimate)> {
-        let mut step = coarsest_step(scales);
+        let first_step = coarsest_step(scales);
         let tolerance = scales.tolerance.max(NOISE_MARGIN * system.noise());
-        let mut best = verlet::pass(scales, system, (step, true), times, monitor)?;
-        let mut row = vec![best.clone()];
-        let mut steps = scales.duration / step;
-        for halving in 1..=HALVINGS {
-            step /= 2.0;
-            steps += scales.duration / step;
-            let mut readings = verlet::pass(scales, system, (step, true), times, monitor)?;
-            let mut next_row = Vec::new();
-            for (order, coarser) in (1..).zip(row.iter().take(TERMS)) {
-                next_row.push(readings.clone());
-                extrapolate(&mut readings, coarser, 1.0 / (4.0_f64.powi(order) - 1.0));
-            }
-            for (reading, before) in readings.iter_mut().zip(&best) {
-                let changes = reading.displacement.iter().zip(&before.displacement).map(|(a, b)| (a - b).abs());
-                reading.error = changes.fold(0.0, f64::max);
-            }
+        loop {
+            let halvings = monitor.passes.done;
+            let refinement = (halvings as f64).exp2();
+            let is_last = halvings == HALVINGS;
+            let pace = Pace { step: first_step / refinement, averages_load: true, is_last };
+            let readings = verlet::pass(scales, system, pace, times, monitor)?;
+            let (mut row, mut best) = next_row(readings, &monitor.passes.readings);
+
             // The first two passes may agree by chance.
-            let has_settled =
-                halving > 1 && readings.iter().all(|reading| reading.error <= tolerance * monitor.amplitude);
-            if !has_settled && halving == HALVINGS {
+            let has_settled = halvings > 1 && best.iter().all(|reading| reading.error <= tolerance * monitor.amplitude);
+            if is_last && !has_settled {
                 // Near a jump in the load the changes are erratic, and fall only by about 4.
-                readings
-                    .iter_mut()
-                    .zip(&best)
-                    .for_each(|(last, before)| last.error = 2.0 * last.error.max(before.error / 4.0));
+                for (last, before) in best.iter_mut().zip(monitor.passes.readings.last().into_iter().flatten()) {
+                    last.error = 2.0 * last.error.max(before.error / 4.0);
+                }
             }
-            next_row.push(readings.clone());
-            (best, row) = (readings, next_row);
-            if has_settled {
-                break;
+            if is_last || has_settled {
+                let steps = (2.0 * refinement - 1.0) * scales.duration / first_step;
+                return Ok((
+                    best,
+                    Estimate { rounding: f64::EPSILON * steps * monitor.amplitude, ..Estimate::default() },
+                ));
             }
+            row.push(best);
+            monitor.passes = Passes { done: halvings + 1, readings: row };
         }
-        Ok((best, Estimate { rounding: f64::EPSILON * steps * monitor.amplitude, ..Estimate::default() }))
     }
 }

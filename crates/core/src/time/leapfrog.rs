@@ -10,24 +10,32 @@
 use std::io;
 use std::ops::Range;
 
-use super::record::{iterates, weight};
+use super::record::iterates;
 use super::source_moments::{BRIEF, SourceMoments};
-use super::thread_pool::{Arrays, Pass, Worker};
+use super::thread_pool::{Arrays, Pass};
 use super::tiling::{Cycle, Reach};
+use super::verlet_stages::{Batch, DampingFactors, Stage};
 use super::{Monitor, Record, Scales, System};
 use crate::Result;
-use crate::boundary::{Iterates, Rule};
+use crate::boundary::Iterates;
 use crate::checkpoint::Archive;
-use crate::simd::steps::drift;
 use crate::simd::vector::add_scaled;
 use crate::simd::{Aligned, zeros};
-use crate::space::{Diagonal, Loaded, Segment};
+use crate::space::{Diagonal, Loaded};
 
 /// The most steps that are taken together. Their loads are found first, and hold at most about so many values.
 pub const BATCH: usize = 16;
 pub const LOAD_VALUES: usize = 1 << 22;
-/// A step moves the displacement, then the auxiliary variables, and then the velocity.
-const STEP: Cycle = Cycle { stages: &[Reach::Bonds, Reach::NextRow, Reach::Bonds], fields: 2 };
+
+/// How one pass from the start to the end is stepped.
+#[derive(Clone, Copy)]
+pub struct Pace {
+    pub step: f64,
+    /// Whether each step takes the load's mean. Otherwise it takes the load's value as in the paper, if the steps resolve it.
+    pub averages_load: bool,
+    /// Whether no other pass follows.
+    pub is_last: bool,
+}
 
 /// The state of a pass of Verlet steps.
 pub struct Leapfrog {
@@ -41,8 +49,10 @@ pub struct Leapfrog {
     w: Aligned,
     /// After the even and the odd steps, unless the first serves both.
     auxiliary: [Aligned; 2],
-    /// The factors on the velocity of a damped node, before the forces act and after.
-    damping: [Diagonal; 2],
+    damping: DampingFactors,
+    /// The stages of one step, and how far each reaches.
+    stages: Vec<Stage>,
+    reaches: Vec<Reach>,
     moments: Option<SourceMoments>,
     /// Where the load acts, and its values in one batch of steps.
     loaded: Loaded,
@@ -50,28 +60,33 @@ pub struct Leapfrog {
 }
 
 impl Leapfrog {
-    /// Before the first iterate, which is the one at time 0, of a pass up to the iterate `last`. The load is
-    /// taken at each step as in the paper, unless the pass `averages` it or the steps do not resolve it.
-    pub fn new(scales: &Scales, system: &mut System, step: f64, averages: bool, last: usize) -> Self {
-        system.boundary().begin(Iterates { step, sequences: 1, count: last + 1 });
-        let [q, w] = system.start(scales.is_lean);
+    /// Before the first iterate, which is the one at time 0, of a pass up to the iterate `last`.
+    pub fn new(scales: &Scales, system: &mut System, pace: Pace, last: usize) -> Self {
+        let step = pace.step;
+        let [q, w] = system.start(Iterates { step, sequences: 1, count: last + 1 }, pace.is_last);
         let loaded = system.loaded();
         // A mean of three levels amounts to a larger mass.
         let mass = |averaged: f64| 1.0 + 0.25 * step * step * averaged;
-        let before = system.damping.mapped(&system.averaged, |rate, averaged| mass(averaged) - 0.5 * step * rate);
-        let after =
-            system.damping.mapped(&system.averaged, |rate, averaged| (mass(averaged) + 0.5 * step * rate).inv());
-        let auxiliary_len = system.boundary().auxiliary_len();
-        let averages = averages || system.has_stage_under(BRIEF * step);
+        let damping = DampingFactors {
+            at_start: system.damping.mapped(&Diagonal::default(), |rate, _| 1.0 - 0.5 * step * rate),
+            before: system.damping.mapped(&system.averaged, |rate, averaged| mass(averaged) - 0.5 * step * rate),
+            after: system.damping.mapped(&system.averaged, |rate, averaged| (mass(averaged) + 0.5 * step * rate).inv()),
+        };
+        let auxiliary_len = system.auxiliary_len();
+        let is_in_place = system.boundary().auxiliary().is_some_and(|variables| variables.steps_in_place());
+        let averages_load = pace.averages_load || system.has_stage_under(BRIEF * step);
+        let stages = Stage::all(system.pool.force_stages());
         Self {
             step,
             next: 0,
             q,
             velocity: zeros(0),
             w,
-            auxiliary: [auxiliary_len, if system.boundary().steps_in_place() { 0 } else { auxiliary_len }].map(zeros),
-            damping: [before, after],
-            moments: scales.load.filter(|_| averages).map(|peak| SourceMoments::new(&loaded, peak)),
+            auxiliary: [auxiliary_len, if is_in_place { 0 } else { auxiliary_len }].map(zeros),
+            damping,
+            reaches: stages.iter().map(|stage| stage.reach()).collect(),
+            stages,
+            moments: scales.load.filter(|_| averages_load).map(|peak| SourceMoments::new(&loaded, peak)),
             loads: vec![0.0; loaded.len() * (LOAD_VALUES / loaded.len().max(1)).clamp(1, BATCH)],
             loaded,
         }
@@ -82,87 +97,57 @@ impl Leapfrog {
         self.loads.len().checked_div(self.loaded.len()).unwrap_or(BATCH)
     }
 
-    /// Finds the iterates up to `last`, and adds them to the `record`. It may be asked to `keep` the last one's velocity.
+    /// Finds the iterates up to `last`, and adds them to the `record`. If it `keeps_velocity`, that of the last is kept.
     pub fn advance(
         &mut self,
         system: &mut System,
-        (last, keep): (usize, bool),
+        last: usize,
+        keeps_velocity: bool,
         record: &mut Record,
         monitor: &Monitor,
     ) -> Result<()> {
-        let batch = self.next..last + 1;
+        let numbers = self.next..last + 1;
         let step = self.step;
-        self.find_loads(system, batch.clone(), record)?;
-        if keep && self.velocity.is_empty() {
+        self.find_loads(system, numbers.clone(), record)?;
+        if keeps_velocity && self.velocity.is_empty() {
             self.velocity = zeros(self.w.len());
         }
-        let times = record.times;
-        let frames = record.frames_near(batch.clone(), step);
-        let [even, odd] = &mut self.auxiliary;
-        let velocity = if keep { &mut self.velocity[..] } else { &mut [] };
-        let mut arrays = Arrays::from_iter([&mut self.q[..], &mut self.w, velocity, even, odd]);
-        let is_wanted = |time: f64| batch.clone().any(|index| iterates(time / step).contains(&index));
-        let recorder = record.lend(frames.clone(), is_wanted, &mut arrays);
 
-        let System { pool, damping, steady, floor, arch, .. } = system;
-        let floor = *floor;
-        let arch = *arch;
-        let at_start =
-            (batch.start == 0).then(|| damping.mapped(&Diagonal::default(), |rate, _| 1.0 - 0.5 * step * rate));
-        let kick = |worker: &mut dyn Worker, index: usize, segment, q: &mut [f64], auxiliary: &[f64], w: &mut [f64]| {
-            // The first step has only half a kick, whose damping is explicit.
-            let length = if index == 0 { 0.5 * step } else { step };
-            at_start.as_ref().filter(|_| index == 0).unwrap_or(&self.damping[0]).multiply(arch, segment, w);
-            worker.push(segment, q, auxiliary, -length, w);
-            segment.add_scaled(arch, w, length, &steady[0]);
-            segment.add_scaled(arch, w, length * index as f64 * step, &steady[1]);
-            let load = &self.loads[(index - batch.start) * self.loaded.len()..];
-            self.loaded.add(arch, segment, w, |at, sums| add_scaled(arch, sums, length, &load[at]));
-            if index > 0 {
-                self.damping[1].multiply(arch, segment, w);
-            }
+        let frames = record.frames_near(numbers.clone(), step);
+        let frame_times = &record.times[frames.clone()];
+        let [even, odd] = &mut self.auxiliary;
+        let kept = if keeps_velocity { &mut self.velocity[..] } else { &mut [] };
+        let mut arrays = Arrays::from_iter([&mut self.q[..], &mut self.w, kept, even, odd]);
+        let is_wanted = |time: f64| numbers.clone().any(|index| iterates(time / step).contains(&index));
+        let recorder = record.lend(frames, is_wanted, &mut arrays);
+
+        let batch = Batch {
+            step,
+            iterates: numbers.clone(),
+            keeps_velocity,
+            damping: &self.damping,
+            steady: &system.steady,
+            loaded: &self.loaded,
+            loads: &self.loads,
+            frame_times,
+            recorder,
+            floor: system.floor,
+            arch: system.arch,
         };
-        let stage = |worker: &mut dyn Worker, stage: usize, segment: Segment, arrays: &mut [&mut [f64]]| {
-            let ([q, w, velocity, even, odd, open @ ..], index) = (arrays, stage / STEP.stages.len()) else { return };
-            let (earlier, auxiliary) =
-                if index.is_multiple_of(2) || odd.is_empty() { (odd, even) } else { (even, odd) };
-            match stage % STEP.stages.len() {
-                0 | 1 if index == 0 => {}
-                0 => segment.entries(q.len()).for_each(|at| drift(arch, &mut q[at.clone()], step, &w[at], floor)),
-                1 => worker.boundary().advance(segment, Rule::Trapezoid(step), [q, w], earlier, auxiliary),
-                _ => {
-                    // The iterate's velocity is the mean of those before and after its kick.
-                    let is_kept = keep && index == last;
-                    let mut add = |field: usize, share: f64, values: &[f64]| {
-                        let frames = times[frames.clone()].iter().zip(open.as_chunks_mut::<2>().0);
-                        for (time, frame) in frames.take(if recorder.sees(segment) { usize::MAX } else { 0 }) {
-                            if iterates(time / step).contains(&index) {
-                                recorder.add(segment, frame[field], share * weight(time / step, index), values);
-                            }
-                        }
-                    };
-                    let shares = if index == 0 { [1.0, 0.0] } else { [0.5; 2] };
-                    add(0, 1.0, q);
-                    add(1, shares[0], w);
-                    if is_kept {
-                        segment.entries(w.len()).for_each(|at| velocity[at].fill(0.0));
-                        segment.add_scaled(arch, velocity, shares[0], w);
-                    }
-                    kick(worker, index, segment, q, auxiliary, w);
-                    add(1, shares[1], w);
-                    if is_kept {
-                        segment.add_scaled(arch, velocity, shares[1], w);
-                    }
-                }
-            }
+        let period = self.stages.len();
+        let pass = Pass {
+            stages: period * numbers.start..period * numbers.end,
+            cycle: Cycle { stages: &self.reaches, fields: 2 },
+            fields: 3,
+            auxiliary: 2,
+            recorded: recorder.nodes,
+            cache: monitor.cache,
         };
-        let stages = STEP.stages.len() * batch.start..STEP.stages.len() * batch.end;
-        pool.sweep(
-            &Pass { stages, cycle: STEP, counts: [3, 2], recorded: recorder.nodes, cache: monitor.cache },
-            arrays,
-            &stage,
-        );
-        self.next = batch.end;
+        system.pool.sweep(&pass, arrays, &|worker, number, segment, held| {
+            batch.perform(worker, self.stages[number % period], number / period, segment, held);
+        });
+        self.damping.at_start = Diagonal::default();
+        self.next = numbers.end;
         Ok(())
     }
 

@@ -8,20 +8,27 @@ mod monitor;
 mod record;
 mod source_moments;
 pub mod stability;
+#[cfg(test)]
+mod staged_force_tests;
 mod system;
 mod thread_pool;
 mod tiling;
 mod verlet;
+mod verlet_stages;
+mod worker;
 
 use std::sync::Arc;
 
 pub use self::chebyshev::OPEN_VALUES;
-pub use self::leapfrog::{LOAD_VALUES, Leapfrog};
+pub use self::leapfrog::{LOAD_VALUES, Leapfrog, Pace};
 pub use self::monitor::Monitor;
 pub use self::record::Record;
 pub use self::source_moments::BRIEF;
 pub use self::system::System;
-pub use self::thread_pool::{ThreadPool, Worker};
+pub use self::thread_pool::ThreadPool;
+#[cfg(test)]
+pub use self::worker::Operands;
+pub use self::worker::Worker;
 use crate::boundary::Steps;
 use crate::space::Reading;
 use crate::{Complex64, Estimate, Result};
@@ -37,6 +44,8 @@ pub struct Scales {
     /// The poles of the boundary's auxiliary variables, and the steps that it can serve.
     pub poles: Vec<Complex64>,
     pub steps: Steps,
+    /// Whether the boundary has an error of its own, which it would be wasteful to step far below.
+    pub is_boundary_inexact: bool,
     /// The mesh size, and the fastest wave speed.
     pub spacing: f64,
     pub speed: f64,
@@ -45,7 +54,7 @@ pub struct Scales {
     /// The time error to aim for, relative to the amplitude.
     pub tolerance: f64,
     /// Whether fields are so large that a stepper should hold and read as few as it can.
-    pub is_lean: bool,
+    pub has_large_fields: bool,
 }
 
 impl Scales {

@@ -182,14 +182,19 @@ impl<'a> Record<'a> {
     }
 
     pub fn transfer(&mut self, archive: &mut Archive) -> io::Result<()> {
-        archive.length(&mut self.readings)?;
-        for Reading { displacement, velocity, strain, energy, error } in &mut self.readings {
-            [displacement, velocity, strain].into_iter().try_for_each(|values| archive.list(values))?;
-            [energy, error].into_iter().try_for_each(|value| archive.value(value))?;
-        }
+        transfer_readings(&mut self.readings, archive)?;
         self.open.iter_mut().flatten().try_for_each(|values| archive.list(values))?;
         archive.values(&mut self.energies)
     }
+}
+
+pub fn transfer_readings(readings: &mut Vec<Reading>, archive: &mut Archive) -> io::Result<()> {
+    archive.length(readings)?;
+    for Reading { displacement, velocity, strain, energy, error } in readings {
+        [displacement, velocity, strain].into_iter().try_for_each(|values| archive.list(values))?;
+        [energy, error].into_iter().try_for_each(|value| archive.value(value))?;
+    }
+    Ok(())
 }
 
 /// The weight of the iterate `index`, one of its [`iterates`], in the value at `place`.

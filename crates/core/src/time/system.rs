@@ -6,7 +6,7 @@ use pulp::Arch;
 
 use super::ThreadPool;
 use crate::Result;
-use crate::boundary::Treatment;
+use crate::boundary::{Iterates, Treatment};
 use crate::simd::Aligned;
 use crate::space::{Diagonal, Layout, Load, Loaded, Mass, Observer};
 
@@ -34,14 +34,22 @@ pub struct System {
 
 impl System {
     pub fn boundary(&mut self) -> &mut dyn Treatment {
-        self.pool.boundary()
+        &mut *self.pool.leader().boundary
     }
 
-    /// The initial displacement and velocity, for a pass. A system that `is_lean` gives them up, and serves only one.
-    pub(super) fn start(&mut self, is_lean: bool) -> [Aligned; 2] {
+    /// The number of reals in the boundary's auxiliary variables.
+    pub fn auxiliary_len(&mut self) -> usize {
+        self.boundary().auxiliary().map_or(0, |variables| variables.count())
+    }
+
+    /// Prepares for a pass through some `iterates`, and returns the initial displacement and velocity. If that pass
+    /// `is_last`, it gives up its own copy of them.
+    pub(super) fn start(&mut self, iterates: Iterates, is_last: bool) -> [Aligned; 2] {
+        self.pool.reset();
+        self.boundary().begin(iterates);
         self.initial.each_mut().map(|values| {
             let field = self.layout.field(values);
-            if is_lean {
+            if is_last {
                 *values = Vec::new();
             }
             field

@@ -4,6 +4,7 @@
 //! seam. The threads then fill in the halos that are left there; halos at the grid's ends even out that work. No work
 //! is repeated, and each node sees the same operations as on one thread, so threads change no digit.
 
+use std::io;
 use std::ops::Range;
 use std::time::{Duration, Instant};
 
@@ -11,31 +12,35 @@ use smallvec::SmallVec;
 
 use super::balance::Balance;
 use super::tiling::{Cycle, Region, Tiling};
-use crate::boundary::Treatment;
+use super::worker::Worker;
+use crate::checkpoint::Archive;
 use crate::parallel;
 use crate::simd::{Aligned, zeros};
 use crate::space::{Layout, Locality, Portion, Runs, Segment};
 
-/// What one thread needs to find the restoring force.
-pub trait Worker: Send {
-    /// Adds `scale` times the restoring force over ρ to a `segment` of `sum`. It leaves `q` as it found it.
-    fn push(&mut self, segment: Segment, q: &mut [f64], auxiliary: &[f64], scale: f64, sum: &mut [f64]);
-
-    fn boundary(&mut self) -> &mut dyn Treatment;
-}
-
 /// What the stages work on, or a portion of each: fields, then auxiliary variables, then frames. Any may be empty.
 pub type Arrays<'a> = SmallVec<[&'a mut [f64]; 40]>;
 
+/// The portions of the arrays that a thread holds, by their kind.
+pub struct Held<'a, 'b> {
+    /// The force's own fields.
+    pub state: &'a mut [&'b mut [f64]],
+    pub fields: &'a mut [&'b mut [f64]],
+    pub auxiliary: &'a mut [&'b mut [f64]],
+    /// The displacement and the velocity of each frame in progress.
+    pub frames: &'a mut [[&'b mut [f64]; 2]],
+}
+
 /// Does the stage with some number on a segment.
-pub type Stage<'a> = &'a (dyn Fn(&mut dyn Worker, usize, Segment, &mut [&mut [f64]]) + Sync);
+pub type Stage<'a> = &'a (dyn Fn(&mut Worker, usize, Segment, Held) + Sync);
 
 /// Some stages, and what they work on.
 pub struct Pass<'a> {
     pub stages: Range<usize>,
-    pub cycle: Cycle,
-    /// How many of the arrays are fields, and how many are auxiliary variables.
-    pub counts: [usize; 2],
+    pub cycle: Cycle<'a>,
+    /// How many of the arrays are fields, and how many after those are auxiliary variables.
+    pub fields: usize,
+    pub auxiliary: usize,
     /// The nodes that a frame holds.
     pub recorded: &'a Runs,
     /// The bytes that it should try to work within.
@@ -44,12 +49,14 @@ pub struct Pass<'a> {
 
 /// The workers of a run, one for each thread.
 pub struct ThreadPool {
-    workers: Vec<Box<dyn Worker>>,
+    workers: Vec<Worker>,
     layout: Layout,
     /// `None` if the grid is best taken at once.
     locality: Option<Locality>,
     /// Where each row's auxiliary variables start, and after the last row their number.
     auxiliary_starts: Vec<usize>,
+    /// The force's own fields.
+    state: Vec<Aligned>,
     /// Copies of the two ends of a ring, side by side.
     wraparound: Vec<Aligned>,
     balance: Balance,
@@ -65,29 +72,37 @@ struct Piece<'a> {
 impl ThreadPool {
     /// There must be at least one of the `workers`. Several of them, or a ring, need the `auxiliary_starts` of any
     /// auxiliary variables, and fields of one part.
-    pub fn new(
-        workers: Vec<Box<dyn Worker>>,
-        layout: Layout,
-        locality: Option<Locality>,
-        auxiliary_starts: Vec<usize>,
-    ) -> Self {
+    pub fn new(workers: Vec<Worker>, layout: Layout, locality: Option<Locality>, auxiliary_starts: Vec<usize>) -> Self {
         Self {
             balance: Balance::even(workers.len()),
             workers,
             layout,
             locality,
             auxiliary_starts,
+            state: Vec::new(),
             wraparound: Vec::new(),
         }
     }
 
     /// The first worker, whose boundary speaks for all.
-    pub fn leader(&mut self) -> &mut dyn Worker {
-        &mut *self.workers[0]
+    pub fn leader(&mut self) -> &mut Worker {
+        &mut self.workers[0]
     }
 
-    pub fn boundary(&mut self) -> &mut dyn Treatment {
-        self.leader().boundary()
+    /// The stages that prepare the force, each time that it is found.
+    pub fn force_stages(&self) -> usize {
+        self.workers[0].force.stages()
+    }
+
+    /// Sets the force's state to zero, for a pass from time 0.
+    pub fn reset(&mut self) {
+        self.state = vec![self.layout.field(&[]); self.workers[0].force.state_fields()];
+    }
+
+    /// Saves or loads the state of the force and of the boundary.
+    pub fn transfer(&mut self, archive: &mut Archive) -> io::Result<()> {
+        self.state.iter_mut().try_for_each(|field| archive.values(field))?;
+        self.leader().boundary.transfer(archive)
     }
 
     #[cfg(test)]
@@ -96,13 +111,33 @@ impl ThreadPool {
     }
 
     /// Does each `stage` of a `pass` on every node of the `arrays`.
-    pub fn sweep(&mut self, pass: &Pass, mut arrays: Arrays, stage: Stage) {
+    pub fn sweep(&mut self, pass: &Pass, arrays: Arrays, stage: Stage) {
+        let mut state = std::mem::take(&mut self.state);
+        let state_fields = state.len();
+        let arrays = state.iter_mut().map(|field| &mut field[..]).chain(arrays.into_iter().map(|array| &mut *array));
+        self.sweep_flat(pass, state_fields, arrays.collect(), &|worker, number, segment, arrays| {
+            let (state, arrays) = arrays.split_at_mut(state_fields);
+            let (fields, arrays) = arrays.split_at_mut(pass.fields);
+            let (auxiliary, frames) = arrays.split_at_mut(pass.auxiliary);
+            stage(worker, number, segment, Held { state, fields, auxiliary, frames: frames.as_chunks_mut().0 });
+        });
+        self.state = state;
+    }
+
+    /// The same, on `arrays` that begin with so many `state_fields`.
+    fn sweep_flat(
+        &mut self,
+        pass: &Pass,
+        state_fields: usize,
+        mut arrays: Arrays,
+        stage: &(impl Fn(&mut Worker, usize, Segment, &mut [&mut [f64]]) + Sync),
+    ) {
         let Layout { len, row_len, .. } = self.layout;
         let is_ring = self.locality.is_some_and(|own| own.is_ring);
         let tiling = Tiling::new(self.layout, self.locality, pass.cycle, pass.cache / self.workers.len());
         let least_subdomain = 2 * (tiling.lag(0..pass.cycle.stages.len()) + tiling.reach);
         let subdomains = self.workers.len().min(len / least_subdomain);
-        let work = |worker: &mut dyn Worker, tiling: Tiling, stages: Range<usize>, piece: &mut Piece| {
+        let work = |worker: &mut Worker, tiling: Tiling, stages: Range<usize>, piece: &mut Piece| {
             let held = Portion { origin: piece.origin, len };
             tiling.sweep(&piece.region, stages, |number, nodes| {
                 // Around the place where a ring closes, nodes are counted on past the last.
@@ -116,12 +151,13 @@ impl ThreadPool {
             let tiling = if is_ring { Tiling::new(self.layout, None, pass.cycle, 0) } else { tiling };
             let mut whole =
                 Piece { origin: 0, region: Region { nodes: 0..len, slopes: [0; 2], delays: [0; 2] }, arrays };
-            return work(&mut *self.workers[0], tiling, pass.stages.clone(), &mut whole);
+            return work(&mut self.workers[0], tiling, pass.stages.clone(), &mut whole);
         }
 
+        let fields = state_fields + pass.fields;
         let place = |array: usize, node: usize| match array {
-            _ if array < pass.counts[0] => node,
-            _ if array < pass.counts[0] + pass.counts[1] => *self.auxiliary_starts.get(node / row_len).unwrap_or(&0),
+            _ if array < fields => node,
+            _ if array < fields + pass.auxiliary => *self.auxiliary_starts.get(node / row_len).unwrap_or(&0),
             _ => pass.recorded.place(node),
         };
         let edges = self.balance.edges(len / row_len, subdomains, least_subdomain / row_len);
@@ -145,7 +181,7 @@ impl ThreadPool {
                 },
             );
             let of_subdomains = parallel::each(self.workers.iter_mut().zip(pieces), |(worker, mut piece)| {
-                timed(|| work(&mut **worker, tiling, stages.clone(), &mut piece))
+                timed(|| work(worker, tiling, stages.clone(), &mut piece))
             });
 
             let half = lag + tiling.reach;
@@ -158,7 +194,7 @@ impl ThreadPool {
             let mut last = pieces.pop().map(|last| (last, &mut self.wraparound));
             let jobs = self.workers.iter_mut().zip(pieces).map(|(worker, piece)| (worker, piece, last.take()));
             let of_halos = parallel::each(jobs, |(worker, mut piece, last)| {
-                let mut work = |piece: &mut Piece| work(&mut **worker, tiling, stages.clone(), piece);
+                let mut work = |piece: &mut Piece| work(worker, tiling, stages.clone(), piece);
                 timed(|| match last {
                     Some((last, wraparound)) if is_ring => {
                         joined([last, piece], wraparound, halo(len, [-1; 2], 0), work)
@@ -227,17 +263,22 @@ mod tests {
     use std::num::NonZeroUsize;
 
     use super::*;
+    use crate::boundary::Passive;
+    use crate::force::{Force, Request};
+    use crate::space::Ghosts;
     use crate::time::tiling::Reach;
 
     struct Idle;
 
-    impl Treatment for Idle {}
+    impl Force for Idle {
+        fn locality(&self) -> Option<Locality> {
+            None
+        }
 
-    impl Worker for Idle {
-        fn push(&mut self, _: Segment, _: &mut [f64], _: &[f64], _: f64, _: &mut [f64]) {}
+        fn add(&mut self, _: &mut Request, _: Ghosts) {}
 
-        fn boundary(&mut self) -> &mut dyn Treatment {
-            self
+        fn matrix(&self) -> Option<sprs::CsMat<f64>> {
+            None
         }
     }
 
@@ -252,7 +293,8 @@ mod tests {
             let len = row_len * random.usize(1..400);
             let reach = row_len * random.usize(1..5);
             let locality = Locality { reach, bytes: 0, repeats_work: random.bool(), least_rows: 8, is_ring };
-            let workers = (0..threads).map(|_| Box::new(Idle) as Box<dyn Worker>).collect();
+            let workers =
+                (0..threads).map(|_| Worker::new(Box::new(Idle), Box::new(Passive), None, pulp::Arch::new())).collect();
             let mut pool = ThreadPool::new(workers, Layout { len, parts: 1, row_len }, Some(locality), Vec::new());
             for _ in 0..random.usize(..20) {
                 let [subdomains, halos] = [(); 2]
@@ -262,8 +304,8 @@ mod tests {
             let mut done = vec![0.0; len];
             let recorded = Runs::default();
             let cache = random.usize(..40_000);
-            let pass = Pass { stages: 0..60, cycle, counts: [1, 0], recorded: &recorded, cache };
-            let stage = |_: &mut dyn Worker, stage: usize, segment: Segment, arrays: &mut [&mut [f64]]| {
+            let pass = Pass { stages: 0..60, cycle, fields: 1, auxiliary: 0, recorded: &recorded, cache };
+            let stage = |_: &mut Worker, stage: usize, segment: Segment, Held { fields: arrays, .. }: Held| {
                 assert!(segment.start.is_multiple_of(row_len) && segment.end.is_multiple_of(row_len));
                 let reach = if stage % 3 == 1 { row_len } else { reach } as isize;
                 let near = segment.start as isize - reach..segment.end as isize + reach;

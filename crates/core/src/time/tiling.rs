@@ -23,8 +23,8 @@ const TILE_BYTES: usize = 1 << 19;
 
 /// What a stepper's stages do, in a cycle.
 #[derive(Clone, Copy, Debug)]
-pub struct Cycle {
-    pub stages: &'static [Reach],
+pub struct Cycle<'a> {
+    pub stages: &'a [Reach],
     /// The fields that they work on.
     pub fields: usize,
 }
@@ -48,8 +48,8 @@ pub struct Region {
 
 /// How passes cut the grid.
 #[derive(Clone, Copy, Debug)]
-pub struct Tiling {
-    cycle: Cycle,
+pub struct Tiling<'a> {
+    cycle: Cycle<'a>,
     /// The reach of a bond, and of the next row, in nodes.
     pub reach: usize,
     row_len: usize,
@@ -58,9 +58,9 @@ pub struct Tiling {
     width: usize,
 }
 
-impl Tiling {
+impl<'a> Tiling<'a> {
     /// For a system with some `locality`, and a `cache` of so many bytes. The grid is cut only if that can help.
-    pub fn new(layout: Layout, locality: Option<Locality>, cycle: Cycle, cache: usize) -> Self {
+    pub fn new(layout: Layout, locality: Option<Locality>, cycle: Cycle<'a>, cache: usize) -> Self {
         let Layout { len, parts, row_len } = layout;
         let reach = locality.map_or(len, |locality| locality.reach.max(1).next_multiple_of(row_len));
         let whole = Self { cycle, reach, row_len, depth: 1, width: len };

@@ -1,6 +1,6 @@
 //! Passes of fixed Verlet steps.
 
-use super::leapfrog::{BATCH, Leapfrog};
+use super::leapfrog::{BATCH, Leapfrog, Pace};
 use super::{Effort, Monitor, Record, Scales, Stepper, System};
 use crate::space::Reading;
 use crate::{Estimate, Result};
@@ -39,31 +39,34 @@ impl Stepper for Verlet {
         times: &[f64],
         monitor: &mut Monitor,
     ) -> Result<(Vec<Reading>, Estimate)> {
-        Ok((pass(scales, system, (self.0, false), times, monitor)?, Estimate::default()))
+        let pace = Pace { step: self.0, averages_load: false, is_last: true };
+        Ok((pass(scales, system, pace, times, monitor)?, Estimate::default()))
     }
 }
 
-/// The readings at `times`, from steps of size `step`. See [`Leapfrog::new`] for `averages`.
+/// The readings at `times`, from steps at a `pace`.
 pub fn pass(
     scales: &Scales,
     system: &mut System,
-    (step, averages): (f64, bool),
+    pace: Pace,
     times: &[f64],
     monitor: &mut Monitor,
 ) -> Result<Vec<Reading>> {
+    let step = pace.step;
     let mut record = Record::of_steps(times, system);
     let last = record.last_iterate(step);
-    let mut leapfrog = Leapfrog::new(scales, system, step, averages, last);
+    let mut leapfrog = Leapfrog::new(scales, system, pace, last);
     monitor.resume(system, &mut record, &mut |archive| leapfrog.transfer(archive))?;
     let gap = (last / CHECKS).clamp(if system.layout.len > LARGE_GRID { BATCH } else { 1 }, LONGEST_GAP);
     while leapfrog.next <= last {
         let checked = leapfrog.next.next_multiple_of(gap).min(last);
         // The wave that an initial velocity makes may be at its largest within a few steps.
-        let checked = if scales.is_lean { checked.min(leapfrog.next.next_power_of_two()) } else { checked };
+        let checked = if scales.has_large_fields { checked.min(leapfrog.next.next_power_of_two()) } else { checked };
         while leapfrog.next <= checked {
             let batch = leapfrog.next..=checked.min(leapfrog.next + leapfrog.longest_batch() - 1);
             let measured = batch.clone().find(|&index| record.needs_energy(index, step));
-            leapfrog.advance(system, (measured.unwrap_or(*batch.end()), measured.is_some()), &mut record, monitor)?;
+            let end = measured.unwrap_or(*batch.end());
+            leapfrog.advance(system, end, measured.is_some(), &mut record, monitor)?;
             if let Some(index) = measured {
                 record.add_energy(index, step, system, [&leapfrog.q, &leapfrog.velocity])?;
             }

@@ -3,12 +3,14 @@
 //! The newest lags are summed directly. Older ones are handled by FFT, in blocks that grow
 //! with the lag, so that n steps cost n log² n and nothing is approximated.
 
+use std::io;
 use std::sync::Arc;
 
 use num_complex::Complex64;
 use pulp::Arch;
 use rustfft::{Fft, FftPlanner};
 
+use crate::checkpoint::Archive;
 use crate::simd::vector::{add_convolution, dot};
 use crate::simd::vectorised;
 
@@ -105,6 +107,12 @@ impl Convolution {
             filters,
             arch,
         }
+    }
+
+    pub fn transfer(&mut self, archive: &mut Archive) -> io::Result<()> {
+        archive.count(&mut self.now)?;
+        let mut rings = [&mut self.recent, &mut self.history, &mut self.pending].into_iter().chain(&mut self.inputs);
+        rings.try_for_each(|ring| archive.values(bytemuck::cast_slice_mut(ring)))
     }
 
     /// The present output of each channel, which depends on earlier inputs only.

@@ -1,5 +1,6 @@
 //! The ghost nodes at one end of the grid.
 
+use std::io;
 use std::sync::Arc;
 
 use num_complex::Complex64;
@@ -9,6 +10,7 @@ use rustfft::{Fft, FftPlanner};
 use super::convolution::{Convolution, Filters};
 use super::{fft_size, response};
 use crate::boundary::Iterates;
+use crate::checkpoint::Archive;
 
 /// One end of the grid. Nodes are counted outwards: `span` on the grid, then `span` ghosts.
 #[derive(Clone)]
@@ -46,6 +48,11 @@ impl End {
         }
         let convolution = Convolution::new(Arc::new(Filters::new(&channels, &mut planner)), arch);
         Self { span, iterate: 0, forward, inverse, sequences: vec![convolution; iterates.sequences], window, scratch }
+    }
+
+    pub fn transfer(&mut self, archive: &mut Archive) -> io::Result<()> {
+        archive.count(&mut self.iterate)?;
+        self.sequences.iter_mut().try_for_each(|sequence| sequence.transfer(archive))
     }
 
     /// Fills in the ghosts of the next iterate, where `index` maps this end's count of nodes into `padded`.

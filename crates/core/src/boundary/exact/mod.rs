@@ -11,16 +11,21 @@ mod moments;
 mod response;
 mod spreading;
 
+use std::io;
 use std::sync::Arc;
 
 use pulp::Arch;
 
 use self::end::End;
-use super::{Assembly, Cost, Exterior, Iterates, Kind, Margin, Needs, Site, Size, Steps, Treatment, uniformity};
+use super::{
+    Assembly, Cost, Exterior, Iterates, Kind, Margin, Needs, Site, Size, Steps, Treatment, Treatments, uniformity,
+};
+use crate::checkpoint::Archive;
+use crate::force::{Force, Request};
+use crate::space::Side;
 use crate::space::line::bonds::span;
 use crate::space::line::dispersion::highest_frequency;
 use crate::space::line::grid::Grid;
-use crate::space::{Operator, Segment, Side};
 use crate::{Error, Result, Survey};
 
 /// Operations and bytes for each ghost node and iterate.
@@ -70,7 +75,8 @@ impl Exterior for Exact {
         }
     }
 
-    fn treatment(&self, &Assembly { site, grid, medium, values, arch, .. }: &Assembly) -> Result<Box<dyn Treatment>> {
+    fn treatments(&self, assembly: &Assembly) -> Result<Treatments> {
+        let Assembly { site, grid, medium, values, arch, .. } = *assembly;
         let stencil =
             |node: usize| medium.stencil(node).iter().map(|stiffness| stiffness / values.density_at(node)).collect();
         let stencils: [Vec<f64>; 2] =
@@ -78,7 +84,9 @@ impl Exterior for Exact {
         if let Some(side) = stencils.iter().position(|stencil| stencil.len() >= grid.padding) {
             return Err(Error::NotUniformOutside { x: site.problem.domain()[side] });
         }
-        Ok(Box::new(Transparent { stencils, ghosts: medium.span, ends: [None, None], arch }))
+        let frequency = highest_frequency(stencils.iter().cloned());
+        let transparent = Transparent { stencils, ghosts: medium.span, ends: [None, None], arch };
+        Ok(Treatments { frequency, ..assembly.damped(transparent, Vec::new()) })
     }
 }
 
@@ -94,10 +102,6 @@ struct Transparent {
 }
 
 impl Treatment for Transparent {
-    fn frequency(&self) -> f64 {
-        highest_frequency(self.stencils.iter().cloned())
-    }
-
     fn begin(&mut self, iterates: Iterates) {
         self.ends = [None, None];
         let [left, right] = &self.stencils;
@@ -107,19 +111,16 @@ impl Treatment for Transparent {
         self.ends = [first, second];
     }
 
-    fn force(
-        &mut self,
-        operator: &mut dyn Operator,
-        segment: Segment,
-        q: &[f64],
-        _auxiliary: &[f64],
-        force: &mut [f64],
-    ) {
-        operator.apply(segment, q, force, &mut |side, padded| {
+    fn add_force(&mut self, medium: &mut dyn Force, request: &mut Request, _auxiliary: &[f64]) {
+        medium.add(request, &mut |side, padded| {
             let Some(end) = &mut self.ends[side as usize] else { return };
             let inmost = self.ghosts + end.span - 1;
             let last = padded.len() - 1;
             end.fill(padded, |node| if side == Side::Left { inmost - node } else { last - inmost + node });
         });
+    }
+
+    fn transfer(&mut self, archive: &mut Archive) -> io::Result<()> {
+        self.ends.iter_mut().flatten().try_for_each(|end| end.transfer(archive))
     }
 }

@@ -9,11 +9,9 @@ use pulp::Arch;
 
 pub use self::absorbing::SUSPECT;
 use self::absorbing::{Design, Memory};
-use super::dirichlet::Dirichlet;
-use super::{Boundary, Treatment};
+use super::{Boundary, Passive, Treatment, Treatments};
 use crate::model::plane::problem::Problem;
 use crate::model::plane::survey::Survey;
-use crate::space::Diagonal;
 use crate::space::line::grid::cells_in;
 use crate::space::plane::bonds::Bonds;
 use crate::{Error, Layer, Result, Scheme};
@@ -124,7 +122,7 @@ impl Exterior {
     pub fn treatments(&self, assembly: &Assembly, threads: usize) -> Treatments {
         let grid = &assembly.bonds.grid;
         let mut auxiliary_starts = Vec::new();
-        let mut each: Vec<Box<dyn Treatment>> = (0..threads).map(|_| Box::new(Dirichlet) as _).collect();
+        let mut each: Vec<Box<dyn Treatment>> = (0..threads).map(|_| Box::new(Passive) as _).collect();
         let [columns, rows] = match self {
             Self::Walls(_) => grid.axes.each_ref().map(|axis| vec![0.0; axis.len]),
             Self::Sponge(layer, _) => grid.axes.each_ref().map(|axis| {
@@ -154,23 +152,12 @@ impl Exterior {
         let rates = damped.map(|(entry, i, j)| (entry, columns[i], rows[j], own_rate(j * grid.row_len() + i)));
         if self.design().is_none() {
             let damping = rates.map(|(entry, x, y, own)| (entry, x + y + own)).collect();
-            return Treatments { each, auxiliary_starts, damping, averaged: Diagonal::default() };
+            return Treatments::new(each, damping);
         }
         // A Verlet step takes the force χ at one level. This much more damping turns that into the mean of three.
         let lag = 0.25 * assembly.step.unwrap_or(0.0).powi(2);
         let damping = rates.clone().map(|(entry, x, y, own)| (entry, x + y + own + lag * own * x * y)).collect();
         let averaged = rates.map(|(entry, x, y, own)| (entry, x * y + own * (x + y))).collect();
-        Treatments { each, auxiliary_starts, damping, averaged }
+        Treatments { auxiliary_starts, averaged, ..Treatments::new(each, damping) }
     }
-}
-
-/// A boundary's part in each step.
-pub struct Treatments {
-    /// One for each thread.
-    pub each: Vec<Box<dyn Treatment>>,
-    /// Where each row's auxiliary variables start, and after the last row their number.
-    pub auxiliary_starts: Vec<usize>,
-    /// The rate of damping, the medium's own included; and the factor σx σy + (σx + σy) η/ρ on q in an absorbing layer.
-    pub damping: Diagonal,
-    pub averaged: Diagonal,
 }

@@ -1,5 +1,6 @@
 //! The layer's memory: its assembly, and its part in each step.
 
+use std::io;
 use std::ops::Range;
 
 use num_complex::Complex64;
@@ -8,14 +9,15 @@ use pulp::Arch;
 use super::design::Design;
 use super::evaluator::Evaluator;
 use super::stretch::{Side, Stretch};
-use super::watch::Watch;
-use crate::boundary::{Assembly, Rule, Treatment};
+use super::watch::GrowthWatch;
+use crate::boundary::{Assembly, Auxiliary, Rule, Treatment, Watch};
+use crate::checkpoint::Archive;
+use crate::force::{Force, Request};
 use crate::simd::memory::{MemoryMatrix, POLES, advance};
 use crate::simd::vector::add_scaled;
 use crate::simd::{Aligned, LINE, zeros};
+use crate::space::Segment;
 use crate::space::line::medium::Medium;
-use crate::space::{Operator, Segment};
-use crate::{Estimate, Result};
 
 /// A bond that touches the layer, with its ends as a side counts them; `None` is off the grid.
 pub struct Bond<'a> {
@@ -81,12 +83,17 @@ pub struct Memory {
     len: usize,
     drive: Vec<Complex64>,
     sums: Aligned,
-    watch: Watch,
+    watch: GrowthWatch,
     arch: Arch,
 }
 
 impl Memory {
-    pub fn new(&Assembly { medium, arch, .. }: &Assembly, stretch: &Stretch, design: &Design, watch: Watch) -> Self {
+    pub fn new(
+        &Assembly { medium, arch, .. }: &Assembly,
+        stretch: &Stretch,
+        design: &Design,
+        watch: GrowthWatch,
+    ) -> Self {
         let distinct = Side::distinct(stretch.kernel);
         let parts = if design.contour.folded { 1 } else { 2 };
         let block = |side: &Side| {
@@ -104,6 +111,15 @@ impl Memory {
         poles.resize(poles.len().next_multiple_of(POLES), Complex64::ZERO);
         let sums = zeros(2 * parts * nodes * LINE);
         Self { poles, blocks, len: stretch.grid.len(), drive: vec![Complex64::ZERO; nodes], sums, watch, arch }
+    }
+
+    /// About how many bytes a step reads for one node of a layer.
+    pub fn bytes_a_node(&self) -> Option<usize> {
+        /// A stepper holds about this many copies of the auxiliary variables.
+        const COPIES: usize = 4;
+        let bytes =
+            |block: &Block| (block.matrix.bytes() + COPIES * block.matrix.variables() * size_of::<f64>()) / block.rows;
+        self.blocks.iter().map(bytes).max()
     }
 }
 
@@ -146,39 +162,9 @@ fn assemble(stretch: &Stretch, medium: &Medium, side: Side, design: &Design, arc
 }
 
 impl Treatment for Memory {
-    fn damping(&self) -> Vec<Complex64> {
-        self.watch.damping()
-    }
-
-    fn observe(&mut self, time: f64, q: &[f64], amplitude: f64) -> Result<()> {
-        self.watch.observe(time, q, amplitude)
-    }
-
-    fn add_errors(&self, estimate: &mut Estimate) {
-        self.watch.add_errors(estimate);
-    }
-
-    fn bytes_a_node(&self) -> Option<usize> {
-        /// A stepper holds about this many copies of the auxiliary variables.
-        const COPIES: usize = 4;
-        let bytes =
-            |block: &Block| (block.matrix.bytes() + COPIES * block.matrix.variables() * size_of::<f64>()) / block.rows;
-        self.blocks.iter().map(bytes).max()
-    }
-
-    fn auxiliary_len(&self) -> usize {
-        self.blocks.iter().map(|block| block.sets.len() * block.matrix.variables()).sum()
-    }
-
-    fn force(
-        &mut self,
-        operator: &mut dyn Operator,
-        segment: Segment,
-        q: &[f64],
-        mut auxiliary: &[f64],
-        force: &mut [f64],
-    ) {
-        operator.apply(segment, q, force, &mut |_, _| {});
+    fn add_force(&mut self, medium: &mut dyn Force, request: &mut Request, mut auxiliary: &[f64]) {
+        medium.add(request, &mut |_, _| {});
+        let segment = request.segment;
         for block in &self.blocks {
             let rows_of = |side| block.rows(side, segment, self.len);
             let set_len = block.matrix.nodes() * LINE;
@@ -192,11 +178,30 @@ impl Treatment for Memory {
                 for (&(side, part), sums) in sets.iter().zip(sums.chunks_exact(set_len)) {
                     for (row, lanes) in rows.clone().zip(&sums.as_chunks::<LINE>().0[rows.clone()]) {
                         let [a, b, c, d] = std::array::from_fn(|lane| lanes[lane] + lanes[lane + 4]);
-                        force[part * self.len + side.node(row, self.len)] += (a + c) + (b + d);
+                        let place = part * self.len + side.node(row, self.len) - segment.start;
+                        request.out[place] += request.scale * ((a + c) + (b + d));
                     }
                 }
             }
         }
+    }
+
+    fn transfer(&mut self, archive: &mut Archive) -> io::Result<()> {
+        self.watch.transfer(archive)
+    }
+
+    fn auxiliary(&mut self) -> Option<&mut dyn Auxiliary> {
+        Some(self)
+    }
+
+    fn watch(&mut self) -> Option<&mut dyn Watch> {
+        Some(&mut self.watch)
+    }
+}
+
+impl Auxiliary for Memory {
+    fn count(&self) -> usize {
+        self.blocks.iter().map(|block| block.sets.len() * block.matrix.variables()).sum()
     }
 
     fn advance(&mut self, segment: Segment, rule: Rule, [q, w]: [&[f64]; 2], current: &[f64], next: &mut [f64]) {
@@ -220,7 +225,7 @@ impl Treatment for Memory {
         }
     }
 
-    fn add_auxiliary(&self, arch: Arch, segment: Segment, sum: &mut [f64], scale: f64, auxiliary: &[f64]) {
+    fn add_scaled(&self, arch: Arch, segment: Segment, sum: &mut [f64], scale: f64, auxiliary: &[f64]) {
         places(&self.blocks, segment, self.len)
             .for_each(|at| add_scaled(arch, &mut sum[at.clone()], scale, &auxiliary[at]));
     }

@@ -24,8 +24,8 @@ use std::sync::Arc;
 
 use self::design::{Design, Designer};
 use self::stretch::Stretch;
-use self::watch::Watch;
-use super::{Assembly, Cost, Exterior, Kind, Margin, Needs, Site, Size, Steps, Treatment};
+use self::watch::GrowthWatch;
+use super::{Assembly, Cost, Exterior, Kind, Margin, Needs, Site, Size, Steps, Treatments};
 use crate::space::line::grid::Grid;
 use crate::{End, Error, Layer, Quadrature, Result, Setting, Survey, TalbotContour};
 
@@ -178,13 +178,17 @@ impl Exterior for Matched {
         (self.design.mismatch > NOTICEABLE_MISMATCH).then_some(warning).into_iter().collect()
     }
 
-    fn treatment(&self, assembly: &Assembly) -> Result<Box<dyn Treatment>> {
+    fn treatments(&self, assembly: &Assembly) -> Result<Treatments> {
         let Assembly { site, grid, .. } = *assembly;
         let stretch = Stretch { kernel: site.problem.kernel(), layer: &self.layer, grid };
-        let watch = Watch::new(grid, &self.layer, &self.design, self.speeds, site.duration);
-        Ok(match self.talbot {
-            Some(_) => Box::new(talbot::Talbot::new(assembly, &stretch, &self.design, watch)?),
-            None => Box::new(memory::Memory::new(assembly, &stretch, &self.design, watch)),
+        let watch = GrowthWatch::new(grid, &self.layer, &self.design, self.speeds, site.duration);
+        let rates = grid.damping(&self.layer);
+        Ok(if self.talbot.is_some() {
+            let talbot = talbot::Talbot::new(assembly, &stretch, &self.design, watch)?;
+            Treatments { bytes_a_node: None, ..assembly.damped(talbot, rates) }
+        } else {
+            let memory = memory::Memory::new(assembly, &stretch, &self.design, watch);
+            Treatments { bytes_a_node: memory.bytes_a_node(), ..assembly.damped(memory, rates) }
         })
     }
 }

@@ -5,18 +5,22 @@
 //! stores one triangle of each symmetric matrix, keeps one of each conjugate pair of nodes,
 //! and runs over the nodes with vector instructions.
 
+use std::io;
+
 use num_complex::Complex64;
 use sprs::{CsMat, TriMat};
 
 use super::design::Design;
 use super::memory::for_each_bond;
 use super::stretch::Stretch;
-use super::watch::Watch;
-use crate::boundary::{Assembly, Iterates, Rule, Treatment};
+use super::watch::GrowthWatch;
+use crate::boundary::{Assembly, Auxiliary, Iterates, Rule, Treatment, Watch};
+use crate::checkpoint::Archive;
+use crate::force::{Force, Request};
 use crate::model::truncation;
 use crate::simd::{prefetch, vectorised};
-use crate::space::{Operator, Segment, Side};
-use crate::{Estimate, Result, peak};
+use crate::space::{Segment, Side};
+use crate::{Result, peak};
 
 /// The matrices Ã_j, and their auxiliary variables.
 pub struct Talbot {
@@ -32,12 +36,12 @@ pub struct Talbot {
     /// By node, then contour node.
     auxiliary: Vec<Complex64>,
     sums: Vec<Complex64>,
-    watch: Watch,
+    watch: GrowthWatch,
     arch: pulp::Arch,
 }
 
 impl Talbot {
-    pub fn new(assembly: &Assembly, stretch: &Stretch, design: &Design, watch: Watch) -> Result<Self> {
+    pub fn new(assembly: &Assembly, stretch: &Stretch, design: &Design, watch: GrowthWatch) -> Result<Self> {
         let Assembly { grid, medium, ends, initial_force, arch, .. } = *assembly;
         let poles = &design.contour.poles;
         // The paper's form leaves the initial force unstretched.
@@ -82,22 +86,6 @@ impl Talbot {
 }
 
 impl Treatment for Talbot {
-    fn damping(&self) -> Vec<Complex64> {
-        self.watch.damping()
-    }
-
-    fn observe(&mut self, time: f64, q: &[f64], amplitude: f64) -> Result<()> {
-        self.watch.observe(time, q, amplitude)
-    }
-
-    fn add_errors(&self, estimate: &mut Estimate) {
-        self.watch.add_errors(estimate);
-    }
-
-    fn bytes_a_node(&self) -> Option<usize> {
-        None
-    }
-
     fn begin(&mut self, iterates: Iterates) {
         let factors = |which: usize| {
             self.poles.iter().map(|&pole| Rule::Trapezoid(iterates.step).factors(pole).1[which]).collect()
@@ -106,17 +94,38 @@ impl Treatment for Talbot {
         self.auxiliary.fill(Complex64::ZERO);
     }
 
+    /// The sum over the contour stands for the medium's force too.
+    fn add_force(&mut self, _medium: &mut dyn Force, request: &mut Request, _auxiliary: &[f64]) {
+        self.sums.iter_mut().zip(&self.initial_force).for_each(|(sum, force)| *sum = force.into());
+        multiply(self.arch, &self.pattern, &self.values, &self.auxiliary, &mut self.sums);
+        let (re, im) = request.out.split_at_mut(self.sums.len());
+        re.iter_mut().zip(&self.sums).for_each(|(out, sum)| *out += request.scale * sum.re);
+        im.iter_mut().zip(&self.sums).for_each(|(out, sum)| *out += request.scale * sum.im);
+    }
+
+    fn transfer(&mut self, archive: &mut Archive) -> io::Result<()> {
+        archive.values(bytemuck::cast_slice_mut(&mut self.auxiliary))?;
+        self.watch.transfer(archive)
+    }
+
+    fn auxiliary(&mut self) -> Option<&mut dyn Auxiliary> {
+        Some(self)
+    }
+
+    fn watch(&mut self) -> Option<&mut dyn Watch> {
+        Some(&mut self.watch)
+    }
+}
+
+/// It holds its variables itself, since only Verlet steps serve it.
+impl Auxiliary for Talbot {
+    fn count(&self) -> usize {
+        0
+    }
+
     fn advance(&mut self, _: Segment, _: Rule, [_, w]: [&[f64]; 2], _: &[f64], _: &mut [f64]) {
         let (re, im) = w.split_at(self.sums.len());
         advance(self.arch, &self.factors, re, im, &mut self.auxiliary);
-    }
-
-    fn force(&mut self, _: &mut dyn Operator, _: Segment, _q: &[f64], _: &[f64], force: &mut [f64]) {
-        self.sums.iter_mut().zip(&self.initial_force).for_each(|(sum, force)| *sum = force.into());
-        multiply(self.arch, &self.pattern, &self.values, &self.auxiliary, &mut self.sums);
-        let (re, im) = force.split_at_mut(self.sums.len());
-        re.iter_mut().zip(&self.sums).for_each(|(force, sum)| *force = sum.re);
-        im.iter_mut().zip(&self.sums).for_each(|(force, sum)| *force = sum.im);
     }
 }
 

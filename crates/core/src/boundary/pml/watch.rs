@@ -3,10 +3,14 @@
 //! A sound layer holds only what has lately entered it, attenuated to each depth, and the
 //! echo of that from the wall. Anything more has grown there.
 
+use std::io;
+
 use super::design::Design;
 use super::exposure::{ByProbeAndLag, LAGS, lag_index};
+use crate::boundary::Watch;
+use crate::checkpoint::Archive;
 use crate::space::line::grid::Grid;
-use crate::{Complex64, Error, Estimate, Layer, Result, peak};
+use crate::{Error, Estimate, Layer, Result, peak};
 
 /// A sound field stays under this many times its expected size.
 const HEADROOM: f64 = 2.0;
@@ -23,7 +27,7 @@ const PASSED: f64 = 0.25;
 /// Growth radiates back into the domain at up to about this many times its size.
 const RADIATION: f64 = 3.0;
 
-pub struct Watch {
+pub struct GrowthWatch {
     grid: Grid,
     layer: Layer,
     design: Design,
@@ -48,7 +52,7 @@ pub struct Watch {
     growth: f64,
 }
 
-impl Watch {
+impl GrowthWatch {
     /// `speeds` are the least and the largest long-wave speed in the layers.
     pub fn new(grid: &Grid, layer: &Layer, design: &Design, speeds: [f64; 2], final_time: f64) -> Self {
         let near = (ENTRANCE * layer.thickness()).max(grid.spacing);
@@ -79,26 +83,14 @@ impl Watch {
         self.entered.iter().filter(|slot| slot.0.abs_diff(span) < SPANS).map(|slot| slot.1).fold(0.0, f64::max)
     }
 
-    /// The damping rate zσ at each node.
-    pub fn damping(&self) -> Vec<Complex64> {
-        self.grid.damping(&self.layer)
-    }
-
-    /// Takes in the displacement `q`, whose `amplitude` in the domain is known.
-    pub fn observe(&mut self, time: f64, q: &[f64], amplitude: f64) -> Result<()> {
-        q.chunks_exact(self.grid.len()).try_for_each(|part| self.observe_part(time, part, amplitude))
-    }
-
-    /// Adds the errors of the layer, for the field that it really held.
-    pub fn add_errors(&self, estimate: &mut Estimate) {
-        estimate.growth = self.growth;
-        let field = ByProbeAndLag(self.design.zones.iter().map(|zone| self.field_from(zone.1)).collect());
-        if self.hears_echo {
-            estimate.echo = self.at_wall.powi(2) * peak(&field.0[0]);
+    pub fn transfer(&mut self, archive: &mut Archive) -> io::Result<()> {
+        self.peaks.iter_mut().chain([&mut self.seen]).try_for_each(|values| archive.values(values))?;
+        for (span, largest) in &mut self.entered {
+            archive.count(span)?;
+            archive.value(largest)?;
         }
-        let field = field.times_sensitivity(&self.layer, self.final_time);
-        estimate.contour = self.design.errors.effect(&field);
-        estimate.rounding += self.design.rounding.effect(&field);
+        archive.value(&mut self.most_entered)?;
+        archive.value(&mut self.growth)
     }
 
     fn observe_part(&mut self, time: f64, q: &[f64], amplitude: f64) -> Result<()> {
@@ -137,5 +129,23 @@ impl Watch {
             largest = deeper.iter().fold(largest, |largest, &node| largest.max(peaks[node]));
             largest
         })
+    }
+}
+
+impl Watch for GrowthWatch {
+    fn observe(&mut self, time: f64, q: &[f64], amplitude: f64) -> Result<()> {
+        q.chunks_exact(self.grid.len()).try_for_each(|part| self.observe_part(time, part, amplitude))
+    }
+
+    /// Adds the errors of the layer, for the field that it really held.
+    fn add_errors(&self, estimate: &mut Estimate) {
+        estimate.growth = self.growth;
+        let field = ByProbeAndLag(self.design.zones.iter().map(|zone| self.field_from(zone.1)).collect());
+        if self.hears_echo {
+            estimate.echo = self.at_wall.powi(2) * peak(&field.0[0]);
+        }
+        let field = field.times_sensitivity(&self.layer, self.final_time);
+        estimate.contour = self.design.errors.effect(&field);
+        estimate.rounding += self.design.rounding.effect(&field);
     }
 }

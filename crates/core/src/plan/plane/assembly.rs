@@ -5,7 +5,6 @@ use std::sync::Arc;
 use pulp::Arch;
 
 use super::Plan;
-use super::worker::Worker;
 use crate::boundary::plane::Assembly;
 use crate::model::plane::field::Field;
 use crate::model::plane::truncation::instants;
@@ -17,7 +16,7 @@ use crate::space::plane::medium::Medium;
 use crate::space::plane::observer::{Observer, Target};
 use crate::space::plane::stiffness::{Stiffness, highest_frequency};
 use crate::space::{Layout, Load, LumpedMass, Mass, UnitMass};
-use crate::time::{self, Scales, Stepper, System, ThreadPool};
+use crate::time::{self, Scales, Stepper, System, ThreadPool, Worker};
 use crate::{Result, parallel, peak};
 
 /// A displacement under this share of the data is set to zero.
@@ -100,9 +99,7 @@ impl Plan {
 
         let stiffness = Stiffness::new(bonds.clone(), arch);
         let layout = Layout { len: grid.size(), parts: 1, row_len: grid.stride() };
-        let worker = |boundary| {
-            Box::new(Worker::new(stiffness.clone(), boundary, lumped.clone(), arch)) as Box<dyn time::Worker>
-        };
+        let worker = |boundary| Worker::new(Box::new(stiffness.clone()), boundary, lumped.clone(), arch);
         let workers = treatments.each.into_iter().map(worker).collect();
         let system = System {
             layout,

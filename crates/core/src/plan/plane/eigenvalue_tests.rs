@@ -9,6 +9,7 @@ use crate::boundary::Rule;
 use crate::plane::End::{Fixed, Free, Open, Periodic};
 use crate::plane::{Model, Plan, Problem, Side, kernel};
 use crate::space::plane::observer::Target;
+use crate::time::Operands;
 use crate::{Absorbing, Boundary, Scheme, peak};
 
 /// The largest real part of any eigenvalue of the first-order system, over the highest frequency.
@@ -18,7 +19,7 @@ fn fastest_growth(problem: &Problem) -> f64 {
     let bonds = Arc::new(plan.bonds().unwrap());
     let (mut system, scales, _) = plan.assemble(&bonds, Target::Receivers(Vec::new()), None, Arch::new()).unwrap();
     let layout = system.layout;
-    let auxiliary_len = system.boundary().auxiliary_len();
+    let auxiliary_len = system.auxiliary_len();
     let size = layout.parts * layout.len;
     let mut rates = |state: &[f64]| {
         let q = &state[..size];
@@ -26,8 +27,9 @@ fn fastest_growth(problem: &Problem) -> f64 {
         let auxiliary = &state[2 * size..];
         let mut force = vec![0.0; size];
         let mut next = vec![0.0; auxiliary_len];
-        system.pool.leader().push(layout.whole(), &mut q.to_vec(), auxiliary, 1.0, &mut force);
-        system.boundary().advance(
+        let operands = Operands { q: &mut q.to_vec(), state: &[], auxiliary };
+        system.pool.leader().add_restoring(layout.whole(), operands, 1.0, &mut force);
+        system.boundary().auxiliary().unwrap().advance(
             layout.whole(),
             Rule::Series { factor: 1.0, shift: 0.0 },
             [q, w],

@@ -12,7 +12,6 @@ mod run;
 mod run_tests;
 #[cfg(test)]
 mod tests;
-mod worker;
 
 use std::fmt;
 use std::ops::Range;
@@ -193,10 +192,11 @@ impl Plan {
             damping: self.exterior.damping(frequency) + self.material.damping_rate,
             poles: Vec::new(),
             steps: Steps::Any,
+            is_boundary_inexact: self.exterior.design().is_some(),
             spacing: self.site.spacing,
             speed: self.survey.speed,
             load: self.site.problem.is_forced().then_some(0.0),
-            is_lean: true,
+            has_large_fields: true,
             tolerance: self.site.scheme.tolerance,
         };
         let stepper = time::choose(fixed, &scales);

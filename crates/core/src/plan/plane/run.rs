@@ -215,13 +215,13 @@ impl Plan {
             let (mut system, scales, stepper) = self.assemble(bonds, target, fixed, Arch::new())?;
             let times: Vec<f64> = self.order().into_iter().map(|index| self.times[index]).collect();
             let mut monitor = Monitor::new(self.site.duration, control.progress);
-            (monitor.checkpoints, monitor.stop) =
-                (control.checkpoints[usize::from(is_check)], self.site.scheme.limits.stop);
+            monitor.stop = self.site.scheme.limits.stop;
+            control.checkpoints[usize::from(is_check)].map(|checkpoints| monitor.keep(checkpoints)).transpose()?;
             let (readings, mut estimate) = stepper.run(&scales, &mut system, &times, &mut monitor)?;
             estimate.truncation = self.data.truncation * monitor.amplitude;
             // A force rounded to ε times the stiffness acts for the whole run, with random signs.
             estimate.rounding += 4.0 * f64::EPSILON * scales.frequency * self.site.duration * monitor.amplitude;
-            system.boundary().add_errors(&mut estimate);
+            system.boundary().watch().inspect(|watch| watch.add_errors(&mut estimate));
             Ok((readings, Outcome { amplitude: monitor.amplitude, estimate, revision: None }))
         })
     }

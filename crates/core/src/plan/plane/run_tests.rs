@@ -76,7 +76,7 @@ fn solve(plan: &Plan, threads: usize, cache: usize, arch: Arch) -> Vec<f64> {
         let mut monitor = Monitor::new(1.0, &|_| {});
         monitor.cache = cache;
         let (readings, mut estimate) = stepper.run(&scales, &mut system, &plan.times, &mut monitor).unwrap();
-        system.boundary().add_errors(&mut estimate);
+        system.boundary().watch().inspect(|watch| watch.add_errors(&mut estimate));
         let values = readings.into_iter().flat_map(|one| [one.displacement, one.velocity, vec![one.energy]]).flatten();
         values.chain([monitor.amplitude, estimate.echo]).collect()
     })

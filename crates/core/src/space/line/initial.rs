@@ -4,7 +4,7 @@ use super::grid::Grid;
 use super::medium::Medium;
 use super::stiffness::Stiffness;
 use crate::model::quadrature::{Integrand, smooth_panels};
-use crate::space::{Operator, Segment};
+use crate::space::Segment;
 use crate::{Problem, Result, peak};
 
 /// Bonds shorter than this share of a cell are lengthened to it, keeping their second

@@ -8,7 +8,7 @@ use super::ends::Ends;
 use super::medium::Medium;
 use crate::simd::band::Band;
 use crate::simd::stencil::Stencil;
-use crate::space::{Ghosts, Locality, Operator, Segment, Side};
+use crate::space::{Ghosts, Locality, Segment, Side};
 
 enum Matrix {
     Uniform(Stencil),
@@ -70,10 +70,10 @@ impl Stiffness {
         self.apply(Segment::new(0..self.len, self.len), q, &mut force, &mut |_, _| {});
         force
     }
-}
 
-impl Operator for Stiffness {
-    fn apply(&mut self, segment: Segment, q: &[f64], force: &mut [f64], ghosts: Ghosts) {
+    /// Writes L_h q on a `segment` into `force`, which may be spoilt elsewhere. The displacement beyond the grid is zero,
+    /// unless `ghosts` fills it in.
+    pub fn apply(&mut self, segment: Segment, q: &[f64], force: &mut [f64], ghosts: Ghosts) {
         let span = self.span;
         let len = self.len;
         let nodes = segment.nodes();
@@ -108,7 +108,8 @@ impl Operator for Stiffness {
         }
     }
 
-    fn locality(&self) -> Option<Locality> {
+    /// `None` if it is best applied to the whole grid at once.
+    pub fn locality(&self) -> Option<Locality> {
         match self.matrix {
             _ if self.is_periodic => None,
             Matrix::Uniform(Stencil::Direct { .. }) => Some(Locality::along_a_line(self.span, 0)),

@@ -50,6 +50,10 @@ impl Stiffness {
         Self { fast, corrections: Arc::new(Corrections::new(&bonds)), bonds }
     }
 
+    pub fn bonds(&self) -> &Bonds {
+        &self.bonds
+    }
+
     /// Adds `scale` times L_h q to `out`, which holds just the `segment`, and clears it where nodes do not move.
     /// It leaves `q` as it found it.
     pub fn add(&mut self, segment: Segment, q: &mut [f64], scale: f64, out: &mut [f64]) {

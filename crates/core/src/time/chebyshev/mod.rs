@@ -13,9 +13,10 @@ mod bessel;
 mod propagator;
 mod series;
 mod source_window;
+mod stages;
 mod terms;
 
-use self::propagator::Propagator;
+use self::propagator::{Course, Propagator};
 use self::series::Series;
 use super::{Effort, Monitor, Record, Scales, Stepper, System};
 use crate::space::Reading;
@@ -68,27 +69,39 @@ impl Stepper for Chebyshev {
         let frame_len = 2 * system.layout.parts * system.observer.nodes().len() + series.most_terms();
         let most_frames = match system.observer.reduces() {
             // A frame at the end of a window is read from the state there, and takes no room.
-            true if scales.is_lean => OPEN_VALUES / frame_len + 1,
+            true if scales.has_large_fields => OPEN_VALUES / frame_len + 1,
             true => OPEN_VALUES.div_ceil(frame_len),
             false => times.len(),
         };
         // A series that cannot be broken into windows starts again from time 0 for each batch of frames.
-        let mut readings = Vec::new();
+        let batches = times.chunks(if series.is_unbroken { most_frames } else { times.len() });
+        let passes = batches.len();
         let mut estimate = Estimate::default();
-        for times in times.chunks(if series.is_unbroken { most_frames } else { times.len() }) {
+        for (pass, times) in batches.enumerate().skip(monitor.passes.done) {
             let mut record = Record::new(times, system);
             let series = if record.final_time() > 0.0 { Series::new(scales, record.final_time()) } else { series };
-            estimate = propagate(scales, (series, most_frames), system, &mut record, monitor)?;
-            readings.append(&mut record.readings);
+            let itinerary = Itinerary { series, most_frames, is_last: pass + 1 == passes };
+            estimate = propagate(scales, itinerary, system, &mut record, monitor)?;
+            monitor.passes.done += 1;
+            monitor.passes.readings.push(record.readings);
         }
-        Ok((readings, estimate))
+        Ok((monitor.passes.readings.drain(..).flatten().collect(), estimate))
     }
 }
 
-/// Fills in `record`, window by window, with at most `most_frames` in each.
+/// How one pass from time 0 is taken.
+struct Itinerary {
+    series: Series,
+    /// The most frames in one window.
+    most_frames: usize,
+    /// Whether no other pass follows.
+    is_last: bool,
+}
+
+/// Fills in `record`, window by window.
 fn propagate(
     scales: &Scales,
-    (series, most_frames): (Series, usize),
+    Itinerary { series, most_frames, is_last }: Itinerary,
     system: &mut System,
     record: &mut Record,
     monitor: &mut Monitor,
@@ -96,8 +109,7 @@ fn propagate(
     let times = record.times;
     let final_time = record.final_time();
     let gap = scales.crossing_time();
-    let is_bare = scales.poles.is_empty() && !(scales.is_lean && system.boundary().auxiliary_len() > 0);
-    let share = if is_bare { BARE_SERIES_SHARE } else { SERIES_SHARE };
+    let share = if scales.is_boundary_inexact { SERIES_SHARE } else { BARE_SERIES_SHARE };
     let tolerance = (share * scales.tolerance).max(system.noise());
     let instant = INSTANTANEOUS * final_time;
     let mut stops = system.load.as_ref().map_or(Vec::new(), |load| load.stages().stops(BRIEF * gap, instant));
@@ -109,18 +121,18 @@ fn propagate(
     let windows =
         for_each_planned * (final_time / series.window + stops.len() as f64) + for_each_node * nodes as f64 + besides;
 
-    let mut propagator = Propagator::new(system, series, scales, monitor)?;
+    let mut propagator = Propagator::new(system, series, scales, is_last, monitor)?;
     if final_time == 0.0 {
         return propagator.record_start(record);
     }
     let cutoff = (tolerance * series.window / final_time.max(series.window)).max(f64::EPSILON);
-    // A lean system is looked at only between windows. So they start short if an initial velocity has a wave to make.
-    let starts_short = scales.is_lean && series.checks > 0 && propagator.is_moving();
-    // The time so far, the length of the last window, and the windows that are left.
-    let mut course = [0.0, if starts_short { 0.5 / series.rate } else { series.window }, windows];
-    propagator.resume(&mut course, record, monitor)?;
+    // Large fields are looked at only between windows. So they start short if an initial velocity has a wave to make.
+    let starts_short = scales.has_large_fields && series.checks > 0 && propagator.is_moving();
+    let length = if starts_short { 0.5 / series.rate } else { series.window };
+    propagator.progress.course = Course { start: 0.0, length, windows_left: windows };
+    propagator.resume(record, monitor)?;
     while record.readings.len() < times.len() {
-        let [start, mut length, windows_left] = course;
+        let Course { start, mut length, windows_left } = propagator.progress.course;
         if windows_left < 1.0 {
             return Err(Error::Unresolved { what: "source" });
         }
@@ -133,10 +145,11 @@ fn propagate(
         let fitted = propagator.fit_load(start, length.min(stop - start), tolerance, gap)?;
         let end = if fitted == stop - start { stop } else { start + fitted };
         propagator.window([start, fitted, end], cutoff, record, monitor)?;
-        course = [end, if end == stop { length } else { fitted }, windows_left - 1.0];
+        let length = if end == stop { length } else { fitted };
+        propagator.progress.course = Course { start: end, length, windows_left: windows_left - 1.0 };
         if end < final_time {
-            propagator.save(&mut course, record, monitor)?;
+            propagator.save(record, monitor)?;
         }
     }
-    Ok(propagator.estimate)
+    Ok(propagator.progress.estimate)
 }

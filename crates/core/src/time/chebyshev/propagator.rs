@@ -13,29 +13,66 @@ use crate::{Error, Estimate, Result, parallel, peak};
 /// The series ends after this many negligible terms in a row.
 const QUIET_TERMS: usize = 3;
 
+/// How far a run has come.
+#[derive(Clone, Copy, Default)]
+pub struct Course {
+    /// The start of the present window, and the length of the one before it.
+    pub start: f64,
+    pub length: f64,
+    /// The windows that it may still take.
+    pub windows_left: f64,
+}
+
+/// What a checkpoint holds, besides the terms.
+#[derive(Default)]
+pub struct Progress {
+    pub course: Course,
+    pub estimate: Estimate,
+    /// The largest term so far.
+    scale: f64,
+    /// The length of the last window, and the terms that it took.
+    last_length: f64,
+    last_terms: usize,
+    /// The terms of the present window that have been added, and how many of the last of them were negligible.
+    done: usize,
+    quiet: usize,
+}
+
+impl Progress {
+    fn transfer(&mut self, terms: &mut Terms, archive: &mut Archive) -> io::Result<()> {
+        let Self { course: Course { start, length, windows_left }, estimate, scale, last_length, .. } = self;
+        let values = [start, length, windows_left, &mut estimate.time, &mut estimate.rounding, scale, last_length];
+        values.into_iter().try_for_each(|value| archive.value(value))?;
+        [&mut self.last_terms, &mut self.done, &mut self.quiet]
+            .into_iter()
+            .try_for_each(|count| archive.count(count))?;
+        terms.transfer(archive, self.done > 0)
+    }
+}
+
 pub struct Propagator<'a> {
     system: &'a mut System,
     series: Series,
     terms: Terms,
-    is_lean: bool,
+    has_large_fields: bool,
     /// For the window's end, each check and each frame: the weight of every term.
     weights: Vec<f64>,
-    /// The largest term so far.
-    scale: f64,
-    /// The length of the last window, and the terms that it took.
-    last_window: [f64; 2],
-    pub estimate: Estimate,
+    pub progress: Progress,
 }
 
 impl<'a> Propagator<'a> {
-    /// At time 0.
-    pub fn new(system: &'a mut System, series: Series, scales: &Scales, monitor: &mut Monitor) -> Result<Self> {
-        system.boundary().begin(series.iterates());
-        let is_lean = scales.is_lean;
-        let terms = Terms::new(system, series, scales.load, is_lean);
+    /// At time 0 of a pass, which `is_last` if no other follows.
+    pub fn new(
+        system: &'a mut System,
+        series: Series,
+        scales: &Scales,
+        is_last: bool,
+        monitor: &mut Monitor,
+    ) -> Result<Self> {
+        let terms = Terms::new(system, series, scales, is_last);
         monitor.observe(system, 0.0, &terms.sum[0])?;
-        let (weights, estimate) = Default::default();
-        Ok(Self { system, series, terms, is_lean, weights, scale: 0.0, last_window: [0.0; 2], estimate })
+        let has_large_fields = scales.has_large_fields;
+        Ok(Self { system, series, terms, has_large_fields, weights: Vec::new(), progress: Progress::default() })
     }
 
     /// Whether any node has a velocity.
@@ -46,7 +83,7 @@ impl<'a> Propagator<'a> {
     /// Fills in a `record` whose times are all 0.
     pub fn record_start(self, record: &mut Record) -> Result<Estimate> {
         let [q, w, _] = &self.terms.sum;
-        record.read_from(record.times.len(), self.system, [q, w]).map(|()| self.estimate)
+        record.read_from(record.times.len(), self.system, [q, w]).map(|()| self.progress.estimate)
     }
 
     /// Fits the load from `start` on, and returns the part of `length` on which that works.
@@ -63,7 +100,7 @@ impl<'a> Propagator<'a> {
                 || length <= SHORTEST * (start + self.series.window)
                 || source.is_noise(self.system, (start, length), error)?
             {
-                self.estimate.time += missed * self.series.window;
+                self.progress.estimate.time += missed * self.series.window;
                 return Ok(length);
             }
             length /= 2.0;
@@ -78,34 +115,20 @@ impl<'a> Propagator<'a> {
         record: &mut Record,
         monitor: &mut Monitor,
     ) -> Result<()> {
-        let Series { rate, shift, checks, .. } = self.series;
-        let most_terms = self.series.most_terms();
+        let Series { rate, checks, .. } = self.series;
         let frames = record.readings.len()..record.times.partition_point(|&time| time < end);
-        let check_times = (1..=checks).map(|check| length * check as f64 / (checks + 1) as f64);
-        let times = [length]
-            .into_iter()
-            .chain(check_times.clone())
-            .chain(record.times[frames.clone()].iter().map(|time| time - start));
-        self.weights.resize(times.clone().count() * most_terms, 0.0);
-        for (time, weights) in times.zip(self.weights.chunks_exact_mut(most_terms)) {
-            bessel_sequence(rate * time, weights);
-            let decay = 2.0 * (-shift * time).exp();
-            weights.iter_mut().for_each(|weight| *weight *= decay);
-            weights[0] /= 2.0;
+        let frame_times = record.times[frames.clone()].iter().map(|time| time - start);
+        self.find_weights([length].into_iter().chain(self.check_times(length)).chain(frame_times));
+        if self.progress.done == 0 {
+            self.terms.restart(start);
         }
-        self.terms.restart(start);
 
-        // Finding a term's size reads all of it, so a lean system is trusted to take about as many as last time.
-        let is_alike = self.is_lean && (length / self.last_window[0] - 1.0).abs() < 1e-6;
-        let likely_terms = if is_alike { (self.last_window[1] as usize).saturating_sub(QUIET_TERMS) } else { 0 };
-        let least_terms =
-            likely_terms.max((rate * length) as usize + if self.terms.source.is_some() { TERMS } else { 1 });
-        let mut done = 0;
-        let mut quiet = 0;
-        let window = Window { length, weights: &self.weights, frames: frames.clone() };
-        for term in (0..most_terms).filter(|term| *term >= least_terms || term.is_multiple_of(BATCH)) {
-            self.terms.add(done..term + 1, &window, self.system, record, monitor);
-            done = term + 1;
+        let least_terms = self.least_terms(length);
+        let terms = self.progress.done..self.series.most_terms();
+        for term in terms.filter(|term| *term >= least_terms || term.is_multiple_of(BATCH)) {
+            let window = Window { length, weights: &self.weights, frames: frames.clone() };
+            self.terms.add(self.progress.done..term + 1, &window, self.system, record, monitor);
+            self.progress.done = term + 1;
             monitor.stop.check()?;
             let [q, w, _] = &self.terms.latest[term % 2];
             let size = self.weights[term].abs() * peak(&[parallel::peak(q), parallel::peak(w) / rate]);
@@ -116,49 +139,82 @@ impl<'a> Propagator<'a> {
                 // Without damping or a load, the iterates are close to the solution at the time k/ρ.
                 monitor.observe(self.system, start + term as f64 / rate, q)?;
             }
-            self.scale = self.scale.max(size).max(monitor.amplitude);
-            quiet = if term >= least_terms && size <= cutoff * self.scale { quiet + 1 } else { 0 };
-            if quiet == QUIET_TERMS {
-                self.estimate.time += cutoff * self.scale;
-                self.estimate.rounding += f64::EPSILON * term as f64 * self.scale;
-                self.last_window = [length, term as f64];
-                let mut weights = self.weights.chunks_exact(most_terms);
-                let [q, w, _] = &self.terms.sum;
-                let at_end = weights.next().map(|weights| (start + length, weights));
-                let mut samples = check_times.clone().map(|time| start + time).zip(weights).chain(at_end);
-                self.system.boundary().end_window(&mut samples);
-                for (time, q) in check_times.zip(self.terms.checks.chunks_exact(q.len())) {
-                    monitor.observe(self.system, start + time, q)?;
-                }
-                monitor.observe(self.system, start + length, q)?;
-                record.read_up_to(frames.end, self.system)?;
-                return record.read_from(record.times.partition_point(|&time| time <= end), self.system, [q, w]);
+            let progress = &mut self.progress;
+            progress.scale = progress.scale.max(size).max(monitor.amplitude);
+            let is_negligible = term >= least_terms && size <= cutoff * progress.scale;
+            progress.quiet = if is_negligible { progress.quiet + 1 } else { 0 };
+            if progress.quiet == QUIET_TERMS {
+                progress.estimate.time += cutoff * progress.scale;
+                progress.estimate.rounding += f64::EPSILON * term as f64 * progress.scale;
+                progress.last_length = length;
+                progress.last_terms = term;
+                progress.done = 0;
+                progress.quiet = 0;
+                return self.end_window([start, length, end], frames.end, record, monitor);
+            }
+            if self.series.is_unbroken {
+                self.save(record, monitor)?;
             }
         }
         Err(Error::BlewUp { time: start + length })
     }
 
-    /// Goes on from where the run was last saved, if it was. The `course` is what its caller holds.
-    pub fn resume(&mut self, course: &mut [f64], record: &mut Record, monitor: &mut Monitor) -> Result<()> {
-        let (system, mut state) = self.state(course);
-        monitor.resume(system, record, &mut state)
+    /// The times of the checks, from the start of a window of some `length`.
+    fn check_times(&self, length: f64) -> impl Iterator<Item = f64> + Clone + use<> {
+        let checks = self.series.checks;
+        (1..=checks).map(move |check| length * check as f64 / (checks + 1) as f64)
     }
 
-    /// Saves the run between two windows, if that is due.
-    pub fn save(&mut self, course: &mut [f64], record: &mut Record, monitor: &mut Monitor) -> Result<()> {
-        let (system, mut state) = self.state(course);
-        monitor.save(system, record, &mut state)
+    /// Finds the weights of the terms at some `times` from the start of the window.
+    fn find_weights(&mut self, times: impl Iterator<Item = f64> + Clone) {
+        let most_terms = self.series.most_terms();
+        self.weights.resize(times.clone().count() * most_terms, 0.0);
+        for (time, weights) in times.zip(self.weights.chunks_exact_mut(most_terms)) {
+            bessel_sequence(self.series.rate * time, weights);
+            let decay = 2.0 * (-self.series.shift * time).exp();
+            weights.iter_mut().for_each(|weight| *weight *= decay);
+            weights[0] /= 2.0;
+        }
     }
 
-    /// The system, and what saves or loads all else that one window leaves to the next.
-    fn state(&mut self, course: &mut [f64]) -> (&mut System, impl FnMut(&mut Archive) -> io::Result<()>) {
-        let Self { system, terms, scale, last_window, estimate, .. } = self;
-        let state = move |archive: &mut Archive| {
-            let peaks = terms.source.iter_mut().map(|source| &mut source.peak);
-            let numbers = [&mut *scale, &mut estimate.time, &mut estimate.rounding].into_iter().chain(peaks);
-            numbers.chain(&mut *last_window).chain(&mut *course).try_for_each(|number| archive.value(number))?;
-            terms.sum.iter_mut().try_for_each(|field| archive.values(field))
-        };
-        (system, state)
+    /// The first term of a window of some `length` that may be negligible.
+    fn least_terms(&self, length: f64) -> usize {
+        // Finding a term's size reads all of it, so large fields are trusted to take about as many as last time.
+        let is_alike = self.has_large_fields && (length / self.progress.last_length - 1.0).abs() < 1e-6;
+        let likely_terms = if is_alike { self.progress.last_terms.saturating_sub(QUIET_TERMS) } else { 0 };
+        likely_terms.max((self.series.rate * length) as usize + if self.terms.source.is_some() { TERMS } else { 1 })
+    }
+
+    /// Shows the sums of a finished window to the `monitor`, and reads its frames, which end at `frames_end`.
+    fn end_window(
+        &mut self,
+        [start, length, end]: [f64; 3],
+        frames_end: usize,
+        record: &mut Record,
+        monitor: &mut Monitor,
+    ) -> Result<()> {
+        let check_times = self.check_times(length).map(|time| start + time);
+        if let Some(watch) = self.system.boundary().watch() {
+            let mut weights = self.weights.chunks_exact(self.series.most_terms());
+            let at_end = weights.next().map(|weights| (start + length, weights));
+            watch.end_window(&mut check_times.clone().zip(weights).chain(at_end));
+        }
+        let [q, w, _] = &self.terms.sum;
+        for (time, q) in check_times.zip(self.terms.checks.chunks_exact(q.len())) {
+            monitor.observe(self.system, time, q)?;
+        }
+        monitor.observe(self.system, start + length, q)?;
+        record.read_up_to(frames_end, self.system)?;
+        record.read_from(record.times.partition_point(|&time| time <= end), self.system, [q, w])
+    }
+
+    /// Goes on from where the run was last saved, if it was.
+    pub fn resume(&mut self, record: &mut Record, monitor: &mut Monitor) -> Result<()> {
+        monitor.resume(self.system, record, &mut |archive| self.progress.transfer(&mut self.terms, archive))
+    }
+
+    /// Saves the run, if that is due.
+    pub fn save(&mut self, record: &mut Record, monitor: &mut Monitor) -> Result<()> {
+        monitor.save(self.system, record, &mut |archive| self.progress.transfer(&mut self.terms, archive))
     }
 }

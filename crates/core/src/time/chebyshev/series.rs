@@ -12,11 +12,11 @@ const WINDOW: f64 = 400.0;
 const DRIVEN_WINDOW: f64 = 32.0;
 /// A damped or driven system is checked at least this often in each window, and once in the inverse of its damping rate.
 const CHECKS: f64 = 8.0;
-/// Each check takes a field, which keeps the windows short. In a lean system, only the boundary's listeners are checked.
-/// Its damped windows are at most this long, and ρ takes in this share of the damping rate. So no weighted term grows
+/// Each check takes a field, which keeps the windows short. With large fields, only the boundary's listeners are checked.
+/// Their damped windows are at most this long, and ρ takes in this share of the damping rate. So no weighted term grows
 /// over about 30 times the state.
-const LEAN_WINDOW: f64 = 64.0;
-const LEAN_SHARE: f64 = 0.75;
+const DAMPED_WINDOW: f64 = 64.0;
+const DAMPING_SHARE: f64 = 0.75;
 
 /// The rate, the shift and the windows of the series.
 #[derive(Clone, Copy, Debug)]
@@ -42,20 +42,26 @@ impl Series {
         }
         let shift = 0.5 * scales.damping;
         let fastest_pole = scales.poles.iter().map(|pole| (pole + shift).norm()).fold(0.0, f64::max);
-        let share = if scales.is_lean { LEAN_SHARE } else { 1.0 };
+        let share = if scales.has_large_fields { DAMPING_SHARE } else { 1.0 };
         let rate = (MARGIN * scales.frequency + share * scales.damping).max(fastest_pole + shift);
         // Over far less than a radian, the terms of a load would overflow.
         let rate = if scales.load.is_some() { rate.max(scales.duration.recip()) } else { rate };
         let radians = match scales.load {
             Some(_) => DRIVEN_WINDOW,
-            None if scales.is_lean && shift > 0.0 => LEAN_WINDOW,
+            None if scales.has_large_fields && shift > 0.0 => DAMPED_WINDOW,
             None => WINDOW,
         };
-        let longest = if scales.is_lean { radians / rate } else { (radians / rate).min(CHECKS / scales.damping) };
+        let longest =
+            if scales.has_large_fields { radians / rate } else { (radians / rate).min(CHECKS / scales.damping) };
         let window = final_time / (final_time / longest * (1.0 - 1e-9)).ceil();
-        let checks = if scales.is_lean { CHECKS.max((window * scales.damping).ceil()) } else { CHECKS };
+        let checks = if scales.has_large_fields { CHECKS.max((window * scales.damping).ceil()) } else { CHECKS };
         let checks = if shift > 0.0 || scales.load.is_some() { checks as usize - 1 } else { 0 };
         Self { rate, shift, window, checks, is_unbroken: false }
+    }
+
+    /// The factor of G in the term after `term`: vₖ₊₁ = (2/ρ) G vₖ + vₖ₋₁, and v₁ = G v₀/ρ.
+    pub fn factor(&self, term: usize) -> f64 {
+        (if term == 0 { 1.0 } else { 2.0 }) / self.rate
     }
 
     /// The most terms that a window may take.

@@ -32,7 +32,7 @@ struct Block {
 }
 
 #[derive(Clone)]
-pub struct Force {
+pub struct LayerForce {
     blocks: Vec<Block>,
     /// For each component.
     stencils: Vec<Stencil>,
@@ -54,7 +54,7 @@ pub struct Task<'a> {
 
 vectorised! {
     /// Adds the force on one `component` of a band of a `block` to `force`, which holds the task's rows.
-    fn add_band<'a, S>(_, this: &'a mut Force, task: &'a Task<'a>, block: &'a Block, component: usize, force: &'a mut [f64]) -> () {
+    fn add_band<'a, S>(_, this: &'a mut LayerForce, task: &'a Task<'a>, block: &'a Block, component: usize, force: &'a mut [f64]) -> () {
         let grid = &task.bonds.grid;
         let span = task.bonds.medium.span;
         let margin = if block.is_uniform { span } else { span.next_multiple_of(LINE) };
@@ -86,7 +86,7 @@ vectorised! {
     }
 }
 
-impl Force {
+impl LayerForce {
     pub fn new(bonds: &Bonds, layout: &LayerLayout, arch: Arch) -> Self {
         let grid = &bonds.grid;
         let medium = &bonds.medium;

@@ -7,12 +7,13 @@ use std::sync::{Arc, Mutex};
 use pulp::{Arch, Simd};
 
 use super::Design;
-use super::force::{Force, Task};
+use super::force::{LayerForce, Task};
 use super::layout::LayerLayout;
-use super::watch::Watch;
+use super::watch::Listeners;
 use crate::boundary::plane::Assembly;
-use crate::boundary::{Rule, Treatment};
+use crate::boundary::{Auxiliary, Rule, Treatment, Watch};
 use crate::checkpoint::Archive;
+use crate::force::{Force, Request};
 use crate::parallel::locked;
 use crate::simd::vector::add_scaled;
 use crate::simd::{shifted, vectorised};
@@ -31,7 +32,7 @@ use crate::{Estimate, Result};
 #[derive(Clone)]
 pub struct Memory {
     layer: Arc<Layer>,
-    force: Force,
+    force: LayerForce,
     /// What each of the rules so far makes of ψx in each column, and of ψy in each row.
     factors: Vec<(Rule, [Factors; 2])>,
     arch: Arch,
@@ -40,7 +41,7 @@ pub struct Memory {
 struct Layer {
     bonds: Arc<Bonds>,
     layout: LayerLayout,
-    watch: Mutex<Watch>,
+    watch: Mutex<Listeners>,
     /// The factor on q in the force; and for each component and each node of the layer, that in χ′.
     potential: Diagonal,
     integrand: Vec<f64>,
@@ -96,8 +97,8 @@ impl Memory {
         } else {
             layout.variables += grid.components;
         }
-        let force = Force::new(bonds, &layout, arch);
-        let watch = Mutex::new(Watch::new(design, site, grid, &layout, step));
+        let force = LayerForce::new(bonds, &layout, arch);
+        let watch = Mutex::new(Listeners::new(design, site, grid, &layout, step));
         let potential = potential.into_iter().collect();
         let layer = Layer { bonds: bonds.clone(), layout, watch, potential, integrand, shares: columns };
         Self { layer: Arc::new(layer), force, factors: Vec::new(), arch }
@@ -226,15 +227,9 @@ fn advance_run<S: Simd>(
 }
 
 impl Treatment for Memory {
-    fn auxiliary_len(&self) -> usize {
-        self.layer.layout.variables * self.layer.layout.len()
-    }
-
-    fn steps_in_place(&self) -> bool {
-        true
-    }
-
-    fn add_force(&mut self, segment: Segment, q: &[f64], auxiliary: &[f64], scale: f64, out: &mut [f64]) {
+    fn add_force(&mut self, medium: &mut dyn Force, request: &mut Request, auxiliary: &[f64]) {
+        medium.add(request, &mut |_, _| {});
+        let Request { segment, scale, ref q, ref mut out, .. } = *request;
         let Layer { bonds, layout, potential, integrand, .. } = &*self.layer;
         let grid = &bonds.grid;
         let rows = bonds.grid.rows(segment.nodes());
@@ -248,6 +243,28 @@ impl Treatment for Memory {
                 .runs(row)
                 .for_each(|(columns, before)| add_scaled(self.arch, &mut out[columns], scale, &integral[before..]));
         }
+    }
+
+    fn transfer(&mut self, archive: &mut Archive) -> io::Result<()> {
+        locked(&self.layer.watch).transfer(archive)
+    }
+
+    fn auxiliary(&mut self) -> Option<&mut dyn Auxiliary> {
+        Some(self)
+    }
+
+    fn watch(&mut self) -> Option<&mut dyn Watch> {
+        Some(self)
+    }
+}
+
+impl Auxiliary for Memory {
+    fn count(&self) -> usize {
+        self.layer.layout.variables * self.layer.layout.len()
+    }
+
+    fn steps_in_place(&self) -> bool {
+        true
     }
 
     fn advance(&mut self, segment: Segment, rule: Rule, fields: [&[f64]; 2], current: &[f64], next: &mut [f64]) {
@@ -268,7 +285,7 @@ impl Treatment for Memory {
         );
     }
 
-    fn add_auxiliary(&self, arch: Arch, segment: Segment, sum: &mut [f64], scale: f64, auxiliary: &[f64]) {
+    fn add_scaled(&self, arch: Arch, segment: Segment, sum: &mut [f64], scale: f64, auxiliary: &[f64]) {
         let Layer { bonds, layout, .. } = &*self.layer;
         let rows = bonds.grid.rows(segment.nodes());
         let at = layout
@@ -276,7 +293,9 @@ impl Treatment for Memory {
             .places(layout.variables * layout.starts[rows.start]..layout.variables * layout.starts[rows.end]);
         add_scaled(arch, &mut sum[at.clone()], scale, &auxiliary[at]);
     }
+}
 
+impl Watch for Memory {
     fn observe(&mut self, time: f64, q: &[f64], amplitude: f64) -> Result<()> {
         locked(&self.layer.watch).observe((&self.layer.bonds.grid, &self.layer.layout), time, q, amplitude)
     }
@@ -285,12 +304,9 @@ impl Treatment for Memory {
         locked(&self.layer.watch).end_window(samples);
     }
 
-    fn transfer(&mut self, archive: &mut Archive) -> io::Result<()> {
-        locked(&self.layer.watch).transfer(archive)
-    }
-
     fn add_errors(&self, estimate: &mut Estimate) {
         let watch = locked(&self.layer.watch);
-        (estimate.echo, estimate.growth) = (watch.reflection(), watch.growth());
+        estimate.echo = watch.reflection();
+        estimate.growth = watch.growth();
     }
 }

@@ -42,7 +42,7 @@ struct Listener {
     terms: Vec<f64>,
 }
 
-pub struct Watch {
+pub struct Listeners {
     response: Response,
     listeners: Vec<Listener>,
     /// The time between the samples if steps are fixed, and otherwise the time of each.
@@ -56,7 +56,7 @@ pub struct Watch {
     amplitude: f64,
 }
 
-impl Watch {
+impl Listeners {
     pub fn new(design: &Design, site: &Site, grid: &Grid, layout: &LayerLayout, step: Option<f64>) -> Self {
         let mut listeners = Vec::new();
         for (axis, interface) in (0..2).flat_map(|axis| {

@@ -1,0 +1,135 @@
+//! A force with a stage and a state of its own, against the closed form of its motion.
+
+use std::f64::consts::PI;
+use std::num::NonZeroUsize;
+use std::ops::Range;
+use std::sync::Arc;
+
+use pulp::Arch;
+use sprs::CsMat;
+
+use super::{Monitor, Scales, System, ThreadPool, Worker, choose};
+use crate::boundary::{Passive, Steps};
+use crate::force::{Force, Request};
+use crate::parallel::with_threads;
+use crate::space::{Diagonal, Ghosts, Layout, Locality, Observer, Reading, Segment, UnitMass};
+use crate::{Result, peak};
+
+const NODES: usize = 600;
+const MODE: f64 = 37.0 * PI / (NODES + 1) as f64;
+const DURATION: f64 = 50.0;
+
+/// The second difference of a `field` at a `node`, with zero beyond the ends.
+fn curvature(field: &[f64], segment: Segment, node: usize) -> f64 {
+    let value = |node: usize| if node < NODES { field[segment.held.place(node)] } else { 0.0 };
+    value(node.wrapping_sub(1)) - 2.0 * value(node) + value(node + 1)
+}
+
+/// A beam on two hinges. Its one stage finds the bending moment, and the force is the curvature of that.
+struct Beam;
+
+impl Force for Beam {
+    fn locality(&self) -> Option<Locality> {
+        Some(Locality { reach: 1, bytes: 0, repeats_work: false, least_rows: 8, is_ring: false })
+    }
+
+    fn state_fields(&self) -> usize {
+        1
+    }
+
+    fn stages(&self) -> usize {
+        1
+    }
+
+    fn prepare(&mut self, _stage: usize, segment: Segment, q: &[f64], state: &mut [&mut [f64]]) {
+        for node in segment.nodes() {
+            state[0][segment.held.place(node)] = curvature(q, segment, node);
+        }
+    }
+
+    fn add(&mut self, request: &mut Request, _ghosts: Ghosts) {
+        for (out, node) in request.out.iter_mut().zip(request.segment.nodes()) {
+            *out += request.scale * curvature(request.state[0], request.segment, node);
+        }
+    }
+
+    fn matrix(&self) -> Option<CsMat<f64>> {
+        None
+    }
+}
+
+struct AllNodes;
+
+impl Observer for AllNodes {
+    fn nodes(&self) -> Range<usize> {
+        0..NODES
+    }
+
+    fn reduces(&self) -> bool {
+        false
+    }
+
+    fn amplitude(&self, _time: f64, q: &[f64]) -> f64 {
+        peak(q)
+    }
+
+    fn read(&mut self, _frame: usize, _time: f64, [q, _]: [&[f64]; 2]) -> Result<Reading> {
+        Ok(Reading { displacement: q.to_vec(), ..Reading::default() })
+    }
+}
+
+fn mode() -> Vec<f64> {
+    (1..=NODES).map(|node| (MODE * node as f64).sin()).collect()
+}
+
+/// The final displacement of a beam that starts in one of its modes.
+fn solve(step: Option<f64>, threads: usize, cache: usize) -> Vec<f64> {
+    with_threads(NonZeroUsize::new(threads).unwrap(), || {
+        let arch = Arch::new();
+        let layout = Layout { len: NODES, parts: 1, row_len: 1 };
+        let workers = (0..threads).map(|_| Worker::new(Box::new(Beam), Box::new(Passive), None, arch)).collect();
+        let mut system = System {
+            layout,
+            pool: ThreadPool::new(workers, layout, Beam.locality(), Vec::new()),
+            mass: Arc::new(UnitMass),
+            load: None,
+            observer: Box::new(AllNodes),
+            damping: Diagonal::default(),
+            averaged: Diagonal::default(),
+            initial: [mode(), Vec::new()],
+            steady: Default::default(),
+            floor: 0.0,
+            arch,
+        };
+        let scales = Scales {
+            duration: DURATION,
+            frequency: 4.0,
+            damping: 0.0,
+            poles: Vec::new(),
+            steps: Steps::Any,
+            is_boundary_inexact: false,
+            spacing: 1.0,
+            speed: 1.0,
+            load: None,
+            tolerance: 1e-8,
+            has_large_fields: true,
+        };
+        let mut monitor = Monitor::new(DURATION, &|_| {});
+        monitor.cache = cache;
+        let (mut readings, _) = choose(step, &scales).run(&scales, &mut system, &[DURATION], &mut monitor).unwrap();
+        readings.remove(0).displacement
+    })
+}
+
+#[test]
+fn a_force_with_stages_moves_as_its_closed_form_on_any_threads_and_tiles() {
+    let frequency = 4.0 * (0.5 * MODE).sin().powi(2);
+    for step in [None, Some(0.01)] {
+        // Verlet steps turn a mode by 2 asin(ωτ/2) each.
+        let seen = step.map_or(frequency, |step: f64| 2.0 * (0.5 * frequency * step).asin() / step);
+        let whole = solve(step, 1, usize::MAX >> 8);
+        let errors: Vec<f64> = whole.iter().zip(mode()).map(|(q, mode)| q - mode * (seen * DURATION).cos()).collect();
+        assert!(peak(&errors) < 1e-10, "step {step:?}: {}", peak(&errors));
+        assert!(solve(step, 1, 4000) == whole && solve(step, 3, 9000) == whole, "step {step:?}");
+    }
+}
