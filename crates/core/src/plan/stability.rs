@@ -50,7 +50,7 @@ impl Plan {
         } else if !(kernel.is_uniform() && ((grid.is_open(0) && grid.is_open(1)) || grid.is_periodic())) {
             let size = self.size(0.0);
             self.site.scheme.limits.admit(0.0, size.nodes * size.span * size.span.min(size.nodes))?;
-            if let Some(node) = first_unstable_node(&self.stiffness()?, &self.discretise()?.1) {
+            if let Some(node) = first_unstable_node(&self.stiffness()?, &self.discretise()?.1)? {
                 return Err(signed::negative(r, grid.position(node as f64)));
             }
         }

@@ -6,6 +6,11 @@
 use std::f64::consts::PI;
 use std::sync::OnceLock;
 
+use faer::ColMut;
+use faer::linalg::solvers::Solve;
+use faer::sparse::linalg::solvers::{Lu, SymbolicLu};
+use faer::sparse::{SparseColMatRef, SymbolicSparseColMat};
+
 use crate::space::plane::dispersion::DiscreteDispersion;
 use crate::space::plane::weights::direction;
 use crate::{Complex64, Layer};
@@ -43,6 +48,9 @@ pub struct Response {
     layer: Layer,
     /// For each angle and branch, by rising wavenumber.
     trials: Vec<Vec<Trial>>,
+    /// The trials that meet the wall share one band, and the others share a longer one.
+    band_to_wall: OnceLock<Option<Band>>,
+    band_past_wall: OnceLock<Option<Band>>,
 }
 
 impl Response {
@@ -77,7 +85,7 @@ impl Response {
             }
             trials.extend(branches);
         }
-        Self { medium, layer, trials }
+        Self { medium, layer, trials, band_to_wall: OnceLock::new(), band_past_wall: OnceLock::new() }
     }
 
     /// The largest reflection of any wave with this `wavenumber`.
@@ -109,14 +117,15 @@ impl Response {
 
     fn reflection(&self, trial: &Trial) -> f64 {
         *trial.reflection.get_or_init(|| {
-            let reflection = self.scatter(trial) * if trial.meets_wall { 1.0 } else { SPREADING };
-            if reflection.is_finite() { reflection.clamp(FAINTEST, 1.0) } else { 1.0 }
+            let share = if trial.meets_wall { 1.0 } else { SPREADING };
+            let departure = self.scatter(trial).filter(|departure| departure.is_finite());
+            departure.map_or(1.0, |departure| (share * departure).clamp(FAINTEST, 1.0))
         })
     }
 
     /// Sends a wave from the middle of a short piece of the medium, with a layer at each end, and
-    /// returns the largest departure from it on that piece.
-    fn scatter(&self, &Trial { frequency, phases, motion, meets_wall, .. }: &Trial) -> f64 {
+    /// returns the largest departure from it on that piece, if the equations can be solved.
+    fn scatter(&self, &Trial { frequency, phases, motion, meets_wall, .. }: &Trial) -> Option<f64> {
         let DiscreteDispersion { weights, model, spacing } = &self.medium;
         let span = weights.span as isize;
         let parts = model.components().len();
@@ -144,17 +153,21 @@ impl Response {
         let nodes: Vec<Complex64> = (-last - span..=last + span).map(|node| stretch(node as f64)).collect();
         let edges: Vec<Complex64> = (-last - span..=last + span).map(|node| stretch(node as f64 - 0.5).inv()).collect();
         let incident = |node: isize, part: usize| Complex64::from_polar(motion[part], phases[0] * node as f64);
-        let mut system = Band::new(at(last + 1, 0), parts * (weights.span + 1) - 1);
+        let unknowns = at(last + 1, 0);
+        let band = if meets_wall { &self.band_to_wall } else { &self.band_past_wall };
+        let band = band.get_or_init(|| Band::new(unknowns, parts * (weights.span + 1) - 1)).as_ref()?;
+        let mut entries = band.zeros();
+        let mut load = vec![Complex64::ZERO; unknowns];
         for (node, part) in (-last..=last).flat_map(|node| (0..parts).map(move |part| (node, part))) {
             let row = at(node, part);
             let place = |node: isize| (node + last + span) as usize;
             let mut add = |other: isize, component: usize, value: Complex64| {
                 if other.abs() <= last {
-                    *system.entry(row, at(other, component)) += value;
+                    entries[band.place(row, at(other, component))] += value;
                 }
                 // The unknown is the whole field from the middle on, and only its departure before that.
                 if (other >= 0) != (node >= 0) {
-                    system.load[row] += value * incident(other, component) * if other >= 0 { 1.0 } else { -1.0 };
+                    load[row] += value * incident(other, component) * if other >= 0 { 1.0 } else { -1.0 };
                 }
             };
             add(node, part, -frequency * frequency * nodes[place(node)]);
@@ -172,49 +185,51 @@ impl Response {
                 add(other, parts - 1 - part, Complex64::new(0.0, *coupling));
             }
         }
-        let field = system.solve();
+        let field = band.solve(&entries, load)?;
         let departure = |node: isize, part: usize| field[at(node, part)] - incident(node, part) * f64::from(node >= 0);
-        (-half..=half).flat_map(|node| (0..parts).map(move |part| departure(node, part).norm())).fold(0.0, f64::max)
+        let departures = (-half..=half).flat_map(|node| (0..parts).map(move |part| departure(node, part).norm()));
+        Some(departures.fold(0.0, f64::max))
     }
 }
 
-/// A banded system of equations.
+/// Where the entries of a banded matrix lie, and the part of its factorisation that depends on nothing else.
+#[derive(Clone, Debug)]
 struct Band {
-    entries: Vec<Complex64>,
+    /// The number of diagonals on each side of the main one.
     width: usize,
-    load: Vec<Complex64>,
+    pattern: SymbolicSparseColMat<usize>,
+    analysis: SymbolicLu<usize>,
 }
 
 impl Band {
-    fn new(len: usize, width: usize) -> Self {
-        Self { entries: vec![Complex64::ZERO; len * (2 * width + 1)], width, load: vec![Complex64::ZERO; len] }
+    /// The band of a matrix with `len` rows, unless it is too large to analyse.
+    fn new(len: usize, width: usize) -> Option<Self> {
+        let mut starts = vec![0];
+        let mut rows = Vec::new();
+        for column in 0..len {
+            rows.extend(column.saturating_sub(width)..len.min(column + width + 1));
+            starts.push(rows.len());
+        }
+        let pattern = SymbolicSparseColMat::new_checked(len, len, starts, None, rows);
+        let analysis = SymbolicLu::try_new(pattern.as_ref()).ok()?;
+        Some(Self { width, pattern, analysis })
     }
 
-    fn entry(&mut self, row: usize, column: usize) -> &mut Complex64 {
-        &mut self.entries[2 * self.width * row + self.width + column]
+    /// The entries of a matrix of zeros.
+    fn zeros(&self) -> Vec<Complex64> {
+        vec![Complex64::ZERO; self.pattern.row_idx().len()]
     }
 
-    /// Elimination needs no pivots, since it starts in a layer and so every leading block loses energy.
-    fn solve(self) -> Vec<Complex64> {
-        let Self { mut entries, width, mut load } = self;
-        let diagonal = |row: usize| (2 * width + 1) * row + width;
-        for pivot in 0..load.len() {
-            let (upper, lower) = entries.split_at_mut(diagonal(pivot) + width + 1);
-            let own = &upper[diagonal(pivot) + 1..];
-            let inverse = upper[diagonal(pivot)].inv();
-            for below in 1..=width.min(load.len() - 1 - pivot) {
-                let row = &mut lower[2 * width * below - width - 1..][..=width];
-                let factor = row[0] * inverse;
-                let known = load[pivot];
-                row[1..].iter_mut().zip(own).for_each(|(entry, own)| *entry -= factor * own);
-                load[pivot + below] -= factor * known;
-            }
-        }
-        for row in (0..load.len()).rev() {
-            let known: Complex64 =
-                entries[diagonal(row) + 1..][..width].iter().zip(&load[row + 1..]).map(|(a, x)| a * x).sum();
-            load[row] = (load[row] - known) / entries[diagonal(row)];
-        }
-        load
+    /// The place among the entries of the one in this `row` and `column`.
+    fn place(&self, row: usize, column: usize) -> usize {
+        self.pattern.col_ptr()[column] + row - column.saturating_sub(self.width)
+    }
+
+    /// Solves the system with these `entries` for a `load`, unless it cannot be factorised.
+    fn solve(&self, entries: &[Complex64], mut load: Vec<Complex64>) -> Option<Vec<Complex64>> {
+        let matrix = SparseColMatRef::new(self.pattern.as_ref(), entries);
+        let factors = Lu::try_new_with_symbolic(self.analysis.clone(), matrix).ok()?;
+        factors.solve_in_place(ColMut::from_slice_mut(&mut load));
+        Some(load)
     }
 }
