@@ -30,6 +30,7 @@
 
 mod boundary;
 mod checkpoint;
+mod compat;
 mod error;
 #[doc(hidden)]
 pub mod hot_loops;
@@ -54,6 +55,8 @@ pub mod features {
 
 pub use boundary::Boundary;
 pub use error::{Error, Setting};
+#[doc(hidden)]
+pub use error::{Obstacle, Quantity, Reason};
 pub use model::absorbing::Absorbing;
 pub use model::ends::End;
 pub use model::field::{Field, Source};

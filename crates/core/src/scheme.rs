@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::Result;
-use crate::error::{Error, positive};
+use crate::error::{Error, Quantity, positive};
 
 /// How a problem is discretised. Start from [`Scheme::default`] and set fields.
 #[derive(Clone, Debug, PartialEq)]
@@ -54,10 +54,10 @@ impl Scheme {
     }
 
     pub(crate) fn validate(&self) -> Result<()> {
-        positive("the tolerance", self.tolerance)?;
-        positive("the memory limit", self.limits.memory)?;
-        positive("the work limit", self.limits.work)?;
-        self.time_step.map(|step| positive("the time step", step)).transpose()?;
+        positive(Quantity::Tolerance, self.tolerance)?;
+        positive(Quantity::MemoryLimit, self.limits.memory)?;
+        positive(Quantity::WorkLimit, self.limits.work)?;
+        self.time_step.map(|step| positive(Quantity::TimeStep, step)).transpose()?;
         Ok(())
     }
 }
@@ -112,14 +112,19 @@ impl TalbotContour {
     /// The contour with the paper's ω (`shift`), μ (`scale`), ν (`aspect`) and m (`nodes`).
     pub fn new(shift: f64, scale: f64, aspect: f64, nodes: usize) -> Result<Self> {
         if !shift.is_finite() {
-            return Err(Error::Argument { name: "omega", requirement: "finite", value: shift });
+            return Err(Error::Argument { name: Quantity::ContourShift.words(), requirement: "finite", value: shift });
         }
         if !(2..=Self::MAX_NODES).contains(&nodes) {
-            let name = "the number of contour nodes";
+            let name = Quantity::ContourNodes.words();
             let requirement = "from 2 to 20000";
             return Err(Error::Argument { name, requirement, value: nodes as f64 });
         }
-        Ok(Self { shift, scale: positive("mu", scale)?, aspect: positive("nu", aspect)?, nodes })
+        Ok(Self {
+            shift,
+            scale: positive(Quantity::ContourScale, scale)?,
+            aspect: positive(Quantity::ContourAspect, aspect)?,
+            nodes,
+        })
     }
 }
 

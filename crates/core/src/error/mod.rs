@@ -1,16 +1,20 @@
 //! Every way in which the solver refuses or gives up, each with its cause and the setting at fault.
 
+mod quantity;
+mod reason;
 mod setting;
+mod table;
 
 use std::fmt;
 
-use self::setting::NAMES;
+pub use self::quantity::Quantity;
+pub use self::reason::{Obstacle, Reason};
 pub use self::setting::Setting;
 
 /// Why a problem was refused, or a run abandoned.
 ///
-/// It prints its [`cause`](Self::cause), and then a remedy in the terms of experiment files. Another front
-/// end can word its own remedy from the variant and the [`setting`](Self::setting).
+/// It prints its [`cause`](Self::cause). A front end words the remedy in its own terms, from the variant, its fields
+/// and the [`setting`](Self::setting).
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each field is explained by the message that prints it")]
@@ -60,7 +64,7 @@ pub enum Error {
     /// The fixed time step is unstable.
     UnstableStep { step: f64, limit: f64, spacing: f64 },
 
-    /// The caller's Talbot contour does not invert the kernel.
+    /// The caller's Talbot contour does not invert the kernel. The `remedy` holds the numbers of one that does.
     Contour { cause: String, remedy: String },
 
     /// The layer amplifies instead of absorbing.
@@ -94,19 +98,15 @@ pub enum Error {
     BlewUp { time: f64 },
 }
 
-/// The text of [`Error::Unsupported`] for the paper's algorithm with another boundary than its layer.
-pub(crate) const TALBOT_WITHOUT_LAYER: &str = "`method: talbot-verlet` and a `contour` belong to the perfectly matched \
-    layer; leave them out, or use `boundary: {type: pml}`";
-
 impl Error {
     /// The setting at fault, if there is one to blame.
     pub fn setting(&self) -> Option<Setting> {
         Some(match self {
-            Self::Argument { name, .. }
-            | Self::NotFinite { what: name, .. }
-            | Self::Unresolved { what: name }
-            | Self::BeyondOpenSide { what: name, .. }
-            | Self::ReachesOutside { what: name, .. } => NAMES.iter().find(|entry| entry.1.contains(name))?.0,
+            Self::Argument { .. }
+            | Self::NotFinite { .. }
+            | Self::Unresolved { .. }
+            | Self::BeyondOpenSide { .. }
+            | Self::ReachesOutside { .. } => self.quantity()?.setting()?,
             Self::KernelValue { .. }
             | Self::SecondMoment { .. }
             | Self::NotAnalytic { .. }
@@ -117,7 +117,7 @@ impl Error {
             Self::Misplaced { .. } | Self::Stopped | Self::Checkpoint { .. } => return None,
             Self::UnstableStep { .. } => Setting::TimeStep,
             Self::Contour { .. } => Setting::Contour,
-            Self::Unsupported(_) => Setting::Scheme,
+            Self::Unsupported(_) => self.reason()?.setting()?,
             Self::Invalid { setting, .. } | Self::Conflict { settings: [setting, _], .. } => *setting,
             Self::BlewUp { .. } => return None,
         })
@@ -170,7 +170,7 @@ impl Error {
             }
             Self::TooLongForLayer => {
                 "the final time is too long for the layer's memory, whose size grows with z·t times \
-                                      the largest value of the `profile`"
+                 the largest value of the absorption profile"
                     .into()
             }
             Self::NotUniformOutside { x } => format!(
@@ -183,9 +183,6 @@ impl Error {
             Self::WorkLimit { needed, limit } => {
                 format!("the run needs about {needed:.1e} operations, and the limit is {limit:.1e}")
             }
-            Self::Unsupported(TALBOT_WITHOUT_LAYER) => {
-                "the paper's algorithm and its contour belong to the perfectly matched layer".into()
-            }
             Self::Unsupported(cause) | Self::Conflict { cause, .. } => (*cause).into(),
             Self::Invalid { cause, .. } => cause.clone(),
             Self::BlewUp { time } => format!("the solution blew up before t = {time:.4}"),
@@ -195,65 +192,22 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        const EXACT: &str = "`boundary: {type: exact}`";
-        let cause = self.cause();
+        f.write_str(&self.cause())?;
         match self {
-            Self::Unsupported(message) => f.write_str(message),
-            Self::MeshDoesNotFit { length, nearest, .. } => {
-                write!(f, "{cause}; the nearest h that fits is {length}/{nearest}")
-            }
-            Self::NotFinite { .. } => write!(f, "{cause}; define it there"),
-            Self::KernelValue { .. } => write!(f, "{cause}. If it is meant to end before that r, give its `support`"),
-            Self::Unresolved { .. } => write!(f, "{cause}; smooth it, and check its units"),
-            Self::NotAnalytic { .. } => write!(f, "{cause}. Use {EXACT}, which takes any kernel"),
-            Self::ReachesOutside { .. } => write!(f, "{cause}; widen the domain, or cut the formula off at its ends"),
-            Self::BeyondOpenSide { .. } => write!(f, "{cause}; widen the domain, or cut the formula off at its sides"),
-            Self::Unsuited { remedy, .. } => write!(f, "{cause}; {remedy}"),
-            Self::ThinLayer { absorption, thickness, .. } => {
-                write!(f, "{cause}; raise z to {absorption:.3} or the thickness to {thickness:.3}")
-            }
-            Self::UnstableStep { .. } => write!(f, "{cause}; use a smaller step, or `time_step: auto`"),
-            Self::Contour { remedy, .. } => write!(f, "{cause}; use `contour: auto`, or {remedy}"),
-            Self::LayerGrowth { .. } => {
-                write!(f, "{cause}. Stop earlier, lower z, or use {EXACT}, which is stable at all times")
-            }
-            Self::AbsorbingGrowth { .. } => {
-                write!(
-                    f,
-                    "{cause}; stop earlier, leave `thickness` and `z` out, or use `boundary: {{type: large-domain}}`"
-                )
-            }
-            Self::TooLongForLayer => write!(f, "{cause}; lower those, or use {EXACT}"),
-            Self::NotUniformOutside { .. } => {
-                write!(f, "{cause}. To hold it fixed outside [a, b], write min(max(x, a), b) for x")
-            }
-            Self::MemoryLimit { .. } => {
-                write!(
-                    f,
-                    "{cause}; use a larger h, a smaller kernel `support` or fewer times, or raise the limit (--max-memory)"
-                )
-            }
-            Self::WorkLimit { .. } => {
-                write!(f, "{cause}; use a larger h or time step or an earlier time, or raise the limit (--max-work)")
-            }
-            Self::BlewUp { .. } => {
-                write!(
-                    f,
-                    "{cause}; check the sizes of the data and the source, and try `time_step: auto` with the default boundary"
-                )
-            }
-            _ => f.write_str(&cause),
+            Self::NotAnalytic { .. } => f.write_str(". The exact boundary takes any kernel"),
+            _ if self.obstacle() == Some(Obstacle::LineOnly) => f.write_str(". The plane has the absorbing layer"),
+            _ => Ok(()),
         }
     }
 }
 
 impl std::error::Error for Error {}
 
-/// Returns `value` if it is finite and above zero.
-pub(crate) fn positive(name: &'static str, value: f64) -> Result<f64, Error> {
+/// Returns the `value` of a `quantity` if it is finite and above zero.
+pub(crate) fn positive(quantity: Quantity, value: f64) -> Result<f64, Error> {
     if value.is_finite() && value > 0.0 {
         Ok(value)
     } else {
-        Err(Error::Argument { name, requirement: "a positive, finite number", value })
+        Err(Error::Argument { name: quantity.words(), requirement: "a positive, finite number", value })
     }
 }

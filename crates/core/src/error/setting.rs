@@ -1,6 +1,6 @@
 //! The settings that errors blame.
 
-/// The part of a problem or of its numerical settings that an [`Error`] blames.
+/// The part of a problem or of its numerical settings that an [`Error`](crate::Error) blames.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Setting {
@@ -47,30 +47,3 @@ pub enum Setting {
     /// The holes.
     Holes,
 }
-
-/// The names by which errors call each setting.
-pub(super) const NAMES: [(Setting, &[&str]); 14] = [
-    (Setting::Kernel, &["kernel"]),
-    (Setting::Support, &["the kernel's support"]),
-    (Setting::Displacement, &["initial displacement", "force of the initial displacement"]),
-    (Setting::Velocity, &["initial velocity"]),
-    (Setting::Density, &["density", "the density"]),
-    (Setting::Damping, &["damping", "the damping"]),
-    (Setting::Source, &["source"]),
-    (Setting::Domain, &["the domain's right end minus its left end", "the length"]),
-    (
-        Setting::Boundary,
-        &[
-            "the layer's thickness",
-            "the real part of z",
-            "the size of z",
-            "the absorption profile",
-            "the mean of the absorption profile",
-        ],
-    ),
-    (Setting::Spacing, &["h"]),
-    (Setting::Times, &["a time", "the time", "the number of times"]),
-    (Setting::TimeStep, &["the time step"]),
-    (Setting::Contour, &["omega", "mu", "nu", "the number of contour nodes"]),
-    (Setting::Scheme, &["the tolerance", "the memory limit", "the work limit"]),
-];

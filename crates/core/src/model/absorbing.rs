@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::field::Field;
 use super::layer::Layer;
 use crate::Result;
-use crate::error::{Error, Setting, positive};
+use crate::error::{Error, Quantity, Setting, positive};
 
 /// The echo off the wall is made this share of the reflection asked for.
 const ECHO_SHARE: f64 = 0.1;
@@ -44,12 +44,12 @@ impl Absorbing {
 
     /// Fixes the thickness, which must be a whole number of cells.
     pub fn with_thickness(self, thickness: f64) -> Result<Self> {
-        Ok(Self { thickness: Some(positive("the layer's thickness", thickness)?), ..self })
+        Ok(Self { thickness: Some(positive(Quantity::Thickness, thickness)?), ..self })
     }
 
     /// Fixes the absorption z, the rate by which the profile is multiplied.
     pub fn with_absorption(self, absorption: f64) -> Result<Self> {
-        Ok(Self { absorption: Some(positive("the real part of z", absorption)?), ..self })
+        Ok(Self { absorption: Some(positive(Quantity::RealAbsorption, absorption)?), ..self })
     }
 
     /// Fixes the profile σ, a function of the relative depth from 0 to 1. The default is its fourth power.

@@ -6,6 +6,7 @@
 
 use super::pieces::Pieces;
 use super::quadrature::{Integrand, gauss};
+use crate::error::Quantity;
 use crate::{Error, Result};
 
 /// A piece this many cells long is resolved, and need not be examined.
@@ -65,13 +66,7 @@ impl Lattice {
 
     /// The rising indices of the points whose samples do not stand for `function`, which has the
     /// given `pieces`, and is called `what` in errors. `size` is its largest sample, if that is known.
-    pub fn unresolved(
-        &self,
-        what: &'static str,
-        function: Integrand,
-        pieces: &Pieces,
-        size: f64,
-    ) -> Result<Vec<usize>> {
+    pub fn unresolved(&self, what: Quantity, function: Integrand, pieces: &Pieces, size: f64) -> Result<Vec<usize>> {
         let mut runs: Vec<[usize; 2]> = Vec::new();
         for piece in pieces.shorter_than(LONG_PIECE * self.spacing) {
             let [first, last] = piece.map(|x| (x - self.start) / self.spacing);
@@ -104,7 +99,7 @@ impl Lattice {
     /// Compares the samples with the integral around each point from `first` up to `end`.
     fn examine(
         &self,
-        what: &'static str,
+        what: Quantity,
         function: Integrand,
         pieces: &Pieces,
         [first, end]: [usize; 2],
@@ -148,7 +143,7 @@ impl Lattice {
             let mass: f64 = weights.iter().zip(&values).map(|(weight, value)| weight * value.abs()).sum();
             for part in pieces.cut([x[cell], x[cell + 1]]).filter(|[from, to]| tiny.contains(&(to - from))) {
                 if (integral(function, part, 14)? - integral(function, part, 20)?).abs() > POLE * mass {
-                    return Err(Error::NotFinite { what, place: format!("x = {:.5e}", part[0]) });
+                    return Err(Error::NotFinite { what: what.words(), place: format!("x = {:.5e}", part[0]) });
                 }
             }
         }

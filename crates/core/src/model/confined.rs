@@ -3,6 +3,7 @@
 use super::aliasing::Lattice;
 use super::pieces::Pieces;
 use super::problem::{Problem, first_fault};
+use crate::error::Quantity;
 use crate::{Error, Result, peak};
 
 /// The source is looked at on this many uneven instants, which no periodic source can hide between.
@@ -26,7 +27,7 @@ pub enum Beyond {
 
 /// A function of x that is asked for its values on a range only. Not part of the stable interface.
 pub struct Confined<'a> {
-    what: &'static str,
+    what: Quantity,
     pub(crate) beyond: [Beyond; 2],
     /// Its pieces, which cover the range.
     pub pieces: Pieces,
@@ -35,7 +36,7 @@ pub struct Confined<'a> {
 
 impl<'a> Confined<'a> {
     pub(crate) fn new(
-        what: &'static str,
+        what: Quantity,
         beyond: [Beyond; 2],
         pieces: Pieces,
         values: impl Fn(&[f64], &mut [f64]) + 'a,
@@ -59,7 +60,8 @@ impl<'a> Confined<'a> {
                 (self.values)(&x[outside.clone()].iter().map(image).collect::<Vec<_>>(), &mut out[outside]);
             }
         }
-        first_fault(x, out).map_or(Ok(()), |x| Err(Error::NotFinite { what: self.what, place: format!("x = {x}") }))
+        first_fault(x, out)
+            .map_or(Ok(()), |x| Err(Error::NotFinite { what: self.what.words(), place: format!("x = {x}") }))
     }
 
     /// The points of a `lattice` whose samples do not stand for the function.
@@ -126,7 +128,7 @@ impl SourceHistory {
         let source = self.problem.raw_source();
         let breaks = source.map_or(Ok(Vec::new()), |source| source.breaks_in_position(domain, [time; 2]))?;
         let values = move |x: &[f64], out: &mut [f64]| source.iter().for_each(|source| source.fill(x, time, out));
-        Ok(Confined::new("source", self.problem.beyond([Beyond::Zero; 2]), Pieces::new(domain, breaks), values))
+        Ok(Confined::new(Quantity::Source, self.problem.beyond([Beyond::Zero; 2]), Pieces::new(domain, breaks), values))
     }
 
     /// The points of a `lattice` whose samples fail to stand for the source at some time. If its

@@ -7,7 +7,7 @@ use num_complex::Complex64;
 use super::field::Field;
 use super::quadrature::gauss;
 use crate::Result;
-use crate::error::{Error, positive};
+use crate::error::{Error, Quantity, positive};
 
 /// The profile is tabulated as a cubic on each of this many intervals.
 const INTERVALS: usize = 2048;
@@ -41,9 +41,9 @@ impl Layer {
     /// A layer whose σ is `profile` of the relative depth, 0 at the domain and 1 at the wall.
     pub fn with_profile(thickness: f64, absorption: impl Into<Complex64>, profile: &dyn Field) -> Result<Self> {
         let absorption = absorption.into();
-        positive("the layer's thickness", thickness)?;
-        positive("the real part of z", absorption.re)?;
-        positive("the size of z", absorption.norm())?;
+        positive(Quantity::Thickness, thickness)?;
+        positive(Quantity::RealAbsorption, absorption.re)?;
+        positive(Quantity::AbsorptionSize, absorption.norm())?;
 
         let nodes = gauss(4);
         let depths: Vec<f64> =
@@ -51,7 +51,7 @@ impl Layer {
         let mut values = vec![0.0; depths.len()];
         profile.fill(&depths, &mut values);
         if let Some(&value) = values.iter().find(|value| !(value.is_finite() && **value >= 0.0)) {
-            let name = "the absorption profile";
+            let name = Quantity::AbsorptionProfile.words();
             let requirement = "finite and non-negative";
             return Err(Error::Argument { name, requirement, value });
         }
@@ -66,7 +66,7 @@ impl Layer {
                 row
             })
             .collect();
-        positive("the mean of the absorption profile", integral)?;
+        positive(Quantity::MeanAbsorption, integral)?;
         Ok(Self { thickness, absorption, table })
     }
 

@@ -13,6 +13,7 @@ use super::problem::Problem;
 use super::profile::Profile;
 use super::quadrature::gauss;
 use crate::Result;
+use crate::error::Quantity;
 
 /// Bonds this many times as long as the cell leave nothing in series.
 const BRIDGING: f64 = 4.0;
@@ -45,7 +46,7 @@ pub fn mixtures(problem: &Problem, pieces: &Pieces, lattice: Lattice) -> Result<
                 Ok(())
             })
         };
-        unresolved.extend(lattice.unresolved("kernel", &mut function, pieces, 0.0)?);
+        unresolved.extend(lattice.unresolved(Quantity::Kernel, &mut function, pieces, 0.0)?);
     }
     let cell = |index: usize| [-0.5, 0.5].map(|offset| lattice.position(index as f64 + offset));
     unresolved.into_iter().map(|index| Ok((index, mixture(problem, pieces, cell(index))?))).collect()

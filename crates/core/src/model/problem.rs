@@ -10,7 +10,7 @@ use super::pieces::Pieces;
 use super::profile::bond_lengths;
 use super::truncation::TRUNCATION_LIMIT;
 use crate::Result;
-use crate::error::{Error, Setting, positive};
+use crate::error::{Error, Quantity, Setting, positive};
 
 /// A nonlocal wave problem, ρ ∂ₜ²q + η ∂ₜq + ∫ (q(x) − q(y)) γ dy = f.
 ///
@@ -45,7 +45,7 @@ impl std::fmt::Debug for Problem {
 impl Problem {
     /// A medium of unit density at rest, on `domain` = [left, right] with open ends.
     pub fn new(kernel: impl Kernel + 'static, domain: [f64; 2]) -> Result<Self> {
-        positive("the domain's right end minus its left end", domain[1] - domain[0])?;
+        positive(Quantity::DomainLength, domain[1] - domain[0])?;
         let rest = Arc::new(|_: f64| 0.0);
         let kernel = Arc::new(kernel);
         Ok(Self {
@@ -120,12 +120,12 @@ impl Problem {
 
     /// ρ at each of `x`.
     pub fn density(&self, x: &[f64]) -> Result<Vec<f64>> {
-        self.density.as_ref().map_or(Ok(vec![1.0; x.len()]), |density| sample("density", &**density, x))
+        self.density.as_ref().map_or(Ok(vec![1.0; x.len()]), |density| sample(Quantity::Density, &**density, x))
     }
 
     /// η at each of `x`.
     pub fn damping(&self, x: &[f64]) -> Result<Vec<f64>> {
-        self.damping.as_ref().map_or(Ok(vec![0.0; x.len()]), |damping| sample("damping", &**damping, x))
+        self.damping.as_ref().map_or(Ok(vec![0.0; x.len()]), |damping| sample(Quantity::Damping, &**damping, x))
     }
 
     /// Whether this is an undamped medium of unit density on the whole line, with no point load and
@@ -226,12 +226,12 @@ impl Problem {
 
     /// ψ₀ at each of `x`.
     pub fn displacement(&self, x: &[f64]) -> Result<Vec<f64>> {
-        sample("initial displacement", &*self.displacement, x)
+        sample(Quantity::Displacement, &*self.displacement, x)
     }
 
     /// ψ₁ at each of `x`.
     pub fn velocity(&self, x: &[f64]) -> Result<Vec<f64>> {
-        sample("initial velocity", &*self.velocity, x)
+        sample(Quantity::Velocity, &*self.velocity, x)
     }
 
     /// Writes f at each of `x`, at the time `t`, into `out`.
@@ -241,7 +241,7 @@ impl Problem {
             None => out.fill(0.0),
         }
         match first_fault(x, out) {
-            Some(x) => Err(Error::NotFinite { what: "source", place: format!("x = {x}, t = {t}") }),
+            Some(x) => Err(Error::NotFinite { what: Quantity::Source.words(), place: format!("x = {x}, t = {t}") }),
             None => Ok(()),
         }
     }
@@ -260,15 +260,18 @@ impl Problem {
             let (what, field) = self.raw_data()[which];
             let beyond =
                 self.beyond(far_values[which].map(|far| if far == 0.0 { Beyond::Zero } else { Beyond::Mirrored }));
-            let pieces = Pieces::new(self.domain, field.breaks(self.domain).map_err(|_| Error::Unresolved { what })?);
+            let pieces = Pieces::new(
+                self.domain,
+                field.breaks(self.domain).map_err(|_| Error::Unresolved { what: what.words() })?,
+            );
             Ok(Confined::new(what, beyond, pieces, move |x, out| field.fill(x, out)))
         });
         Ok([displacement?, velocity?])
     }
 
     /// The displacement and velocity formulas, unchecked, for probing outside the domain.
-    pub(crate) fn raw_data(&self) -> [(&'static str, &dyn Field); 2] {
-        [("initial displacement", &*self.displacement), ("initial velocity", &*self.velocity)]
+    pub(crate) fn raw_data(&self) -> [(Quantity, &dyn Field); 2] {
+        [(Quantity::Displacement, &*self.displacement), (Quantity::Velocity, &*self.velocity)]
     }
 
     /// The source, unchecked, for probing outside the domain.
@@ -277,11 +280,11 @@ impl Problem {
     }
 }
 
-fn sample(what: &'static str, field: &dyn Field, x: &[f64]) -> Result<Vec<f64>> {
+fn sample(what: Quantity, field: &dyn Field, x: &[f64]) -> Result<Vec<f64>> {
     let mut values = vec![0.0; x.len()];
     field.fill(x, &mut values);
     match first_fault(x, &values) {
-        Some(x) => Err(Error::NotFinite { what, place: format!("x = {x}") }),
+        Some(x) => Err(Error::NotFinite { what: what.words(), place: format!("x = {x}") }),
         None => Ok(values),
     }
 }

@@ -7,7 +7,7 @@ use super::kernel::Kernel;
 use super::pieces::Pieces;
 use super::quadrature::{Integrand, Panel, gauss, merged, smooth_panels};
 use super::signed;
-use crate::error::positive;
+use crate::error::{Quantity, Reason, positive};
 use crate::{Error, Result};
 
 /// The share of the second moment that may be cut off with the tail.
@@ -70,8 +70,8 @@ impl Profile {
         negative_at: &mut Option<f64>,
         is_rough: bool,
     ) -> Result<Self> {
-        let cutoff = kernel.cutoff(x).map(|r| positive("the kernel's support", r)).transpose()?;
-        let lengths = bond_lengths(positive("the length", length)?, cutoff);
+        let cutoff = kernel.cutoff(x).map(|r| positive(Quantity::Support, r)).transpose()?;
+        let lengths = bond_lengths(positive(Quantity::Length, length)?, cutoff);
         let mut breaks = kernel.breaks_in_length(lengths, x)?;
         breaks.sort_by(f64::total_cmp);
         let scanned = match breaks[..] {
@@ -118,13 +118,13 @@ impl Profile {
         edges.sort_by(f64::total_cmp);
         edges.dedup();
 
-        let panels = smooth_panels("kernel", density, &edges, tolerance)?;
+        let panels = smooth_panels(Quantity::Kernel, density, &edges, tolerance)?;
         let mut panels = if is_rough { panels } else { merged(density, panels, tolerance)? };
         let core = core.unwrap_or(0.0);
         let second_moment = core + panels.iter().map(|panel| panel.integral).sum::<f64>();
         let lobes = core.abs() + panels.iter().map(|panel| panel.integral.abs()).sum::<f64>();
         if !lobes.is_normal() {
-            return Err(Error::SecondMoment { x, cause: "its size is beyond floating point" });
+            return Err(Error::SecondMoment { x, cause: Reason::HugeKernel.words() });
         }
         if !is_rough {
             cut_tail(density, &mut panels, TAIL * lobes)?;
@@ -236,18 +236,14 @@ impl Scan {
         let is_peak = |i: &usize| {
             samples[*i].1 > SMOOTHNESS * peak && samples.get(i + 1).is_none_or(|next| next.1 < samples[*i].1)
         };
-        let first_peak = (0..samples.len()).find(is_peak).ok_or(failure(
-            "it is zero at every r that was sampled. The medium must fill the domain; for a body that ends, give it a free end",
-        ))?;
+        let first_peak = (0..samples.len()).find(is_peak).ok_or(failure(Reason::ZeroKernel.words()))?;
         let bulk = samples.iter().position(|sample| sample.1 > 0.1 * samples[first_peak].1).unwrap_or(first_peak);
         let top = match (samples.get(last_heard + 1), samples[last_heard]) {
             (Some(silence), _) => silence.0,
             (None, (r, _)) if r * ratio * ratio >= end => end,
             (None, (r, mass)) if mass < TAIL * peak => r,
             _ => {
-                return Err(failure(
-                    "r³γ does not die away at large r, or too slowly to be cut; give the kernel a `support`",
-                ));
+                return Err(failure(Reason::LongTail.words()));
             }
         };
         let share = |near: &[(f64, f64)]| near[1].1 * (near[1].0 - near[0].0).min(near[2].0 - near[1].0) / near[1].0;
@@ -264,7 +260,7 @@ fn check_value(mass: f64, peak: f64, (r, x): (f64, f64), negative_at: &mut Optio
     if mass < -SMOOTHNESS * peak {
         negative_at.get_or_insert(r);
     }
-    if mass.is_finite() { Ok(()) } else { Err(Error::KernelValue { fault: "not a finite number", r, x }) }
+    if mass.is_finite() { Ok(()) } else { Err(Error::KernelValue { fault: Reason::KernelNotFinite.words(), r, x }) }
 }
 
 /// The integral from 0 to `r` of a `density` that is a power of r there.
@@ -275,7 +271,7 @@ fn power_law_mass(density: Integrand, r: f64, x: f64) -> Result<f64> {
     if exponent > SLOWEST_DECAY {
         Ok(values[0] * r / exponent)
     } else {
-        Err(Error::SecondMoment { x, cause: "it is as singular as 1/r³ at r = 0; r⁻ᵃ needs a < 3" })
+        Err(Error::SecondMoment { x, cause: Reason::SingularKernel.words() })
     }
 }
 

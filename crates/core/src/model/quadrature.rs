@@ -6,6 +6,7 @@ use std::sync::{LazyLock, OnceLock};
 
 use gauss_quad::GaussLegendre;
 
+use crate::error::Quantity;
 use crate::{Error, Result};
 
 /// The largest rule that [`gauss`] returns.
@@ -79,7 +80,7 @@ impl Panel {
 
 /// Bisects the intervals between `edges` until each panel's error is within `tolerance`.
 /// A jump ends up inside a panel too thin to matter.
-pub fn smooth_panels(what: &'static str, function: Integrand, edges: &[f64], tolerance: f64) -> Result<Vec<Panel>> {
+pub fn smooth_panels(what: Quantity, function: Integrand, edges: &[f64], tolerance: f64) -> Result<Vec<Panel>> {
     let mut pending: Vec<(f64, f64)> = edges.windows(2).rev().map(|pair| (pair[0], pair[1])).collect();
     let mut panels = Vec::new();
     while let Some((start, end)) = pending.pop() {
@@ -91,7 +92,7 @@ pub fn smooth_panels(what: &'static str, function: Integrand, edges: &[f64], tol
             pending.extend([(middle, end), (start, middle)]);
         }
         if panels.len() + pending.len() > MAX_PANELS {
-            return Err(Error::Unresolved { what });
+            return Err(Error::Unresolved { what: what.words() });
         }
     }
     Ok(panels)

@@ -3,6 +3,7 @@
 use super::kernel::Kernel;
 use super::pieces::Pieces;
 use super::profile::Profile;
+use crate::error::Reason;
 use crate::{Error, Result};
 
 /// Wavenumbers are searched up to so many radians over the kernel's reach: at every midpoint, and at a few.
@@ -35,7 +36,7 @@ pub fn refuse_growth(kernel: &dyn Kernel, x: f64, profile: &Profile, radians: f6
 
 /// The error for a kernel that is negative at the length `r` and the midpoint `x`, so that waves grow.
 pub fn negative(r: f64, x: f64) -> Error {
-    Error::KernelValue { fault: "negative", r, x }
+    Error::KernelValue { fault: Reason::NegativeKernel.words(), r, x }
 }
 
 fn fastest_growth(kernel: &dyn Kernel, x: f64, profile: &Profile, radians: f64) -> Option<f64> {

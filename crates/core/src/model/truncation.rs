@@ -4,6 +4,7 @@ use super::confined::SourceHistory;
 use super::pieces::Pieces;
 use super::problem::Problem;
 use super::survey::Survey;
+use crate::error::Quantity;
 use crate::{Error, Result, peak};
 
 /// The largest share of its peak that a function may keep outside the domain.
@@ -69,7 +70,7 @@ impl Footprint {
             let breaks = field
                 .breaks(reached)
                 .or_else(|_| field.breaks(problem.domain()))
-                .map_err(|_| Error::Unresolved { what })?;
+                .map_err(|_| Error::Unresolved { what: what.words() })?;
             peaks.probe(&Pieces::new(reached, breaks), 1.0, |x, out| field.fill(x, out));
             footprint.include(what, &peaks)?;
         }
@@ -103,12 +104,12 @@ impl Footprint {
                 }
             }
             footprint.source_peak = peak(&peaks.inner);
-            footprint.include("source", &peaks)?;
+            footprint.include(Quantity::Source, &peaks)?;
         }
         Ok(footprint)
     }
 
-    fn include(&mut self, what: &'static str, Peaks { inner, outer, .. }: &Peaks) -> Result<()> {
+    fn include(&mut self, what: Quantity, Peaks { inner, outer, .. }: &Peaks) -> Result<()> {
         self.truncation = self.truncation.max(judge(what, peak(inner), &[outer.0], &[outer.1])?);
         let scale = peak(inner).max(f64::MIN_POSITIVE);
         let mut largest = 0.0;
@@ -175,7 +176,7 @@ impl Peaks {
 
 /// The largest of `values`, taken at the places `outside`, relative to the function's peak.
 /// A formula that is undefined out there counts as zero.
-pub fn judge(what: &'static str, inner_peak: f64, outside: &[f64], values: &[f64]) -> Result<f64> {
+pub fn judge(what: Quantity, inner_peak: f64, outside: &[f64], values: &[f64]) -> Result<f64> {
     let mut x = 0.0;
     let mut largest = 0.0;
     for (&place, value) in outside.iter().zip(values) {
@@ -185,7 +186,7 @@ pub fn judge(what: &'static str, inner_peak: f64, outside: &[f64], values: &[f64
     }
     let fraction = if largest > inner_peak { 1.0 } else { largest / inner_peak.max(f64::MIN_POSITIVE) };
     if fraction > TRUNCATION_LIMIT {
-        return Err(Error::ReachesOutside { what, x, fraction, limit: TRUNCATION_LIMIT });
+        return Err(Error::ReachesOutside { what: what.words(), x, fraction, limit: TRUNCATION_LIMIT });
     }
     Ok(fraction)
 }

@@ -17,7 +17,7 @@ use sprs::CsMat;
 pub use self::simulation::Simulation;
 pub use self::summary::Summary;
 use crate::boundary::{Dirichlet, Exterior, Margin, Site, Steps};
-use crate::error::positive;
+use crate::error::{Quantity, Reason, positive};
 use crate::model::survey::check_material;
 use crate::model::truncation::Footprint;
 use crate::space::line::ends::Ends;
@@ -86,7 +86,7 @@ impl Plan {
         let boundary = boundary_for(problem, boundary, scheme)?;
         let final_time = final_time(times)?;
         let extent = problem.width() + 2.0 * boundary.layer().map_or(0.0, Layer::thickness);
-        cost::admit_mesh(extent / positive("h", spacing)?, 1.0, scheme)?;
+        cost::admit_mesh(extent / positive(Quantity::Spacing, spacing)?, 1.0, scheme)?;
         let cells = cells_in("domain", problem.width(), spacing)?;
         let spacing = problem.width() / cells as f64;
 
@@ -124,7 +124,7 @@ impl Plan {
 
         plan.exterior = boundary.kind().plan(&plan.site, &grid, &plan.survey)?;
         if scheme.uses_talbot() && plan.exterior.needs().steps != Steps::Verlet {
-            return Err(Error::Unsupported(crate::error::TALBOT_WITHOUT_LAYER));
+            return Err(Error::Unsupported(Reason::TalbotWithoutLayer.words()));
         } else if scheme.measures_time_error && (scheme.uses_talbot() || scheme.time_step.is_some()) {
             let open = Scheme { method: Method::Auto, time_step: None, contour: None, ..scheme.clone() };
             plan.automatic = Some(Box::new(Self::recording(
@@ -245,8 +245,12 @@ fn check_material_inside(problem: &Problem) -> Result<()> {
 
 fn final_time(times: &[f64]) -> Result<f64> {
     if let Some(&value) = times.iter().find(|time| !(time.is_finite() && **time >= 0.0)) {
-        return Err(Error::Argument { name: "a time", requirement: "finite and not negative", value });
+        return Err(Error::Argument {
+            name: Quantity::RecordedTime.words(),
+            requirement: "finite and not negative",
+            value,
+        });
     }
     let last = times.iter().copied().reduce(f64::max);
-    last.ok_or(Error::Argument { name: "the number of times", requirement: "at least 1", value: 0.0 })
+    last.ok_or(Error::Argument { name: Quantity::TimeCount.words(), requirement: "at least 1", value: 0.0 })
 }

@@ -1,6 +1,7 @@
 //! A run that the caller steps by hand.
 
 use super::Plan;
+use crate::error::Quantity;
 use crate::time::{Leapfrog, Monitor, Record, System};
 use crate::{Error, Frame, Result};
 
@@ -46,7 +47,7 @@ impl Simulation {
     pub fn step(&mut self) -> Result<()> {
         if self.is_finished() {
             let requirement = "before the last of the plan's times, for another step";
-            return Err(Error::Argument { name: "the time", requirement, value: self.time() });
+            return Err(Error::Argument { name: Quantity::Time.words(), requirement, value: self.time() });
         }
         let mut nothing = Record::new(&[], &self.system);
         self.leapfrog.advance(&mut self.system, (self.leapfrog.next, true), &mut nothing, &self.monitor)?;

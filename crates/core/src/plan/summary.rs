@@ -112,7 +112,7 @@ impl Plan {
         }
         if reach > LONG_TAIL * problem.width() {
             warnings.push(format!(
-                "the kernel's tail matters over more than {LONG_TAIL} times the domain, which makes runs slow; a `support` \
+                "the kernel's tail matters over more than {LONG_TAIL} times the domain, which makes runs slow; a support \
                  would cut it"
             ));
         }

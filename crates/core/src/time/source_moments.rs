@@ -10,6 +10,7 @@ use std::io;
 use super::record::{self, Record};
 use super::system::System;
 use crate::checkpoint::Archive;
+use crate::error::Quantity;
 use crate::space::Loaded;
 use crate::{Error, Result, peak};
 
@@ -138,6 +139,6 @@ impl SourceMoments {
                 self.pending.extend([(from + 0.5 * width, 0.5 * width), (from, 0.5 * width)]);
             }
         }
-        Err(Error::Unresolved { what: "source" })
+        Err(Error::Unresolved { what: Quantity::Source.words() })
     }
 }

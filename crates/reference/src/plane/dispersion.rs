@@ -3,7 +3,7 @@
 use std::f64::consts::FRAC_PI_2;
 
 use nlpml_core::plane::{Kernel, Model, Point, Problem, profile};
-use nlpml_core::{Complex64, Limits};
+use nlpml_core::{Complex64, Limits, Quantity};
 
 use super::Equation;
 use super::coverage::value;
@@ -48,9 +48,12 @@ impl Dispersion {
         limits.admit(BYTES_A_RADIAN * radians, radians.powi(3))?;
         let density = problem.density().map_or(1.0, |density| value(density, at));
         if !(density.is_finite() && density > 0.0) {
-            return Err(
-                nlpml_core::Error::Argument { name: "the density", requirement: "positive", value: density }.into()
-            );
+            return Err(nlpml_core::Error::Argument {
+                name: Quantity::DensityValue.words(),
+                requirement: "positive",
+                value: density,
+            }
+            .into());
         }
         let mut rule =
             moment_rule(&Radial(problem.kernel(), at), at[0], &profile, |a, b| largest_wavenumber.abs() * (b - a));

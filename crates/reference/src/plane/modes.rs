@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 
 use gauss_quad::GaussLegendre;
 use nlpml_core::plane::{Field, Model, Point, Problem, Region, Source};
-use nlpml_core::{Complex64, Limits};
+use nlpml_core::{Complex64, Limits, Quantity};
 use rustfft::FftPlanner;
 
 use super::coverage::hidden_peak;
@@ -119,8 +119,8 @@ impl Modes {
         let mut planner = FftPlanner::new();
         for &component in components {
             let data = [
-                ("initial displacement", problem.displacement(component)),
-                ("initial velocity", problem.velocity(component)),
+                (Quantity::Displacement, problem.displacement(component)),
+                (Quantity::Velocity, problem.velocity(component)),
             ];
             for (order, (what, field)) in data.into_iter().enumerate() {
                 let Some(field) = field else { continue };
@@ -186,7 +186,8 @@ impl Modes {
                 let time = now + half * ((2 * part + 1) as f64 + node);
                 let weight = half * weight / dispersion.density;
                 for &(component, source) in &sources {
-                    let (coefficients, peak) = self.sampling.transform("source", &Instant(source, time), planner)?;
+                    let (coefficients, peak) =
+                        self.sampling.transform(Quantity::Source, &Instant(source, time), planner)?;
                     peaks = [peaks[0].max(peak), peaks[1].max(hidden_peak(&Instant(source, time), problem.domain()))];
                     for wave in &mut self.waves {
                         let impulse = weight * wave.motion[component] * coefficients[wave.index];

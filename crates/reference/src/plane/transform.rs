@@ -2,8 +2,8 @@
 
 use std::f64::consts::PI;
 
-use nlpml_core::Complex64;
 use nlpml_core::plane::{End, Field, Problem, Side};
+use nlpml_core::{Complex64, Quantity};
 use rustfft::FftPlanner;
 
 use crate::Result;
@@ -70,7 +70,7 @@ impl Sampling {
     /// The coefficients of a `field` that is called `what`, column after column, and its largest sample.
     pub fn transform(
         &self,
-        what: &'static str,
+        what: Quantity,
         field: &dyn Field,
         planner: &mut FftPlanner<f64>,
     ) -> Result<(Vec<Complex64>, f64)> {
@@ -85,7 +85,11 @@ impl Sampling {
             let y = across.start + row as f64 * across.step;
             field.fill(&x, &vec![y; x.len()], &mut values);
             if let Some(i) = values.iter().position(|value| !value.is_finite()) {
-                return Err(nlpml_core::Error::NotFinite { what, place: format!("x = {:.5}, y = {y:.5}", x[i]) }.into());
+                return Err(nlpml_core::Error::NotFinite {
+                    what: what.words(),
+                    place: format!("x = {:.5}, y = {y:.5}", x[i]),
+                }
+                .into());
             }
             peak = values.iter().fold(peak, |peak, value| peak.max(value.abs()));
             line.fill(Complex64::ZERO);

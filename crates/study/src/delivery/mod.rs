@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use self::publish::Unchanged;
 pub use self::reproduce::{Repair, Reproduction, Standing};
 use crate::experiment::Experiment;
-use crate::input::InputError;
+use crate::input::{Flag, InputError};
 use crate::report::Finished;
 use crate::runner::{Batch, Cache, Means, Options, execute};
 use crate::store::{Folder, StoreError, page, windows_device};
@@ -114,9 +114,9 @@ impl<'a> Delivery<'a> {
         let root = self.root();
         let refuse = |error| match error {
             StoreError::Foreign(_) | StoreError::Record(_) => {
-                Failure::Input(format!("{error}, or choose another folder with --out"))
+                Failure::Input(format!("{error}, or choose another folder with {}", Flag::Out))
             }
-            _ => Failure::Input(format!("{error}; choose another folder with --out")),
+            _ => Failure::Input(format!("{error}; choose another folder with {}", Flag::Out)),
         };
         if self.destination.index {
             page::check(&root, publish::INDEX).map_err(refuse)?;

@@ -1,6 +1,6 @@
 //! Formulas as the kernels, data and sources that the solvers take.
 
-use nlpml_core::{Complex64, Error, Field, Kernel, Source};
+use nlpml_core::{Complex64, Error, Field, Kernel, Quantity, Source};
 
 use super::breaks::Search;
 use super::enclosure::Region;
@@ -40,12 +40,12 @@ impl Kernel for FormulaKernel {
 
     fn breaks_in_length(&self, r: [f64; 2], x: f64) -> Result<Vec<f64>, Error> {
         let breaks = search(&self.formula, (Variable::Length, r), Variable::Position, &[x; 2]).all_features();
-        breaks.ok_or(Error::Unresolved { what: "kernel" })
+        breaks.ok_or(Error::Unresolved { what: Quantity::Kernel.words() })
     }
 
     fn breaks_in_position(&self, [shortest, mut longest]: [f64; 2], x: [f64; 2]) -> Result<Vec<f64>, Error> {
         let along = (Variable::Position, x);
-        let unresolved = Error::Unresolved { what: "kernel" };
+        let unresolved = Error::Unresolved { what: Quantity::Kernel.words() };
         let mut breaks = Vec::new();
         if let Some(support) = &self.support {
             breaks = search(support, along, Variable::Length, &[1.0; 2]).all_features().ok_or(unresolved.clone())?;
@@ -76,7 +76,7 @@ impl Field for Formula {
 
     fn breaks(&self, x: [f64; 2]) -> Result<Vec<f64>, Error> {
         let breaks = search(self, (Variable::Position, x), Variable::Time, &[0.0; 2]).all_features();
-        breaks.ok_or(Error::Unresolved { what: "formula" })
+        breaks.ok_or(Error::Unresolved { what: Quantity::Formula.words() })
     }
 }
 
@@ -87,12 +87,12 @@ impl Source for Formula {
 
     fn breaks_in_position(&self, x: [f64; 2], t: [f64; 2]) -> Result<Vec<f64>, Error> {
         let breaks = search(self, (Variable::Position, x), Variable::Time, &t).all_features();
-        breaks.ok_or(Error::Unresolved { what: "source" })
+        breaks.ok_or(Error::Unresolved { what: Quantity::Source.words() })
     }
 
     fn breaks_in_time(&self, x: [f64; 2], t: [f64; 2]) -> Result<Vec<f64>, Error> {
         let breaks = search(self, (Variable::Time, t), Variable::Position, &x).lasting_features();
-        breaks.ok_or(Error::Unresolved { what: "source" })
+        breaks.ok_or(Error::Unresolved { what: Quantity::Source.words() })
     }
 }
 

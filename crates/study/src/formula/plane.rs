@@ -1,7 +1,7 @@
 //! Formulas as the kernels, data and sources that the solver takes in the plane.
 
-use nlpml_core::Error;
 use nlpml_core::plane::{Field, Kernel, Point, Region, Source};
+use nlpml_core::{Error, Quantity};
 
 use super::Variable::{Length, Ordinate, Position, Time};
 use super::breaks::Search;
@@ -24,7 +24,7 @@ impl Kernel for FormulaKernel {
     fn breaks_in_length(&self, r: [f64; 2], [x, y]: Point) -> Result<Vec<f64>, Error> {
         let formula = &self.formula.with(Ordinate, y);
         let breaks = Search { formula, along: (Length, r), across: Position, bands: &[[x; 2]] }.all_features();
-        breaks.ok_or(Error::Unresolved { what: "kernel" })
+        breaks.ok_or(Error::Unresolved { what: Quantity::Kernel.words() })
     }
 
     fn bounds(&self, r: f64, [x, y]: Region) -> Option<[f64; 2]> {
@@ -56,7 +56,7 @@ impl Source for Formula {
         let across = if self.uses(Position) { Position } else { Ordinate };
         Search { formula: self, along: (Time, t), across, bands }
             .lasting_features()
-            .ok_or(Error::Unresolved { what: "source" })
+            .ok_or(Error::Unresolved { what: Quantity::Source.words() })
     }
 
     fn is_product(&self) -> bool {

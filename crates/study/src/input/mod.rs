@@ -4,6 +4,7 @@ pub mod csv;
 mod decode;
 mod deserializer;
 mod diagnostic;
+mod flag;
 pub mod leaves;
 mod locate;
 mod reader;
@@ -13,6 +14,7 @@ pub mod tree;
 
 pub use self::decode::read_text;
 pub use self::diagnostic::{Fault, InputError};
+pub use self::flag::Flag;
 pub use self::reader::Reader;
 pub use self::schema::schema;
 

@@ -28,6 +28,7 @@ pub use self::outcome::{Fields, Measurement, Outcome};
 pub use self::plane::{Picture, Pictures};
 pub use self::planning::{CaseResources, Planned, SharedForecast, Solved, THREAD, VALUE};
 pub use self::references::References;
+use crate::input::Flag;
 use crate::setup::{BoundarySetting, Mesh, Setup, advice, explain};
 
 /// Why a study has no result.
@@ -42,8 +43,8 @@ pub enum StudyError {
     Reference(#[from] nlpml_reference::Error),
     #[error(
         "with its references, tables and figures the run needs about {:.3e} GB of memory, and the limit is {:.3} GB; use \
-         a larger h or fewer times or cases, run one study at a time (--study), or raise the limit (--max-memory)",
-        needed / 1e9, limit / 1e9
+         a larger h or fewer times or cases, run one study at a time ({}), or raise the limit ({})",
+        needed / 1e9, limit / 1e9, Flag::Study, Flag::MaxMemory
     )]
     Memory { needed: f64, limit: f64 },
     /// One of the study's keys is at fault.

@@ -1,12 +1,17 @@
 //! The solver's errors in the terms of an experiment file: the key to change, and how.
 
-use nlpml_core::{Error, Problem, Setting, kernel};
+use nlpml_core::{Error, Obstacle, Problem, Reason, Setting, kernel};
 
 use super::BoundarySetting;
+use crate::input::Flag;
 use crate::render::numbers::rounded;
 
 /// A length is a difference, whose further digits are rounding.
 const LENGTH_DIGITS: usize = 14;
+const EXACT: &str = "`boundary: {type: exact}`";
+const LARGE_DOMAIN: &str = "`boundary: {type: large-domain}`";
+/// The formula that holds a medium fixed outside [a, b].
+const CLAMP: &str = "min(max(x, a), b) for x";
 
 /// The keys that lead to a `setting`, unless it belongs to a study.
 pub fn keys_of(setting: Setting) -> Option<Vec<String>> {
@@ -37,7 +42,7 @@ pub fn keys_of(setting: Setting) -> Option<Vec<String>> {
 /// What more there is to say of an `error`, knowing the `problem` and perhaps its `boundary`.
 pub fn advice(error: &Error, problem: &Problem, boundary: Option<&BoundarySetting>) -> Option<String> {
     match *error {
-        Error::KernelValue { fault: "negative", x, .. } => {
+        Error::KernelValue { x, .. } if error.reason() == Some(Reason::NegativeKernel) => {
             let cause = kernel::growing_wavenumber(problem.kernel(), x, problem.width()).map_or(
                 "on the mesh and at the ends too, so a smaller h or `quadrature: hat` may help".into(),
                 |wavenumber| format!("and waves of wavenumber {wavenumber:.4e} would"),
@@ -51,33 +56,44 @@ pub fn advice(error: &Error, problem: &Problem, boundary: Option<&BoundarySettin
 
 /// The cause of an `error`, and its remedy.
 pub fn explain(error: &Error) -> String {
-    const EXACT: &str = "`boundary: {type: exact}`";
-    let remedy = match error {
+    error.cause() + &remedy(error).unwrap_or_default()
+}
+
+/// What to do about an `error`, with the punctuation that joins it to the cause.
+fn remedy(error: &Error) -> Option<String> {
+    Some(match error {
         Error::MeshDoesNotFit { length, nearest, .. } => {
             format!("; the nearest h that fits is {}/{nearest}", rounded(*length, LENGTH_DIGITS))
         }
         Error::NotFinite { .. } => "; define it there".into(),
         Error::KernelValue { .. } => ". If it is meant to end before that r, give its `support`".into(),
+        Error::SecondMoment { .. } | Error::Unsupported(_) => remedy_for_reason(error.reason()?)?.into(),
         Error::Unresolved { .. } => "; smooth it, and check its units".into(),
         Error::NotAnalytic { .. } => format!(". Use {EXACT}, which takes any kernel"),
         Error::ReachesOutside { .. } => "; widen the domain, or cut the formula off at its ends".into(),
+        Error::BeyondOpenSide { .. } => "; widen the domain, or cut the formula off at its sides".into(),
+        Error::Unsuited { .. } => remedy_for_obstacle(error.obstacle()?),
         Error::ThinLayer { absorption, thickness, .. } => {
             format!("; raise z to {absorption:.3} or the thickness to {thickness:.3}")
         }
         Error::UnstableStep { .. } => "; use a smaller step, or `time_step: auto`".into(),
-        Error::Contour { remedy, .. } => format!("; use `contour: auto`, or {remedy}"),
+        Error::Contour { remedy: working, .. } => format!("; use `contour: auto`, or {working}"),
         Error::LayerGrowth { .. } => format!(". Stop earlier, lower z, or use {EXACT}, which is stable at all times"),
-        Error::TooLongForLayer => format!("; lower those, or use {EXACT}"),
-        Error::NotUniformOutside { .. } => ". To hold it fixed outside [a, b], write min(max(x, a), b) for x".into(),
-        Error::MemoryLimit { .. } => {
-            "; use a larger h, a smaller kernel `support` or fewer times, or raise the limit (--max-memory)".into()
+        Error::AbsorbingGrowth { .. } => {
+            format!("; stop earlier, leave `thickness` and `z` out, or use {LARGE_DOMAIN}")
         }
+        Error::TooLongForLayer => format!("; stop earlier, lower `z` or the `profile`, or use {EXACT}"),
+        Error::NotUniformOutside { .. } => format!(". To hold it fixed outside [a, b], write {CLAMP}"),
+        Error::MemoryLimit { .. } => format!(
+            "; use a larger h, a smaller kernel `support` or fewer times, or raise the limit ({})",
+            Flag::MaxMemory
+        ),
         Error::WorkLimit { .. } => {
-            "; use a larger h or time step or an earlier time, or raise the limit (--max-work)".into()
+            format!("; use a larger h or time step or an earlier time, or raise the limit ({})", Flag::MaxWork)
         }
         Error::Conflict { settings: [Setting::Boundary, other], .. } => {
             let other = keys_of(*other).map_or("the problem".into(), |keys| format!("`{}`", keys.join(".")));
-            format!("; change {other}, or use `boundary: {{type: large-domain}}`, which takes any problem")
+            format!("; change {other}, or use {LARGE_DOMAIN}, which takes any problem")
         }
         Error::Conflict { settings: [Setting::InitialForce, _], .. } => "; use `initial_force: discrete`".into(),
         Error::Conflict { settings: [Setting::Spacing, Setting::Quadrature], .. } => {
@@ -86,7 +102,37 @@ pub fn explain(error: &Error) -> String {
         Error::Invalid { setting: Setting::Cracks | Setting::Holes, .. } => "; check its units".into(),
         Error::Invalid { setting: Setting::Density, .. } => ". Check `density` there".into(),
         Error::Invalid { setting: Setting::Damping, .. } => ". Check `damping` there".into(),
-        _ => return error.to_string(),
-    };
-    error.cause() + &remedy
+        Error::BlewUp { .. } => {
+            "; check the sizes of the data and the source, and try `time_step: auto` with the default boundary".into()
+        }
+        _ => return None,
+    })
+}
+
+fn remedy_for_reason(reason: Reason) -> Option<&'static str> {
+    Some(match reason {
+        Reason::TalbotWithoutLayer => {
+            "; leave `method: talbot-verlet` and the `contour` out, or on a line use `boundary: {type: pml}`"
+        }
+        Reason::IntegralForceInPlane => "; leave `initial_force: integral` out in the plane",
+        Reason::StrayComponent => "; give one value for `scalar`, and x and y for `elastic`",
+        Reason::ZeroKernel => ". The medium must fill the domain; for a body that ends, give it a free end",
+        Reason::LongTail | Reason::LongTailInPlane | Reason::GrowingReach => "; give the kernel a `support`",
+        _ => return None,
+    })
+}
+
+fn remedy_for_obstacle(obstacle: Obstacle) -> String {
+    match obstacle {
+        Obstacle::LineOnly => "; use `boundary: {type: absorbing}` in the plane".into(),
+        Obstacle::ThinElasticLayer => "; raise `thickness`, or leave it out".into(),
+        Obstacle::ElasticStrip => format!("; use {LARGE_DOMAIN}, or a `sponge`"),
+        Obstacle::UnsettledMedium => {
+            format!("; hold it fixed out there, by writing {CLAMP} and likewise for y, or use {LARGE_DOMAIN}")
+        }
+        Obstacle::DefectInLayer => format!("; end it nearer the domain, or use {LARGE_DOMAIN}"),
+        Obstacle::UnboundedSpeed => {
+            format!("; hold the medium fixed outside the domain, by writing {CLAMP} and likewise for y")
+        }
+    }
 }

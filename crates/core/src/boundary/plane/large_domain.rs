@@ -1,6 +1,7 @@
 //! How far away walls must stand for no echo to return in time.
 
 use super::Site;
+use crate::error::Obstacle;
 use crate::model::plane::survey::{Sample, Survey};
 use crate::space::plane::dispersion::DiscreteDispersion;
 use crate::space::plane::weights::direction;
@@ -25,10 +26,10 @@ pub fn margin(site: &Site, inside: &Survey) -> Result<f64> {
         surveyed = 1.1 * needed;
         survey = survey.joined(Survey::new(problem, problem.widened(surveyed))?);
     }
-    Err(Error::Unsuited {
-        cause: "waves get ever faster far from the domain, so no domain is large enough".into(),
-        remedy: "hold the medium fixed outside the domain, by writing min(max(x, a), b) for x and likewise for y",
-    })
+    Err(Error::unsuited(
+        Obstacle::UnboundedSpeed,
+        "waves get ever faster far from the domain, so no domain is large enough",
+    ))
 }
 
 /// How far along an axis anything is heard by the final time, in the medium of a `sample`. With

@@ -11,6 +11,7 @@ pub use self::absorbing::SUSPECT;
 use self::absorbing::{Design, Memory};
 use super::dirichlet::Dirichlet;
 use super::{Boundary, Treatment};
+use crate::error::{Obstacle, Quantity};
 use crate::model::plane::problem::Problem;
 use crate::model::plane::survey::Survey;
 use crate::space::Diagonal;
@@ -63,13 +64,13 @@ impl Exterior {
         Ok(match boundary {
             _ if site.problem.open_sides().next().is_none() => Self::Walls(0.0),
             Boundary::Pml(_) | Boundary::Exact => {
-                return Err(Error::Unsuited {
-                    cause: "the `exact` and `pml` boundaries work only on a line".into(),
-                    remedy: "use `boundary: {type: absorbing}` in the plane",
-                });
+                return Err(Error::unsuited(
+                    Obstacle::LineOnly,
+                    "the exact boundary and the perfectly matched layer work only on a line",
+                ));
             }
             Boundary::Sponge(layer) if layer.absorption().im != 0.0 => {
-                let name = "the imaginary part of z";
+                let name = Quantity::ImaginaryAbsorption.words();
                 let requirement = "0 in the plane";
                 return Err(Error::Argument { name, requirement, value: layer.absorption().im });
             }

@@ -13,6 +13,7 @@ use super::memory::for_each_bond;
 use super::stretch::Stretch;
 use super::watch::Watch;
 use crate::boundary::{Assembly, Iterates, Rule, Treatment};
+use crate::error::Quantity;
 use crate::model::truncation;
 use crate::simd::{prefetch, vectorised};
 use crate::space::{Operator, Segment, Side};
@@ -43,7 +44,7 @@ impl Talbot {
         // The paper's form leaves the initial force unstretched.
         let len = grid.len();
         let outside: Vec<f64> = (0..len).map(|node| f64::from(grid.depth(node) > 0.0) * initial_force[node]).collect();
-        truncation::judge("force of the initial displacement", peak(initial_force), &grid.positions(0..len), &outside)?;
+        truncation::judge(Quantity::InitialForce, peak(initial_force), &grid.positions(0..len), &outside)?;
 
         let mut upper = TriMat::new((len, len));
         for (&stiffness, (row, column)) in ends.assemble(medium).iter().filter(|(_, at)| at.0 <= at.1) {

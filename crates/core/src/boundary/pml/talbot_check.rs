@@ -64,9 +64,7 @@ pub fn design(designer: &Designer, closed: Design, given: Option<TalbotContour>)
                  {edge:.4}, and {needed:.4} clears that region"
             )
         };
-        let remedy =
-            format!("{{omega: {:.5e}, mu: {:.5e}, nu: 1, nodes: {}}}", chosen.shift, chosen.scale, chosen.nodes);
-        return Err(Error::Contour { cause, remedy });
+        return Err(Error::failed_contour(cause, chosen));
     }
     Ok((Design { contour: Contour::talbot(&talbot, folded), ..closed }, talbot))
 }

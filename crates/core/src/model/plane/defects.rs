@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::{Point, Region, place};
-use crate::error::positive;
+use crate::error::{Quantity, positive};
 use crate::{Error, Result};
 
 /// A crack is moved aside by the tolerance in this direction, which no crack is likely to have. A point
@@ -21,7 +21,7 @@ pub struct Crack {
 impl Crack {
     /// The crack between two different points.
     pub fn new(from: Point, to: Point) -> Result<Self> {
-        positive("a crack's length", (to[0] - from[0]).hypot(to[1] - from[1]))?;
+        positive(Quantity::CrackLength, (to[0] - from[0]).hypot(to[1] - from[1]))?;
         Ok(Self { tips: [from, to] })
     }
 
@@ -57,9 +57,9 @@ impl Hole {
     /// The hole of a `radius` around a `centre`.
     pub fn new(centre: Point, radius: f64) -> Result<Self> {
         if let Some(&value) = centre.iter().find(|value| !value.is_finite()) {
-            return Err(Error::Argument { name: "a hole's centre", requirement: "finite", value });
+            return Err(Error::Argument { name: Quantity::HoleCentre.words(), requirement: "finite", value });
         }
-        Ok(Self { centre, radius: positive("a hole's radius", radius)? })
+        Ok(Self { centre, radius: positive(Quantity::HoleRadius, radius)? })
     }
 
     /// Its centre.

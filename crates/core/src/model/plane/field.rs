@@ -1,6 +1,7 @@
 //! Functions of position, and of position and time.
 
 use super::{Point, Region, place};
+use crate::error::Quantity;
 use crate::{Error, Result};
 
 /// A function of x and y. Every closure `|x: f64, y: f64| …` is one.
@@ -90,10 +91,10 @@ impl Points {
     }
 
     /// The values of `field`, which is called `what` if one of them is not finite.
-    pub fn finite_values(&self, what: &'static str, field: &dyn Field) -> Result<Vec<f64>> {
+    pub fn finite_values(&self, what: Quantity, field: &dyn Field) -> Result<Vec<f64>> {
         let values = self.values(field);
         match values.iter().position(|value| !value.is_finite()) {
-            Some(index) => Err(Error::NotFinite { what, place: place(self.get(index)) }),
+            Some(index) => Err(Error::NotFinite { what: what.words(), place: place(self.get(index)) }),
             None => Ok(values),
         }
     }

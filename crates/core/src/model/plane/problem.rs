@@ -8,7 +8,7 @@ use super::kernel::Kernel;
 use super::perforated::{Holes, Perforated};
 use super::sides::{Component, End, Model, Side};
 use super::{Point, Region, place};
-use crate::error::positive;
+use crate::error::{Quantity, Reason, positive};
 use crate::{Error, Result, Setting};
 
 /// A point this far outside the domain, relative to its size, is on its side.
@@ -62,8 +62,8 @@ impl Problem {
     /// A medium of unit density at rest, observed on `domain` = [[left, right], [bottom, top]],
     /// whose sides are all open.
     pub fn new(model: Model, kernel: impl Kernel + 'static, domain: Region) -> Result<Self> {
-        positive("the domain's right side minus its left side", domain[0][1] - domain[0][0])?;
-        positive("the domain's top minus its bottom", domain[1][1] - domain[1][0])?;
+        positive(Quantity::DomainWidth, domain[0][1] - domain[0][0])?;
+        positive(Quantity::DomainHeight, domain[1][1] - domain[1][0])?;
         Ok(Self {
             model,
             kernel: Arc::new(kernel),
@@ -224,15 +224,13 @@ impl Problem {
     /// Refuses parts that do not go together. Every plan does so first.
     pub fn validate(&self) -> Result<()> {
         if self.has_stray_component {
-            return Err(Error::Unsupported(
-                "a field has a component that the model lacks; give one value for `scalar`, and x and y for `elastic`",
-            ));
+            return Err(Error::Unsupported(Reason::StrayComponent.words()));
         }
         if self.ends.chunks_exact(2).any(|pair| (pair[0] == End::Periodic) != (pair[1] == End::Periodic)) {
-            return Err(Error::Unsupported("a `periodic` side needs the opposite side to be `periodic` too"));
+            return Err(Error::Unsupported(Reason::LonePeriodicSide.words()));
         }
         self.defects().try_for_each(|defect| self.check_size(defect))?;
-        self.loads.iter().try_for_each(|load| self.check_point("load", load.at))
+        self.loads.iter().try_for_each(|load| self.check_point(Quantity::Load, load.at))
     }
 
     /// Refuses a `defect` whose size or place must be a slip of units.
@@ -259,7 +257,7 @@ impl Problem {
     }
 
     /// Refuses a `point`, which is a `what`, if it is outside the domain or in a hole.
-    pub(crate) fn check_point(&self, what: &'static str, point: Point) -> Result<()> {
+    pub(crate) fn check_point(&self, what: Quantity, point: Point) -> Result<()> {
         let slack = ON_SIDE * self.length();
         let is_inside = (0..2).all(|i| (self.domain[i][0] - slack..=self.domain[i][1] + slack).contains(&point[i]));
         let fault = if !is_inside {
@@ -269,7 +267,7 @@ impl Problem {
         } else {
             return Ok(());
         };
-        Err(Error::Misplaced { what, place: place(point), fault })
+        Err(Error::Misplaced { what: what.words(), place: place(point), fault })
     }
 
     /// The same problem, whose functions ignore their values inside the `holes`.

@@ -6,6 +6,7 @@ use num_complex::Complex64;
 
 use super::Point;
 use super::kernel::Kernel;
+use crate::error::Reason;
 use crate::model::profile::Profile;
 use crate::model::quadrature::gauss;
 use crate::{Error, Result};
@@ -43,17 +44,15 @@ pub fn profile(kernel: &dyn Kernel, midpoint: Point, length: f64) -> Result<Prof
     let mut negative_at = None;
     let profile = Profile::of_any_sign(&OnLine(kernel, midpoint), midpoint[0], length, &mut negative_at);
     if let Some(r) = negative_at {
-        return Err(Error::KernelValue { fault: "negative, which the plane does not allow,", r, x: midpoint[0] });
+        return Err(Error::KernelValue { fault: Reason::NegativeKernelInPlane.words(), r, x: midpoint[0] });
     }
-    profile.map_err(|error| match error {
-        Error::SecondMoment { x, cause } if cause.contains("singular") => {
-            Error::SecondMoment { x, cause: "it is as singular as 1/r⁴ at r = 0; in the plane r⁻ᵃ needs a < 4" }
-        }
-        Error::SecondMoment { x, cause } if cause.contains("die away") => Error::SecondMoment {
-            x,
-            cause: "r⁴γ does not die away at large r, or too slowly to be cut; give the kernel a `support`",
-        },
-        other => other,
+    profile.map_err(|error| {
+        let reason = match error.reason() {
+            Some(Reason::SingularKernel) => Reason::SingularKernelInPlane,
+            Some(Reason::LongTail) => Reason::LongTailInPlane,
+            _ => return error,
+        };
+        Error::SecondMoment { x: midpoint[0], cause: reason.words() }
     })
 }
 

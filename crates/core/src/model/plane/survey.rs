@@ -6,6 +6,7 @@ use super::problem::Problem;
 use super::radial::{moment_rule, profile};
 use super::sides::Side;
 use super::{Point, Region};
+use crate::error::Quantity;
 use crate::model::profile::Profile;
 use crate::{Error, Result, peak};
 
@@ -61,11 +62,15 @@ pub(crate) struct Sample {
 impl Sample {
     pub fn new(problem: &Problem, at: Point) -> Result<Self> {
         let density = match problem.density() {
-            Some(density) => Points::from_iter([at]).finite_values("density", density)?[0],
+            Some(density) => Points::from_iter([at]).finite_values(Quantity::Density, density)?[0],
             None => 1.0,
         };
         if density <= 0.0 {
-            return Err(Error::Argument { name: "the density", requirement: "positive", value: density });
+            return Err(Error::Argument {
+                name: Quantity::DensityValue.words(),
+                requirement: "positive",
+                value: density,
+            });
         }
         Ok(Self { at, profile: profile(problem.kernel(), at, problem.length())?, density })
     }

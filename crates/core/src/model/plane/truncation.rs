@@ -5,6 +5,7 @@ use super::problem::Problem;
 use super::sides::Side;
 use super::survey::spread;
 use super::{Point, Region, place};
+use crate::error::Quantity;
 use crate::model::pieces::Pieces;
 use crate::model::truncation::TRUNCATION_LIMIT;
 use crate::{Error, Result};
@@ -30,7 +31,7 @@ pub(crate) fn stages(problem: &Problem, final_time: f64, reach: f64) -> Result<P
         breaks.extend(drive.breaks_in_time(problem.domain().map(|[low, high]| [low - reach, high + reach]), times)?);
     }
     for load in &problem.loads {
-        breaks.extend(load.force.breaks(times).map_err(|_| Error::Unresolved { what: "load" })?);
+        breaks.extend(load.force.breaks(times).map_err(|_| Error::Unresolved { what: Quantity::Load.words() })?);
     }
     Ok(Pieces::new(times, breaks))
 }
@@ -98,26 +99,26 @@ pub(crate) fn truncation(problem: &Problem, distance: f64, reach: f64, stages: &
         share_outside(problem, what, &instants.iter().map(|at| at as &dyn Field).collect::<Vec<_>>(), region, distance)
     };
     let mut largest = 0.0_f64;
-    for (what, data) in [("initial displacement", &problem.displacement), ("initial velocity", &problem.velocity)] {
+    for (what, data) in [(Quantity::Displacement, &problem.displacement), (Quantity::Velocity, &problem.velocity)] {
         let fields: Vec<&dyn Field> = data.iter().flatten().map(|field| &**field).collect();
         largest = largest.max(share_outside(problem, what, &fields, problem.domain(), distance)?);
     }
     for source in problem.source.iter().flatten() {
-        largest = largest.max(over_time("source", &**source, problem.domain())?);
+        largest = largest.max(over_time(Quantity::Source, &**source, problem.domain())?);
     }
     for side in Side::ALL {
         let mut held = problem.domain();
         let edge = problem.domain()[side.axis()][side.end()];
         held[side.axis()] = [[edge - reach, edge], [edge, edge + reach]][side.end()];
         for drive in problem.drives[side as usize].iter().flatten() {
-            largest = largest.max(over_time("displacement of a driven side", &**drive, held)?);
+            largest = largest.max(over_time(Quantity::Drive, &**drive, held)?);
         }
     }
     Ok(largest)
 }
 
 /// The same for some `fields` that act on the region `own`, beyond the open sides that this touches.
-fn share_outside(problem: &Problem, what: &'static str, fields: &[&dyn Field], own: Region, far: f64) -> Result<f64> {
+fn share_outside(problem: &Problem, what: Quantity, fields: &[&dyn Field], own: Region, far: f64) -> Result<f64> {
     let domain = problem.domain();
     let length = problem.length();
     let sides = problem.open_sides().filter(|side| own[side.axis()] == domain[side.axis()]);
@@ -149,7 +150,12 @@ fn share_outside(problem: &Problem, what: &'static str, fields: &[&dyn Field], o
     }
     let fraction = if outer.size > inner.size { 1.0 } else { outer.size / inner.size.max(f64::MIN_POSITIVE) };
     if fraction > TRUNCATION_LIMIT {
-        return Err(Error::BeyondOpenSide { what, place: place(outer.at), fraction, limit: TRUNCATION_LIMIT });
+        return Err(Error::BeyondOpenSide {
+            what: what.words(),
+            place: place(outer.at),
+            fraction,
+            limit: TRUNCATION_LIMIT,
+        });
     }
     Ok(fraction)
 }

@@ -1,6 +1,7 @@
 //! Looking at a problem's functions before the run, for what the mesh does not resolve.
 
 use crate::boundary::plane::Site;
+use crate::error::Quantity;
 use crate::model::pieces::Pieces;
 use crate::model::plane::defects::Defect;
 use crate::model::plane::field::{Field, Instant};
@@ -40,7 +41,7 @@ impl Data {
         let instants = instants(&stages);
         let mut warnings = defect_warnings(site, grid);
         let (mut initial, mut sources): ([[Option<Nodal>; 2]; 2], [Option<Sampled>; 2]) = Default::default();
-        let data = [("initial displacement", &problem.displacement), ("initial velocity", &problem.velocity)];
+        let data = [(Quantity::Displacement, &problem.displacement), (Quantity::Velocity, &problem.velocity)];
         for ((what, fields), nodals) in data.into_iter().zip(&mut initial) {
             for (field, nodal) in fields.iter().zip(nodals) {
                 let Some(field) = field else { continue };
@@ -49,7 +50,7 @@ impl Data {
         }
         for (source, sampled) in problem.source.iter().zip(&mut sources) {
             let Some(source) = source else { continue };
-            let nodal = Nodal::new("source", problem, grid, true, quadrature);
+            let nodal = Nodal::new(Quantity::Source, problem, grid, true, quadrature);
             if sampled.insert(Sampled::new(nodal, &**source, &instants, site.duration)?).outruns_its_rule {
                 warnings.push(
                     "the source has a jump or a narrow feature that moves, and it is integrated only where it was seen; \
@@ -68,8 +69,7 @@ impl Data {
             counts[side.axis()] = span(survey.reach, site.spacing, quadrature) + 1;
             let depth = (counts[side.axis()] - 1) as f64 * site.spacing;
             origin[side.axis()] = problem.domain()[side.axis()][side.end()] - [depth, 0.0][side.end()];
-            let mut held =
-                Projection::new("displacement of a driven side", Lattice { origin, spacing: site.spacing, counts });
+            let mut held = Projection::new(Quantity::Drive, Lattice { origin, spacing: site.spacing, counts });
             for drive in problem.drives[side as usize].iter().flatten() {
                 instants.iter().try_for_each(|&time| held.examine(&Instant(&**drive, time), 0.0, false).map(drop))?;
             }
@@ -156,12 +156,16 @@ impl Material {
             let values = nodal.projection.values(field)?;
             Ok((Some(nodal), values))
         };
-        let (density, densities) = examined("density", problem.density())?;
-        let (damping, dampings) = examined("damping", problem.damping())?;
+        let (density, densities) = examined(Quantity::Density, problem.density())?;
+        let (damping, dampings) = examined(Quantity::Damping, problem.damping())?;
         if let Some(&value) = densities.iter().find(|density| **density <= 0.0) {
-            return Err(Error::Argument { name: "the density", requirement: "positive", value });
+            return Err(Error::Argument { name: Quantity::DensityValue.words(), requirement: "positive", value });
         } else if let Some(&value) = dampings.iter().find(|damping| **damping < 0.0) {
-            return Err(Error::Argument { name: "the damping", requirement: "zero or positive", value });
+            return Err(Error::Argument {
+                name: Quantity::DampingValue.words(),
+                requirement: "zero or positive",
+                value,
+            });
         }
         let rates = dampings.iter().zip(densities.iter().chain(std::iter::repeat(&1.0))).map(|(eta, rho)| eta / rho);
         let damping_rate = rates.fold(0.0, f64::max);
@@ -172,7 +176,7 @@ impl Material {
         if !problem.kernel().is_uniform() {
             let integrates = quadrature != Quadrature::Midpoint;
             let lattice = midpoints(grid, span(survey.reach, site.spacing, quadrature));
-            let features = kernel.insert(Projection::new("kernel", lattice).among(images(problem, 0.0)));
+            let features = kernel.insert(Projection::new(Quantity::Kernel, lattice).among(images(problem, 0.0)));
             features.examine(&AtLength(problem.kernel(), survey.lengths[1]), 0.0, integrates)?;
             warnings.extend(features.warning(integrates).or(features.narrow.map(|at| {
                 format!(

@@ -26,7 +26,7 @@ pub use self::run::Control;
 use super::final_time;
 use crate::boundary::Steps;
 use crate::boundary::plane::{Exterior, Site};
-use crate::error::{TALBOT_WITHOUT_LAYER, positive};
+use crate::error::{Quantity, Reason, positive};
 use crate::model::plane::Point;
 use crate::model::plane::defects::Defect;
 use crate::model::plane::perforated::Holes;
@@ -92,7 +92,7 @@ impl Plan {
         problem.validate()?;
         check_scheme(scheme)?;
         let final_time = final_time(times)?;
-        let spacing = positive("h", spacing)?;
+        let spacing = positive(Quantity::Spacing, spacing)?;
         cost::admit_mesh(problem, spacing, [0.0; 4], 0.0, scheme)?;
         let [width, height] = problem.size();
         let cells = [cells_in("domain's width", width, spacing)?, cells_in("domain's height", height, spacing)?];
@@ -104,7 +104,7 @@ impl Plan {
         cost::admit_mesh(problem, spacing, [0.0; 4], inside.reach, scheme)?;
         if inside.samples.iter().any(|sample| span(sample.profile.reach(), spacing, scheme.quadrature) == 0) {
             let requirement = "at most the kernel's support, or the midpoint rule finds no bond";
-            return Err(Error::Argument { name: "h", requirement, value: spacing });
+            return Err(Error::Argument { name: Quantity::Spacing.words(), requirement, value: spacing });
         }
         let duration = if final_time > 0.0 { final_time } else { spacing / inside.speed };
         let site = Site { problem: problem.clone(), scheme: scheme.clone(), spacing, duration };
@@ -223,9 +223,9 @@ fn lay_out(
 fn check_scheme(scheme: &Scheme) -> Result<()> {
     scheme.validate()?;
     if scheme.uses_talbot() {
-        Err(Error::Unsupported(TALBOT_WITHOUT_LAYER))
+        Err(Error::Unsupported(Reason::TalbotWithoutLayer.words()))
     } else if scheme.initial_force != InitialForce::Discrete {
-        Err(Error::Unsupported("`initial_force: integral` works only on a line; leave it out in the plane"))
+        Err(Error::Unsupported(Reason::IntegralForceInPlane.words()))
     } else {
         Ok(())
     }

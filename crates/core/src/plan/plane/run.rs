@@ -10,6 +10,7 @@ use pulp::Arch;
 
 use super::{Frame, Outcome, Plan, Traces};
 use crate::checkpoint::Checkpoints;
+use crate::error::{Quantity, Reason};
 use crate::model::plane::Point;
 use crate::parallel::with_threads;
 use crate::space::Reading;
@@ -61,7 +62,7 @@ impl Plan {
 
     /// The same, under a `control`.
     pub fn traces_with(&self, receivers: &[Point], control: Control) -> Result<Traces> {
-        receivers.iter().try_for_each(|&point| self.site.problem.check_point("receiver", point))?;
+        receivers.iter().try_for_each(|&point| self.site.problem.check_point(Quantity::Receiver, point))?;
         self.with_quiet_boundary(false, control, |plan, control| plan.run_for_traces(receivers, control))
             .map(|(frames, outcome)| Traces { frames, outcome })
     }
@@ -90,7 +91,7 @@ impl Plan {
 
     fn run_for_traces(&self, receivers: &[Point], control: Control) -> Result<(Vec<Frame>, Outcome)> {
         let bonds = Arc::new(self.bonds()?);
-        let nodes = receivers.iter().map(|&point| interpolation(&bonds, "receiver", point, RECEIVER_NODES));
+        let nodes = receivers.iter().map(|&point| interpolation(&bonds, Quantity::Receiver, point, RECEIVER_NODES));
         let nodes = nodes.collect::<Result<Vec<_>>>()?;
         let [_, checking] = self.shares_of_work();
         let solve = |is_check, progress: Progress| {
@@ -161,9 +162,7 @@ impl Plan {
                 let target = Target::Frames(shown.clone(), sender);
                 let solve = move || self.solve(bonds, target, is_check, control);
                 let thread = Builder::new().spawn_scoped(scope, solve);
-                thread
-                    .map(|thread| (deliveries, thread))
-                    .map_err(|_| Error::Unsupported("no thread can be started for the run"))
+                thread.map(|thread| (deliveries, thread)).map_err(|_| Error::Unsupported(Reason::NoThread.words()))
             };
             let (checks, checker) = self.is_checked().then(|| start(true)).transpose()?.unzip();
             let (readings, solver) = start(false)?;

@@ -8,6 +8,7 @@ use std::sync::{Arc, Mutex};
 use pulp::Arch;
 
 use crate::checkpoint::Checkpoints;
+use crate::error::Quantity;
 use crate::parallel::with_threads;
 use crate::plane::End::{Fixed, Free, Open, Periodic};
 use crate::plane::{Control, Crack, Hole, Model, Plan, Problem, Side, kernel};
@@ -70,7 +71,7 @@ fn plan(random: &mut fastrand::Rng, checks: bool) -> Plan {
 fn solve(plan: &Plan, threads: usize, cache: usize, arch: Arch) -> Vec<f64> {
     let bonds = Arc::new(plan.bonds().unwrap());
     let target =
-        Target::Receivers(RECEIVERS.map(|point| interpolation(&bonds, "receiver", point, 4).unwrap()).to_vec());
+        Target::Receivers(RECEIVERS.map(|point| interpolation(&bonds, Quantity::Receiver, point, 4).unwrap()).to_vec());
     with_threads(NonZeroUsize::new(threads).unwrap(), || {
         let (mut system, scales, stepper) = plan.assemble(&bonds, target, plan.site.scheme.time_step, arch).unwrap();
         let mut monitor = Monitor::new(1.0, &|_| {});

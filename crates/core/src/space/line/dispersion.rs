@@ -3,7 +3,7 @@
 use num_complex::Complex64;
 use rustfft::FftPlanner;
 
-use crate::error::positive;
+use crate::error::{Quantity, positive};
 use crate::model::survey::check_material;
 use crate::{Limits, Problem, Profile, Quadrature, Result, Setting};
 
@@ -31,7 +31,7 @@ impl DiscreteDispersion {
         /// A generous size for one bond's quadrature.
         const BYTES_PER_BOND: f64 = 1e3;
         let profile = Profile::new(problem.kernel(), x, problem.width())?;
-        limits.admit(BYTES_PER_BOND * profile.reach() / positive("h", spacing)?, 0.0)?;
+        limits.admit(BYTES_PER_BOND * profile.reach() / positive(Quantity::Spacing, spacing)?, 0.0)?;
         let stencil = quadrature.stencil(problem.kernel(), x, &profile, spacing);
         let density = problem.density(&[x])?[0];
         check_material(Setting::Density, x, density)?;

@@ -3,6 +3,7 @@
 use super::grid::Grid;
 use super::medium::Medium;
 use super::stiffness::Stiffness;
+use crate::error::Quantity;
 use crate::model::quadrature::{Integrand, smooth_panels};
 use crate::space::{Operator, Segment};
 use crate::{Problem, Result, peak};
@@ -103,7 +104,7 @@ impl Bonds<'_> {
             });
             Ok(())
         };
-        let panels = smooth_panels("initial displacement", integrand, &edges, tolerance)?;
+        let panels = smooth_panels(Quantity::Displacement, integrand, &edges, tolerance)?;
         let mut core = [0.0];
         self.pull(&edges[..1], &mut core, |_, densities| densities.fill(profile.core_moment()));
         Ok(core[0] + panels.iter().map(|panel| panel.integral).sum::<f64>())

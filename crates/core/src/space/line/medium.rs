@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::bonds::span;
 use super::grid::Grid;
+use crate::error::Reason;
 use crate::model::aliasing::Lattice;
 use crate::model::mixture::{Ingredient, mixtures};
 use crate::{Error, Problem, Profile, Quadrature, Result};
@@ -44,7 +45,7 @@ impl Medium {
             profiles.push_front(before);
             profiles.push_back(after);
             if beyond > FURTHEST * grid.len() {
-                let cause = "its reach keeps growing outside the domain; give it a `support`";
+                let cause = Reason::GrowingReach.words();
                 return Err(Error::SecondMoment { x: grid.position(-(beyond as f64) / 2.0), cause });
             }
         }

@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use super::grid::Grid;
+use crate::error::Quantity;
 use crate::model::aliasing::Lattice;
 use crate::model::confined::{Beyond, Confined};
 use crate::model::pieces::Pieces;
@@ -124,9 +125,13 @@ impl NodalValues {
         let mut material = [Vec::new(), Vec::new()];
         let range = problem.extent(grid.padding as f64 * grid.spacing);
         for (setting, field) in problem.material() {
-            let (what, values) =
-                if setting == Setting::Density { ("density", &mut material[0]) } else { ("damping", &mut material[1]) };
-            let pieces = Pieces::new(range, field.breaks(range).map_err(|_| crate::Error::Unresolved { what })?);
+            let (what, values) = if setting == Setting::Density {
+                (Quantity::Density, &mut material[0])
+            } else {
+                (Quantity::Damping, &mut material[1])
+            };
+            let pieces =
+                Pieces::new(range, field.breaks(range).map_err(|_| crate::Error::Unresolved { what: what.words() })?);
             let function =
                 Confined::new(what, problem.beyond([Beyond::Mirrored; 2]), pieces, |x, out| field.fill(x, out));
             // A fault between the nodes is one too.

@@ -6,6 +6,7 @@ use super::bonds::images;
 use super::grid::Grid;
 use super::lattice::Lattice;
 use super::projection::{Examined, Projection};
+use crate::error::Quantity;
 use crate::model::plane::field::Field;
 use crate::model::plane::problem::Problem;
 use crate::model::plane::sides::End;
@@ -23,7 +24,7 @@ pub struct Nodal {
 impl Nodal {
     /// For a function called `what`, that acts on the domain if it `is_confined`, and else everywhere.
     /// One that is confined serves any grid on that domain.
-    pub fn new(what: &'static str, problem: &Problem, grid: &Grid, is_confined: bool, quadrature: Quadrature) -> Self {
+    pub fn new(what: Quantity, problem: &Problem, grid: &Grid, is_confined: bool, quadrature: Quadrature) -> Self {
         let ranges = grid.axes.each_ref().map(|axis| axis.covered(!is_confined));
         let origin = grid.position(ranges.each_ref().map(|range| range.start as isize));
         let lattice = Lattice { origin, spacing: grid.spacing, counts: ranges.each_ref().map(Range::len) };

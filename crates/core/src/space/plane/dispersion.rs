@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use super::weights::{Tensor, Weights, direction, span};
-use crate::error::positive;
+use crate::error::{Quantity, positive};
 use crate::model::plane::Point;
 use crate::model::plane::problem::Problem;
 use crate::model::plane::sides::Model;
@@ -37,7 +37,8 @@ impl DiscreteDispersion {
         const BYTES_A_BOND: f64 = 64.0;
         const WORK_A_BOND: f64 = 1e4;
         let sample = Sample::new(problem, at)?;
-        let bonds = (span(sample.profile.reach(), positive("h", spacing)?, scheme.quadrature) as f64).powi(2);
+        let bonds =
+            (span(sample.profile.reach(), positive(Quantity::Spacing, spacing)?, scheme.quadrature) as f64).powi(2);
         scheme.limits.admit(BYTES_A_BOND * bonds, WORK_A_BOND * bonds)?;
         Ok(Self::of(problem, &sample, spacing, scheme.quadrature))
     }

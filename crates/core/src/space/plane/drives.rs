@@ -6,6 +6,7 @@ use super::bonds::{Bonds, matrix};
 use super::grid::{Grid, Index};
 use super::weights::Tensor;
 use crate::Result;
+use crate::error::Quantity;
 use crate::model::plane::field::{Instant, Points};
 use crate::model::plane::problem::Problem;
 use crate::model::plane::sides::{End, Side};
@@ -112,7 +113,7 @@ impl Drives {
         for (side, places, shares) in &self.sides {
             for (component, drive) in self.problem.drives[*side as usize].iter().enumerate() {
                 let Some(drive) = drive else { continue };
-                let values = places.finite_values("displacement of a driven side", &Instant(&**drive, time))?;
+                let values = places.finite_values(Quantity::Drive, &Instant(&**drive, time))?;
                 shares
                     .iter()
                     .zip(values)

@@ -6,6 +6,7 @@ use super::bonds::Bonds;
 use super::drives::Drives;
 use super::observer::interpolation;
 use super::source::Sampled;
+use crate::error::Quantity;
 use crate::model::pieces::Pieces;
 use crate::model::plane::field::Instant;
 use crate::model::plane::problem::Problem;
@@ -48,7 +49,7 @@ impl Forcing {
                 let cell = grid.spacing * grid.spacing * grid.present(index);
                 Some((grid.entry(bonds.node(index)?, load.component), weight / cell))
             };
-            spreads.push(interpolation(&bonds, "load", load.at, 2)?.into_iter().filter_map(density).collect());
+            spreads.push(interpolation(&bonds, Quantity::Load, load.at, 2)?.into_iter().filter_map(density).collect());
         }
         let components = || 0..grid.components;
         let tethered = drives.tethers.iter().flat_map(|tether| components().map(|c| grid.entry(tether.node, c)));
@@ -119,7 +120,7 @@ impl Load for Forcing {
             let mut force = [0.0];
             load.force.fill(&[time], &mut force);
             if !force[0].is_finite() {
-                return Err(Error::NotFinite { what: "load", place: format!("t = {time}") });
+                return Err(Error::NotFinite { what: Quantity::Load.words(), place: format!("t = {time}") });
             }
             spread.iter().for_each(|&(place, weight)| out[place] += weight * force[0]);
         }

@@ -11,6 +11,7 @@ use super::drives::Drives;
 use super::energy::Energy;
 use super::grid::Index;
 use super::stiffness::Stiffness;
+use crate::error::Quantity;
 use crate::model::plane::{Point, place};
 use crate::space::{self, Probes, Reading, Runs};
 use crate::{Error, Result, parallel, peak};
@@ -20,7 +21,7 @@ const ON_NODE: f64 = 1e-9;
 
 /// The nodes around a `point`, which is a `what`, with the weights of a polynomial through so `many`
 /// each way. Near a defect it is made of the corners of the point's cell that can be seen from there.
-pub fn interpolation(bonds: &Bonds, what: &'static str, point: Point, many: usize) -> Result<Vec<(Index, f64)>> {
+pub fn interpolation(bonds: &Bonds, what: Quantity, point: Point, many: usize) -> Result<Vec<(Index, f64)>> {
     let [columns, rows] = [0, 1].map(|i| {
         let axis = &bonds.grid.axes[i];
         let at = axis.index(point[i]);
@@ -46,7 +47,7 @@ pub fn interpolation(bonds: &Bonds, what: &'static str, point: Point, many: usiz
     let total: f64 = nodes.iter().map(|node| node.1).sum();
     if total <= 0.0 {
         return Err(Error::Misplaced {
-            what,
+            what: what.words(),
             place: place(point),
             fault: "cut off from every node around it by cracks or holes",
         });

@@ -10,6 +10,7 @@ use super::bonds::GEOMETRIC_TOLERANCE;
 use super::integration::{CellRule, JUMP};
 use super::lattice::{Lattice, Place};
 use super::roughness::{NOTICEABLE, Samples};
+use crate::error::Quantity;
 use crate::model::plane::defects::Defect;
 use crate::model::plane::field::{Field, Points};
 use crate::model::plane::{Point, place};
@@ -37,7 +38,7 @@ pub struct Examined {
 #[derive(Clone, Debug)]
 pub struct Projection {
     pub lattice: Lattice,
-    what: &'static str,
+    what: Quantity,
     cracks: Vec<Defect>,
     /// The points that take a mean, and the rule of each cell around them.
     averaged: BTreeSet<Place>,
@@ -56,7 +57,7 @@ pub struct Projection {
 
 impl Projection {
     /// Plain values, for a function that is called `what` in errors.
-    pub fn new(what: &'static str, lattice: Lattice) -> Self {
+    pub fn new(what: Quantity, lattice: Lattice) -> Self {
         Self {
             lattice,
             what,
@@ -193,16 +194,17 @@ impl Projection {
     fn check(&self, values: &[f64]) -> Result<()> {
         let width = self.lattice.counts[0];
         match values.iter().position(|value| !value.is_finite()) {
-            Some(i) => {
-                Err(Error::NotFinite { what: self.what, place: place(self.lattice.point([i % width, i / width])) })
-            }
+            Some(i) => Err(Error::NotFinite {
+                what: self.what.words(),
+                place: place(self.lattice.point([i % width, i / width])),
+            }),
             None => Ok(()),
         }
     }
 
     /// What is doubtful about the values, given whether the projection `integrates`.
     pub fn warning(&self, integrates: bool) -> Option<String> {
-        let what = self.what;
+        let what = self.what.words();
         match (self.doubtful, self.rough) {
             (Some(at), _) => Some(format!(
                 "the {what} may have a feature near {} that is too thin to integrate; widen it, or use a smaller h",

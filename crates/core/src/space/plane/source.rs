@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 
 use super::data::Nodal;
+use crate::error::Quantity;
 use crate::model::plane::field::{Instant, Source};
 use crate::model::plane::{Point, place};
 use crate::{Error, Result, peak};
@@ -35,7 +36,8 @@ impl Strongest {
     pub fn factor(self, source: &dyn Source, time: f64) -> Result<f64> {
         let mut value = [0.0];
         source.fill(&self.at[..1], &self.at[1..], time, &mut value);
-        let undefined = || Error::NotFinite { what: "source", place: format!("{}, t = {time}", place(self.at)) };
+        let undefined =
+            || Error::NotFinite { what: Quantity::Source.words(), place: format!("{}, t = {time}", place(self.at)) };
         Some(value[0] / self.value).filter(|factor| factor.is_finite()).ok_or_else(undefined)
     }
 

@@ -18,6 +18,7 @@ mod terms;
 use self::propagator::Propagator;
 use self::series::Series;
 use super::{Effort, Monitor, Record, Scales, Stepper, System};
+use crate::error::Quantity;
 use crate::space::Reading;
 use crate::{Error, Estimate, Result};
 
@@ -122,7 +123,7 @@ fn propagate(
     while record.readings.len() < times.len() {
         let [start, mut length, windows_left] = course;
         if windows_left < 1.0 {
-            return Err(Error::Unresolved { what: "source" });
+            return Err(Error::Unresolved { what: Quantity::Source.words() });
         }
         length = (2.0 * length).min(series.window);
         if start + length * (1.0 + 1e-6) > final_time {

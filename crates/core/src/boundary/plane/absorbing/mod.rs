@@ -23,6 +23,7 @@ pub use self::memory::Memory;
 use self::response::Response;
 use self::spectrum::Spectrum;
 use super::Site;
+use crate::error::Obstacle;
 use crate::model::plane::sides::{End, Model, Side};
 use crate::model::plane::survey::{Sample, Survey};
 use crate::space::line::grid::cells_in;
@@ -147,10 +148,10 @@ impl Design {
         let steady = (bond / spacing).max(SHORTEST_BOND) * (GROWTH.0 * radians).powf(f64::from(GROWTH.1).recip());
         let design = if let Some(thickness) = settings.thickness() {
             if thickness < steady * spacing && site.scheme.refuse_thin_layer {
-                return Err(Error::Unsuited {
-                    cause: format!("an elastic layer thinner than {:.4} may grow in so long a run", steady * spacing),
-                    remedy: "raise `thickness`, or leave it out",
-                });
+                return Err(Error::unsuited(
+                    Obstacle::ThinElasticLayer,
+                    format!("an elastic layer thinner than {:.4} may grow in so long a run", steady * spacing),
+                ));
             }
             site.scheme.limits.admit((thickness / spacing).powi(2), 0.0)?;
             trial(cells_in("layer", thickness, spacing)?)?
@@ -228,7 +229,7 @@ impl Design {
         (expected > asked && !will_be_mended).then(|| {
             format!(
                 "the layer may reflect up to {expected:.0e} of the amplitude, and {asked:.0e} was asked; waves as short as \
-                 the bonds or the cells are absorbed badly, so use smoother data or a larger `thickness`"
+                 the bonds or the cells are absorbed badly, so use smoother data or a thicker layer"
             )
         })
     }
@@ -245,10 +246,10 @@ fn refuse_waveguide(site: &Site) -> Result<()> {
     let is_closed =
         |axis: usize| (0..2).all(|end| matches!(problem.end(Side::ALL[2 * axis + end]), End::Fixed | End::Free));
     if problem.model() == Model::Elastic && (is_closed(0) || is_closed(1)) {
-        return Err(Error::Unsuited {
-            cause: "the absorbing layer grows at the end of an elastic strip, between two fixed or free sides".into(),
-            remedy: "use `boundary: {type: large-domain}`, or a `sponge`",
-        });
+        return Err(Error::unsuited(
+            Obstacle::ElasticStrip,
+            "the absorbing layer grows at the end of an elastic strip, between two fixed or free sides",
+        ));
     }
     Ok(())
 }
@@ -261,23 +262,21 @@ fn gap(site: &Site, inside: &Survey, side: Side, tolerance: f64) -> Result<usize
     let heard = 0.5 * inside.speed * site.duration + inside.reach;
     let settled = inside.settling_distance(problem, side, heard.min(2.0 * furthest), tolerance);
     if settled > furthest {
-        return Err(Error::Unsuited {
-            cause: format!(
+        return Err(Error::unsuited(
+            Obstacle::UnsettledMedium,
+            format!(
                 "the medium goes on changing far beyond the {name} side, and the absorbing layer would lose its echoes"
             ),
-            remedy: "hold it fixed out there, by writing min(max(x, a), b) for x and likewise for y, or use `boundary: {type: large-domain}`",
-        });
+        ));
     }
     let edge = problem.domain()[side.axis()][side.end()];
     let beyond = problem.defects().map(|defect| side.outward() * (defect.extent()[side.axis()][side.end()] - edge));
     let beyond = beyond.fold(f64::NEG_INFINITY, f64::max);
     if beyond > furthest {
-        return Err(Error::Unsuited {
-            cause: format!(
-                "a crack or a hole goes on far beyond the {name} side, and cannot run into the absorbing layer"
-            ),
-            remedy: "end it nearer the domain, or use `boundary: {type: large-domain}`",
-        });
+        return Err(Error::unsuited(
+            Obstacle::DefectInLayer,
+            format!("a crack or a hole goes on far beyond the {name} side, and cannot run into the absorbing layer"),
+        ));
     }
     // A medium that has settled must do so for whole bonds, and a bond that is cut must feel no ψ.
     let span = (span(inside.reach, site.spacing, site.scheme.quadrature) + 1) as f64;
