@@ -121,7 +121,12 @@ def solve(
 
 
 def stiffness(
-    experiment: Experiment, *, delta: float | None = None, h: float, max_memory: float | None = None
+    experiment: Experiment,
+    *,
+    delta: float | None = None,
+    h: float,
+    max_memory: float | None = None,
+    max_work: float | None = None,
 ) -> csr_array[np.float64, tuple[int, int]]:
     """The matrix L_h of ρ q″ + L_h q = f, over the `moving_nodes` in their order.
 
@@ -132,7 +137,7 @@ def stiffness(
     """
     from scipy.sparse import csr_array
 
-    found = _operator(experiment, delta, h, max_memory)
+    found = _operator(experiment, delta, h, max_memory, max_work)
     # Some releases of SciPy's sparse solvers take only 32-bit indices.
     fits = max(len(found["values"]), len(found["starts"])) <= np.iinfo(np.int32).max
     columns, starts = (found[key].astype(np.int32 if fits else np.int64) for key in ("columns", "starts"))
@@ -140,16 +145,23 @@ def stiffness(
 
 
 def moving_nodes(
-    experiment: Experiment, *, delta: float | None = None, h: float, max_memory: float | None = None
+    experiment: Experiment,
+    *,
+    delta: float | None = None,
+    h: float,
+    max_memory: float | None = None,
+    max_work: float | None = None,
 ) -> NDArray[np.float64]:
     """The places of the nodes of `stiffness`: rising values of x, or in the plane rows [x, y], by x and then by y."""
-    found = _operator(experiment, delta, h, max_memory)
+    found = _operator(experiment, delta, h, max_memory, max_work)
     nodes: NDArray[np.float64] = found["nodes"]
     return nodes if found["dimensions"] == 1 else nodes.reshape(-1, 2)
 
 
-def _operator(experiment: Experiment, delta: float | None, h: float, max_memory: float | None) -> Any:
-    return finish(_engine.stiffness(request(experiment, None, max_memory, None), *mesh(delta, h)))
+def _operator(
+    experiment: Experiment, delta: float | None, h: float, max_memory: float | None, max_work: float | None
+) -> Any:
+    return finish(_engine.stiffness(request(experiment, None, max_memory, max_work), *mesh(delta, h)))
 
 
 def _tell(subject: str, result: StudyResult | Solution) -> None:

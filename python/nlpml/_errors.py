@@ -2,7 +2,7 @@
 
 
 class InputError(ValueError):
-    """The experiment or an argument was refused before any work began. The message is the program's."""
+    """The experiment or an argument was refused before any work began. The message names the key at fault."""
 
     __module__ = "nlpml"
 

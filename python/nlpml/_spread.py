@@ -1,4 +1,4 @@
-"""Handing the engine's work units of cases to an executor, and their answers back. The executor does all the carrying."""
+"""Handing the engine's work units to an executor, and their answers back. The executor does all the carrying."""
 
 from __future__ import annotations
 

@@ -153,6 +153,27 @@ def test_solve_refuses_by_name(bar, keys, arguments, words):
         nlpml.solve(bar | keys, **{"delta": 0.1, "h": 0.025, "times": 1} | arguments)
 
 
+def test_a_dict_is_blamed_by_its_keys_and_not_by_lines(bar):
+    with pytest.raises(nlpml.InputError, match=r"^experiment: initial\.displacment: unknown key"):
+        nlpml.solve(bar | {"initial": {"displacment": 1}}, delta=0.1, h=0.025, times=1)
+    with pytest.raises(nlpml.InputError, match=r"^experiment: studies\.m\.h: .*does not fit"):
+        nlpml.run(bar | {"studies": {"m": MESH | {"h": [0.3, 0.15]}}})
+
+
+@pytest.mark.parametrize("argument", ["max_memory", "max_work"])
+def test_a_limit_is_named_as_the_caller_sets_it(bar, argument):
+    bar["studies"] = {"m": MESH}
+    Path("e.yaml").write_text(json.dumps(bar))
+    mesh = {"delta": 0.1, "h": 0.025}
+    for call, more in [(nlpml.run, {}), (nlpml.solve, mesh | {"times": 1})]:
+        with pytest.raises(nlpml.InputError, match=f"`{argument}`") as refusal:
+            call(bar, **more, **{argument: 1e-6})
+        assert "--" not in str(refusal.value)
+    assert nlpml.stiffness(bar, **mesh, **{argument: 1e9}).nnz > 0
+    flag = "--" + argument.replace("_", "-")
+    assert f"({flag})" in program("run", "e.yaml", flag, "1e-6", status=2).stderr
+
+
 def test_what_makes_the_program_exit_1_does_not_pass(bar):
     bar["studies"] = {"good": MESH, "bad": MESH | {"expect": {"order": 4}}}
     with pytest.warns(nlpml.UntrustedWarning, match="bad"):

@@ -177,7 +177,7 @@ def test_vtk_files_travel_only_as_far_as_the_memory_allows(plate):
     # Warnings are errors in these tests, so nothing is solved here either.
     with pytest.raises(nlpml.ResultWarning, match="too large to travel") as told:
         nlpml.run(plate, out="out", executor=Idle(), max_memory=0.5)
-    advised = float(re.search(r"--max-memory to ([\d.]+)", str(told.value))[1])
+    advised = float(re.search(r"`max_memory` to ([\d.]+)", str(told.value))[1])
     nlpml.run(plate, out="out", executor=Idle(), max_memory=advised)
     assert events == ["submitted", "collected"] * 2
     nlpml.run(plate, out="out", executor=Idle(), max_memory=2 * advised)

@@ -67,7 +67,7 @@ pub use model::profile::Profile;
 pub use model::survey::Survey;
 pub use num_complex::Complex64;
 pub use plan::{Plan, Simulation, Summary};
-pub use scheme::{InitialForce, Limits, Method, Quadrature, Scheme, TalbotContour};
+pub use scheme::{InitialForce, Limits, Method, Quadrature, Scheme, Stop, StopSwitch, TalbotContour};
 pub use solution::{Estimate, Frame, Solution};
 pub use space::line::dispersion::DiscreteDispersion;
 pub use sprs;

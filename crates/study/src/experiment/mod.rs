@@ -1,5 +1,6 @@
 //! A validated experiment: every formula parsed, every number evaluated and in range.
 
+mod constants;
 mod resolved;
 
 use std::path::Path;
@@ -21,6 +22,25 @@ pub fn schema() -> String {
     input::schema::<File>()
 }
 
+/// How the text of an experiment is read. By default it is read as a file is.
+#[derive(Clone, Copy)]
+pub(crate) struct ReadOptions<'a> {
+    /// Its tables, if they were read elsewhere.
+    pub tables: Option<&'a TableRows>,
+    /// Values that replace those of its constants with the same names.
+    pub constants: &'a [(String, f64)],
+    /// Whether a bare problem is refused.
+    pub needs_studies: bool,
+    /// Whether messages give a line of the text beside the key.
+    pub names_lines: bool,
+}
+
+impl Default for ReadOptions<'_> {
+    fn default() -> Self {
+        Self { tables: None, constants: &[], needs_studies: true, names_lines: true }
+    }
+}
+
 /// An experiment file, read and checked.
 #[derive(Debug)]
 pub struct Experiment {
@@ -37,6 +57,7 @@ pub struct Experiment {
     #[cfg_attr(not(any(feature = "python", test)), expect(dead_code, reason = "only Python's workers are sent them"))]
     pub(crate) tables: TableRows,
     tree: Node,
+    names_lines: bool,
 }
 
 impl Experiment {
@@ -49,27 +70,23 @@ impl Experiment {
     /// The name of the file at `path` in messages, and its text.
     pub(crate) fn text_of(path: &Path) -> Result<(String, String), InputError> {
         let file = path.display().to_string();
-        let text = read_text(path).map_err(|message| Fault::new(message).in_file(&file, ""))?;
+        let text = read_text(path).map_err(|message| Fault::new(message).in_file(&file, None))?;
         Ok((file, text))
     }
 
     /// Reads `text`. Messages name it as `file`, and its tables are looked for beside that.
     pub fn parse(file: &str, text: &str) -> Result<Self, InputError> {
-        Self::read(file, text, None, true)
+        Self::read(file, text, ReadOptions::default())
     }
 
-    /// The same, with any `tables` that were read elsewhere. Unless it `needs_studies`, it may be a bare problem.
-    pub(crate) fn read(
-        file: &str,
-        text: &str,
-        tables: Option<&TableRows>,
-        needs_studies: bool,
-    ) -> Result<Self, InputError> {
+    /// The same, with other `options` than a file's.
+    pub(crate) fn read(file: &str, text: &str, options: ReadOptions) -> Result<Self, InputError> {
+        Self::validate(file, text, options).map_err(|fault| fault.in_file(file, options.names_lines.then_some(text)))
+    }
+
+    fn validate(file: &str, text: &str, options: ReadOptions) -> Result<Self, Fault> {
+        let ReadOptions { tables, constants, needs_studies, names_lines } = options;
         let files = tables.map_or(TableFiles::In(Path::new(file).parent().unwrap_or(Path::new(""))), TableFiles::Read);
-        Self::validate(file, text, files, needs_studies).map_err(|fault| fault.in_file(file, text))
-    }
-
-    fn validate(file: &str, text: &str, files: TableFiles, needs_studies: bool) -> Result<Self, Fault> {
         let mut tree = Node::parse(text)?;
         let mut reader = Reader::default();
         if let (false, None, Content::Map(entries)) = (needs_studies, tree.get("studies").map(drop), &mut tree.content)
@@ -83,6 +100,7 @@ impl Experiment {
             let message = format!("this nlpml reads format {FORMAT_VERSION}; a later format needs a newer nlpml");
             return Err(Fault::at(&version.place, message));
         }
+        constants::replace(&mut tree, constants)?;
         let keys = File::deserialize(&tree)?;
         let setup = Setup::read(&mut reader, &keys, files)?;
         let studies = studies::read(&mut reader, &keys.studies, &setup.model)?;
@@ -101,6 +119,7 @@ impl Experiment {
             setup,
             studies,
             tree,
+            names_lines,
         })
     }
 
@@ -137,6 +156,52 @@ impl Experiment {
     /// An error at the node that `keys` lead to, or as near to it as the file goes.
     pub(crate) fn error_at(&self, keys: &[impl AsRef<str>], message: impl std::fmt::Display) -> InputError {
         let path = keys.iter().scan(&self.tree, |node, key| node.get(key.as_ref()).inspect(|child| *node = child));
-        Fault::at(&path.last().unwrap_or(&self.tree).place, message).in_file(&self.file, &self.text)
+        Fault::at(&path.last().unwrap_or(&self.tree).place, message)
+            .in_file(&self.file, self.names_lines.then_some(&self.text))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const TEXT: &str = "constants: {width: 2*half, half: 1, shift: 0}
+kernel: {formula: 3/delta^3, support: delta}
+domain: [shift, width]
+";
+
+    fn read(text: &str, name: &str, value: f64) -> Result<Experiment, InputError> {
+        let constants = [(name.to_owned(), value)];
+        Experiment::read(
+            "e.yaml",
+            text,
+            ReadOptions { constants: &constants, needs_studies: false, ..Default::default() },
+        )
+    }
+
+    #[test]
+    fn all_that_uses_a_replaced_constant_follows_it() {
+        let domain = |name, value| read(TEXT, name, value).unwrap().problem(0.1).unwrap().domain();
+        assert_eq!(domain("half", 1.0 / 3.0), [0.0, 2.0 / 3.0]);
+        assert_eq!(domain("width", 5e3), [0.0, 5e3]);
+        assert_eq!(domain("shift", -2.5e-7), [-2.5e-7, 2.0]);
+        assert_eq!(read(TEXT, "half", 3.0).unwrap().resolved["constants"]["width"], 6.0);
+    }
+
+    #[test]
+    fn an_unknown_constant_or_a_value_that_is_no_number_is_refused_by_name() {
+        let refusal = |text, name, value| read(text, name, value).unwrap_err().to_string();
+        assert_eq!(refusal(TEXT, "widht", 1.0), "e.yaml:1: constants: unknown constant `widht`; did you mean `width`?");
+        assert!(refusal(TEXT.split_once('\n').unwrap().1, "half", 1.0).contains("unknown constant `half`"));
+        assert!(refusal(TEXT, "half", f64::NAN).contains("constants.half: NaN is not a finite number"));
+    }
+
+    #[test]
+    fn a_text_that_nobody_sees_is_blamed_by_its_keys_alone() {
+        let options = ReadOptions { needs_studies: false, names_lines: false, ..Default::default() };
+        let refusal = Experiment::read("dict", &TEXT.replace("2*half", "2*"), options).unwrap_err();
+        assert!(refusal.to_string().starts_with("dict: constants.width: "), "{refusal}");
+        let experiment = Experiment::read("dict", TEXT, options).unwrap();
+        assert_eq!(experiment.error_at(&["kernel", "support"], "bad").to_string(), "dict: kernel.support: bad");
     }
 }

@@ -35,15 +35,27 @@ impl Fault {
         Self { formula: Some(Box::new((text.to_owned(), error.position))), ..Self::at(place, error.message) }
     }
 
+    /// The fault for a `word` that is none of the `known` ones of its `kind`.
+    pub fn unknown(kind: &str, word: &str, known: &[&str]) -> Self {
+        Self::new(match suggestion(word, known.iter().copied()) {
+            Some(near) => format!("unknown {kind} `{word}`; did you mean `{near}`?"),
+            None if word.starts_with(|c: char| c.is_ascii_digit()) => {
+                format!("unknown {kind} `{word}`; if a decimal comma split a number here, write it with a point")
+            }
+            None if known.is_empty() => format!("unknown {kind} `{word}`; there are none here"),
+            None => format!("unknown {kind} `{word}`; the choices are: {}", known.join(", ")),
+        })
+    }
+
     /// Gives the fault a place, unless it has a more exact one.
     pub fn or_at(mut self, place: &Place) -> Self {
         self.place.get_or_insert_with(|| place.clone());
         self
     }
 
-    /// The error to show for this fault in the `file` that holds `text`.
-    pub fn in_file(self, file: &str, text: &str) -> InputError {
-        let line = self.line.or_else(|| line_of(text, self.place.as_ref()?));
+    /// The error to show for this fault in a `file`. It names a line only if the file's `text` is given.
+    pub fn in_file(self, file: &str, text: Option<&str>) -> InputError {
+        let line = text.and_then(|text| self.line.or_else(|| line_of(text, self.place.as_ref()?)));
         let key = self.place.map(|place| place.to_string()).filter(|key| !key.is_empty());
         InputError { file: file.to_owned(), line, key, message: self.message, formula: self.formula }
     }
@@ -57,28 +69,17 @@ impl fmt::Display for Fault {
 
 impl std::error::Error for Fault {}
 
-fn unknown(kind: &str, word: &str, known: &[&str]) -> String {
-    match suggestion(word, known.iter().copied()) {
-        Some(near) => format!("unknown {kind} `{word}`; did you mean `{near}`?"),
-        None if word.starts_with(|c: char| c.is_ascii_digit()) => {
-            format!("unknown {kind} `{word}`; if a decimal comma split a number here, write it with a point")
-        }
-        None if known.is_empty() => format!("unknown {kind} `{word}`; there are none here"),
-        None => format!("unknown {kind} `{word}`; the choices are: {}", known.join(", ")),
-    }
-}
-
 impl serde::de::Error for Fault {
     fn custom<T: fmt::Display>(message: T) -> Self {
         Self::new(message)
     }
 
     fn unknown_field(field: &str, expected: &'static [&'static str]) -> Self {
-        Self::custom(unknown("key", field, expected))
+        Self::unknown("key", field, expected)
     }
 
     fn unknown_variant(variant: &str, expected: &'static [&'static str]) -> Self {
-        Self::custom(unknown("value", variant, expected))
+        Self::unknown("value", variant, expected)
     }
 
     fn missing_field(field: &'static str) -> Self {

@@ -70,6 +70,12 @@ impl Node {
         }
     }
 
+    /// The value of `key`, if this is a map that has it, for changing.
+    pub fn get_mut(&mut self, key: &str) -> Option<&mut Self> {
+        let Content::Map(entries) = &mut self.content else { return None };
+        entries.iter_mut().find(|entry| entry.0 == key).map(|entry| &mut entry.1)
+    }
+
     /// Whether this map's `key` is left unread. Top-level keys that start with `x-` hold anchors.
     pub fn ignores(&self, key: &str) -> bool {
         self.place.0.is_empty() && key.starts_with("x-")

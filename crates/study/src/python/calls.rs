@@ -5,10 +5,11 @@ use std::path::PathBuf;
 
 use pyo3::prelude::*;
 
+use super::event::Event;
 use super::values::{Matrix, Solved, Studies, Study};
-use super::work::{Event, Link};
+use super::work::Link;
 use crate::delivery::{self, Destination, Failure, Told};
-use crate::experiment::Experiment;
+use crate::experiment::{Experiment, ReadOptions};
 use crate::measure::whole::{self, Whole};
 use crate::measure::{Against, Case, Norm, StudyError};
 use crate::report::Finished;
@@ -33,7 +34,9 @@ impl Request {
             Some(text) => (self.file.display().to_string(), text.clone()),
             None => Experiment::text_of(&self.file)?,
         };
-        Ok(Experiment::read(&file, &text, None, needs_studies)?)
+        // The text of a dict is made for the engine, and its caller never sees it.
+        let options = ReadOptions { needs_studies, names_lines: self.text.is_none(), ..ReadOptions::default() };
+        Ok(Experiment::read(&file, &text, options)?)
     }
 
     fn options(&self, studies: Vec<String>, link: &Link) -> Options {
@@ -126,7 +129,7 @@ pub fn solve(
         findings.warn(case.boundary.unmeasured_warning());
     }
     Concern::report_gravest(&case, &whole.measurements, whole.amplitude, &mut findings);
-    Ok(Event::Solved(Box::new(Solved { whole, findings })))
+    Ok(Event::Solved(Box::new(Solved::new(whole, &findings))))
 }
 
 pub fn stiffness(request: &Request, mesh: (Option<f64>, f64), link: &Link) -> Result<Event, Failure> {

@@ -4,6 +4,7 @@
 //! events, so it is free to take Ctrl-C, and it alone talks to an executor.
 
 mod calls;
+mod event;
 mod table;
 mod values;
 mod work;
@@ -15,14 +16,15 @@ use std::path::PathBuf;
 use pyo3::prelude::*;
 
 use self::calls::Request;
-use self::work::{Event, Work};
+use self::event::Event;
+use self::work::{Caller, Work};
 use crate::delivery::Destination;
 use crate::runner::{Cluster, work_units};
 
 /// Starts the `nlpml` program.
 #[pyfunction]
 fn program(arguments: Vec<OsString>, build: String) -> PyResult<Work> {
-    Work::start(move |link| {
+    Work::start(Caller::Program, move |link| {
         let connect = |address: &str| link.connect(address).map(|()| link as &dyn Cluster);
         Event::Status(crate::cli::program(arguments, build, &connect))
     })
@@ -44,25 +46,27 @@ fn run(
         index: false,
         build,
     });
-    Work::start(move |link| calls::run(&request, studies, destination, link, spread).into())
+    Work::start(Caller::Function, move |link| calls::run(&request, studies, destination, link, spread).into())
 }
 
 /// Starts one run of the solver, whose fields are kept whole.
 #[pyfunction]
 fn solve(request: Request, horizon: Option<f64>, spacing: f64, times: Vec<f64>, check_step: bool) -> PyResult<Work> {
-    Work::start(move |link| calls::solve(&request, (horizon, spacing), times, check_step, link).into())
+    Work::start(Caller::Function, move |link| {
+        calls::solve(&request, (horizon, spacing), times, check_step, link).into()
+    })
 }
 
 /// Starts to assemble the operator.
 #[pyfunction]
 fn stiffness(request: Request, horizon: Option<f64>, spacing: f64) -> PyResult<Work> {
-    Work::start(move |link| calls::stiffness(&request, (horizon, spacing), link).into())
+    Work::start(Caller::Function, move |link| calls::stiffness(&request, (horizon, spacing), link).into())
 }
 
-/// Starts on the cases of a `work_unit`, for a client.
+/// Starts on the cases of a `work_unit`, for a client. That rewords the messages if it has to.
 #[pyfunction]
 fn perform(work_unit: Vec<u8>) -> PyResult<Work> {
-    Work::start(move |link| {
+    Work::start(Caller::Program, move |link| {
         work_units::perform(&work_unit, link.limits())
             .map_or_else(|error| Event::Failed(error.to_string()), Event::Answer)
     })

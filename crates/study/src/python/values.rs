@@ -3,15 +3,12 @@
 use nlpml_core::sprs::CsMat;
 use numpy::IntoPyArray;
 use polars::prelude::DataFrame;
-use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PyDict};
+use pyo3::types::PyDict;
 
 use super::table::Table;
-use super::work::Event;
 use crate::measure::whole::Whole;
 use crate::report::{self, Finished};
-use crate::runner::work_units::Answer;
 use crate::studies::Findings;
 
 #[derive(Default, IntoPyObject)]
@@ -37,8 +34,9 @@ pub struct Studies {
 }
 
 pub struct Solved {
-    pub whole: Whole,
-    pub findings: Findings,
+    whole: Whole,
+    verdicts: Vec<(bool, String)>,
+    warnings: Vec<String>,
 }
 
 pub struct Matrix {
@@ -79,9 +77,32 @@ impl Study {
     }
 }
 
+impl Studies {
+    /// All that it says in words.
+    pub(super) fn messages(&mut self) -> Vec<&mut String> {
+        let mut messages: Vec<&mut String> = self.notes.iter_mut().chain(&mut self.unwritten).collect();
+        for study in &mut self.studies {
+            messages.extend([&mut study.text, &mut study.html]);
+            messages.extend(study.verdicts.iter_mut().map(|(_, text)| text));
+            messages.extend(study.warnings.iter_mut().chain(&mut study.failure));
+        }
+        messages
+    }
+}
+
 impl Solved {
-    fn into_dict(self, python: Python<'_>) -> PyResult<Bound<'_, PyDict>> {
-        let Self { whole, findings } = self;
+    /// The fields of a `whole` run, with the verdicts and the warnings among its `findings`.
+    pub fn new(whole: Whole, findings: &Findings) -> Self {
+        Self { whole, verdicts: verdicts(findings), warnings: warnings(findings) }
+    }
+
+    /// All that it says in words.
+    pub(super) fn messages(&mut self) -> Vec<&mut String> {
+        self.verdicts.iter_mut().map(|(_, text)| text).chain(&mut self.warnings).collect()
+    }
+
+    pub(super) fn into_dict(self, python: Python<'_>) -> PyResult<Bound<'_, PyDict>> {
+        let Self { whole, verdicts, warnings } = self;
         let dict = PyDict::new(python);
         let (energy, uncertainty): (Vec<f64>, Vec<f64>) =
             whole.measurements.iter().map(|one| (one.energy, one.absolute_estimates[0])).unzip();
@@ -91,14 +112,14 @@ impl Solved {
             dict.set_item(key, values.into_pyarray(python))?;
         }
         dict.set_item("axes", whole.axes.into_iter().map(|axis| axis.into_pyarray(python)).collect::<Vec<_>>())?;
-        dict.set_item("verdicts", verdicts(&findings))?;
-        dict.set_item("warnings", warnings(&findings))?;
+        dict.set_item("verdicts", verdicts)?;
+        dict.set_item("warnings", warnings)?;
         Ok(dict)
     }
 }
 
 impl Matrix {
-    fn into_dict(self, python: Python<'_>) -> PyResult<Bound<'_, PyDict>> {
+    pub(super) fn into_dict(self, python: Python<'_>) -> PyResult<Bound<'_, PyDict>> {
         let (starts, columns, values) = self.entries.into_csr().into_raw_storage();
         let dict = PyDict::new(python);
         dict.set_item("starts", starts.into_pyarray(python))?;
@@ -107,29 +128,5 @@ impl Matrix {
         dict.set_item("nodes", self.nodes.into_pyarray(python))?;
         dict.set_item("dimensions", self.dimensions)?;
         Ok(dict)
-    }
-}
-
-/// The bytes of an `answer`, which go from the disk straight into Python's memory.
-fn answer_bytes<'py>(python: Python<'py>, answer: &Answer) -> PyResult<Bound<'py, PyBytes>> {
-    PyBytes::new_with(python, answer.size(), |buffer| Ok(python.detach(|| answer.read_into(buffer))?))
-}
-
-impl Event {
-    /// Its kind and its value.
-    pub(super) fn into_python(self, python: Python<'_>) -> PyResult<(&'static str, Bound<'_, PyAny>)> {
-        Ok(match self {
-            Self::Connect(address) => ("connect", address.into_bound_py_any(python)?),
-            Self::WorkUnits(work_units) => ("work_units", work_units.into_bound_py_any(python)?),
-            Self::Received => ("received", python.None().into_bound(python)),
-            Self::Warning(text) => ("warning", text.into_bound_py_any(python)?),
-            Self::Status(status) => ("done", status.into_bound_py_any(python)?),
-            Self::Studies(studies) => ("done", studies.into_bound_py_any(python)?),
-            Self::Solved(solved) => ("done", solved.into_dict(python)?.into_any()),
-            Self::Matrix(matrix) => ("done", matrix.into_dict(python)?.into_any()),
-            Self::Answer(answer) => ("done", answer_bytes(python, &answer)?.into_any()),
-            Self::Refused(message) => ("refused", message.into_bound_py_any(python)?),
-            Self::Failed(message) => ("failed", message.into_bound_py_any(python)?),
-        })
     }
 }

@@ -1,52 +1,22 @@
-//! A call into the engine that runs on its own thread, and the events by which Python follows it.
+//! A call into the engine that runs on its own thread, and the two ends of its link with Python.
 
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::time::Duration;
 
-use nlpml_core::Limits;
+use nlpml_core::{Limits, Stop, StopSwitch};
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 
-use super::values::{Matrix, Solved, Studies};
-use crate::delivery::Failure;
+use super::event::Event;
+use crate::input::Flag;
 use crate::lock::locked;
-use crate::runner::work_units::{Answer, Shipment};
+use crate::runner::work_units::Shipment;
 use crate::runner::{Batch, Cache, Cluster, Measured, Options, Progress};
 
 /// The stack of the engine's thread, which is as large as a program's main thread usually has.
 const STACK: usize = 8 << 20;
-
-/// What the engine tells Python. It waits for replies to the first two, goes on after the next two, and ends with any
-/// other.
-pub enum Event {
-    /// Reach the scheduler at this address.
-    Connect(String),
-    /// Have these performed, the longest first. Each comes with the share of the free memory that its answer takes.
-    WorkUnits(Vec<(Vec<u8>, f64)>),
-    /// A reply to a work unit has been taken in, and its memory is free again.
-    Received,
-    /// Tell the user this now.
-    Warning(String),
-    Status(u8),
-    Studies(Studies),
-    Solved(Box<Solved>),
-    Matrix(Box<Matrix>),
-    Answer(Answer),
-    Refused(String),
-    Failed(String),
-}
-
-impl From<Result<Self, Failure>> for Event {
-    fn from(result: Result<Self, Failure>) -> Self {
-        result.unwrap_or_else(|failure| match failure {
-            Failure::Input(message) => Self::Refused(message),
-            Failure::Untrusted(message) => Self::Failed(message),
-        })
-    }
-}
 
 /// A work unit's number and its answer, or why there is none. A connection's is empty.
 type Reply = (usize, Result<PyBackedBytes, String>);
@@ -55,14 +25,14 @@ type Reply = (usize, Result<PyBackedBytes, String>);
 pub struct Link {
     events: Sender<Event>,
     replies: Mutex<Receiver<Reply>>,
-    stop: &'static AtomicBool,
+    stop: Stop,
 }
 
 impl Link {
     /// The default limits, under which runs end once Python stops the work.
     pub fn limits(&self) -> Limits {
         let mut limits = Limits::default();
-        limits.stop.0 = Some(self.stop);
+        limits.stop = self.stop;
         limits
     }
 
@@ -87,7 +57,8 @@ impl Cluster for Link {
         if let Some(needed) = shipment.needed_memory {
             let _ = self.events.send(Event::Warning(format!(
                 "the VTK files of some cases are too large to travel within the limit on memory, so this process solves \
-                 those cases itself; to leave them to workers, raise --max-memory to {}, or ask for fewer times",
+                 those cases itself; to leave them to workers, raise {} to {}, or ask for fewer times",
+Flag::MaxMemory,
                 (needed / 1e7).ceil() / 100.0
             )));
         }
@@ -102,26 +73,36 @@ impl Cluster for Link {
     }
 }
 
+/// Who asked for some work, and so in whose terms its messages are.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Caller {
+    /// The `nlpml` program, which has flags.
+    Program,
+    /// A function of the package, which has arguments.
+    Function,
+}
+
 /// Python's end.
 #[pyclass(frozen, module = "nlpml._engine")]
 pub struct Work {
     events: Mutex<Receiver<Event>>,
     replies: Mutex<Option<Sender<Reply>>>,
-    stop: &'static AtomicBool,
+    switch: StopSwitch,
+    caller: Caller,
 }
 
 impl Work {
-    pub fn start(call: impl FnOnce(&Link) -> Event + Send + 'static) -> PyResult<Self> {
-        // Limits are plain copies that go everywhere, so their flag must last. It costs a few bytes for each call.
-        let stop: &'static AtomicBool = Box::leak(Box::default());
+    /// Starts a `call` on a thread of its own. It is stopped if Python lets go of the work.
+    pub fn start(caller: Caller, call: impl FnOnce(&Link) -> Event + Send + 'static) -> PyResult<Self> {
+        let switch = StopSwitch::new();
         let (events, heard) = channel();
         let (replies, awaited) = channel();
-        let link = Link { events, replies: Mutex::new(awaited), stop };
+        let link = Link { events, replies: Mutex::new(awaited), stop: switch.signal() };
         std::thread::Builder::new()
             .name("nlpml".into())
             .stack_size(STACK)
             .spawn(move || drop(link.events.send(call(&link))))?;
-        Ok(Self { events: Mutex::new(heard), replies: Mutex::new(Some(replies)), stop })
+        Ok(Self { events: Mutex::new(heard), replies: Mutex::new(Some(replies)), switch, caller })
     }
 }
 
@@ -131,7 +112,12 @@ impl Work {
     fn wait<'py>(&self, python: Python<'py>, seconds: f64) -> PyResult<Option<(&'static str, Bound<'py, PyAny>)>> {
         let patience = Duration::try_from_secs_f64(seconds).unwrap_or_default();
         match python.detach(|| locked(&self.events).recv_timeout(patience)) {
-            Ok(event) => event.into_python(python).map(Some),
+            Ok(mut event) => {
+                if self.caller == Caller::Function {
+                    event.reword_for_python();
+                }
+                event.into_python(python).map(Some)
+            }
             Err(RecvTimeoutError::Timeout) => Ok(None),
             Err(RecvTimeoutError::Disconnected) => {
                 Err(PyRuntimeError::new_err("the engine ended without a result, which is a fault in nlpml"))
@@ -151,7 +137,7 @@ impl Work {
 
     /// Makes the engine end soon. It first puts the answers that it has into the cache, and then writes nothing more.
     fn stop(&self) {
-        self.stop.store(true, Ordering::Relaxed);
+        self.switch.stop();
         locked(&self.replies).take();
     }
 }

@@ -18,7 +18,7 @@ use tempfile::TempDir;
 use super::batch::Job;
 use super::execution::{Measured, groups, outcomes};
 use super::{Batch, Cache, Means, Options, Progress};
-use crate::experiment::Experiment;
+use crate::experiment::{Experiment, ReadOptions};
 use crate::measure::{Against, Case, Outcome, Planned, StudyError};
 use crate::setup::TableRows;
 use crate::store::Spooled;
@@ -254,7 +254,7 @@ pub fn perform(work_unit: &[u8], mut limits: Limits) -> Result<Answer, Box<dyn s
     let WorkUnit { file, text, tables, limits: [memory, work], cases, fingerprint: expected, writes_frames } =
         postcard::from_bytes(work_unit)?;
     (limits.memory, limits.work) = (memory, work);
-    let experiments = [Experiment::read(&file, &text, Some(&tables), true)?];
+    let experiments = [Experiment::read(&file, &text, ReadOptions { tables: Some(&tables), ..Default::default() })?];
     let options =
         Options { studies: cases.iter().map(|case| case.0.clone()).collect(), threads: NonZeroUsize::MIN, limits };
     let is_picked = |study: &str, number: usize| cases.iter().any(|case| case.0 == study && case.1 == number);

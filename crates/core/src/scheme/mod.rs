@@ -1,7 +1,8 @@
 //! The caller's choices of numerical method.
 
-use std::sync::atomic::{AtomicBool, Ordering};
+mod stop;
 
+pub use self::stop::{Stop, StopSwitch};
 use crate::Result;
 use crate::error::{Error, Quantity, positive};
 
@@ -136,32 +137,8 @@ pub struct Limits {
     pub memory: f64,
     /// Floating-point operations.
     pub work: f64,
-    /// Ends every run under these limits early. Not part of the stable interface.
-    #[doc(hidden)]
+    /// Ends every run under these limits early, if it comes from a [`StopSwitch`].
     pub stop: Stop,
-}
-
-/// A flag that another thread may raise. It is no part of a run's settings, so all are equal and print alike.
-#[derive(Clone, Copy, Default)]
-pub struct Stop(pub Option<&'static AtomicBool>);
-
-impl Stop {
-    /// Fails once the flag is raised.
-    pub fn check(self) -> Result<()> {
-        if self.0.is_some_and(|flag| flag.load(Ordering::Relaxed)) { Err(Error::Stopped) } else { Ok(()) }
-    }
-}
-
-impl PartialEq for Stop {
-    fn eq(&self, _other: &Self) -> bool {
-        true
-    }
-}
-
-impl std::fmt::Debug for Stop {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str("Stop")
-    }
 }
 
 impl Default for Limits {
