@@ -1,12 +1,13 @@
 //! Running experiments into their result folders. It prints nothing, and serves the program and Python alike.
 
-mod integrity;
+mod audience;
 mod publish;
 mod reproduce;
 
 use std::path::{Path, PathBuf};
 
-use self::publish::Unchanged;
+pub use self::audience::{Audience, Told};
+use self::publish::{Outcomes, Unchanged};
 pub use self::reproduce::{Repair, Reproduction, Standing};
 use crate::experiment::Experiment;
 use crate::input::{Flag, InputError};
@@ -39,21 +40,6 @@ pub struct Destination {
     /// What tells this build from others, whose finished cases it must not resume.
     pub build: String,
 }
-
-/// What a run has to say.
-pub enum Told<'a> {
-    /// A note or a warning about its files.
-    Note(&'a str),
-    /// A study has ended, and its files are about to be written.
-    Study(&'a Experiment, &'a str, &'a Result<Finished, String>),
-    /// A report has been written, with its tables and figures.
-    Wrote(&'a Path),
-}
-
-pub type Audience<'a> = &'a mut dyn FnMut(Told);
-
-/// The studies of one experiment by name, each with its files or with why it failed.
-type Outcomes<'a> = Vec<(&'a str, Result<Finished, String>)>;
 
 /// Runs some `experiments` into the folders with their `names`, and returns why any files could not be written.
 pub fn run(

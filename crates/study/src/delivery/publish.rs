@@ -5,7 +5,7 @@ use std::path::Path;
 use serde::Deserialize;
 use serde_json::{Map, Value, json};
 
-use super::{Audience, Outcomes, Told};
+use super::audience::{Audience, Told};
 use crate::experiment::Experiment;
 use crate::report::{self, Finished, Listing, Outline};
 use crate::store::files::{Kept, hash, text};
@@ -15,6 +15,9 @@ use crate::store::{Folder, REPORT, Record, StoreError, page};
 pub const INDEX: &str = "README.md";
 /// The record's key for the [`Outline`] of the experiment that was run last.
 const OUTLINE: &str = "outline";
+
+/// The studies of one experiment by name, each with its files or with why it failed.
+pub type Outcomes<'a> = Vec<(&'a str, Result<Finished, String>)>;
 
 /// What a folder keeps as it is, although it has been computed again.
 #[derive(Default)]

@@ -2,13 +2,14 @@
 
 use std::path::Path;
 
-use super::integrity::{Hashes, RECORD, set_aside_damaged_record};
-use super::{Audience, Delivery, Failure, Outcomes, Told, failures, publish};
+use super::audience::{Audience, Told};
+use super::publish::{self, Outcomes};
+use super::{Delivery, Failure, failures};
 use crate::compare::{self, Comparison, Source, Stored};
 use crate::experiment::Experiment;
 use crate::report::Finished;
 use crate::runner::Means;
-use crate::store::{REPORT, Record};
+use crate::store::{RECORD, REPORT, Record, set_aside_damaged_record};
 
 /// What a reproduction does about files that are out of date.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -83,7 +84,7 @@ impl Delivery<'_> {
             let folder = root.join(name);
             // A record that cannot be read has been refused above, unless nothing is to be written.
             let record = Record::read(&folder).unwrap_or_default();
-            let earlier = Earlier { name, folder: &folder, hashes: Hashes::new(&folder, &record), record, experiment };
+            let earlier = Earlier { name, folder: &folder, record, experiment };
             let has_results = outcomes.iter().any(|(_, outcome)| outcome.is_ok());
             if let Some(kept) = earlier.review(&outcomes, &mut reproduction)
                 && repair == Repair::Rewrite
@@ -128,14 +129,14 @@ struct Earlier<'a> {
     name: &'a str,
     folder: &'a Path,
     record: Record,
-    hashes: Hashes<'a>,
     experiment: &'a Experiment,
 }
 
 impl Earlier<'_> {
     /// Adds the new `outcomes` to the `reproduction`. If the folder has to be written, returns what of it stays.
     fn review(&self, outcomes: &Outcomes, reproduction: &mut Reproduction) -> Option<publish::Unchanged> {
-        let mut unchanged = publish::Unchanged { studies: Vec::new(), has_sections: self.hashes.is_intact(REPORT) };
+        let mut unchanged =
+            publish::Unchanged { studies: Vec::new(), has_sections: self.record.vouches_for(self.folder, REPORT) };
         for (name, outcome) in outcomes {
             let (standing, comparison) = match outcome {
                 Ok(finished) => self.judge(name, finished),
@@ -173,8 +174,10 @@ impl Earlier<'_> {
         let mut comparison =
             compare::study(name, old, Stored { entry: &new_entry, source: Source::Computed(finished) });
         if comparison.agrees() {
-            let edited = match self.hashes.is_record_intact() {
-                true => old.list("files").into_iter().filter(|file| !self.hashes.is_intact(file)).collect(),
+            let edited = match self.record.is_intact() {
+                true => {
+                    old.list("files").into_iter().filter(|file| !self.record.vouches_for(self.folder, file)).collect()
+                }
                 false => vec![RECORD],
             };
             comparison.faults.extend(edited.iter().map(|file| format!("{file} does not have its recorded hash")));

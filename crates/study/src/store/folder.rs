@@ -1,55 +1,17 @@
-//! A result folder, and its record `run.json`.
+//! A result folder that is being written to.
 
 use std::collections::BTreeMap;
 use std::path::{Component, Path, PathBuf};
 
-use serde::{Deserialize, Serialize};
-use serde_json::{Map, Value};
+use serde::Deserialize;
+use serde_json::Value;
 
 use super::files::{self, Kept, hash, hash_of, is_unsigned};
 use super::lock::Lock;
+use super::record::{RECORD, REPORT, Record};
 use super::{File, Result, Spooled, StoreError};
-use crate::input::FORMAT_VERSION;
 
-/// The name of a folder's report.
-pub const REPORT: &str = "report.html";
-const RECORD: &str = "run.json";
 const FIGURES: &str = "figures/";
-
-/// What a folder's `run.json` holds.
-#[derive(Default, Serialize, Deserialize)]
-pub struct Record {
-    format: u64,
-    #[serde(default)]
-    version: Value,
-    /// Each study's entry, whose `files` lists the files that belong to it.
-    pub studies: BTreeMap<String, Value>,
-    /// The hash of each file as it was written. That of the record is taken without its own line.
-    #[serde(default)]
-    written: BTreeMap<String, String>,
-    /// Every other key.
-    #[serde(flatten)]
-    pub rest: Map<String, Value>,
-}
-
-impl Record {
-    /// The record in `folder`; an empty one if there is none.
-    pub fn read(folder: &Path) -> Result<Self> {
-        let path = folder.join(RECORD);
-        match std::fs::read(&path) {
-            Err(error) if error.kind() == std::io::ErrorKind::NotFound => Ok(Self::default()),
-            Err(error) => Err(StoreError::Read(path, error)),
-            Ok(bytes) => serde_json::from_slice::<Self>(&bytes)
-                .ok()
-                .filter(|record| record.format == u64::from(FORMAT_VERSION))
-                .ok_or(StoreError::Record(path)),
-        }
-    }
-
-    fn text(&self) -> String {
-        serde_json::to_string_pretty(self).unwrap_or_default() + "\n"
-    }
-}
 
 /// A result folder, which no other run writes to while this value lives.
 pub struct Folder {
@@ -67,11 +29,11 @@ impl Folder {
     /// Waits for other runs to finish writing to `path`, and clears up after those that were killed.
     pub fn open(path: &Path) -> Result<Self> {
         let lock = Lock::new(path)?;
-        let mut record = Record::read(path)?;
+        let record = Record::read(path)?;
         if lock.is_exclusive() {
             [path, &path.join(FIGURES)].into_iter().for_each(files::remove_temporaries);
         }
-        let is_intact = record.written.remove(RECORD).is_some_and(|written| written == hash(record.text()));
+        let is_intact = record.is_intact();
         Ok(Self { path: path.to_owned(), record, is_intact, outdated: Vec::new(), retired: Vec::new(), _lock: lock })
     }
 
@@ -114,12 +76,9 @@ impl Folder {
         keep.extend((!self.is_intact).then(|| RECORD.to_owned()));
 
         let gone = [self.outdated, self.retired].concat();
-        let record = &mut self.record;
-        (record.format, record.version) = (FORMAT_VERSION.into(), env!("CARGO_PKG_VERSION").into());
-        record.written.retain(|name, _| !gone.contains(name));
-        record.written.extend(hashes);
-        record.written.insert(RECORD.into(), hash(record.text()));
-        files.push((RECORD.into(), record.text().into_bytes()));
+        self.record.written.retain(|name, _| !gone.contains(name));
+        self.record.written.extend(hashes);
+        files.push(self.record.into_file());
         // A file left over from an earlier run would pass for one of this run's.
         files::replace(&self.path, (&files, spooled), keep, &gone)
     }

@@ -7,14 +7,16 @@ mod folder;
 mod lock;
 pub mod page;
 mod presence;
+mod record;
 
 use std::io;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-pub use self::folder::{Folder, REPORT, Record};
+pub use self::folder::Folder;
 pub use self::presence::Presence;
+pub use self::record::{RECORD, REPORT, Record, set_aside_damaged_record};
 use crate::input::FORMAT_VERSION;
 pub use crate::render::SIGNATURE;
 
