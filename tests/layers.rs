@@ -1,8 +1,46 @@
-//! Imports between the top-level modules of a crate run one way, in the order that the documentation gives.
+//! Imports run one way: between the top-level modules of a crate in the order that the documentation gives, and
+//! between any two files.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use crate::support::*;
+
+/// The pairs of modules that import from each other and are still to be parted.
+const KNOWN_CIRCLES: &[&str] = &[
+    "core: boundary and boundary::absorbing",
+    "core: boundary::exact and boundary::exact::end",
+    "core: boundary::plane and boundary::plane::absorbing",
+    "core: boundary::plane and boundary::plane::absorbing::memory",
+    "core: boundary::plane and boundary::plane::large_domain",
+    "core: boundary::plane::absorbing and boundary::plane::absorbing::layout",
+    "core: boundary::pml::compression and boundary::pml::design",
+    "core: boundary::pml::exposure and boundary::pml::probe",
+    "core: model::confined and model::problem",
+    "core: model::problem and model::truncation",
+    "core: plan and plan::cost",
+    "core: plan::plane and plan::plane::cost",
+    "core: plan::plane::cost and plan::plane::echo",
+    "core: time and time::chebyshev",
+    "core: time and time::extrapolated",
+    "core: time and time::verlet",
+    "study: measure::case and measure::finer",
+    "study: measure::context and measure::references",
+    "study: measure::plane::finer and measure::plane::reference",
+    "study: measure::plane::planning and measure::planning",
+    "study: runner::batch and runner::budget",
+    "study: setup::boundary and setup::remedy",
+    "study: setup::keys and setup::plane",
+    "study: setup::model and setup::plane",
+    "study: studies and studies::dispersion",
+    "study: studies and studies::medium",
+    "study: studies and studies::reading",
+    "study: studies and studies::receivers",
+    "study: studies and studies::snapshots",
+    "study: studies::comparison and studies::comparison::figures",
+    "study: studies::convergence and studies::convergence::display",
+    "study: studies::convergence and studies::convergence::verdicts",
+    "study: studies::medium and studies::medium::plane",
+];
 
 /// The modules in the first column of the table under a `heading` of `docs/development.md`.
 fn documented_order(heading: &str) -> Vec<String> {
@@ -98,4 +136,132 @@ fn a_module_imports_only_from_those_listed_before_it() {
         }
     }
     assert!(upward.is_empty(), "{upward:#?}");
+}
+
+/// The names in a path, such as `crate::plan::Plan`. That of a module starts below the crate's root.
+type Names = Vec<String>;
+
+/// What the source of one file says of other files.
+#[derive(Default)]
+struct Mentions {
+    /// The path behind each name that a `use` brings in or re-exports.
+    bindings: HashMap<String, Names>,
+    /// The paths that it uses itself.
+    imports: Vec<Names>,
+}
+
+impl Mentions {
+    fn new(source: &str) -> Self {
+        let tokens = tokens(source);
+        let mut mentions = Self::default();
+        let mut rest = &tokens[..];
+        while !rest.is_empty() {
+            let is_reexport = matches!(rest, [before, word, ..] if word == "use" && (before == "pub" || before == ")"));
+            if is_reexport || rest[0] == "use" {
+                rest = &rest[1 + usize::from(is_reexport)..];
+                for (name, path) in take_paths(&mut rest, Vec::new()) {
+                    if !is_reexport {
+                        mentions.imports.push(path.clone());
+                    }
+                    mentions.bindings.insert(name, path);
+                }
+            } else if rest[0].starts_with(char::is_lowercase) && rest.get(1).is_some_and(|next| next == "::") {
+                mentions.imports.extend(take_paths(&mut rest, Vec::new()).into_iter().map(|(_, path)| path));
+            } else {
+                rest = &rest[1..];
+            }
+        }
+        mentions
+    }
+}
+
+/// Takes a tree of paths that go on from `path` off the front of `tokens`. Each comes with the name that it binds.
+fn take_paths(tokens: &mut &[String], mut path: Names) -> Vec<(String, Names)> {
+    let first = tokens.split_off_first().unwrap();
+    if first == "{" {
+        let mut paths = Vec::new();
+        while !take(tokens, "}") {
+            paths.extend(take_paths(tokens, path.clone()));
+            take(tokens, ",");
+        }
+        return paths;
+    }
+    if first != "self" || path.is_empty() {
+        path.push(first.clone());
+    }
+    if take(tokens, "::") {
+        return take_paths(tokens, path);
+    }
+    let name = if take(tokens, "as") { tokens.split_off_first() } else { path.last() };
+    vec![(name.unwrap().clone(), path)]
+}
+
+/// Takes a `token` off the front of `tokens`, if it is there.
+fn take(tokens: &mut &[String], token: &str) -> bool {
+    tokens.first().is_some_and(|first| first == token) && tokens.split_off_first().is_some()
+}
+
+/// The module that defines what a `path` in the module `from` leads to, unless that is in another crate.
+fn definer(modules: &BTreeMap<Names, Mentions>, from: &Names, path: &[String]) -> Option<Names> {
+    let mut module = from.clone();
+    for (index, name) in path.iter().enumerate() {
+        let child = [&module[..], std::slice::from_ref(name)].concat();
+        match name.as_str() {
+            "crate" => module.clear(),
+            "super" => drop(module.pop()),
+            "self" => {}
+            _ if modules.contains_key(&child) => module = child,
+            _ => {
+                return match modules.get(&module)?.bindings.get(name) {
+                    Some(bound) if bound[0] == *name => None,
+                    Some(bound) => definer(modules, &module, &[bound, &path[index + 1..]].concat()),
+                    None => (index > 0).then_some(module),
+                };
+            }
+        }
+    }
+    Some(module)
+}
+
+/// The pairs of modules that import from each other, among some `files` of a crate with their sources.
+fn circles<'a>(files: impl IntoIterator<Item = (&'a str, &'a str)>) -> Vec<String> {
+    let mut modules = BTreeMap::new();
+    for (file, source) in files {
+        let Some(stem) = file.strip_suffix(".rs").filter(|stem| *stem != "main" && !stem.ends_with("tests")) else {
+            continue;
+        };
+        let names = stem.split(['/', '\\']).filter(|name| !["mod", "lib"].contains(name));
+        modules.insert(names.map(String::from).collect(), Mentions::new(source));
+    }
+    let mut imports = BTreeSet::new();
+    for (module, mentions) in &modules {
+        let definers = mentions.imports.iter().filter_map(|path| definer(&modules, module, path));
+        imports.extend(definers.map(|definer| (module.clone(), definer)));
+    }
+    let mutual = imports.iter().filter(|(from, to)| from < to && imports.contains(&(to.clone(), from.clone())));
+    let name = |module: &Names| if module.is_empty() { "crate".into() } else { module.join("::") };
+    mutual.map(|(from, to)| format!("{} and {}", name(from), name(to))).collect()
+}
+
+#[test]
+fn a_circle_is_seen_through_a_reexport_but_a_reexport_makes_none() {
+    let files = [
+        ("lib.rs", "mod a; mod b; pub use a::A; pub struct Root;"),
+        ("a.rs", "use crate::{Root, b::{self, inner::Inner}}; pub struct A;"),
+        ("b/mod.rs", "pub mod inner; pub fn f() { inner::g() }"),
+        ("b/inner.rs", "use crate::A as Other; pub fn g() { super::f() }"),
+    ];
+    assert_eq!(circles(files), ["a and b::inner", "b and b::inner"]);
+}
+
+#[test]
+fn no_file_imports_from_a_file_that_imports_it() {
+    let mut found = Vec::new();
+    for folder in ["core", "localpml", "reference", "study"] {
+        let files = contents(&root().join("crates").join(folder).join("src"));
+        let sources = files.iter().filter_map(|(path, source)| Some((path.to_str()?, str::from_utf8(source).ok()?)));
+        found.extend(circles(sources).iter().map(|circle| format!("{folder}: {circle}")));
+    }
+    found.retain(|circle| !KNOWN_CIRCLES.contains(&circle.as_str()));
+    assert!(found.is_empty(), "{found:#?}");
 }

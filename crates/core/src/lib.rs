@@ -48,9 +48,10 @@ mod time;
 #[doc(hidden)]
 pub mod features {
     pub use crate::model::aliasing::Lattice;
-    pub use crate::model::confined::{Confined, SourceHistory};
+    pub use crate::model::confined::Confined;
     pub use crate::model::mixture::{Ingredient, mixture, mixtures};
     pub use crate::model::pieces::Pieces;
+    pub use crate::model::source_history::SourceHistory;
 }
 
 pub use boundary::Boundary;

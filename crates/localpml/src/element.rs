@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 
 use gauss_quad::{FiniteAboveNegOneF64, GaussJacobi, GaussLegendre};
 
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 
 /// The degree of the displacement on an element.
 pub const DEGREE: usize = 10;

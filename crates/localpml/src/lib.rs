@@ -19,19 +19,20 @@
 //! ```
 
 mod element;
+mod error;
 mod mesh;
 mod projection;
 mod system;
 
 use nlpml_core::{Layer, Limits, Problem, Survey};
+pub use nlpml_reference::Reference;
 use nlpml_reference::{Approximation, Levels};
-pub use nlpml_reference::{Error, Reference};
 
 use crate::element::{DEGREE, Element};
+pub use crate::error::Error;
+use crate::error::Result;
 use crate::mesh::Mesh;
 use crate::system::System;
-
-type Result<T> = std::result::Result<T, Error>;
 
 /// The coarsest mesh has this many elements across the domain.
 const FIRST_ELEMENTS: f64 = 16.0;

@@ -3,8 +3,8 @@
 use nlpml_core::{Complex64, Problem, Profile};
 use nlpml_reference::Approximation;
 
-use crate::Result;
 use crate::element::{DEGREE, Element};
+use crate::error::Result;
 
 /// The modulus is searched for jumps on this many intervals.
 const INTERVALS: usize = 128;

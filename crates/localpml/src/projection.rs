@@ -3,8 +3,8 @@
 use nlpml_core::Problem;
 use nlpml_core::features::Pieces;
 
-use crate::Result;
 use crate::element::DEGREE;
+use crate::error::Result;
 use crate::mesh::{Mesh, modulus};
 
 /// An element's points see every piece of a function that is at least this share of the element.

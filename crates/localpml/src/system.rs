@@ -4,8 +4,8 @@ use nlpml_core::features::SourceHistory;
 use nlpml_core::{Complex64, Layer, Problem};
 use nlpml_reference::extrapolation::Extrapolation;
 
-use crate::Result;
 use crate::element::{DEGREE, HIGHEST_WAVENUMBER};
+use crate::error::Result;
 use crate::mesh::{Field, Mesh};
 use crate::projection::{moduli, project};
 

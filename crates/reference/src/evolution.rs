@@ -7,6 +7,7 @@ use nlpml_core::{Complex64, Problem};
 use rustfft::FftPlanner;
 
 use crate::extrapolation::Extrapolation;
+use crate::initial::initial_modes;
 use crate::operator::Operator;
 use crate::period::Period;
 use crate::smoothing::Smoothing;
@@ -29,7 +30,7 @@ pub fn free(problem: &Problem, period: &Period, operator: &Operator, times: &[f6
     /// The frozen media's highest frequency is raised by this factor until it bounds the true one.
     const MARGIN: f64 = 1.1;
     const ATTEMPTS: i32 = 16;
-    let data = period.data(problem)?;
+    let data = initial_modes(period, problem)?;
     if let Operator::Uniform(frequencies) = operator {
         let mode =
             |j: usize, time: f64| (frequencies[j] * time).cos() * data[0][j] + sine(frequencies[j], time) * data[1][j];

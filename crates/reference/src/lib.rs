@@ -21,6 +21,7 @@ mod evolution;
 #[doc(hidden)]
 pub mod extrapolation;
 mod forecast;
+mod initial;
 mod operator;
 mod period;
 pub mod plane;

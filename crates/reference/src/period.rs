@@ -7,8 +7,7 @@ use nlpml_core::features::Lattice;
 use nlpml_core::{Complex64, Problem};
 use rustfft::{Fft, FftPlanner};
 
-use crate::smoothing::Smoothing;
-use crate::{Approximation, Result};
+use crate::Approximation;
 
 /// Solutions are kept on a grid this many times as fine, and interpolated through so many points.
 const OVERSAMPLING: usize = 4;
@@ -67,28 +66,6 @@ impl Period {
         modes[first..].iter_mut().zip(values).for_each(|(mode, value)| mode.re = value / self.x.len() as f64);
         self.forward.process(modes);
         modes[self.x.len() / 2] = Complex64::ZERO;
-    }
-
-    /// The coefficients of the initial displacement and velocity.
-    pub fn data(&self, problem: &Problem) -> Result<[Vec<Complex64>; 2]> {
-        let inside = self.inside(problem);
-        let mut spectra = [(); 2].map(|()| vec![Complex64::ZERO; self.x.len()]);
-        for (function, modes) in problem.initial_data()?.iter().zip(&mut spectra) {
-            let mut values = vec![0.0; inside.len()];
-            // A point of this grid may fall where a formula is 0/0.
-            if function.unresolved(self.lattice())?.is_empty()
-                && function.fill(&self.x[inside.clone()], &mut values).is_ok()
-            {
-                self.analyse(inside.start, &values, modes);
-            } else {
-                Smoothing::new(self, problem.domain(), &function.pieces).analyse(
-                    self,
-                    |x, out| function.fill(x, out),
-                    modes,
-                )?;
-            }
-        }
-        Ok(spectra)
     }
 
     /// The real parts of the fields with the coefficients `frames`, kept on `window` only,

@@ -5,6 +5,7 @@ use std::f64::consts::{PI, TAU};
 use nlpml_core::features::{Lattice, Pieces, SourceHistory, mixtures};
 use nlpml_core::{Complex64, Limits, Problem, Survey};
 
+use crate::initial::initial_modes;
 use crate::operator::{Operator, bond_count};
 use crate::period::Period;
 use crate::refinement::RATIO;
@@ -119,7 +120,7 @@ pub fn with_levels<T>(
 /// range of first resolutions; and the source's peak.
 fn first_look(problem: &Problem, final_time: f64, tolerance: f64) -> Result<(f64, f64)> {
     let period = Period::new(problem.domain(), FIRST_LOOK);
-    let mut spectra = period.data(problem)?.to_vec();
+    let mut spectra = initial_modes(&period, problem)?.to_vec();
     let mut source_peak = 0.0_f64;
     if problem.has_source() {
         let mut values = vec![0.0; period.x.len()];

@@ -14,5 +14,6 @@ pub mod problem;
 pub mod profile;
 pub mod quadrature;
 pub mod signed;
+pub mod source_history;
 pub mod survey;
 pub mod truncation;

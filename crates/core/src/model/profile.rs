@@ -6,7 +6,6 @@ use std::ops::Range;
 use super::kernel::Kernel;
 use super::pieces::Pieces;
 use super::quadrature::{Integrand, Panel, gauss, merged, smooth_panels};
-use super::signed;
 use crate::error::{Quantity, Reason, positive};
 use crate::{Error, Result};
 
@@ -43,17 +42,7 @@ pub struct Profile {
 }
 
 impl Profile {
-    /// Examines `kernel` at the midpoint `x`. `length` is any length of the problem, such
-    /// as the domain's; the kernel may be from 10⁻¹² to 10⁴ times as wide.
-    pub fn new(kernel: &dyn Kernel, x: f64, length: f64) -> Result<Self> {
-        let mut negative_at = None;
-        let profile = Self::of_any_sign(kernel, x, length, &mut negative_at);
-        // A formula that turns negative and then diverges was most likely meant to end there.
-        let profile = profile.map_err(|error| negative_at.map_or(error, |r| signed::negative(r, x)))?;
-        signed::refuse_growth(kernel, x, &profile, signed::QUICK).map(|()| profile)
-    }
-
-    /// The same, whether or not waves grow. `negative_at` gets the first length at which γ is negative.
+    /// As [`new`](Self::new), whether or not waves grow. `negative_at` gets the first length at which γ is negative.
     pub(super) fn of_any_sign(kernel: &dyn Kernel, x: f64, length: f64, negative_at: &mut Option<f64>) -> Result<Self> {
         Self::examine(kernel, (x, length), negative_at, false)
     }

@@ -7,7 +7,7 @@ use crate::error::Reason;
 use crate::{Error, Result};
 
 /// Wavenumbers are searched up to so many radians over the kernel's reach: at every midpoint, and at a few.
-pub const QUICK: f64 = 64.0;
+const QUICK: f64 = 64.0;
 pub const THOROUGH: f64 = 2048.0;
 /// Two wavenumbers of the search differ by this many radians over the reach.
 const STEP: f64 = 0.5;
@@ -15,6 +15,18 @@ const STEP: f64 = 0.5;
 const RADIANS_A_RULE: f64 = 16.0;
 /// An ω² under minus this share of what the kernel's magnitude would give is negative.
 const ROUNDING: f64 = 1e-8;
+
+impl Profile {
+    /// Examines `kernel` at the midpoint `x`. `length` is any length of the problem, such
+    /// as the domain's; the kernel may be from 10⁻¹² to 10⁴ times as wide.
+    pub fn new(kernel: &dyn Kernel, x: f64, length: f64) -> Result<Self> {
+        let mut negative_at = None;
+        let profile = Self::of_any_sign(kernel, x, length, &mut negative_at);
+        // A formula that turns negative and then diverges was most likely meant to end there.
+        let profile = profile.map_err(|error| negative_at.map_or(error, |r| negative(r, x)))?;
+        refuse_growth(kernel, x, &profile, QUICK).map(|()| profile)
+    }
+}
 
 /// The wavenumber whose waves grow fastest, in a medium that is everywhere as a `kernel` is at the
 /// midpoint `x`. It is `None` if no wave grows, or if the kernel cannot be examined.

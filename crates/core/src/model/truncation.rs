@@ -1,8 +1,8 @@
 //! Where the data and the source lie, and how much is outside the domain, where it is dropped.
 
-use super::confined::SourceHistory;
 use super::pieces::Pieces;
 use super::problem::Problem;
+use super::source_history::SourceHistory;
 use super::survey::Survey;
 use crate::error::Quantity;
 use crate::{Error, Result, peak};

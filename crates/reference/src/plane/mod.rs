@@ -20,6 +20,7 @@
 
 mod coverage;
 mod dispersion;
+mod equation;
 mod modes;
 mod transform;
 
@@ -28,6 +29,7 @@ use nlpml_core::plane::{Point, Problem};
 
 pub use self::coverage::covers;
 pub use self::dispersion::Dispersion;
+pub use self::equation::Equation;
 use self::modes::Modes;
 use self::transform::Sampling;
 use crate::{Error, Result};
@@ -44,16 +46,6 @@ const SPARE: [f64; 2] = [2.0, 0.1];
 const PROBES: usize = 23;
 /// Refining stops if it gains less than this factor twice in a row, as it does for data with a jump.
 const SLOW: f64 = 3.0;
-
-/// The equation that a reference solves.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Equation {
-    /// The problem's own.
-    Nonlocal,
-    /// Its limit as the horizon shrinks: the wave equation, or Navier's equations of elasticity.
-    Local,
-}
 
 /// Values of a reference, each place's components next to each other.
 #[derive(Clone, Debug, PartialEq)]

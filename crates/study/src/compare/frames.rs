@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 
 use super::deviation::{Change, Tolerance, distance, peak};
+use super::quantity::Quantity;
 use super::scales::{FramePeaks, Scales};
 use super::stored::Pair;
-use super::tolerance::{FIELD, INPUT, Quantity};
+use super::tolerance::{FIELD, INPUT};
 use super::{Comparison, Deviation, Stored};
 use crate::render::numbers::short;
 use crate::render::vtk::{Frame, Lattice};

@@ -3,6 +3,7 @@
 mod deviation;
 mod folders;
 mod frames;
+mod quantity;
 mod rows;
 mod scales;
 mod stored;

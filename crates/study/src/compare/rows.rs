@@ -3,10 +3,11 @@
 use std::collections::{HashMap, VecDeque};
 
 use super::deviation::Change;
+use super::quantity::Quantity;
 use super::scales::Scales;
 use super::stored::Pair;
 use super::table::{Row, Table};
-use super::tolerance::{Quantity, Rule};
+use super::tolerance::Rule;
 use super::{Comparison, Deviation};
 use crate::render::escape;
 use crate::render::numbers::short;

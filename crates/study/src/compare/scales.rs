@@ -3,9 +3,9 @@
 use serde_json::Value;
 
 use super::deviation::peak;
+use super::quantity::Quantity;
 use super::stored::Pair;
 use super::table::Table;
-use super::tolerance::Quantity;
 
 /// The largest magnitudes in a study's VTK files.
 #[derive(Clone, Copy, Default)]

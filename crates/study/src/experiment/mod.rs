@@ -87,7 +87,7 @@ impl Experiment {
     fn validate(file: &str, text: &str, options: ReadOptions) -> Result<Self, Fault> {
         let ReadOptions { tables, constants, needs_studies, names_lines } = options;
         let files = tables.map_or(TableFiles::In(Path::new(file).parent().unwrap_or(Path::new(""))), TableFiles::Read);
-        let mut tree = Node::parse(text)?;
+        let mut tree = input::parse(text)?;
         let mut reader = Reader::default();
         if let (false, None, Content::Map(entries)) = (needs_studies, tree.get("studies").map(drop), &mut tree.content)
         {

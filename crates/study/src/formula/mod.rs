@@ -13,6 +13,7 @@ mod function;
 mod gamma;
 mod lexer;
 mod literal;
+mod lookups;
 mod model;
 mod parser;
 mod plane;

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::locate::line_of;
-use super::tree::Place;
+use super::place::Place;
 use crate::formula::{FormulaError, suggestion};
 
 /// A fault, and where in the file's tree or text it is.

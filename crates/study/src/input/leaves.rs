@@ -7,7 +7,7 @@ use std::marker::PhantomData;
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::de::{self, Deserialize, Deserializer, MapAccess, Visitor};
 
-use super::tree::Place;
+use super::place::Place;
 
 /// The name under which a [`Placed`] value asks the tree for its place.
 pub const PLACED: &str = "$placed";

@@ -7,7 +7,7 @@ use std::fmt;
 
 use serde::de::{self, DeserializeSeed, IgnoredAny, MapAccess, SeqAccess, Visitor};
 
-use super::tree::Place;
+use super::place::Place;
 
 pub fn line_of(text: &str, place: &Place) -> Option<usize> {
     let steps: Vec<usize> = place.0.iter().map(|step| step.0).collect();

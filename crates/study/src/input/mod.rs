@@ -7,6 +7,7 @@ mod diagnostic;
 mod flag;
 pub mod leaves;
 mod locate;
+mod place;
 mod reader;
 mod schema;
 mod text_checks;
@@ -17,6 +18,7 @@ pub use self::diagnostic::{Fault, InputError};
 pub use self::flag::Flag;
 pub use self::reader::Reader;
 pub use self::schema::schema;
+pub use self::text_checks::parse;
 
 /// The version of the experiment format, and of the result folder's.
 pub const FORMAT_VERSION: u32 = 1;

@@ -8,7 +8,7 @@ use nlpml_core::Complex64;
 
 use super::Fault;
 use super::leaves::{List, Named, Placed, Text};
-use super::tree::Place;
+use super::place::Place;
 use crate::formula::{Formula, Scope, Table, Variable, canonical_name, is_name, is_reserved, names_in};
 
 /// The most entries in a list, and the most constants or coefficients.

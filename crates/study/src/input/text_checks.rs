@@ -8,8 +8,15 @@ const MAX_BRACKETS: usize = 200;
 /// A character for private use, which starts the entry that marks a doubtful list.
 const MARK: char = '\u{e000}';
 
+/// Parses the one document in `text`, unless it has such a fault.
+pub fn parse(text: &str) -> Result<Node, Fault> {
+    check_nesting(text)?;
+    check_commas(text)?;
+    Node::parse_yaml(text)
+}
+
 /// Refuses brackets that are nested too deeply.
-pub fn check_nesting(text: &str) -> Result<(), Fault> {
+fn check_nesting(text: &str) -> Result<(), Fault> {
     let mut depth = 0_usize;
     for (number, line) in (1..).zip(text.lines()).filter(|(_, line)| !line.trim_start().starts_with('#')) {
         for byte in line.bytes() {
@@ -29,8 +36,8 @@ pub fn check_nesting(text: &str) -> Result<(), Fault> {
 /// Refuses lists that seem to hold decimal commas.
 ///
 /// Only YAML can tell a list from brackets in a comment or in free text. So each doubtful one is
-/// given a first entry that marks it, and `parse` shows which of the marks are entries of lists.
-pub fn check_commas(text: &str, parse: fn(&str) -> Result<Node, Fault>) -> Result<(), Fault> {
+/// given a first entry that marks it, and parsing shows which of the marks are entries of lists.
+fn check_commas(text: &str) -> Result<(), Fault> {
     let mut marked = String::new();
     let mut doubtful = Vec::new();
     for (index, piece) in text.split_inclusive('[').enumerate() {
@@ -41,7 +48,7 @@ pub fn check_commas(text: &str, parse: fn(&str) -> Result<Node, Fault>) -> Resul
         }
         marked += piece;
     }
-    let tree = if doubtful.is_empty() { None } else { parse(&marked).ok() };
+    let tree = if doubtful.is_empty() { None } else { Node::parse_yaml(&marked).ok() };
     let Some((node, list)) = tree.as_ref().and_then(|tree| first_marked(tree, &doubtful)) else { return Ok(()) };
     let message = format!(
         "[{list}] is ambiguous: a comma between digits may be a decimal comma. Write decimals with a point, and a \

@@ -3,48 +3,18 @@
 use std::cell::Cell;
 use std::collections::HashSet;
 use std::fmt;
-use std::sync::Arc;
 
 use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
 
-use super::{Fault, text_checks};
+use super::Fault;
+use super::place::MERGE;
+pub use super::place::Place;
 
 /// The deepest nesting of lists and maps.
 const MAX_DEPTH: usize = 32;
 /// The most values and the most text, counted after aliases are expanded.
 const MAX_NODES: usize = 100_000;
 const MAX_TEXT: usize = 1 << 22;
-const MERGE: &str = "<<";
-
-/// The way from the root to a node: each step's index, with its key if it is in a map.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Place(pub Vec<(usize, Option<Arc<str>>)>);
-
-impl Place {
-    fn child(&self, index: usize, key: Option<&str>) -> Self {
-        Self(self.0.iter().cloned().chain([(index, key.map(Arc::from))]).collect())
-    }
-
-    /// The keys along the way.
-    fn keys(&self) -> Vec<&str> {
-        self.0.iter().filter_map(|step| step.1.as_deref()).filter(|key| *key != MERGE).collect()
-    }
-
-    /// Whether the value here is free text, which stays as it was typed even if it looks like a number.
-    fn holds_free_text(&self) -> bool {
-        matches!(self.keys()[..], ["title" | "description"] | ["studies", _, "published", "source"])
-    }
-}
-
-impl fmt::Display for Place {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.iter().enumerate().try_for_each(|(depth, (index, key))| match key.as_deref() {
-            Some(MERGE) => Ok(()),
-            Some(key) => write!(f, "{}{key}", if depth == 0 { "" } else { "." }),
-            None => write!(f, "[{index}]"),
-        })
-    }
-}
 
 #[derive(Clone, Debug)]
 pub enum Content {
@@ -92,14 +62,8 @@ impl Node {
         }
     }
 
-    /// Parses the one document in `text`.
-    pub fn parse(text: &str) -> Result<Self, Fault> {
-        text_checks::check_nesting(text)?;
-        text_checks::check_commas(text, Self::parse_yaml)?;
-        Self::parse_yaml(text)
-    }
-
-    fn parse_yaml(text: &str) -> Result<Self, Fault> {
+    /// Parses the one document in `text`, as YAML reads it.
+    pub(super) fn parse_yaml(text: &str) -> Result<Self, Fault> {
         let budget = Budget { nodes: Cell::new(0), text: Cell::new(0), fault: Cell::new(None) };
         let mut root = None;
         for document in serde_yaml::Deserializer::from_str(text) {

@@ -9,6 +9,8 @@ use std::ops::Range;
 
 use pulp::{Arch, Simd};
 
+pub use self::layout::Symmetry;
+use self::layout::{ALONG_X, ALONG_Y, EVEN, Lines, N, Quadrant, STAGGERED};
 use self::phases::{Carried, turn};
 use super::{LINE, align_stack};
 
@@ -23,30 +25,10 @@ macro_rules! unrolled {
     };
 }
 
+mod layout;
 mod phases;
 #[cfg(test)]
 mod tests;
-
-/// Weights by the distance along the row, and then across it.
-type Quadrant = [[f64; LINE + 1]; LINE + 1];
-
-/// How the weighted sums S of the first field's rows, and the weighted differences D of the second's, make the result.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Symmetry {
-    /// Σₐ Sₐ(i + a) + Sₐ(i − a), with S₀ taken once.
-    Even,
-    /// The same plus Σₐ Dₐ(i + a) − Dₐ(i − a): the force along x, or along y, of elastic bonds.
-    AlongX,
-    AlongY,
-    /// Σₐ Sₐ(i + a) − Sₐ(i − a + 1) + Dₐ(i + a) + Dₐ(i − a), with D₀ taken once. The fields lie half a cell before
-    /// the nodes, along x and along y, so a difference is that of the rows b above and b − 1 below.
-    Staggered,
-}
-
-const EVEN: u8 = Symmetry::Even as u8;
-const ALONG_X: u8 = Symmetry::AlongX as u8;
-const ALONG_Y: u8 = Symmetry::AlongY as u8;
-const STAGGERED: u8 = Symmetry::Staggered as u8;
 
 /// A stencil, with the loop that is compiled for its span and its shape.
 #[derive(Clone)]
@@ -137,12 +119,6 @@ fn dispatch<const SPAN: usize, const SYMMETRY: u8, const DISC: bool>(arch: Arch,
     arch.dispatch(Call::<SPAN, SYMMETRY, DISC>(task));
 }
 
-/// The vectors that are taken together.
-const N: usize = 2;
-
-/// Both fields' rows at each distance above the present one, and below it.
-type Lines<'a, S> = [[[&'a [<S as Simd>::f64s]; 2]; LINE + 1]; 2];
-
 #[inline(always)]
 fn add_rows<S: Simd, const SPAN: usize, const SYMMETRY: u8, const DISC: bool>(simd: S, task: Task) {
     align_stack();
@@ -164,12 +140,12 @@ fn add_rows<S: Simd, const SPAN: usize, const SYMMETRY: u8, const DISC: bool>(si
         // The first turns only fill what is carried.
         for turns in 0..lag {
             let places = [2 * turns, 2 * turns + 1].map(|i| if i < lag { preceding } else { first } + i - lag);
-            turn::<S, SPAN, SYMMETRY, DISC>(simd, stencil, &lines, places, &mut carried);
+            turn::<S, SPAN, SYMMETRY, DISC>(simd, &stencil.weights, &lines, places, &mut carried);
         }
         let pairs = S::as_mut_simd_f64s(&mut out[columns.clone()]).0.as_chunks_mut::<N>().0;
         for (number, pair) in pairs.iter_mut().enumerate() {
             let places = std::array::from_fn(|n| first + N * number + lag + n);
-            let results = turn::<S, SPAN, SYMMETRY, DISC>(simd, stencil, &lines, places, &mut carried);
+            let results = turn::<S, SPAN, SYMMETRY, DISC>(simd, &stencil.weights, &lines, places, &mut carried);
             for (out, result) in pair.iter_mut().zip(results) {
                 *out = simd.mul_add_e_f64s(scale, result, *out);
             }

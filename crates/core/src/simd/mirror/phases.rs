@@ -6,7 +6,7 @@
 
 use pulp::Simd;
 
-use super::{ALONG_X, ALONG_Y, EVEN, Lines, Mirror, N, STAGGERED};
+use super::layout::{ALONG_X, ALONG_Y, EVEN, Lines, N, Quadrant, STAGGERED};
 use crate::simd::{LINE, shifted};
 
 /// The vectors of a turn, unless the stencil has nothing there. The compiler knows which, so that no test is left.
@@ -34,7 +34,7 @@ impl<S: Simd> Carried<S> {
 #[inline(always)]
 pub fn turn<S: Simd, const SPAN: usize, const SYMMETRY: u8, const DISC: bool>(
     simd: S,
-    stencil: &Mirror,
+    weights: &[Quadrant; 2],
     lines: &Lines<S>,
     places: [usize; N],
     carried: &mut Carried<S>,
@@ -47,7 +47,7 @@ pub fn turn<S: Simd, const SPAN: usize, const SYMMETRY: u8, const DISC: bool>(
     // The longest delays come first.
     unrolled!(A in [8 7 6 5 4 3 2 1 0] {
         if const { A == SPAN || (A + 1).is_multiple_of(block::<S>(SYMMETRY)) } {
-            weigh::<S, SPAN, SYMMETRY, DISC, A>(simd, stencil, lines, places, &mut weighed);
+            weigh::<S, SPAN, SYMMETRY, DISC, A>(simd, weights, lines, places, &mut weighed);
         }
         let [sums, differences] = &weighed;
         let [back, mut forth] = both_signs(simd, sums[A], differences[A]);
@@ -97,7 +97,7 @@ const fn weighs(span: usize, symmetry: u8, is_disc: bool, [a, b]: [usize; 2]) ->
 #[inline(always)]
 fn weigh<S: Simd, const SPAN: usize, const SYMMETRY: u8, const DISC: bool, const LAST: usize>(
     simd: S,
-    stencil: &Mirror,
+    weights: &[Quadrant; 2],
     lines: &Lines<S>,
     places: [usize; N],
     weighed: &mut Weighed<S>,
@@ -111,7 +111,7 @@ fn weigh<S: Simd, const SPAN: usize, const SYMMETRY: u8, const DISC: bool, const
                         let is_in_block = A / block::<S>(SYMMETRY) == LAST / block::<S>(SYMMETRY);
                         is_in_block && weighs(SPAN, SYMMETRY, DISC, [A, B])[FIELD]
                     } {
-                        add_weighed(simd, &mut weighed[FIELD][A], stencil.weights[FIELD][A][B], folded);
+                        add_weighed(simd, &mut weighed[FIELD][A], weights[FIELD][A][B], folded);
                     }
                 });
             }

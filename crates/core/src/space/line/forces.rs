@@ -8,8 +8,9 @@ use sprs::CsMat;
 use super::ends::Ends;
 use super::grid::Grid;
 use super::projection::HatMeans;
-use crate::model::confined::{Beyond, Confined, SourceHistory};
+use crate::model::confined::{Beyond, Confined};
 use crate::model::pieces::Pieces;
+use crate::model::source_history::SourceHistory;
 use crate::space::{Load, Runs};
 use crate::{End, Error, Problem, Quadrature, Result, Setting, Source, peak};
 

@@ -7,8 +7,9 @@ use plotters::prelude::*;
 use plotters::style::register_font;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::Drawing;
 use super::axis::Scale;
+use super::drawing::Drawing;
+use super::palette::Palette;
 
 const FAMILY: &str = "sans-serif";
 /// Sizes, in units of about a CSS pixel.
@@ -116,4 +117,16 @@ pub fn decorate<B: DrawingBackend<ErrorType: 'static>>(
         line,
     )])?;
     Ok(())
+}
+
+/// Fills a panel, where `level` takes shares of the way across and up to a share of the colour map.
+pub fn paint(chart: &Chart<BitMapBackend>, palette: &Palette, level: impl Fn(f64, f64) -> f64) -> Drawing {
+    let area = chart.plotting_area().strip_coord_spec();
+    let (width, height) = area.dim_in_pixel();
+    let share = |pixel: u32, len: u32| f64::from(pixel) / f64::from(len.max(2) - 1);
+    let row = |y: u32| (0..width).map(move |x| (share(x, width), 1.0 - share(y, height)));
+    let pixels = (0..height).flat_map(row).flat_map(|(across, up)| palette.colour(level(across, up))).collect();
+    let bitmap: BitMapElement<_> =
+        BitMapElement::with_owned_buffer((0, 0), (width, height), pixels).ok_or("the panel has no room")?;
+    Ok(area.draw(&bitmap)?)
 }

@@ -4,10 +4,9 @@ use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::Drawing;
 use super::axes::{self, BOTTOM, CHARACTER, MARGIN, TITLE, Zoom};
 use super::axis::Scale;
-use super::images::paint;
+use super::drawing::Drawing;
 use super::palette::Palette;
 use crate::render::numbers::{rounded, short};
 
@@ -58,7 +57,7 @@ impl ColourBar {
             .margin_right(zoom.pixels(self.width() - WIDTH - axes::side_room(&self.scale)))
             .right_y_label_area_size(zoom.pixels(axes::side_room(&self.scale)))
             .build_cartesian_2d(blank, self.scale.clone())?;
-        paint(&chart, &self.palette, |_, up| up)?;
+        axes::paint(&chart, &self.palette, |_, up| up)?;
         axes::decorate(&mut chart, zoom, ["", quantity], false)?;
 
         let (across, down) = chart.plotting_area().get_pixel_range();

@@ -2,12 +2,13 @@
 
 use plotters::prelude::*;
 
-use super::axes::{self, BOTTOM, Chart, MARGIN, TITLE, Zoom};
-use super::axis::Scale;
+use super::axes::{self, BOTTOM, MARGIN, TITLE, Zoom};
+use super::axis::Axis;
 use super::colour_bar::ColourBar;
+use super::drawing::Drawing;
+use super::image::Image;
 use super::maps::{Scenery, plot_size};
 use super::palette::Palette;
-use super::{Axis, Drawing};
 
 const ZOOM: Zoom = Zoom(1.5);
 /// The size of a panel that stands alone, and of one among others.
@@ -15,18 +16,6 @@ const LONE_PANEL: (f64, f64) = (440.0, 350.0);
 const PANEL: (f64, f64) = (310.0, 260.0);
 /// The share of such a panel that a plot in the plane takes.
 const PLOT: f64 = 0.6;
-
-/// A field on an even grid.
-#[derive(Clone, Debug)]
-pub struct Image {
-    pub title: String,
-    pub x: Vec<f64>,
-    pub y: Vec<f64>,
-    /// By y, then x. NaN is left blank.
-    pub values: Vec<Vec<f64>>,
-    /// Values of x to mark with a line.
-    pub rules: Vec<f64>,
-}
 
 /// How values become colours. Zero has the same colour in every picture, and on a log scale so has
 /// all that is too small to show.
@@ -69,27 +58,6 @@ impl Colouring {
     }
 }
 
-impl Image {
-    fn scales(&self) -> [Scale; 2] {
-        [&self.x, &self.y].map(|places| Axis::linear("").scale(places.iter().copied(), 0.0))
-    }
-
-    /// The value at shares of the way across and up, interpolated linearly.
-    fn at(&self, across: f64, up: f64) -> f64 {
-        let cell = |share: f64, len: usize| {
-            let place = share * len.saturating_sub(1) as f64;
-            ([place as usize, (place as usize + 1).min(len.saturating_sub(1))], place.fract())
-        };
-        let (columns, right) = cell(across, self.x.len());
-        let (rows, top) = cell(up, self.y.len());
-        let value = |row: usize, column: usize| {
-            self.values[row].get(column).copied().filter(|value| !value.is_nan()).unwrap_or(0.0)
-        };
-        let [below, above] = rows.map(|row| (1.0 - right) * value(row, columns[0]) + right * value(row, columns[1]));
-        (1.0 - top) * below + top * above
-    }
-}
-
 /// Fields with what they share.
 pub struct Images {
     pub axes: [&'static str; 2],
@@ -121,7 +89,7 @@ impl Images {
                 let mut chart = axes::chart(&area, ZOOM, &image.title, image.scales())?;
                 let filled = self.scenery.as_ref().and_then(|scenery| scenery.continued_into_holes(image));
                 let field = filled.as_ref().unwrap_or(image);
-                paint(&chart, &colours.palette, |across, up| colours.scale.share(field.at(across, up)))?;
+                axes::paint(&chart, &colours.palette, |across, up| colours.scale.share(field.at(across, up)))?;
                 let y = chart.y_range();
                 chart.draw_series(image.rules.iter().map(|&x| PathElement::new([(x, y.start), (x, y.end)], BLACK)))?;
                 self.scenery.iter().try_for_each(|scenery| scenery.draw(&mut chart, ZOOM))?;
@@ -143,18 +111,6 @@ impl Images {
         let [width, height] = plot_size(lengths, PLOT * usual.0 * usual.1);
         (width + axes::side_room(&scales[1]) + 2.6 * MARGIN, height + BOTTOM + TITLE + 2.0 * MARGIN)
     }
-}
-
-/// Fills a panel, where `level` takes shares of the way across and up to a share of the colour map.
-pub(super) fn paint(chart: &Chart<BitMapBackend>, palette: &Palette, level: impl Fn(f64, f64) -> f64) -> Drawing {
-    let area = chart.plotting_area().strip_coord_spec();
-    let (width, height) = area.dim_in_pixel();
-    let share = |pixel: u32, len: u32| f64::from(pixel) / f64::from(len.max(2) - 1);
-    let row = |y: u32| (0..width).map(move |x| (share(x, width), 1.0 - share(y, height)));
-    let pixels = (0..height).flat_map(row).flat_map(|(across, up)| palette.colour(level(across, up))).collect();
-    let bitmap: BitMapElement<_> =
-        BitMapElement::with_owned_buffer((0, 0), (width, height), pixels).ok_or("the panel has no room")?;
-    Ok(area.draw(&bitmap)?)
 }
 
 #[cfg(test)]

@@ -5,8 +5,9 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::axes::{CHARACTER, MARGIN, Zoom};
-use super::lines::{Panel, SHADE};
-use super::{Drawing, Series};
+use super::drawing::Drawing;
+use super::panel::{Panel, SHADE};
+use super::series::Series;
 
 const ROW: f64 = 20.0;
 const SAMPLE: f64 = 26.0;

@@ -3,47 +3,16 @@
 use plotters::prelude::*;
 
 use super::axes::{self, Zoom};
+use super::drawing::Drawing;
 use super::legend::Legend;
-use super::{Axis, Drawing, Series, Style};
+use super::panel::{Panel, SHADE};
+use super::series::Style;
 
 /// The backend takes whole coordinates, so the figure is drawn large and shown small.
 const ZOOM: Zoom = Zoom(8.0);
 /// The size of a panel that stands alone, and of one among others.
 const LONE_PANEL: (f64, f64) = (480.0, 350.0);
 const PANEL: (f64, f64) = (340.0, 260.0);
-pub(super) const SHADE: RGBColor = RGBColor(232, 232, 232);
-
-/// One pair of axes.
-#[derive(Clone, Debug)]
-pub struct Panel {
-    pub(super) title: String,
-    x: Axis,
-    pub(super) y: Axis,
-    pub(super) series: Vec<Series>,
-    /// Ranges of x to shade, and what they mean.
-    pub(super) bands: Vec<[f64; 2]>,
-    pub(super) band_label: &'static str,
-    includes_zero: bool,
-}
-
-impl Panel {
-    pub fn new(title: &str, x: Axis, y: Axis, series: Vec<Series>) -> Self {
-        Self { title: title.into(), x, y, series, bands: Vec::new(), band_label: "", includes_zero: false }
-    }
-
-    pub fn shaded(self, band_label: &'static str, bands: Vec<[f64; 2]>) -> Self {
-        Self { bands, band_label, ..self }
-    }
-
-    /// Makes its vertical axis reach zero, so that a constant is not drawn at the scale of its rounding.
-    pub fn including_zero(self) -> Self {
-        Self { includes_zero: true, ..self }
-    }
-
-    fn points(&self) -> impl Iterator<Item = (f64, f64)> {
-        self.series.iter().flat_map(|series| series.points.iter().copied())
-    }
-}
 
 pub fn draw(panels: &[Panel], columns: usize, note: &str) -> Drawing<String> {
     let panel_size = if panels.len() == 1 { LONE_PANEL } else { PANEL };

@@ -5,7 +5,8 @@ use std::ops::Range;
 use plotters::prelude::*;
 
 use super::axes::{Chart, Zoom};
-use super::{Drawing, Image};
+use super::drawing::Drawing;
+use super::image::Image;
 
 /// A panel is at most this many times as wide as it is high, or as high as it is wide.
 const MOST_SLENDER: f64 = 5.0;

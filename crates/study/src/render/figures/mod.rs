@@ -3,24 +3,27 @@
 mod axes;
 mod axis;
 mod colour_bar;
+mod drawing;
+mod image;
 mod images;
 mod legend;
 mod lines;
 mod maps;
 mod palette;
+mod panel;
 mod series;
 
 use polars::prelude::{DataFrame, PolarsResult};
 
 pub use self::axis::Axis;
+use self::drawing::Drawing;
+pub use self::image::Image;
+pub use self::images::Colouring;
 use self::images::Images;
-pub use self::images::{Colouring, Image};
-pub use self::lines::Panel;
 pub use self::maps::Scenery;
+pub use self::panel::Panel;
 pub use self::series::{Ink, Series, Style};
 use crate::render::table;
-
-type Drawing<T = ()> = Result<T, Box<dyn std::error::Error>>;
 
 /// Panels in a grid. Those that show the same quantity share one scale.
 pub struct Figure {

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::Drawing;
+use super::drawing::Drawing;
 
 /// The steps of colour from one end of a colour bar to the other.
 const STEPS: f64 = 127.0;

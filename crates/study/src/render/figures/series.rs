@@ -3,8 +3,8 @@
 use plotters::coord::Shift;
 use plotters::prelude::*;
 
-use super::Drawing;
 use super::axes::Zoom;
+use super::drawing::Drawing;
 
 /// Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
 const COLOURS: [RGBColor; 6] = [
