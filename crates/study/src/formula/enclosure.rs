@@ -2,8 +2,8 @@
 //!
 //! One variable runs *along* a piece, and another may range *across* it. On that box each
 //! operation is split into a part that varies smoothly along the piece, which some twenty samples
-//! show in full, and a rest. A function is smooth while its argument moves little compared with
-//! the function's own scale: a few radians for a sine, or the distance to a pole or a jump.
+//! show in full, and a rest. A function counts as smooth while its argument moves little compared
+//! with the function's own scale: a few radians for a sine, or the distance to a pole or a jump.
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
@@ -11,15 +11,15 @@ use super::Table;
 use super::function::{Binary, FUNCTIONS, Function};
 use super::program::{Formula, Operation, Variable};
 
-/// How far the argument of a smooth exponential may move, and that of a smooth sine or `tanh`.
+/// How far its argument may move while an exponential counts as smooth, and while a sine or `tanh` does.
 const SMOOTH_EXPONENT: f64 = 16.0;
 const SMOOTH_ANGLE: f64 = 4.0;
 /// Near a pole or a branch point, an argument may move this many times its distance from it.
 const SMOOTH_APPROACH: f64 = 4.0;
-/// A smooth product is at most as steep as this power of a linear function.
+/// A product counts as smooth if it is at most as steep as this power of a linear function.
 const SMOOTH_DEGREE: f64 = 128.0;
 
-/// A smooth function is at most this many times as steep as the straight line across its range.
+/// A function counts as smooth if it is at most this many times as steep as the straight line across its range.
 const SMOOTH_SLOPE: f64 = 32.0;
 
 /// What is known of a function on a box.
