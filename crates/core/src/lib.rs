@@ -30,6 +30,7 @@
 
 mod boundary;
 mod checkpoint;
+mod compat;
 mod error;
 mod force;
 #[doc(hidden)]
@@ -48,13 +49,16 @@ mod time;
 #[doc(hidden)]
 pub mod features {
     pub use crate::model::aliasing::Lattice;
-    pub use crate::model::confined::{Confined, SourceHistory};
+    pub use crate::model::confined::Confined;
     pub use crate::model::mixture::{Ingredient, mixture, mixtures};
     pub use crate::model::pieces::Pieces;
+    pub use crate::model::source_history::SourceHistory;
 }
 
 pub use boundary::Boundary;
 pub use error::{Error, Setting};
+#[doc(hidden)]
+pub use error::{Obstacle, Quantity, Reason};
 pub use model::absorbing::Absorbing;
 pub use model::ends::End;
 pub use model::field::{Field, Source};
@@ -65,7 +69,7 @@ pub use model::profile::Profile;
 pub use model::survey::Survey;
 pub use num_complex::Complex64;
 pub use plan::{Plan, Simulation, Summary};
-pub use scheme::{InitialForce, Limits, Method, Quadrature, Scheme, TalbotContour};
+pub use scheme::{InitialForce, Limits, Method, Quadrature, Scheme, Stop, StopSwitch, TalbotContour};
 pub use solution::{Estimate, Frame, Solution};
 pub use space::line::dispersion::DiscreteDispersion;
 pub use sprs;
