@@ -45,6 +45,13 @@ mod solution;
 mod space;
 mod time;
 
+/// The types whose parameter is the dimension. The names at the root of the crate are these on a [`Line`](dimension::Line),
+/// and those in [`plane`] are these in the [`Plane`](dimension::Plane).
+pub mod dimension {
+    pub use crate::model::problem::{Line, Plane, Problem};
+    pub use crate::plan::{Plan, Simulation};
+}
+
 /// What the solvers and the references know of a problem's narrow features. Not part of the stable interface.
 #[doc(hidden)]
 pub mod features {
@@ -64,11 +71,12 @@ pub use model::ends::End;
 pub use model::field::{Field, Source};
 pub use model::kernel::{self, Kernel};
 pub use model::layer::Layer;
-pub use model::problem::Problem;
+pub use model::line::Problem;
 pub use model::profile::Profile;
 pub use model::survey::Survey;
 pub use num_complex::Complex64;
-pub use plan::{Plan, Simulation, Summary};
+pub use plan::line::{Plan, Simulation};
+pub use plan::{Control, Summary};
 pub use scheme::{InitialForce, Limits, Method, Quadrature, Scheme, Stop, StopSwitch, TalbotContour};
 pub use solution::{Estimate, Frame, Solution};
 pub use space::line::dispersion::DiscreteDispersion;

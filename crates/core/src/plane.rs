@@ -37,5 +37,6 @@ pub use crate::model::plane::problem::Problem;
 pub use crate::model::plane::radial::profile;
 pub use crate::model::plane::sides::{Component, End, Model, Side};
 pub use crate::model::plane::{Point, Region};
-pub use crate::plan::plane::{Control, Frame, Nodes, Outcome, Plan, Revision, Traces};
+pub use crate::plan::Control;
+pub use crate::plan::plane::{Frame, Nodes, Outcome, Plan, Revision, Simulation, Traces};
 pub use crate::space::plane::dispersion::{DiscreteDispersion, Wave};

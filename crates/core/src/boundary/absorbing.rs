@@ -14,12 +14,12 @@ use std::sync::Arc;
 
 use rustfft::FftPlanner;
 
+use super::line::{Assembly, Margin, Site};
 use super::uniformity::settling_distance;
-use super::{
-    Assembly, Auxiliary, Boundary, Cost, Exterior, Kind, Margin, Needs, Rule, Site, Size, Treatment, Treatments, Watch,
-};
+use super::{Auxiliary, Exterior, Kind, Needs, Overhead, Rule, Size, Treatment, Treatments, Watch, plane};
 use crate::force::{Force, Request};
 use crate::model::mixture::bond_length;
+use crate::model::problem::Line;
 use crate::space::line::grid::{Grid, cells_in};
 use crate::space::line::projection::NodalValues;
 use crate::space::{Segment, Side};
@@ -51,7 +51,7 @@ impl Kind<'_> for Requested<'_> {
         Ok(Margin { nodes, survey: Survey::new(&site.problem, nodes * site.spacing + 0.5 * inside.reach())? })
     }
 
-    fn plan(&self, site: &Site, grid: &Grid, survey: &Survey) -> Result<Arc<dyn Exterior>> {
+    fn plan(&self, site: &Site, grid: &Grid, survey: &Survey) -> Result<Arc<dyn Exterior<Line>>> {
         let gap = gap(site, &Survey::new(&site.problem, 0.0)?);
         let cells = grid.padding - gap.unwrap_or(0.0) as usize;
         let thickness = cells as f64 * grid.spacing;
@@ -59,6 +59,10 @@ impl Kind<'_> for Requested<'_> {
         let stricter =
             Absorbing::new((STRICTER[1] * self.0.reflection()).max(1e-12))?.with_thickness(STRICTER[0] * thickness)?;
         Ok(Arc::new(Chosen { layer, cells, stricter, loses_echoes: gap.is_none() }))
+    }
+
+    fn plan_in_plane(&self, site: &plane::Site, inside: &plane::Inside) -> Result<plane::Surroundings> {
+        plane::Design::new(self.0, site, inside.survey, &(inside.data)()?).map(plane::Design::surroundings)
     }
 }
 
@@ -109,24 +113,29 @@ fn share_of_short_waves(site: &Site, wavenumber: f64) -> Result<f64> {
 }
 
 /// The layer, with its thickness and its strength chosen.
-struct Chosen {
+pub struct Chosen {
     layer: Layer,
     cells: usize,
-    stricter: Absorbing,
+    /// The layer that its echo is measured against.
+    pub stricter: Absorbing,
     /// Whether the medium goes on changing in the layer and beyond it.
     loses_echoes: bool,
 }
 
-impl Exterior for Chosen {
+impl Exterior<Line> for Chosen {
     fn needs(&self) -> Needs {
         Needs::of_layer(&self.layer)
     }
 
-    fn cost(&self, size: Size) -> Cost {
+    fn overhead(&self, size: Size) -> Overhead {
         /// The fields that ψ and Ψ add, and the operations on them for each node.
         const FIELDS: f64 = 5.0;
         const OPERATIONS: f64 = 20.0;
-        Cost { bytes: FIELDS * size_of::<f64>() as f64 * size.nodes, step: OPERATIONS * size.nodes, ..Cost::default() }
+        Overhead {
+            bytes: FIELDS * size_of::<f64>() as f64 * size.nodes,
+            step: OPERATIONS * size.nodes,
+            ..Overhead::default()
+        }
     }
 
     fn describe(&self) -> String {
@@ -139,8 +148,8 @@ impl Exterior for Chosen {
         self.loses_echoes.then(|| text.into()).into_iter().collect()
     }
 
-    fn stricter(&self) -> Option<Boundary> {
-        Some(Boundary::Absorbing(self.stricter.clone()))
+    fn absorbing_layer(&self) -> Option<&Self> {
+        Some(self)
     }
 
     fn treatments(&self, assembly: &Assembly) -> Result<Treatments> {

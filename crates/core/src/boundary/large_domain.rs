@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use super::{Dirichlet, Exterior, Kind, Margin, Site};
+use super::line::{Margin, Site};
+use super::{Dirichlet, Exterior, Kind, plane};
+use crate::model::problem::Line;
 use crate::space::line::grid::Grid;
 use crate::{Result, Survey};
 
@@ -19,8 +21,12 @@ impl Kind<'_> for LargeDomain {
         Ok(Margin { nodes: (distance / site.spacing).ceil(), survey })
     }
 
-    fn plan(&self, _site: &Site, _grid: &Grid, _survey: &Survey) -> Result<Arc<dyn Exterior>> {
+    fn plan(&self, _site: &Site, _grid: &Grid, _survey: &Survey) -> Result<Arc<dyn Exterior<Line>>> {
         Ok(Arc::new(Dirichlet))
+    }
+
+    fn plan_in_plane(&self, site: &plane::Site, inside: &plane::Inside) -> Result<plane::Surroundings> {
+        plane::cells_to_silence(site, inside.survey).map(Dirichlet::at)
     }
 }
 

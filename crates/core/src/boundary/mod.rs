@@ -1,13 +1,16 @@
-//! What stands in for the rest of the line, beyond the ends of the domain.
+//! What stands in for the rest of the medium, beyond the open ends of the domain.
 //!
 //! Each boundary is a file or a folder here, and one line of the list below. It is met three times:
 //! as a [`Kind`] that says how many nodes it needs, as an [`Exterior`] that is planned and costed,
-//! and as a [`Treatment`] that takes part in each step.
+//! and as a [`Treatment`] that takes part in each step. The folder `plane` holds what differs in the plane.
 
 mod absorbing;
+mod dimensions;
 mod dirichlet;
 mod exact;
+mod kind;
 mod large_domain;
+pub mod line;
 pub mod plane;
 mod planning;
 mod pml;
@@ -16,7 +19,8 @@ mod treatment;
 mod uniformity;
 
 pub use self::dirichlet::Dirichlet;
-pub use self::planning::{Assembly, Cost, Exterior, Kind, Margin, Needs, Site, Size, Steps};
+pub use self::kind::Kind;
+pub use self::planning::{Bounded, Exterior, Needs, Overhead, Site, Size, Steps};
 pub use self::treatment::{Auxiliary, Iterates, Passive, Rule, Treatment, Treatments, Watch};
 use crate::{Absorbing, Layer};
 

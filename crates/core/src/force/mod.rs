@@ -17,7 +17,6 @@ pub struct Request<'a> {
     /// The displacement. A force may use it as scratch, but must leave it as it was.
     pub q: &'a mut [f64],
     /// The force's [own fields](Force::state_fields), which lie in memory as `q` does.
-    #[cfg_attr(not(test), expect(dead_code, reason = "no force of the bond-based models has a state"))]
     pub state: &'a [&'a mut [f64]],
     /// The factor on the force.
     pub scale: f64,

@@ -2,7 +2,6 @@
 
 use super::aliasing::Lattice;
 use super::pieces::Pieces;
-use super::problem::first_fault;
 use crate::error::Quantity;
 use crate::{Error, Result, peak};
 
@@ -80,4 +79,9 @@ impl<'a> Confined<'a> {
         }
         Ok(points)
     }
+}
+
+/// The first of `x` at which one of the `values` is not finite.
+pub(super) fn first_fault(x: &[f64], values: &[f64]) -> Option<f64> {
+    x.iter().zip(values).find(|(_, value)| !value.is_finite()).map(|(&x, _)| x)
 }

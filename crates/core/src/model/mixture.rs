@@ -8,8 +8,8 @@ use std::collections::hash_map::Entry;
 use std::collections::{BTreeSet, HashMap};
 
 use super::aliasing::Lattice;
+use super::line::Problem;
 use super::pieces::Pieces;
-use super::problem::Problem;
 use super::profile::Profile;
 use super::quadrature::gauss;
 use crate::Result;

@@ -7,6 +7,7 @@ pub mod ends;
 pub mod field;
 pub mod kernel;
 pub mod layer;
+pub mod line;
 pub mod mixture;
 pub mod pieces;
 pub mod plane;

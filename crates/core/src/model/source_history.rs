@@ -2,8 +2,8 @@
 
 use super::aliasing::Lattice;
 use super::confined::{Beyond, Confined};
+use super::line::Problem;
 use super::pieces::Pieces;
-use super::problem::Problem;
 use crate::Result;
 use crate::error::Quantity;
 

@@ -1,7 +1,7 @@
 //! The extremes of a medium over an interval.
 
 use super::kernel::Kernel;
-use super::problem::Problem;
+use super::line::Problem;
 use super::profile::Profile;
 use super::signed;
 use crate::{Error, Result, Setting, peak};

@@ -1,14 +1,12 @@
 //! Where the data and the source lie, and how much is outside the domain, where it is dropped.
 
+use super::line::{Problem, TRUNCATION_LIMIT};
 use super::pieces::Pieces;
-use super::problem::Problem;
 use super::source_history::SourceHistory;
 use super::survey::Survey;
 use crate::error::Quantity;
 use crate::{Error, Result, peak};
 
-/// The largest share of its peak that a function may keep outside the domain.
-pub const TRUNCATION_LIMIT: f64 = 1e-6;
 /// Samples across the domain, and across as much again on each side.
 const PLACES: usize = 1024;
 /// Further out, as far as a wave could come from, samples are this many times as sparse, and

@@ -1,121 +1,36 @@
-//! Estimates of a run's memory, work and time, from its sizes alone.
+//! What a run is expected to take. Each dimension prices its own loops.
 
-use super::Plan;
-use crate::boundary::{Size, Steps};
-use crate::space::line::bonds::span;
-use crate::time::OPEN_VALUES;
-use crate::{End, Result, Scheme};
+use crate::{Limits, Result};
 
-const REAL: f64 = 8.0;
-/// Fields held for each node by a stepper, and the more that it holds for a load.
-const FIELDS: f64 = 24.0;
-const LOAD_FIELDS: f64 = 22.0;
-/// A frame's displacement, velocity and strain.
-const FRAME_FIELDS: f64 = 3.0;
-/// The reals that a frame takes however few its values.
-const FRAME_OVERHEAD: f64 = 24.0;
-/// Bytes for each bond to a driven end's held nodes.
-const HELD_BOND: f64 = 64.0;
-/// Bytes for the kernel's shapes at the two midpoints of a node.
-const SHAPES: f64 = 400.0;
-/// Operations to assemble a varying medium: for each bond, and for each node however few its bonds.
-const BOND_WORK: f64 = 800.0;
-const NODE_WORK: f64 = 8e4;
-/// Operations to apply a wide stencil by FFT, for each node.
-const FFT_STENCIL: f64 = 400.0;
-/// Operations a second that the hot loops sustain on a core with wide vectors.
-const RATE: f64 = 1.8e10;
-/// Seconds for a step however small; for a value of a frame, and for adding an iterate to it; for a
-/// value of the source; and for examining a varying medium or a source.
-const STEP_SECONDS: f64 = 5e-7;
-const FRAME_SECONDS: f64 = 3e-8;
-const ITERATE_SECONDS: f64 = 1e-9;
-const SOURCE_SECONDS: f64 = 5e-9;
-const SURVEY_SECONDS: f64 = 5e-3;
-
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Cost {
     /// Products with the operator.
     pub steps: f64,
-    /// The most bytes, and those that are likely if the steps need no more refining than usual.
+    /// The most bytes, and those that are likely if nothing needs more refining than usual.
     pub memory: f64,
     pub likely_memory: f64,
+    /// The bytes that stay in use while the run that it is compared with goes on.
+    pub kept: f64,
+    /// Floating-point operations, and the time on one core.
     pub work: f64,
     pub seconds: f64,
 }
 
-/// Refuses a mesh that is too large even to plan for, of `nodes` with bonds over `span` cells.
-pub fn admit_mesh(nodes: f64, span: f64, scheme: &Scheme) -> Result<()> {
-    /// Bytes for each bond while its stencil and its spectrum are found.
-    const BOND: f64 = 4096.0;
-    scheme.limits.admit(nodes * FIELDS * REAL + span * BOND, nodes * span)
-}
-
-impl Plan {
-    /// The sizes of the run, if its longest pass has so many `iterates`.
-    pub(super) fn size(&self, iterates: f64) -> Size {
-        let span = span(self.survey.reach(), self.grid.spacing);
-        let parts = if self.exterior.needs().is_complex { 2.0 } else { 1.0 };
-        Size { nodes: self.grid.len() as f64, span: span as f64, parts, iterates }
+impl Cost {
+    /// Together with the cost of an `other` run that this one is compared with, if there is one.
+    pub fn with(self, other: Option<Self>) -> Self {
+        let Some(other) = other else { return self };
+        Self {
+            memory: other.memory.max(self.memory + other.kept),
+            likely_memory: other.likely_memory.max(self.likely_memory + other.kept),
+            work: self.work + other.work,
+            seconds: self.seconds + other.seconds,
+            ..self
+        }
     }
 
-    pub(super) fn cost(&self) -> Cost {
-        let (scales, stepper) = self.stepper(self.frequency);
-        let effort = stepper.effort(&scales);
-        let size @ Size { nodes, span, parts, .. } = self.size(effort.longest_pass);
-        let boundary = self.exterior.cost(size);
-        let uniform = self.site.problem.kernel().is_uniform();
-        let frames = self.times.len() as f64;
-        let shown = self.shown().len() as f64;
-
-        // The solution's frames are complex, and take the place of the readings one by one.
-        let places = self.receivers.as_ref().map_or(shown, |places| places.len() as f64);
-        let kept = frames
-            * (FRAME_FIELDS * places * (parts * (effort.records - 1.0)).max(2.0) + FRAME_OVERHEAD * effort.records);
-        let in_progress = match self.receivers {
-            Some(_) => {
-                (frames * (2.0 * parts * shown + effort.weights_a_frame)).min(OPEN_VALUES as f64 + 64.0 * parts * shown)
-            }
-            None => frames * effort.weights_a_frame,
-        };
-        let mut memory = boundary.bytes + REAL * (parts * FIELDS * nodes + kept + in_progress);
-        let step_work =
-            boundary.step + parts * nodes * (FIELDS + if uniform { FFT_STENCIL.min(4.0 * span) } else { 4.0 * span });
-        let mut setup = boundary.setup;
-        let mut seconds = boundary.planning + effort.steps * STEP_SECONDS;
-        seconds += frames * parts * shown * (effort.iterates_a_frame * ITERATE_SECONDS + FRAME_SECONDS);
-        if !uniform {
-            memory += nodes * (SHAPES + REAL * (2.0 * span + 1.0));
-            setup += nodes * (BOND_WORK * span + NODE_WORK);
-            seconds += SURVEY_SECONDS;
-        }
-        if scales.load.is_some() {
-            let driven_ends =
-                self.site.problem.ends().iter().filter(|end| matches!(end, End::Driven(_))).count() as f64;
-            memory += REAL * LOAD_FIELDS * self.grid.cells as f64
-                + driven_ends * HELD_BOND * 0.5 * span * span.min(2.0 * nodes);
-            let loaded = if self.site.problem.has_source() { self.grid.cells as f64 } else { span + 32.0 };
-            seconds += SURVEY_SECONDS + effort.instants * loaded * SOURCE_SECONDS;
-        }
-        // The paper's algorithm gets through its counted operations about twice as fast.
-        let rate = if scales.steps == Steps::Verlet { 2.0 * RATE } else { RATE };
-        seconds += (setup + (effort.steps + frames) * step_work) / rate;
-
-        let unlikely = boundary.bytes - self.exterior.cost(self.size(effort.usual_pass)).bytes;
-        let own = Cost {
-            steps: effort.steps,
-            memory,
-            likely_memory: memory - unlikely,
-            work: setup + effort.steps * step_work,
-            seconds,
-        };
-        self.automatic.iter().chain(&self.stricter).map(|plan| plan.cost()).fold(own, |own, other| Cost {
-            steps: own.steps,
-            // The other run's frames are held during this one.
-            memory: other.memory.max(own.memory + REAL * frames * places * (2.0 * FRAME_FIELDS + 1.0)),
-            likely_memory: other.likely_memory.max(own.likely_memory),
-            work: own.work + other.work,
-            seconds: own.seconds + other.seconds,
-        })
+    /// Refuses a run that is over the `limits`.
+    pub fn admit(self, limits: &Limits) -> Result<()> {
+        limits.admit(self.memory, self.work)
     }
 }

@@ -1,253 +1,194 @@
 //! Turning a problem into the sizes and settings of a run, or refusing it; and carrying it out.
+//!
+//! The files here serve every dimension. The folders `line` and `plane` lay out the mesh, price it and assemble it,
+//! which is what [`Discretisation`] asks of them.
 
+mod control;
 mod cost;
+pub mod line;
 pub mod plane;
 mod run;
 mod simulation;
-mod stability;
 mod summary;
 #[cfg(test)]
-mod tests;
+mod testing;
 
 use std::sync::Arc;
 
+use pulp::Arch;
 use sprs::CsMat;
 
+pub use self::control::Control;
+use self::cost::Cost;
 pub use self::simulation::Simulation;
 pub use self::summary::Summary;
-use crate::boundary::{Dirichlet, Exterior, Margin, Site, Steps};
-use crate::error::{Quantity, Reason, positive};
-use crate::force::{Force, LineBonds};
-use crate::model::survey::check_material;
-use crate::model::truncation::Footprint;
-use crate::space::line::ends::Ends;
-use crate::space::line::grid::{Grid, cells_in};
-use crate::space::line::medium::Medium;
-use crate::space::line::projection::NodalValues;
-use crate::time::{self, Scales, Stepper};
-use crate::{Boundary, End, Error, InitialForce, Layer, Method, Problem, Result, Scheme, Setting, Survey, peak};
+use crate::boundary::{Bounded, Exterior, Site};
+use crate::error::{Quantity, Reason};
+use crate::force::Force;
+use crate::space::Reading;
+use crate::time::System;
+use crate::{Error, Result};
 
-/// A run that is ready to start. Printing it shows its [`Summary`].
+/// A run that is ready to start, on a [`Line`](crate::dimension::Line) or in the [`Plane`](crate::dimension::Plane).
+/// Printing it shows its [`Summary`].
 #[derive(Clone)]
-pub struct Plan {
-    site: Site,
-    grid: Grid,
+pub struct Plan<D: Discretisation> {
+    site: Site<D>,
     times: Vec<f64>,
-    /// The places to record, if not the nodes.
-    receivers: Option<Vec<f64>>,
-    values: Arc<NodalValues>,
-    /// The largest rate of the medium's own damping.
-    damping: f64,
-    /// The medium on the whole grid.
-    survey: Survey,
+    mesh: D::Mesh,
+    exterior: Arc<dyn Exterior<D>>,
     /// The highest frequency, as far as it is known before assembly.
     frequency: f64,
-    exterior: Arc<dyn Exterior>,
-    /// The same run with every choice left open, if the caller fixed the step or the method.
-    /// The distance between the two is this run's error.
-    automatic: Option<Box<Self>>,
-    /// The same run with a boundary that reflects far less, if this one's reflection is measured so.
-    stricter: Option<Box<Self>>,
+    /// The same plan with the method left open, if the caller fixed that and its error is to be measured.
+    free_method: Option<Box<Self>>,
 }
 
-impl Plan {
-    /// Plans a run on a mesh of size `spacing` (h) that records the solution at `times`.
+/// What a plan needs of each dimension.
+pub trait Discretisation: Bounded {
+    /// The grid, with the medium and the data on it.
+    type Mesh: Clone + Send + Sync;
+    /// The bonds of that grid, which a run and its check share.
+    type Bonds;
+    /// Where a run reads its solution.
+    type Target: Clone;
+    /// The solution at one time.
+    type Frame;
+
+    /// Whether fields are so large that a stepper should hold and read as few as it can.
+    const HAS_LARGE_FIELDS: bool;
+
+    fn extremes(plan: &Plan<Self>) -> Extremes;
+
+    /// What is doubtful about the problem on this mesh.
+    fn warnings(plan: &Plan<Self>) -> Vec<String>;
+
+    /// The places of the point loads that act where the medium is held, in words.
+    fn held_loads(plan: &Plan<Self>) -> Vec<String>;
+
+    fn cost(run: Run<Self>) -> Cost;
+
+    /// The cost of the runs that measure the boundary's echo, if there are any.
+    fn echo_cost(plan: &Plan<Self>) -> Option<Cost>;
+
+    /// The bytes and the operations that the stiffness matrix takes.
+    fn matrix_cost(plan: &Plan<Self>) -> [f64; 2];
+
+    fn bonds(plan: &Plan<Self>) -> Result<Self::Bonds>;
+
+    fn force(bonds: &Self::Bonds, arch: Arch) -> impl Force;
+
+    fn assemble(run: Run<Self>, bonds: &Self::Bonds, target: Self::Target, arch: Arch) -> Result<Assembled>;
+
+    /// The target of a run that the caller steps.
+    fn default_target(plan: &Plan<Self>) -> Self::Target;
+
+    fn frame(plan: &Plan<Self>, instant: Instant) -> Self::Frame;
+}
+
+/// The size of a mesh, and the extremes of the medium and of the data on it.
+#[derive(Clone, Copy, Debug)]
+pub struct Extremes {
+    /// The nodes that move.
+    pub nodes: usize,
+    /// The longest bond that matters, and the cells that it spans.
+    pub reach: f64,
+    pub span: usize,
+    /// The fastest wave speed.
+    pub speed: f64,
+    /// The largest rate of the medium's own damping.
+    pub damping: f64,
+    /// The size of the acceleration by a load that varies in time, as far as it is known; `None` without such a load.
+    pub load: Option<f64>,
+    /// The largest share of its peak that a function keeps beyond the open ends.
+    pub truncation: f64,
+    /// Whether the plan's highest frequency comes from samples of the medium, since finding it would take long.
+    pub is_frequency_estimated: bool,
+}
+
+/// How a run advances in time.
+#[derive(Clone, Copy, Debug)]
+pub enum Stepping {
+    /// By the best stepper that its boundary can serve.
+    Free,
+    /// By Verlet steps of this size.
+    Fixed(f64),
+    /// By Verlet steps of about this share of the stability limit, of which a whole number reach the final time.
+    ShareOfLimit(f64),
+}
+
+/// One way to carry out a plan: as it was asked for, or as a check or a trial of that.
+#[derive(Clone, Copy)]
+pub struct Run<'a, D: Discretisation> {
+    plan: &'a Plan<D>,
+    stepping: Stepping,
+}
+
+/// The semi-discrete system of a run, with what assembly has shown of it.
+pub struct Assembled {
+    pub system: System,
+    pub frequency: f64,
+    /// The size of the acceleration by a load that varies in time.
+    pub load: Option<f64>,
+}
+
+/// All that a run knows of one of its times.
+#[derive(Default)]
+pub struct Instant {
+    /// The place of this time among those that the plan was given.
+    pub index: usize,
+    pub time: f64,
+    pub reading: Reading,
+    /// The distance of each value of the displacement from the check's, if the run was checked.
+    pub scheme_error: Vec<f64>,
+}
+
+impl<D: Discretisation> Plan<D> {
+    /// The matrix L_h of ρ q″ + η q′ + L_h q = f over the nodes that move, with zero displacement at all others. Those
+    /// are the `nodes` of a line, and the `moving_nodes` of the plane, with the components of each next to each other.
     ///
-    /// The kernel's reach, the quadrature, the contour and the time steps are chosen by
-    /// examining the kernel. What can be seen to go wrong beforehand is refused here.
-    pub fn new(problem: &Problem, boundary: &Boundary, spacing: f64, times: &[f64], scheme: &Scheme) -> Result<Self> {
-        Self::recording(problem, boundary, spacing, (times, None), scheme)?.with_stricter()
-    }
-
-    /// Plans the same run, but records it only at some `places` in the domain, which need not be nodes.
-    ///
-    /// The solution's `x` are those places, and values there are interpolated linearly. The energy is
-    /// still the whole domain's, but memory does not grow with the times by the nodes.
-    pub fn at_receivers(
-        problem: &Problem,
-        boundary: &Boundary,
-        spacing: f64,
-        times: &[f64],
-        scheme: &Scheme,
-        places: &[f64],
-    ) -> Result<Self> {
-        places.iter().try_for_each(|&x| problem.place(x, Setting::Receivers, "receiver").map(drop))?;
-        Self::recording(problem, boundary, spacing, (times, Some(places.to_vec())), scheme)?.with_stricter()
-    }
-
-    fn recording(
-        problem: &Problem,
-        boundary: &Boundary,
-        spacing: f64,
-        (times, receivers): (&[f64], Option<Vec<f64>>),
-        scheme: &Scheme,
-    ) -> Result<Self> {
-        scheme.validate()?;
-        let boundary = boundary_for(problem, boundary, scheme)?;
-        let final_time = final_time(times)?;
-        let extent = problem.width() + 2.0 * boundary.layer().map_or(0.0, Layer::thickness);
-        cost::admit_mesh(extent / positive(Quantity::Spacing, spacing)?, 1.0, scheme)?;
-        let cells = cells_in("domain", problem.width(), spacing)?;
-        let spacing = problem.width() / cells as f64;
-
-        check_material_inside(problem)?;
-        let inside = Survey::new(problem, 0.0)?;
-        cost::admit_mesh(extent / spacing, inside.reach() / spacing, scheme)?;
-        let duration = if final_time > 0.0 { final_time } else { spacing / inside.speed() };
-        let footprint = Footprint::new(problem, duration, &inside, spacing)?;
-        let site = Site { problem: problem.clone(), scheme: scheme.clone(), spacing, duration, footprint };
-        let Margin { nodes: padding, survey } = boundary.kind().margin(&site, inside)?;
-        cost::admit_mesh(cells as f64 + 2.0 * padding, survey.reach() / spacing, scheme)?;
-
-        // A plain wall stands in for the boundary until the run is known to be stable and affordable.
-        let grid = Grid::new(problem, cells, padding as usize);
-        let values = Arc::new(NodalValues::new(problem, &grid, scheme.quadrature)?);
-        let times = times.to_vec();
-        let damping = peak(&values.damping_rates());
-        let exterior = Arc::new(Dirichlet);
-        let mut plan = Self {
-            site,
-            grid,
-            times,
-            receivers,
-            values,
-            damping,
-            survey,
-            frequency: 0.0,
-            exterior,
-            automatic: None,
-            stricter: None,
-        };
-        plan.find_frequency()?;
-        time::stability::check_planned(scheme.time_step, plan.frequency, spacing)?;
-        plan.admit()?;
-
-        plan.exterior = boundary.kind().plan(&plan.site, &grid, &plan.survey)?;
-        if scheme.uses_talbot() && plan.exterior.needs().steps != Steps::Verlet {
-            return Err(Error::Unsupported(Reason::TalbotWithoutLayer.words()));
-        } else if scheme.measures_time_error && (scheme.uses_talbot() || scheme.time_step.is_some()) {
-            let open = Scheme { method: Method::Auto, time_step: None, contour: None, ..scheme.clone() };
-            plan.automatic = Some(Box::new(Self::recording(
-                problem,
-                boundary,
-                spacing,
-                (&plan.times, plan.receivers.clone()),
-                &open,
-            )?));
-        }
-        Ok(plan)
-    }
-
-    /// Adds the run that measures the boundary's reflection, if it asks for one.
-    fn with_stricter(mut self) -> Result<Self> {
-        if let Some(boundary) = self.exterior.stricter() {
-            let Site { problem, spacing, .. } = &self.site;
-            let record = (&self.times[..], self.receivers.clone());
-            let scheme = Scheme { measures_time_error: false, ..self.site.scheme.clone() };
-            self.stricter = Some(Box::new(Self::recording(problem, &boundary, *spacing, record, &scheme)?));
-        }
-        self.admit().map(|()| self)
-    }
-
-    /// The positions of the nodes that move, from left to right. They include those that the
-    /// boundary adds outside the domain.
-    pub fn nodes(&self) -> Vec<f64> {
-        self.grid.positions(0..self.grid.len())
-    }
-
-    /// L_h of ρq″ + L_h q = f, over the [`nodes`](Self::nodes), with zero displacement beyond them.
-    /// A node on a closed end has part of a cell, so the matrix is symmetric only once each row is
-    /// multiplied by its node's part.
-    ///
-    /// It is the definition of the scheme: every faster form of the operator equals it.
+    /// A node on a closed end or side stands for part of a cell, so the matrix is symmetric only once each row is
+    /// multiplied by its node's part. It is the definition of the scheme: every faster form of the operator equals it.
     pub fn stiffness(&self) -> Result<CsMat<f64>> {
-        /// Bytes for each entry while the matrix is assembled.
-        const ENTRY: f64 = 64.0;
-        let size = self.size(0.0);
-        self.site.scheme.limits.admit(ENTRY * size.nodes * (2.0 * size.span + 1.0).min(size.nodes), 0.0)?;
-        self.force(pulp::Arch::new())?.matrix().ok_or(Error::Unsupported("the force is not linear"))
+        let [memory, work] = D::matrix_cost(self);
+        self.site.scheme.limits.admit(memory, work)?;
+        D::force(&D::bonds(self)?, Arch::new()).matrix().ok_or(Error::Unsupported(Reason::NonlinearForce.words()))
     }
 
-    fn discretise(&self) -> Result<(Medium, Ends)> {
-        let medium = Medium::new(&self.site.problem, &self.grid, self.site.scheme.quadrature)?;
-        Ends::new(&medium).map(|ends| (medium, ends))
+    /// The parts of a field: 2 if it is complex.
+    fn parts(&self) -> usize {
+        1 + usize::from(self.exterior.needs().is_complex)
     }
 
-    fn force(&self, arch: pulp::Arch) -> Result<LineBonds> {
-        self.discretise().map(|(medium, ends)| LineBonds::new(Arc::new(medium), Arc::new(ends), arch))
+    /// The run that the caller asked for.
+    fn own_run(&self) -> Run<'_, D> {
+        Run { plan: self, stepping: self.site.scheme.time_step.map_or(Stepping::Free, Stepping::Fixed) }
     }
 
+    /// The same run with every choice left open, if the caller fixed the step or the method. The distance between the two
+    /// is the error of the first.
+    fn check_run(&self) -> Option<Run<'_, D>> {
+        let scheme = &self.site.scheme;
+        let is_checked = scheme.measures_time_error && (scheme.time_step.is_some() || scheme.uses_talbot());
+        is_checked.then(|| Run { plan: self.free_method.as_deref().unwrap_or(self), stepping: Stepping::Free })
+    }
+
+    /// The cost of the run with its check.
+    fn run_cost(&self) -> Cost {
+        D::cost(self.own_run()).with(self.check_run().map(D::cost))
+    }
+
+    /// The cost of those, and of measuring the echo.
+    fn total_cost(&self) -> Cost {
+        self.run_cost().with(D::echo_cost(self))
+    }
+
+    /// Refuses a run that is over the limits.
     fn admit(&self) -> Result<()> {
-        let cost = self.cost();
-        self.site.scheme.limits.admit(cost.memory, cost.work)
-    }
-
-    /// The scales of the system if it has this highest `frequency`, and the stepper for them.
-    fn stepper(&self, frequency: f64) -> (Scales, Arc<dyn Stepper>) {
-        let Site { problem, scheme, spacing, duration, footprint } = &self.site;
-        let needs = self.exterior.needs();
-        let scales = Scales {
-            duration: *duration,
-            frequency,
-            damping: needs.damping + self.damping,
-            is_boundary_inexact: !needs.poles.is_empty(),
-            poles: needs.poles,
-            steps: needs.steps,
-            spacing: *spacing,
-            speed: self.survey.speed(),
-            load: problem
-                .is_driven()
-                .then(|| footprint.source_peak / self.values.density_at(0).max(peak(&self.values.density))),
-            has_large_fields: false,
-            tolerance: scheme.tolerance,
-        };
-        let stepper = time::choose(scheme.time_step, &scales);
-        (scales, stepper)
-    }
-
-    /// The nodes that readings are taken from.
-    fn shown(&self) -> std::ops::Range<usize> {
-        match self.receivers {
-            Some(_) => self.grid.closed_domain(),
-            None if self.exterior.needs().shows_margin => 0..self.grid.len(),
-            None => self.grid.interior(),
-        }
-    }
-
-    /// The places of a frame's values.
-    fn places(&self) -> Vec<f64> {
-        self.receivers.clone().unwrap_or_else(|| self.grid.positions(self.shown()))
+        self.run_cost().admit(&self.site.scheme.limits)
     }
 }
 
-/// The `boundary`, or a plain wall if no end is open; or why the ends rule the run out.
-fn boundary_for<'a>(problem: &Problem, boundary: &'a Boundary, scheme: &Scheme) -> Result<&'a Boundary> {
-    let open_ends = problem.ends().iter().filter(|end| End::is_open(end)).count();
-    let conflict = |setting, cause| Err(Error::Conflict { settings: [setting, Setting::Ends], cause });
-    if open_ends < 2 && scheme.initial_force == InitialForce::Integral {
-        conflict(
-            Setting::InitialForce,
-            "the exact initial force is an integral over the whole line, so it needs both ends open",
-        )
-    } else if open_ends > 0 {
-        Ok(boundary)
-    } else if matches!(boundary, Boundary::Exact | Boundary::Dirichlet | Boundary::LargeDomain) {
-        Ok(&Boundary::Dirichlet)
-    } else {
-        conflict(Setting::Boundary, "no end is open, so there is no place for a layer")
-    }
-}
-
-/// Refuses a density or a damping that is plainly at fault, before a boundary can object to what follows from that.
-fn check_material_inside(problem: &Problem) -> Result<()> {
-    let x = [0.1, 0.37, 0.9].map(|share| problem.domain()[0] + share * problem.width());
-    problem.material().into_iter().try_for_each(|(setting, field)| {
-        let mut values = [0.0; 3];
-        field.fill(&x, &mut values);
-        x.into_iter().zip(values).try_for_each(|(x, value)| check_material(setting, x, value))
-    })
-}
-
+/// The last of the `times`, if they are all sound.
 fn final_time(times: &[f64]) -> Result<f64> {
     if let Some(&value) = times.iter().find(|time| !(time.is_finite() && **time >= 0.0)) {
         return Err(Error::Argument {

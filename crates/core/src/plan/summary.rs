@@ -2,12 +2,9 @@
 
 use std::fmt;
 
-use super::Plan;
+use super::{Discretisation, Plan};
+use crate::Scheme;
 use crate::time::stability;
-use crate::{End, Scheme};
-
-/// A kernel that reaches this many times as far as the domain is long earns a warning.
-const LONG_TAIL: f64 = 4.0;
 
 /// The sizes and settings of a run.
 #[derive(Clone, Debug, PartialEq)]
@@ -36,9 +33,9 @@ pub struct Summary {
     /// What is doubtful, but no ground for refusal.
     pub warnings: Vec<String>,
     /// Whether the stability limit comes from samples of the medium, since finding it would take long.
-    pub(super) is_limit_estimated: bool,
-    pub(super) likely_memory: f64,
-    pub(super) seconds: f64,
+    is_limit_estimated: bool,
+    likely_memory: f64,
+    seconds: f64,
 }
 
 impl Summary {
@@ -65,7 +62,7 @@ impl Summary {
 }
 
 /// A warning if the `scheme`'s fixed step is too long to follow the medium's largest damping `rate`.
-pub(super) fn coarse_step_warning(scheme: &Scheme, rate: f64) -> Option<String> {
+fn coarse_step_warning(scheme: &Scheme, rate: f64) -> Option<String> {
     /// At this product of the two, a velocity that is damped out moves the medium 6% too little.
     const LONGEST: f64 = 0.5;
     scheme.time_step.filter(|step| step * rate > LONGEST).map(|step| {
@@ -79,51 +76,29 @@ pub(super) fn coarse_step_warning(scheme: &Scheme, rate: f64) -> Option<String> 
 pub(super) const ON_END: f64 = 1e-9;
 
 /// The warning for a point load at a `place` where the medium is held.
-pub(super) fn held_load_warning(place: &str) -> String {
+fn held_load_warning(place: String) -> String {
     format!(
         "the load at {place} acts where the medium is held, so it moves little or nothing; move it into the domain, or \
          make that end free"
     )
 }
 
-impl Plan {
-    /// Whether the place `x` lies on an end that is fixed or driven, or on a wall.
-    fn is_held(&self, x: f64) -> bool {
-        let problem = &self.site.problem;
-        let has_walls = self.grid.padding == 0;
-        let holds = |end: &End| matches!(end, End::Fixed | End::Driven(_)) || (end.is_open() && has_walls);
-        let mut ends = problem.domain().into_iter().zip(problem.ends());
-        ends.any(|(place, end)| (x - place).abs() < ON_END * self.grid.spacing && holds(end))
-    }
-
+impl<D: Discretisation> Plan<D> {
     /// The sizes and settings of the run.
     pub fn summary(&self) -> Summary {
-        let cost = self.cost();
-        let (scales, stepper) = self.stepper(self.frequency);
-        let problem = &self.site.problem;
-        let reach = self.survey.reach();
+        let cost = self.total_cost();
+        let extremes = D::extremes(self);
+        let (scales, stepper) = self.own_run().stepper(self.frequency);
         let mut warnings = self.exterior.warnings();
-        if self.survey.has_moving_jump(problem.kernel()) {
-            warnings.push(
-                "the kernel jumps at a cut-off that varies with x, so on fine meshes the order in h falls to 1; a kernel \
-                 that falls to zero at its cut-off keeps the order 2"
-                    .into(),
-            );
-        }
-        if reach > LONG_TAIL * problem.width() {
-            warnings.push(format!(
-                "the kernel's tail matters over more than {LONG_TAIL} times the domain, which makes runs slow; a support \
-                 would cut it"
-            ));
-        }
-        warnings.extend(coarse_step_warning(&self.site.scheme, self.damping));
-        let held_loads = problem.loads().iter().filter(|(x, _)| self.is_held(*x));
-        warnings.extend(held_loads.map(|(x, _)| held_load_warning(&format!("x = {x:.5}"))));
+        warnings.extend(D::warnings(self));
+        warnings.extend(coarse_step_warning(&self.site.scheme, extremes.damping));
+        warnings.extend(D::held_loads(self).into_iter().map(held_load_warning));
+        warnings.dedup();
         Summary {
-            nodes: self.grid.len(),
-            reach,
-            span: self.size(0.0).span as usize,
-            speed: scales.speed,
+            nodes: extremes.nodes,
+            reach: extremes.reach,
+            span: extremes.span,
+            speed: extremes.speed,
             stability_limit: stability::limit(self.frequency),
             stepping: stepper.describe(&scales),
             contour: self.exterior.describe(),
@@ -131,7 +106,7 @@ impl Plan {
             memory: cost.memory,
             work: cost.work,
             warnings,
-            is_limit_estimated: false,
+            is_limit_estimated: extremes.is_frequency_estimated,
             likely_memory: cost.likely_memory,
             seconds: cost.seconds,
         }
@@ -150,13 +125,13 @@ impl fmt::Display for Summary {
     }
 }
 
-impl fmt::Display for Plan {
+impl<D: Discretisation> fmt::Display for Plan<D> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.summary().fmt(f)
     }
 }
 
-impl fmt::Debug for Plan {
+impl<D: Discretisation> fmt::Debug for Plan<D> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_tuple("Plan").field(&self.summary()).finish()
     }

@@ -2,6 +2,8 @@
 
 use std::io::{self, Read};
 
+use pulp::Arch;
+
 use super::record::transfer_readings;
 use super::tiling::CACHE;
 use super::{Record, System};
@@ -33,6 +35,8 @@ pub struct Monitor<'a> {
     pub amplitude: f64,
     /// The bytes that the run should try to work within.
     pub cache: usize,
+    /// The vector instructions that it should use.
+    pub arch: Arch,
     pub passes: Passes,
     checkpoints: Option<&'a dyn Checkpoints>,
     /// The rest of a saved state, until the pass that it belongs to has begun.
@@ -47,6 +51,7 @@ impl<'a> Monitor<'a> {
         Self {
             amplitude: 0.0,
             cache: CACHE,
+            arch: Arch::new(),
             passes: Passes::default(),
             checkpoints: None,
             saved: None,

@@ -3,16 +3,15 @@
 use std::f64::consts::PI;
 use std::num::NonZeroUsize;
 use std::ops::Range;
-use std::sync::Arc;
 
 use pulp::Arch;
 use sprs::CsMat;
 
-use super::{Monitor, Scales, System, ThreadPool, Worker, choose};
-use crate::boundary::{Passive, Steps};
+use super::{Monitor, Scales, System, choose};
+use crate::boundary::{Passive, Steps, Treatment, Treatments};
 use crate::force::{Force, Request};
 use crate::parallel::with_threads;
-use crate::space::{Diagonal, Ghosts, Layout, Locality, Observer, Reading, Segment, UnitMass};
+use crate::space::{Diagonal, Ghosts, Layout, Locality, Observer, Reading, Segment};
 use crate::{Result, peak};
 
 const NODES: usize = 600;
@@ -26,6 +25,7 @@ fn curvature(field: &[f64], segment: Segment, node: usize) -> f64 {
 }
 
 /// A beam on two hinges. Its one stage finds the bending moment, and the force is the curvature of that.
+#[derive(Clone)]
 struct Beam;
 
 impl Force for Beam {
@@ -87,20 +87,10 @@ fn solve(step: Option<f64>, threads: usize, cache: usize) -> Vec<f64> {
     with_threads(NonZeroUsize::new(threads).unwrap(), || {
         let arch = Arch::new();
         let layout = Layout { len: NODES, parts: 1, row_len: 1 };
-        let workers = (0..threads).map(|_| Worker::new(Box::new(Beam), Box::new(Passive), None, arch)).collect();
-        let mut system = System {
-            layout,
-            pool: ThreadPool::new(workers, layout, Beam.locality(), Vec::new()),
-            mass: Arc::new(UnitMass),
-            load: None,
-            observer: Box::new(AllNodes),
-            damping: Diagonal::default(),
-            averaged: Diagonal::default(),
-            initial: [mode(), Vec::new()],
-            steady: Default::default(),
-            floor: 0.0,
-            arch,
-        };
+        let treatments = (0..threads).map(|_| Box::new(Passive) as Box<dyn Treatment>).collect();
+        let boundary = Treatments::new(treatments, Diagonal::default());
+        let mut system = System::at_rest(layout, Beam, boundary, Vec::new(), Box::new(AllNodes), arch);
+        system.initial[0] = mode();
         let scales = Scales {
             duration: DURATION,
             frequency: 4.0,

@@ -4,11 +4,13 @@ use std::sync::Arc;
 
 use pulp::Arch;
 
-use super::ThreadPool;
+use super::thread_pool::ThreadPool;
+use super::worker::Worker;
 use crate::Result;
-use crate::boundary::{Iterates, Treatment};
+use crate::boundary::{Iterates, Treatment, Treatments};
+use crate::force::Force;
 use crate::simd::Aligned;
-use crate::space::{Diagonal, Layout, Load, Loaded, Mass, Observer};
+use crate::space::{Diagonal, Layout, Load, Loaded, Locality, LumpedMass, Mass, Observer, UnitMass};
 
 /// q″ + damping·q′ + (restoring force − load)/ρ = steady₀ + t·steady₁.
 pub struct System {
@@ -33,6 +35,36 @@ pub struct System {
 }
 
 impl System {
+    /// A system at rest and without a load. Each thread gets one of the `boundary`'s treatments and a copy of the `force`.
+    /// The `inverse_density` is that of each node, or is empty if the density is 1.
+    pub fn at_rest(
+        layout: Layout,
+        force: impl Force + Clone + 'static,
+        boundary: Treatments,
+        inverse_density: Vec<f64>,
+        observer: Box<dyn Observer>,
+        arch: Arch,
+    ) -> Self {
+        let lumped = (!inverse_density.is_empty()).then(|| Arc::new(LumpedMass(inverse_density)) as Arc<dyn Mass>);
+        let locality = force.locality().zip(boundary.bytes_a_node);
+        let locality = locality.map(|(own, bytes)| Locality { bytes: own.bytes + bytes, ..own });
+        let worker = |treatment| Worker::new(Box::new(force.clone()), treatment, lumped.clone(), arch);
+        let workers = boundary.each.into_iter().map(worker).collect();
+        Self {
+            layout,
+            pool: ThreadPool::new(workers, layout, locality, boundary.auxiliary_starts),
+            mass: lumped.unwrap_or(Arc::new(UnitMass)),
+            load: None,
+            observer,
+            damping: boundary.damping,
+            averaged: boundary.averaged,
+            initial: Default::default(),
+            steady: Default::default(),
+            floor: 0.0,
+            arch,
+        }
+    }
+
     pub fn boundary(&mut self) -> &mut dyn Treatment {
         &mut *self.pool.leader().boundary
     }

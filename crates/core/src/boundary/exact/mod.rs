@@ -17,11 +17,11 @@ use std::sync::Arc;
 use pulp::Arch;
 
 use self::end::End;
-use super::{
-    Assembly, Cost, Exterior, Iterates, Kind, Margin, Needs, Site, Size, Steps, Treatment, Treatments, uniformity,
-};
+use super::line::{Assembly, Margin, Site};
+use super::{Exterior, Iterates, Kind, Needs, Overhead, Size, Steps, Treatment, Treatments, uniformity};
 use crate::checkpoint::Archive;
 use crate::force::{Force, Request};
+use crate::model::problem::Line;
 use crate::space::Side;
 use crate::space::line::bonds::span;
 use crate::space::line::dispersion::highest_frequency;
@@ -57,21 +57,21 @@ impl Kind<'_> for Exact {
         })
     }
 
-    fn plan(&self, _site: &Site, _grid: &Grid, _survey: &Survey) -> Result<Arc<dyn Exterior>> {
+    fn plan(&self, _site: &Site, _grid: &Grid, _survey: &Survey) -> Result<Arc<dyn Exterior<Line>>> {
         Ok(Arc::new(Self))
     }
 }
 
-impl Exterior for Exact {
+impl Exterior<Line> for Exact {
     fn needs(&self) -> Needs {
         Needs { steps: Steps::Leapfrog, ..Needs::default() }
     }
 
-    fn cost(&self, Size { span, iterates, .. }: Size) -> Cost {
-        Cost {
+    fn overhead(&self, Size { span, iterates, .. }: Size) -> Overhead {
+        Overhead {
             bytes: 2.0 * span * iterates * GHOST_MEMORY,
             step: 2.0 * span * (GHOST_WORK + GHOST_WORK.min(4.0 * span)),
-            ..Cost::default()
+            ..Overhead::default()
         }
     }
 

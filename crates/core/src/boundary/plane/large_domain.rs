@@ -12,8 +12,8 @@ const SILENCE: f64 = 1e-14;
 /// The medium is surveyed anew, further out, at most this often.
 const ROUNDS: usize = 8;
 
-/// The distance from the domain to the walls, for a medium that has been surveyed `inside` the domain.
-pub fn margin(site: &Site, inside: &Survey) -> Result<f64> {
+/// The cells from the domain to the walls, for a medium that has been surveyed `inside` the domain.
+pub fn cells_to_silence(site: &Site, inside: &Survey) -> Result<f64> {
     let problem = &site.problem;
     let mut survey = inside.clone();
     let mut surveyed = 0.0;
@@ -21,7 +21,7 @@ pub fn margin(site: &Site, inside: &Survey) -> Result<f64> {
         let needed =
             0.5 * survey.extremes(problem).map(|sample| travel(site, sample)).fold(0.0, f64::max) + survey.reach;
         if (problem.kernel().is_uniform() && problem.density().is_none()) || needed <= surveyed {
-            return Ok(needed);
+            return Ok((needed / site.spacing).ceil());
         }
         surveyed = 1.1 * needed;
         survey = survey.joined(Survey::new(problem, problem.widened(surveyed))?);

@@ -7,7 +7,7 @@ use super::exposure::ByProbeAndLag;
 use super::matching::mismatch;
 use super::probe::{Forces, Probe, Sample, Strains, probes};
 use super::stretch::{Side, Stretch};
-use crate::boundary::Site;
+use crate::boundary::line::Site;
 use crate::space::line::bonds::Resolution;
 use crate::{Error, Result, Survey};
 

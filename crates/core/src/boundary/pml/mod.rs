@@ -25,7 +25,9 @@ use std::sync::Arc;
 use self::design::{Design, Designer};
 use self::stretch::Stretch;
 use self::watch::GrowthWatch;
-use super::{Assembly, Cost, Exterior, Kind, Margin, Needs, Site, Size, Steps, Treatments};
+use super::line::{Assembly, Margin, Site};
+use super::{Exterior, Kind, Needs, Overhead, Size, Steps, Treatments};
+use crate::model::problem::Line;
 use crate::space::line::grid::Grid;
 use crate::{End, Error, Layer, Quadrature, Result, Setting, Survey, TalbotContour};
 
@@ -96,7 +98,7 @@ impl<'a> Kind<'a> for Pml<'a> {
         }
     }
 
-    fn plan(&self, site: &Site, grid: &Grid, survey: &Survey) -> Result<Arc<dyn Exterior>> {
+    fn plan(&self, site: &Site, grid: &Grid, survey: &Survey) -> Result<Arc<dyn Exterior<Line>>> {
         let layer = self.0;
         let speeds = survey.speeds_outside(site.problem.domain());
         let designer = Designer::new(site, survey, Stretch { kernel: site.problem.kernel(), layer, grid })?;
@@ -132,13 +134,13 @@ struct Matched {
     talbot: Option<TalbotContour>,
 }
 
-impl Exterior for Matched {
+impl Exterior<Line> for Matched {
     fn needs(&self) -> Needs {
         let steps = if self.talbot.is_some() { Steps::Verlet } else { Steps::Any };
-        Needs { steps, poles: self.design.poles().to_vec(), ..Needs::of_layer(&self.layer) }
+        Needs { steps, poles: self.design.poles().to_vec(), is_inexact: true, ..Needs::of_layer(&self.layer) }
     }
 
-    fn cost(&self, Size { nodes, span, parts, .. }: Size) -> Cost {
+    fn overhead(&self, Size { nodes, span, parts, .. }: Size) -> Overhead {
         const COMPLEX: f64 = 16.0;
         let poles = self.design.poles().len() as f64;
         let layer_nodes = self.layer_nodes as f64;
@@ -152,7 +154,7 @@ impl Exterior for Matched {
                 2.0 * parts * poles * layer_nodes * (8.0 * (span + 4.0) + 24.0),
             ),
         };
-        Cost { bytes: COMPLEX * poles * entries, setup, step, planning: DESIGN_SECONDS }
+        Overhead { bytes: COMPLEX * poles * entries, setup, step, planning: DESIGN_SECONDS }
     }
 
     fn describe(&self) -> String {

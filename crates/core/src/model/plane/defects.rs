@@ -75,7 +75,7 @@ impl Hole {
 
 /// A crack or a hole.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Defect {
+pub enum Defect {
     Crack(Crack),
     Hole(Hole),
 }

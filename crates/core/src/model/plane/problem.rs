@@ -9,6 +9,7 @@ use super::perforated::{Holes, Perforated};
 use super::sides::{Component, End, Model, Side};
 use super::{Point, Region, place};
 use crate::error::{Quantity, Reason, positive};
+use crate::model::problem::{self, Dimension, Plane, PointLoad};
 use crate::{Error, Result, Setting};
 
 /// A point this far outside the domain, relative to its size, is on its side.
@@ -18,43 +19,40 @@ const MOST_IMAGES: f64 = 4096.0;
 const MOST_PERIODS: f64 = 1e6;
 
 /// A function for each component that is not zero.
-pub(crate) type Components<T> = [Option<Arc<T>>; 2];
-
-/// One component of a force at a point, as a function of time.
-#[derive(Clone)]
-pub(crate) struct PointLoad {
-    pub at: Point,
-    pub component: usize,
-    pub force: Arc<dyn crate::Field>,
-}
+pub(crate) type Components<T> = problem::Components<Arc<T>>;
 
 /// A nonlocal wave problem in the plane: ρ ∂ₜ²q + η ∂ₜq + ∫ γ (q(x) − q(x′)) dx′ = f.
 ///
 /// The data and the source must vanish beyond the open sides, and are ignored beyond the others.
+pub type Problem = problem::Problem<Plane>;
+
+/// What only a problem in the plane has.
 #[derive(Clone)]
-pub struct Problem {
+pub struct Extras {
     model: Model,
-    kernel: Arc<dyn Kernel>,
-    domain: Region,
-    ends: [End; 4],
     cracks: Vec<Crack>,
     holes: Vec<Hole>,
+    /// The displacement at which each side is held.
+    drives: [Components<dyn Source>; 4],
     /// Whether a function was given for a component that the model lacks.
     has_stray_component: bool,
-    density: Option<Arc<dyn Field>>,
-    damping: Option<Arc<dyn Field>>,
-    pub(crate) displacement: Components<dyn Field>,
-    pub(crate) velocity: Components<dyn Field>,
-    pub(crate) source: Components<dyn Source>,
-    pub(crate) drives: [Components<dyn Source>; 4],
-    pub(crate) loads: Vec<PointLoad>,
+}
+
+impl Dimension for Plane {
+    type Point = Point;
+    type Region = Region;
+    type Kernel = Arc<dyn Kernel>;
+    type Field = Arc<dyn Field>;
+    type Source = Arc<dyn Source>;
+    type Ends = [End; 4];
+    type Extras = Extras;
 }
 
 impl std::fmt::Debug for Problem {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let mut fields = f.debug_struct("Problem");
-        fields.field("model", &self.model).field("domain", &self.domain).field("ends", &self.ends);
-        fields.field("cracks", &self.cracks).field("holes", &self.holes).finish_non_exhaustive()
+        fields.field("model", &self.extras.model).field("domain", &self.domain).field("ends", &self.ends);
+        fields.field("cracks", &self.extras.cracks).field("holes", &self.extras.holes).finish_non_exhaustive()
     }
 }
 
@@ -64,26 +62,18 @@ impl Problem {
     pub fn new(model: Model, kernel: impl Kernel + 'static, domain: Region) -> Result<Self> {
         positive(Quantity::DomainWidth, domain[0][1] - domain[0][0])?;
         positive(Quantity::DomainHeight, domain[1][1] - domain[1][0])?;
-        Ok(Self {
+        let extras = Extras {
             model,
-            kernel: Arc::new(kernel),
-            domain,
-            ends: Default::default(),
             cracks: Vec::new(),
             holes: Vec::new(),
-            has_stray_component: false,
-            density: None,
-            damping: None,
-            displacement: Default::default(),
-            velocity: Default::default(),
-            source: Default::default(),
             drives: Default::default(),
-            loads: Vec::new(),
-        })
+            has_stray_component: false,
+        };
+        Ok(Self::at_rest(Arc::new(kernel), domain, extras))
     }
 
     fn index_of(&mut self, component: Component) -> usize {
-        self.has_stray_component |= !self.model.components().contains(&component);
+        self.extras.has_stray_component |= !self.extras.model.components().contains(&component);
         component.index()
     }
 
@@ -127,7 +117,8 @@ impl Problem {
 
     /// Sets what happens at a `side`. A side that was driven no longer is.
     pub fn with_end(mut self, side: Side, end: End) -> Self {
-        (self.ends[side as usize], self.drives[side as usize]) = (end, Default::default());
+        self.ends[side as usize] = end;
+        self.extras.drives[side as usize] = Default::default();
         self
     }
 
@@ -135,35 +126,30 @@ impl Problem {
     pub fn with_driven_side(mut self, side: Side, component: Component, displacement: impl Source + 'static) -> Self {
         let index = self.index_of(component);
         self.ends[side as usize] = End::Fixed;
-        self.drives[side as usize][index] = Some(Arc::new(displacement));
+        self.extras.drives[side as usize][index] = Some(Arc::new(displacement));
         self
     }
 
     /// Adds a crack.
     pub fn with_crack(mut self, crack: Crack) -> Self {
-        self.cracks.push(crack);
+        self.extras.cracks.push(crack);
         self
     }
 
     /// Adds a hole.
     pub fn with_hole(mut self, hole: Hole) -> Self {
-        self.holes.push(hole);
+        self.extras.holes.push(hole);
         self
     }
 
     /// Whether the model is scalar or elastic.
     pub fn model(&self) -> Model {
-        self.model
+        self.extras.model
     }
 
     /// The kernel γ.
     pub fn kernel(&self) -> &dyn Kernel {
         &*self.kernel
-    }
-
-    /// The ranges of x and of y.
-    pub fn domain(&self) -> Region {
-        self.domain
     }
 
     /// The lengths of the domain along x and y.
@@ -178,12 +164,12 @@ impl Problem {
 
     /// The cracks.
     pub fn cracks(&self) -> &[Crack] {
-        &self.cracks
+        &self.extras.cracks
     }
 
     /// The holes.
     pub fn holes(&self) -> &[Hole] {
-        &self.holes
+        &self.extras.holes
     }
 
     /// The density ρ, unless it is 1.
@@ -211,19 +197,14 @@ impl Problem {
         self.source[component.index()].as_deref()
     }
 
-    /// Whether there are point loads.
-    pub fn has_loads(&self) -> bool {
-        !self.loads.is_empty()
-    }
-
     /// Whether a source, a load or a driven side acts on the medium.
     pub fn is_forced(&self) -> bool {
-        self.has_loads() || self.source.iter().chain(self.drives.iter().flatten()).any(Option::is_some)
+        self.has_loads() || self.has_source() || self.extras.drives.iter().flatten().any(Option::is_some)
     }
 
     /// Refuses parts that do not go together. Every plan does so first.
     pub fn validate(&self) -> Result<()> {
-        if self.has_stray_component {
+        if self.extras.has_stray_component {
             return Err(Error::Unsupported(Reason::StrayComponent.words()));
         }
         if self.ends.chunks_exact(2).any(|pair| (pair[0] == End::Periodic) != (pair[1] == End::Periodic)) {
@@ -262,7 +243,7 @@ impl Problem {
         let is_inside = (0..2).all(|i| (self.domain[i][0] - slack..=self.domain[i][1] + slack).contains(&point[i]));
         let fault = if !is_inside {
             "outside the domain"
-        } else if self.holes.iter().any(|&hole| Defect::Hole(hole).distance(point) < -slack) {
+        } else if self.extras.holes.iter().any(|&hole| Defect::Hole(hole).distance(point) < -slack) {
             "inside a hole"
         } else {
             return Ok(());
@@ -288,6 +269,11 @@ impl Problem {
         self
     }
 
+    /// The displacement at which a `side` is held, in those components in which it is driven.
+    pub(crate) fn drives(&self, side: Side) -> &Components<dyn Source> {
+        &self.extras.drives[side as usize]
+    }
+
     /// The length of the domain's longer sides.
     pub(crate) fn length(&self) -> f64 {
         self.size()[0].max(self.size()[1])
@@ -302,7 +288,7 @@ impl Problem {
     }
 
     pub(crate) fn defects(&self) -> impl Iterator<Item = Defect> {
-        self.cracks.iter().copied().map(Defect::Crack).chain(self.holes.iter().copied().map(Defect::Hole))
+        self.extras.cracks.iter().copied().map(Defect::Crack).chain(self.extras.holes.iter().copied().map(Defect::Hole))
     }
 
     /// The domain, widened by `margin` beyond each open side.

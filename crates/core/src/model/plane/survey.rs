@@ -53,7 +53,7 @@ pub(crate) fn spread(region: Region, count: usize) -> impl Iterator<Item = Point
 
 /// The medium at one place.
 #[derive(Clone, Debug)]
-pub(crate) struct Sample {
+pub struct Sample {
     pub at: Point,
     pub profile: Profile,
     pub density: f64,
@@ -83,7 +83,7 @@ impl Sample {
 
 /// The medium at sample places in a region, among them the stiffest and the lightest.
 #[derive(Clone, Debug)]
-pub(crate) struct Survey {
+pub struct Survey {
     pub samples: Vec<Sample>,
     /// Bond lengths that carry the kernel, in the middle of the region.
     pub lengths: [f64; 3],

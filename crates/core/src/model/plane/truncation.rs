@@ -6,8 +6,8 @@ use super::sides::Side;
 use super::survey::spread;
 use super::{Point, Region, place};
 use crate::error::Quantity;
+use crate::model::line::TRUNCATION_LIMIT;
 use crate::model::pieces::Pieces;
-use crate::model::truncation::TRUNCATION_LIMIT;
 use crate::{Error, Result};
 
 /// A region is sampled at this many places each way, and a side at the square of that.
@@ -27,7 +27,7 @@ pub(crate) fn stages(problem: &Problem, final_time: f64, reach: f64) -> Result<P
     for source in problem.source.iter().flatten() {
         breaks.extend(source.breaks_in_time(problem.domain(), times)?);
     }
-    for drive in problem.drives.iter().flatten().flatten() {
+    for drive in Side::ALL.into_iter().flat_map(|side| problem.drives(side)).flatten() {
         breaks.extend(drive.breaks_in_time(problem.domain().map(|[low, high]| [low - reach, high + reach]), times)?);
     }
     for load in &problem.loads {
@@ -110,7 +110,7 @@ pub(crate) fn truncation(problem: &Problem, distance: f64, reach: f64, stages: &
         let mut held = problem.domain();
         let edge = problem.domain()[side.axis()][side.end()];
         held[side.axis()] = [[edge - reach, edge], [edge, edge + reach]][side.end()];
-        for drive in problem.drives[side as usize].iter().flatten() {
+        for drive in problem.drives(side).iter().flatten() {
             largest = largest.max(over_time(Quantity::Drive, &**drive, held)?);
         }
     }

@@ -7,15 +7,17 @@
 
 use std::sync::Arc;
 
-use pulp::Arch;
-
-use super::run::Control;
-use super::{Plan, Revision};
-use crate::boundary::plane::{Exterior, SUSPECT};
+use super::cost;
+use super::mesh::Plan;
+use super::results::Revision;
+use crate::boundary::Dirichlet;
+use crate::boundary::plane::{SUSPECT, cells_to_silence};
+use crate::model::problem::Plane;
 use crate::parallel::with_threads;
+use crate::plan::{Control, Cost, Run, Stepping};
 use crate::space::plane::grid::{Grid, Index};
 use crate::space::plane::observer::Target;
-use crate::time::{Monitor, stability};
+use crate::time::stability;
 use crate::{Error, Result, peak};
 
 /// Each layer that is tried is this many times as thick as the last, and at most so many follow the planned one.
@@ -30,12 +32,12 @@ const ALLOWANCE: f64 = 1.5;
 /// Unless the scheme fixes the step, a trial takes this share of the stability limit.
 const TRIAL_STEP: f64 = 0.9;
 /// The trials are compared at up to so many times, which lie at least so many steps apart.
-pub const TRIAL_TIMES: usize = 128;
+const TRIAL_TIMES: usize = 128;
 const STEPS_APART: usize = 3;
 /// They are compared at up to so many nodes each way across the domain, and so many along each side.
 const PROBES_ACROSS: usize = 25;
 const PROBES_ALONG: usize = 200;
-pub const MOST_PROBES: usize = PROBES_ACROSS * PROBES_ACROSS + 4 * PROBES_ALONG;
+const MOST_PROBES: usize = PROBES_ACROSS * PROBES_ACROSS + 4 * PROBES_ALONG;
 /// A revised run may take this share of the memory limit, but at most this many times the memory of the planned one.
 const SHARE_OF_LIMIT: f64 = 0.25;
 const MOST_GROWTH: f64 = 64.0;
@@ -80,7 +82,7 @@ impl Plan {
     /// Whether the echo is to be measured before the run.
     pub(super) fn wants_trials(&self) -> bool {
         let is_of_use = |is_automatic: bool| is_automatic || !self.is_measured_by_caller();
-        self.exterior.design().is_some_and(|design| !design.is_predictable && is_of_use(design.is_automatic))
+        self.exterior.absorbing_layer().is_some_and(|design| !design.is_predictable && is_of_use(design.is_automatic))
     }
 
     /// Whether the caller accepts any layer, in order to measure it. Trials then serve only to revise one.
@@ -89,41 +91,68 @@ impl Plan {
     }
 
     /// The step of the trials.
-    pub(super) fn trial_step(&self) -> f64 {
+    fn trial_step(&self) -> f64 {
         self.site.scheme.time_step.unwrap_or(TRIAL_STEP * stability::limit(self.frequency))
     }
 
+    fn trial_run(&self) -> Run<'_, Plane> {
+        Run { plan: self, stepping: Stepping::Fixed(self.trial_step()) }
+    }
+
+    fn trial_cost(&self) -> Cost {
+        /// The bytes that each value of a probe takes, in all its copies.
+        const BYTES: usize = 4 * size_of::<f64>();
+        let own = cost::of(self.trial_run(), TRIAL_TIMES, false);
+        let memory = own.memory + (BYTES * TRIAL_TIMES * MOST_PROBES * self.mesh.grid.components) as f64;
+        Cost { memory, likely_memory: memory, kept: 0.0, ..own }
+    }
+
+    /// The cost of the two trials that come before the run, if there are any. Its most memory is that of a revised run.
+    pub(super) fn cost_of_trials(&self) -> Option<Cost> {
+        let rival = self.wants_trials().then(|| self.first_rival())??;
+        let trials = self.trial_cost().with(Some(rival.trial_cost()));
+        Some(Cost { memory: trials.memory.max(self.room_for_revisions()), ..trials })
+    }
+
+    /// The warning for an echo that should be measured, and cannot be.
+    pub(super) fn echo_warning(&self) -> Option<String> {
+        let warning = "the limits leave no room to measure the layer's echo, which may be far above its estimate in a \
+                       guide or a layered medium";
+        (self.wants_trials() && self.first_rival().is_none()).then(|| warning.into())
+    }
+
+    /// A sketch of the same run behind a thicker layer, if it has a layer.
+    fn thickened(&self) -> Option<Self> {
+        Some(self.sketched_in(self.exterior.absorbing_layer()?.thickened(THICKER).surroundings()))
+    }
+
     /// A sketch of the plan that its layer is first measured against, if it has a layer and the limits allow that.
-    pub(super) fn first_rival(&self) -> Option<Self> {
-        let rival = self.sketched_behind(self.exterior.thickened(THICKER)?);
-        let cost = rival.trial_cost();
-        self.site.scheme.limits.admit(cost.memory, cost.work).ok().map(|()| rival)
+    fn first_rival(&self) -> Option<Self> {
+        self.thickened().filter(|rival| rival.trial_cost().admit(&self.site.scheme.limits).is_ok())
     }
 
     /// The bytes that a run behind a revised boundary may take.
-    pub(super) fn room_for_revisions(&self) -> f64 {
-        let is_automatic = self.exterior.design().is_some_and(|design| design.is_automatic);
-        let room =
-            (SHARE_OF_LIMIT * self.site.scheme.limits.memory).min(MOST_GROWTH * self.run_cost(self.has_frames).memory);
+    fn room_for_revisions(&self) -> f64 {
+        let is_automatic = self.exterior.absorbing_layer().is_some_and(|design| design.is_automatic);
+        let room = (SHARE_OF_LIMIT * self.site.scheme.limits.memory).min(MOST_GROWTH * self.run_cost().memory);
         if is_automatic && self.wants_trials() { room } else { 0.0 }
     }
 
     /// Measures the echo if the layer's own estimate will not do, and revises a layer that the plan chose until it is quiet.
-    /// The run itself `has_frames`, or only receivers.
-    pub(super) fn settle(&self, has_frames: bool, control: Control) -> Result<Settled> {
+    pub(super) fn settle(&self, control: Control) -> Result<Settled> {
         let mut settled = Settled { revised: None, echo: None };
-        let Some(design) = self.exterior.design().filter(|_| self.wants_trials()) else { return Ok(settled) };
+        let Some(design) = self.exterior.absorbing_layer().filter(|_| self.wants_trials()) else { return Ok(settled) };
         let Some(first_rival) = self.first_rival() else { return Ok(settled) };
         let walls = self.silent_walls();
         let fits = |plan: &Self| {
-            let cost = plan.run_cost(has_frames);
+            let cost = plan.run_cost();
             cost.memory <= self.room_for_revisions() && cost.work <= self.site.scheme.limits.work
         };
         let mut ours = self.trial(Control { progress: &|done| (control.progress)(done / 3.0), ..control })?;
         let mut rival = self.cheaper(first_rival, walls.as_ref());
         let mut work = self.trial_cost().work;
         for revisions in 0..=MOST_REVISIONS {
-            let plan = self.behind(rival.exterior)?;
+            let plan = rival.completed()?;
             let progress = |done: f64| (control.progress)(if revisions == 0 { (1.0 + 2.0 * done) / 3.0 } else { 1.0 });
             let theirs = plan.trial(Control { progress: &progress, ..control })?;
             work += plan.trial_cost().work;
@@ -136,10 +165,9 @@ impl Plan {
             }
 
             // Until a third boundary has been tried, the echo of the first stands for that of the second.
-            let cells = plan.exterior.design().map(|design| design.cells);
-            let next =
-                plan.exterior.thickened(THICKER).map(|layer| self.cheaper(self.sketched_behind(layer), walls.as_ref()));
-            let revision = Revision { cells, work: work + plan.run_cost(has_frames).work };
+            let cells = plan.exterior.absorbing_layer().map(|design| design.cells);
+            let next = plan.thickened().map(|layer| self.cheaper(layer, walls.as_ref()));
+            let revision = Revision { cells, work: work + plan.run_cost().work };
             settled.revised = Some((plan, revision));
             ours = theirs;
             match next {
@@ -153,10 +181,11 @@ impl Plan {
 
     /// The layer's own `estimate` of its echo in a run of some `amplitude`; or a measurement, if that estimate is alarming.
     pub(super) fn confirmed_echo(&self, estimate: f64, amplitude: f64, control: Control) -> Result<f64> {
-        let is_suspect = self.exterior.design().is_some_and(|design| estimate > SUSPECT * design.asked() * amplitude);
+        let is_suspect =
+            self.exterior.absorbing_layer().is_some_and(|design| estimate > SUSPECT * design.asked() * amplitude);
         let is_alarming = is_suspect && !self.is_measured_by_caller();
         let Some(rival) = is_alarming.then(|| self.first_rival()).flatten() else { return Ok(estimate) };
-        let rival = self.behind(self.cheaper(rival, self.silent_walls().as_ref()).exterior)?;
+        let rival = self.cheaper(rival, self.silent_walls().as_ref()).completed()?;
         let control = Control { progress: &|_| {}, ..control };
         let echo = echo_between(&self.trial(control)?, &rival.trial(control)?);
         Ok(if echo.is_finite() { echo } else { estimate })
@@ -164,10 +193,12 @@ impl Plan {
 
     /// A sketch of the same run on a domain too large to reflect, if there is one that could be held.
     fn silent_walls(&self) -> Option<Self> {
-        let walls: Exterior = self.exterior.silent_walls(&self.site, &self.survey).ok()?;
         let site = &self.site;
-        super::cost::admit_mesh(&site.problem, site.spacing, walls.padding(), self.survey.reach, &site.scheme).ok()?;
-        Some(self.sketched_behind(walls))
+        // The walls enclose at least the nodes of the layer.
+        let cells = self.mesh.padding.into_iter().fold(cells_to_silence(site, &self.mesh.survey).ok()?, f64::max);
+        let walls = Dirichlet::at(cells);
+        cost::admit_mesh(&site.problem, site.spacing, walls.padding, self.mesh.survey.reach, &site.scheme).ok()?;
+        Some(self.sketched_in(walls))
     }
 
     /// One trial, or `None` if the layer has grown in it.
@@ -176,17 +207,14 @@ impl Plan {
         let steps = (self.site.duration / step).ceil() as usize;
         let count = (steps / STEPS_APART).clamp(1, TRIAL_TIMES);
         let times: Vec<f64> = (1..=count).map(|number| (number * steps / count) as f64 * step).collect();
-        let first = self.grid.axes.each_ref().map(|axis| axis.first as isize);
-        let receivers = probes(&self.grid).into_iter().map(|[i, j]| vec![([first[0] + i, first[1] + j], 1.0)]);
+        let first = self.mesh.grid.axes.each_ref().map(|axis| axis.first as isize);
+        let receivers = probes(&self.mesh.grid).into_iter().map(|[i, j]| vec![([first[0] + i, first[1] + j], 1.0)]);
         let target = Target::Receivers(receivers.collect());
         let bonds = Arc::new(self.bonds()?);
-        let trial = with_threads(control.threads.min(self.useful_threads()), || {
-            let (mut system, scales, stepper) = self.assemble(&bonds, target, Some(step), Arch::new())?;
-            let mut monitor = Monitor::new(self.site.duration, control.progress);
-            monitor.stop = self.site.scheme.limits.stop;
-            let (readings, _) = stepper.run(&scales, &mut system, &times, &mut monitor)?;
-            let values = readings.into_iter().flat_map(|reading| reading.displacement).collect();
-            Ok(Trial { values, amplitude: monitor.amplitude })
+        let solve = || self.trial_run().solve(&bonds, target, &times, self.monitor(control.progress, None)?);
+        let trial = with_threads(control.threads.min(self.useful_threads()), solve).map(|solved| {
+            let values = solved.readings.into_iter().flat_map(|reading| reading.displacement).collect();
+            Trial { values, amplitude: solved.amplitude }
         });
         match trial {
             Err(Error::AbsorbingGrowth { .. } | Error::BlewUp { .. }) => Ok(None),
@@ -199,7 +227,7 @@ impl Plan {
         let own = layer.trial_cost();
         let has_room = |walls: &Self| match self.room_for_revisions() {
             0.0 => walls.trial_cost().memory <= own.memory,
-            room => walls.run_cost(self.has_frames).memory <= room,
+            room => walls.run_cost().memory <= room,
         };
         walls.filter(|walls| walls.trial_cost().work <= own.work && has_room(walls)).cloned().unwrap_or(layer)
     }

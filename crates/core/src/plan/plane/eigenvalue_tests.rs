@@ -17,7 +17,7 @@ fn fastest_growth(problem: &Problem) -> f64 {
     let boundary = Boundary::Absorbing(Absorbing::default().with_thickness(4.0).unwrap());
     let plan = Plan::new(problem, &boundary, 1.0, &[1e3], &Scheme::default()).unwrap();
     let bonds = Arc::new(plan.bonds().unwrap());
-    let (mut system, scales, _) = plan.assemble(&bonds, Target::Receivers(Vec::new()), None, Arch::new()).unwrap();
+    let (mut system, scales, _) = plan.own_run().assemble(&bonds, Target::Receivers(Vec::new()), Arch::new()).unwrap();
     let layout = system.layout;
     let auxiliary_len = system.auxiliary_len();
     let size = layout.parts * layout.len;

@@ -70,7 +70,7 @@ impl Data {
             let depth = (counts[side.axis()] - 1) as f64 * site.spacing;
             origin[side.axis()] = problem.domain()[side.axis()][side.end()] - [depth, 0.0][side.end()];
             let mut held = Projection::new(Quantity::Drive, Lattice { origin, spacing: site.spacing, counts });
-            for drive in problem.drives[side as usize].iter().flatten() {
+            for drive in problem.drives(side).iter().flatten() {
                 instants.iter().try_for_each(|&time| held.examine(&Instant(&**drive, time), 0.0, false).map(drop))?;
             }
             warnings.extend(held.warning(false));

@@ -1,17 +1,18 @@
 //! Runs that must not depend on the threads, the cache, the vector instructions or being resumed.
 
-use std::io::{self, Cursor, Read, Write};
 use std::num::NonZeroUsize;
 use std::ops::ControlFlow;
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 use pulp::Arch;
 
 use crate::checkpoint::Checkpoints;
 use crate::error::Quantity;
 use crate::parallel::with_threads;
+use crate::plan::run::Solved;
+use crate::plan::testing::Memory;
 use crate::plane::End::{Fixed, Free, Open, Periodic};
-use crate::plane::{Control, Crack, Hole, Model, Plan, Problem, Side, kernel};
+use crate::plane::{Control, Crack, Frame, Hole, Model, Plan, Problem, Side, kernel};
 use crate::space::plane::observer::{Target, interpolation};
 use crate::time::Monitor;
 use crate::{Absorbing, Boundary, Layer, Scheme};
@@ -73,13 +74,13 @@ fn solve(plan: &Plan, threads: usize, cache: usize, arch: Arch) -> Vec<f64> {
     let target =
         Target::Receivers(RECEIVERS.map(|point| interpolation(&bonds, Quantity::Receiver, point, 4).unwrap()).to_vec());
     with_threads(NonZeroUsize::new(threads).unwrap(), || {
-        let (mut system, scales, stepper) = plan.assemble(&bonds, target, plan.site.scheme.time_step, arch).unwrap();
         let mut monitor = Monitor::new(1.0, &|_| {});
         monitor.cache = cache;
-        let (readings, mut estimate) = stepper.run(&scales, &mut system, &plan.times, &mut monitor).unwrap();
-        system.boundary().watch().inspect(|watch| watch.add_errors(&mut estimate));
+        monitor.arch = arch;
+        let Solved { readings, amplitude, estimate } =
+            plan.own_run().solve(&bonds, target, &plan.times, monitor).unwrap();
         let values = readings.into_iter().flat_map(|one| [one.displacement, one.velocity, vec![one.energy]]).flatten();
-        values.chain([monitor.amplitude, estimate.echo]).collect()
+        values.chain([amplitude, estimate.echo]).collect()
     })
 }
 
@@ -93,35 +94,16 @@ fn threads_and_tiles_change_no_digit_and_vector_instructions_only_the_last() {
             assert!(
                 solve(&plan, threads, random.usize(..400_000), Arch::new()) == whole,
                 "{threads} threads: {:?}",
-                plan.site
+                plan.site.problem
             );
         }
         let sets = crate::simd::tests::instruction_sets();
         let other = solve(&plan, 1, 0, sets[if sets.len() > 2 && random.bool() { 2 } else { 0 }]);
-        assert!(other.iter().zip(&whole).all(|(a, b)| (a - b).abs() < 1e-11 * (1.0 + b.abs())), "{:?}", plan.site);
-    }
-}
-
-/// Keeps every state, and offers one that it was given.
-#[derive(Default)]
-struct Memory {
-    saved: Mutex<Vec<Vec<u8>>>,
-    offered: Option<Vec<u8>>,
-}
-
-impl Checkpoints for Memory {
-    fn is_due(&self) -> bool {
-        true
-    }
-
-    fn save(&self, write: &mut dyn FnMut(&mut dyn Write) -> io::Result<()>) {
-        let mut state = Vec::new();
-        write(&mut state).unwrap();
-        self.saved.lock().unwrap().push(state);
-    }
-
-    fn load(&self) -> Option<Box<dyn Read + '_>> {
-        Some(Box::new(Cursor::new(self.offered.as_ref()?)))
+        assert!(
+            other.iter().zip(&whole).all(|(a, b)| (a - b).abs() < 1e-11 * (1.0 + b.abs())),
+            "{:?}",
+            plan.site.problem
+        );
     }
 }
 
@@ -149,12 +131,35 @@ fn a_run_that_is_resumed_on_other_threads_changes_no_digit() {
         };
         let first: [Memory; 2] = Default::default();
         let whole = run(&first, 1);
-        let second = first
-            .map(|memory| Memory { offered: random.choice(memory.saved.into_inner().unwrap()), ..Memory::default() });
+        let second = first.map(|memory| memory.interrupted(&mut random));
         resumed += usize::from(second[0].offered.is_some());
         let rest = run(&second, 2);
-        assert!(!rest.0.is_empty() && whole.0.ends_with(&rest.0) && rest.1 == whole.1, "{:?}", plan.site);
+        assert!(!rest.0.is_empty() && whole.0.ends_with(&rest.0) && rest.1 == whole.1, "{:?}", plan.site.problem);
         assert!(takes_frames || rest.0.len() == whole.0.len());
     }
     assert!(resumed > 5);
+}
+
+#[test]
+fn a_run_that_the_caller_steps_equals_one_that_the_plan_carries_out() {
+    let mut random = fastrand::Rng::with_seed(3);
+    let fixed = std::iter::repeat_with(|| plan(&mut random, false)).filter(|plan| plan.site.scheme.time_step.is_some());
+    for plan in fixed.take(3) {
+        let mut expected = None;
+        let keep = |frame: Frame| {
+            if frame.time == 7.0 {
+                expected = Some(frame);
+            }
+            ControlFlow::Continue(())
+        };
+        plan.frames(keep).unwrap();
+        let expected = expected.unwrap();
+
+        let mut simulation = plan.start().unwrap();
+        (0..70).for_each(|_| simulation.step().unwrap());
+        let frame = simulation.frame().unwrap();
+        assert_eq!((frame.index, simulation.nodes()), (70, plan.nodes()));
+        assert!(frame.displacement == expected.displacement && frame.velocity == expected.velocity);
+        assert!(frame.energy == expected.energy && frame.energy > 0.0);
+    }
 }

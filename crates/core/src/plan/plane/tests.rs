@@ -62,9 +62,9 @@ fn every_fast_loop_is_the_matrix() {
                 .unwrap();
         let bonds = Arc::new(plan.bonds().unwrap());
         let matrix = bonds.matrix();
-        let grid = &plan.grid;
-        let len = plan.grid.size();
-        let components = plan.grid.components;
+        let grid = &plan.mesh.grid;
+        let len = plan.mesh.grid.size();
+        let components = plan.mesh.grid.components;
         let entries: Vec<usize> =
             bonds.unknowns().into_iter().flat_map(|node| (0..components).map(move |c| grid.entry(node, c))).collect();
         let mut q = vec![0.0; len];

@@ -10,6 +10,7 @@ use super::grid::Grid;
 use super::projection::HatMeans;
 use crate::model::confined::{Beyond, Confined};
 use crate::model::pieces::Pieces;
+use crate::model::problem::PointLoad;
 use crate::model::source_history::SourceHistory;
 use crate::space::{Load, Runs};
 use crate::{End, Error, Problem, Quadrature, Result, Setting, Source, peak};
@@ -111,7 +112,7 @@ impl Forces {
         let restless = |setting| {
             move |_| Error::Invalid { setting, cause: "it oscillates or jumps too often in time to be resolved".into() }
         };
-        for (index, (at, force)) in problem.loads().iter().enumerate() {
+        for (index, PointLoad { at, force, .. }) in problem.loads.iter().enumerate() {
             breaks.extend(force.breaks(times).map_err(restless(Setting::Load(index)))?);
             spans.extend(
                 grid.around(*at).into_iter().filter_map(|(node, _)| grid.node(node)).map(|node| node..node + 1),
@@ -189,7 +190,7 @@ impl Load for Forces {
         if self.problem.has_source() {
             self.fill_source(time, &mut out[grid.closed_domain().start - first..][..self.x.len()])?;
         }
-        for (index, (at, force)) in self.problem.loads().iter().enumerate() {
+        for (index, PointLoad { at, force, .. }) in self.problem.loads.iter().enumerate() {
             let mut value = [0.0];
             force.fill(&[time], &mut value);
             if !value[0].is_finite() {

@@ -54,7 +54,7 @@ fn wrapped(grid: &Grid, index: Index) -> Index {
 
 /// The sides that are held at some displacement.
 pub fn driven_sides(problem: &Problem) -> impl Iterator<Item = Side> {
-    Side::ALL.into_iter().filter(|&side| problem.drives[side as usize].iter().any(Option::is_some))
+    Side::ALL.into_iter().filter(|&side| problem.drives(side).iter().any(Option::is_some))
 }
 
 impl Drives {
@@ -111,7 +111,7 @@ impl Drives {
     pub fn displacements(&self, time: f64) -> Result<Vec<[f64; 2]>> {
         let mut held = vec![[0.0; 2]; self.numbers.len()];
         for (side, places, shares) in &self.sides {
-            for (component, drive) in self.problem.drives[*side as usize].iter().enumerate() {
+            for (component, drive) in self.problem.drives(*side).iter().enumerate() {
                 let Some(drive) = drive else { continue };
                 let values = places.finite_values(Quantity::Drive, &Instant(&**drive, time))?;
                 shares

@@ -59,11 +59,12 @@ pub fn interpolation(bonds: &Bonds, what: Quantity, point: Point, many: usize) -
 pub type Delivery = Option<(usize, Reading)>;
 
 /// What a run is asked for.
+#[derive(Clone)]
 pub enum Target {
     /// Weighted sums of nodes, which the readings hold.
     Receivers(Vec<Vec<(Index, f64)>>),
-    /// The nodes in some ranges, by x and then y. They are sent away, and the readings hold nothing.
-    Frames([Range<usize>; 2], SyncSender<Delivery>),
+    /// The nodes in some ranges, by x and then y. If they are sent away, the readings hold nothing.
+    Frames([Range<usize>; 2], Option<SyncSender<Delivery>>),
 }
 
 /// Takes the readings of a run in the plane.
@@ -169,7 +170,7 @@ impl space::Observer for Observer {
         let first = self.nodes().start;
         let energy = self.energy_from(first, time, fields)?;
         let reading = Reading { energy, ..self.sample(time, fields, |entry| entry - first)? };
-        let Target::Frames(_, sender) = &self.target else { return Ok(reading) };
+        let Target::Frames(_, Some(sender)) = &self.target else { return Ok(reading) };
         sender.send(Some((frame, reading))).map(|()| Reading::default()).map_err(|_| Error::Stopped)
     }
 
@@ -178,7 +179,7 @@ impl space::Observer for Observer {
     }
 
     fn flush(&mut self) -> Result<()> {
-        let Target::Frames(_, sender) = &self.target else { return Ok(()) };
+        let Target::Frames(_, Some(sender)) = &self.target else { return Ok(()) };
         sender.send(None).map_err(|_| Error::Stopped)
     }
 }

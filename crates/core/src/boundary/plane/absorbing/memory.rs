@@ -68,7 +68,7 @@ fn unheld(axis: &Axis, index: isize) -> f64 {
 }
 
 impl Memory {
-    pub fn new(design: &Design, &Assembly { site, bonds, density, damping, step, arch }: &Assembly) -> Self {
+    pub fn new(design: &Design, &Assembly { site, bonds, density, damping, step, arch, .. }: &Assembly) -> Self {
         let grid = &bonds.grid;
         let mut layout = LayerLayout::new(design, &bonds.grid, 2 * bonds.grid.components);
         let mut potential = Vec::new();

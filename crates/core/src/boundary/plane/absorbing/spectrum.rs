@@ -88,7 +88,7 @@ impl Spectrum {
         let drives = Side::ALL.into_iter().flat_map(|side| {
             let mut edge = problem.domain();
             edge[side.axis()] = [edge[side.axis()][side.end()]; 2];
-            problem.drives[side as usize].iter().flatten().map(move |drive| (drive, edge, false))
+            problem.drives(side).iter().flatten().map(move |drive| (drive, edge, false))
         });
         for (source, region, is_spread) in sources.chain(drives) {
             let (origin, time) = strongest(&**source, &spread(region, PLACES).collect(), &instants);

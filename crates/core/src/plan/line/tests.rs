@@ -1,24 +1,35 @@
-//! Runs that must not depend on the cache or on the vector instructions.
+//! Runs that must not depend on the cache, on the vector instructions or on being resumed.
 
 use num_complex::Complex64;
 use pulp::Arch;
 
 use crate::boundary::Rule;
-use crate::time::{Monitor, Operands};
-use crate::{Absorbing, Boundary, End, InitialForce, Kernel, Layer, Plan, Problem, Scheme, kernel};
+use crate::checkpoint::Checkpoints;
+use crate::model::problem::Line;
+use crate::plan::Discretisation;
+use crate::plan::testing::Memory;
+use crate::time::{Monitor, Operands, System};
+use crate::{Absorbing, Boundary, Control, End, InitialForce, Kernel, Layer, Method, Plan, Problem, Scheme, kernel};
 
 /// The values of a run that works within `cache` bytes.
-fn solve(plan: &Plan, arch: Arch, cache: usize) -> Vec<Complex64> {
+fn solve(plan: &Plan, arch: Arch, cache: usize) -> Vec<f64> {
     let mut monitor = Monitor::new(plan.site.duration, &|_| {});
     monitor.cache = cache;
-    let solution = plan.solve(arch, monitor).unwrap();
-    let values = solution.frames.into_iter().flat_map(|frame| [frame.displacement, frame.velocity]).flatten();
-    values.chain([solution.amplitude.into()]).collect()
+    monitor.arch = arch;
+    let solved = plan.own_run().solve(&Line::bonds(plan).unwrap(), (), &plan.times, monitor).unwrap();
+    let values = solved.readings.into_iter().flat_map(|reading| [reading.displacement, reading.velocity]).flatten();
+    values.chain([solved.amplitude]).collect()
+}
+
+/// The plan's system, and its highest frequency.
+fn assemble(plan: &Plan) -> (System, f64) {
+    let (system, scales, _) = plan.own_run().assemble(&Line::bonds(plan).unwrap(), (), Arch::new()).unwrap();
+    (system, scales.frequency)
 }
 
 /// A cache that holds so many `nodes`, for which the plan's grid is cut.
 fn small_cache(plan: &Plan, nodes: usize) -> usize {
-    let (system, _) = plan.assemble(Arch::new()).unwrap();
+    let (system, _) = assemble(plan);
     let locality = system.pool.locality().unwrap();
     assert!(system.layout.len > nodes + 2 * 16 * locality.reach);
     nodes * (locality.bytes + 128 * system.layout.parts)
@@ -63,14 +74,47 @@ fn whole_runs_agree_with_the_portable_path() {
         let run = |arch| solve(&plan, arch, 0);
         let portable = run(Arch::Scalar);
         for arch in crate::simd::tests::instruction_sets() {
-            assert!(run(arch).iter().zip(&portable).all(|(a, b)| (a - b).norm() < 1e-10), "{arch:?} with {boundary:?}");
+            assert!(run(arch).iter().zip(&portable).all(|(a, b)| (a - b).abs() < 1e-10), "{arch:?} with {boundary:?}");
+        }
+    }
+}
+
+#[test]
+fn a_run_that_is_resumed_changes_no_digit() {
+    let mut random = fastrand::Rng::with_seed(2);
+    let free = || pulse(kernel::uniform(|r: Complex64| 4e3 * (-20.0 * r).exp()));
+    let driven = free().with_source(|x: f64, t: f64| (-40.0 * x * x).exp() * (9.0 * t).sin());
+    let layer = |absorption: Complex64| Layer::new(1.0, absorption).unwrap();
+    let fixed = Scheme { time_step: Some(0.01), ..Scheme::default() };
+    let papers = Scheme { method: Method::TalbotVerlet, ..fixed.clone() };
+    // Between them they take every stepper, and every boundary that holds something.
+    let runs = [
+        (free(), Boundary::Exact, Scheme::default()),
+        (free(), Boundary::Exact, fixed.clone()),
+        (driven.clone(), Boundary::Exact, Scheme::default()),
+        (driven.clone(), Boundary::Pml(layer(20.0.into())), Scheme::default()),
+        (free(), Boundary::Pml(layer(Complex64::new(20.0, 1.0))), fixed.clone()),
+        (free(), Boundary::Pml(layer(20.0.into())), papers),
+        (driven.with_density(|x: f64| 2.0 + (5.0 * x).tanh()), Boundary::Absorbing(Absorbing::default()), fixed),
+    ];
+    for (problem, boundary, scheme) in runs {
+        let plan = Plan::new(&problem, &boundary, 1.0 / 16.0, &[0.0, 1.7, 0.4321], &scheme).unwrap();
+        let run = |memories: &[Memory; 2]| {
+            let checkpoints = memories.each_ref().map(|memory| Some(memory as &dyn Checkpoints));
+            format!("{:?}", plan.run_with(Control { checkpoints, ..Control::default() }).unwrap())
+        };
+        for _ in 0..3 {
+            let first: [Memory; 2] = Default::default();
+            let whole = run(&first);
+            let second = first.map(|memory| memory.interrupted(&mut random));
+            assert!(second[0].offered.is_some() && run(&second) == whole, "{boundary:?}, {scheme:?}");
         }
     }
 }
 
 /// The largest real part of an eigenvalue of the first-order system, over its highest frequency.
 fn fastest_growth(plan: &Plan) -> f64 {
-    let (mut system, frequency) = plan.assemble(Arch::new()).unwrap();
+    let (mut system, frequency) = assemble(plan);
     let len = system.layout.len;
     let whole = system.layout.whole();
     let column = |unit: usize| {
