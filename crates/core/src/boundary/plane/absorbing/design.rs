@@ -29,7 +29,8 @@ const PLACES: usize = 5;
 /// Reflections are found on a mesh with at most so many cells to a typical bond, and to the longest.
 const TRIAL_SPANS: [f64; 2] = [8.0, 14.0];
 /// An elastic layer of thickness L has modes that grow at up to this share of the highest frequency, times
-/// (bond/L) to this power. A bond counts as at least so many cells in that.
+/// (bond/L) to this power. A bond counts as at least so many cells in that. For δ = 2.5h, the eigenvalues show rates of
+/// 3·10⁻⁵, 4·10⁻⁶ and 10⁻⁶ in layers of 4, 6 and 8 cells. In a strip they are over a hundred times as large.
 const GROWTH: (f64, i32) = (4e-4, 5);
 const SHORTEST_BOND: f64 = 2.5;
 /// A layer that the caller fixed is refused if it is to reflect this much, and more than was asked.
@@ -100,6 +101,9 @@ impl Design {
             problem.model() == Model::Elastic && scatters && speed * site.duration > LONG_RUN * problem.length();
         let is_plain = !is_layered && !is_guide(site) && !lingers;
 
+        let cells = |[cells, bonds]: [f64; 2]| cells.max(bonds * bond / spacing);
+        let digits = (-0.25 * asked.log10()).max(0.5);
+        let thinnest = (digits * cells(THINNEST)).round();
         let trial = |cells: usize| -> Result<Self> {
             let thickness = cells as f64 * spacing;
             let cosine = spectrum.flattest(site, thickness, speed).max(MOST_GRAZING[0]);
@@ -109,7 +113,7 @@ impl Design {
             let response =
                 Response::new(medium.clone(), layer.clone(), [cosine, at_interface], slowest_arrival, problem.length());
             let expected = spectrum.reflection(&response, asked);
-            let is_predictable = is_plain && expected <= SUSPECT * asked;
+            let is_predictable = is_plain && cells as f64 >= thinnest && expected <= SUSPECT * asked;
             Ok(Self {
                 gaps,
                 cells,
@@ -121,7 +125,6 @@ impl Design {
                 is_predictable,
             })
         };
-        let cells = |[cells, bonds]: [f64; 2]| cells.max(bonds * bond / spacing);
         // In a thinner layer, a mode could grow by a factor of e during the run.
         let radians = if problem.model() == Model::Elastic { medium.highest_frequency() * site.duration } else { 0.0 };
         let steady = (bond / spacing).max(SHORTEST_BOND) * (GROWTH.0 * radians).powf(f64::from(GROWTH.1).recip());
@@ -135,9 +138,8 @@ impl Design {
             site.scheme.limits.admit((thickness / spacing).powi(2), 0.0)?;
             trial(cells_in("layer", thickness, spacing)?)?
         } else {
-            let digits = (-0.25 * asked.log10()).max(0.5);
             let most = cells(THICKEST) * digits.powi(2).max(1.0);
-            let mut trials = vec![trial((digits * cells(THINNEST)).max(steady).round() as usize)?];
+            let mut trials = vec![trial(thinnest.max(steady.round()) as usize)?];
             while let Some(last) = trials.last().filter(|last| last.reflection[1] > asked && (last.cells as f64) < most)
             {
                 trials.push(trial((THICKER * last.cells as f64).ceil() as usize)?);
