@@ -1,4 +1,7 @@
 //! Every speed figure in `docs/performance.md`, from one run. Arguments pick parts by name.
+//!
+//! The figures are for the release profile without `target-cpu=native`, since vector instructions are chosen at run
+//! time, and no result is cached. The parts for a line take about half an hour on two AMD Zen 5 cores.
 
 mod boundaries;
 mod command;
