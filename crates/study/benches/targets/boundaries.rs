@@ -1,7 +1,8 @@
 //! The layer and the exact boundary, against a domain too large to reflect.
 //!
 //! On a line the large domain beats the paper's layer, since a node in the layer has a matrix row for each pole, where
-//! a plain node has one short stencil. Its cost grows with the square of the time, so the exact boundary wins long runs.
+//! a plain node has one short stencil. Its cost grows with the square of the time, so the exact boundary wins long
+//! runs.
 
 use nlpml::Experiment;
 use nlpml_core::{Boundary, Scheme};

@@ -1,8 +1,8 @@
 //! The hot loops, against the limits of this machine.
 //!
 //! A loop's arithmetic limit is the speed of multiply-adds alone on one core. It counts two operations for each
-//! instruction, which a sum or a shift does not reach. Its memory limit is the speed of just reading and writing as many
-//! bytes as it works on, and varies most between runs where that is about the size of the last cache.
+//! instruction, which a sum or a shift does not reach. Its memory limit is the speed of just reading and writing as
+//! many bytes as it works on, and varies most between runs where that is about the size of the last cache.
 //!
 //! In the plane, the loop for the force takes most of a run, so it sets every ratio against another program. Its speed
 //! follows the width of the processor's vectors, while that of a list of bonds does not.

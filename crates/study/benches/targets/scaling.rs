@@ -1,8 +1,8 @@
 //! How the cost of a step grows with the size of a run.
 //!
-//! The time stays linear beyond the cache because steps are taken in tiles. Some runs take whole steps, and pay more for
-//! each node once they outgrow the cache: those whose stencil is applied by FFT or is too long for a tile, those with
-//! `talbot-verlet`, and those with the exact boundary, a source and `time_step: auto`.
+//! The time stays linear beyond the cache because steps are taken in tiles. Some runs take whole steps, and pay more
+//! for each node once they outgrow the cache: those whose stencil is applied by FFT or is too long for a tile, those
+//! with `talbot-verlet`, and those with the exact boundary, a source and `time_step: auto`.
 
 use std::cell::OnceCell;
 use std::convert::identity;
