@@ -134,7 +134,7 @@ impl<'a> Delivery<'a> {
     /// A cache for each experiment, in its folder under `root`.
     fn caches(&self, root: &Path) -> Vec<Cache> {
         let cache = |(name, own): (&String, &Experiment)| {
-            Cache::new(&root.join(name), &own.setup.model, &self.destination.build, self.destination.fresh)
+            Cache::new(&root.join(name), &own.setup.physics, &self.destination.build, self.destination.fresh)
         };
         self.names.iter().zip(self.experiments).map(cache).collect()
     }

@@ -85,7 +85,7 @@ impl Experiment {
         }
         let keys = File::deserialize(&tree)?;
         let setup = Setup::read(&mut reader, &keys, files)?;
-        let studies = studies::read(&mut reader, &keys.studies, &setup.model)?;
+        let studies = studies::read(&mut reader, &keys.studies, &setup.physics)?;
         if needs_studies && studies.is_empty() {
             return Err(Fault::at(&keys.studies.place, "give at least one study"));
         }
@@ -96,7 +96,7 @@ impl Experiment {
             text: text.to_owned(),
             title: title.filter(|title| !title.is_empty()).unwrap_or_else(stem),
             description: keys.description,
-            resolved: resolved::experiment(&tree, &reader, &setup.model),
+            resolved: resolved::experiment(&tree, &reader, &setup.physics),
             tables: reader.tables.iter().map(|(name, table)| (name.clone(), table.rows().to_vec())).collect(),
             setup,
             studies,
@@ -106,17 +106,17 @@ impl Experiment {
 
     /// The problem with the horizon δ set to `horizon`. If its data use h, take [`problem_on`](Self::problem_on).
     pub fn problem(&self, horizon: f64) -> Result<Problem, nlpml_core::Error> {
-        self.setup.model.problem_at(Some(horizon))
+        self.setup.physics.problem_at(Some(horizon))
     }
 
     /// The problem with the horizon δ set to `horizon`, and the mesh size h in its formulas to `spacing`.
     pub fn problem_on(&self, horizon: f64, spacing: f64) -> Result<Problem, nlpml_core::Error> {
-        self.setup.model.problem(setup::Mesh { horizon: Some(horizon), spacing })
+        self.setup.physics.problem(setup::Mesh { horizon: Some(horizon), spacing })
     }
 
     /// The same for an experiment in the plane.
     pub fn plane_problem(&self, horizon: f64, spacing: f64) -> Result<plane::Problem, nlpml_core::Error> {
-        self.setup.model.in_the_plane(Some(horizon), setup::Mesh { horizon: Some(horizon), spacing })
+        self.setup.physics.in_the_plane(Some(horizon), setup::Mesh { horizon: Some(horizon), spacing })
     }
 
     /// The boundary.

@@ -6,10 +6,10 @@ use serde_json::{Value, json};
 
 use crate::input::tree::{Content, Node, Place};
 use crate::input::{FORMAT_VERSION, Reader};
-use crate::setup::Model;
+use crate::setup::Physics;
 
 /// The `tree`, with the numbers and the tables that the `reader` has read put in, and with defaults.
-pub fn experiment(tree: &Node, reader: &Reader, model: &Model) -> Value {
+pub fn experiment(tree: &Node, reader: &Reader, model: &Physics) -> Value {
     let mut resolved = json!({"format": FORMAT_VERSION});
     fill(&mut resolved, convert(tree, &reader.values));
     for (name, table) in &reader.tables {

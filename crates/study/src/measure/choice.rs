@@ -68,10 +68,10 @@ impl ReferenceChoice {
 
 /// Whether the spectral references can solve a case's problem.
 fn is_covered(setup: &Setup, case: &Case) -> Result<bool, StudyError> {
-    Ok(match setup.model.space() {
-        Space::Line => nlpml_reference::covers(&setup.model.problem(case.mesh)?),
+    Ok(match setup.physics.space() {
+        Space::Line => nlpml_reference::covers(&setup.physics.problem(case.mesh)?),
         Space::Plane(_) => {
-            nlpml_reference::plane::covers(&setup.model.in_the_plane(case.mesh.horizon, case.mesh)?).is_ok()
+            nlpml_reference::plane::covers(&setup.physics.in_the_plane(case.mesh.horizon, case.mesh)?).is_ok()
         }
     })
 }
@@ -95,8 +95,8 @@ pub enum ReferenceKind {
 impl ReferenceKind {
     pub(super) fn of(setup: &Setup, case: &Case) -> Self {
         match &case.against {
-            Against::WholeLine if setup.model.plane.is_some() => Self::WholePlane,
-            Against::Local(_) if setup.model.plane.is_some() => Self::LocalPlane,
+            Against::WholeLine if setup.physics.plane.is_some() => Self::WholePlane,
+            Against::Local(_) if setup.physics.plane.is_some() => Self::LocalPlane,
             Against::WholeLine => Self::WholeLine,
             Against::Local(_) if case.boundary.matched_layer().is_some() => Self::LocalWithLayers,
             Against::Local(_) => Self::Local,

@@ -44,7 +44,7 @@ impl Finer {
     }
 
     fn places(&self, setup: &Setup, case: &Case) -> Vec<f64> {
-        let [left, right] = setup.model.domain;
+        let [left, right] = setup.physics.domain;
         let nodes = || super::evenly(left, right, ((right - left) / self.spacing).round() as usize + 1);
         case.receivers_on_a_line().unwrap_or_else(nodes)
     }
@@ -117,7 +117,7 @@ impl Finer {
         };
         let meshes = [1, 1 << (LEVELS - 1)].map(|parts| size(self.spacing / f64::from(parts)));
         Ok(Extrapolation {
-            lattice: case.receivers.is_none().then_some([setup.model.domain[0], self.spacing]),
+            lattice: case.receivers.is_none().then_some([setup.physics.domain[0], self.spacing]),
             frames: (0..levels[0].len())
                 .map(|frame| (0..places.len()).map(|place| entry(frame, place)).collect())
                 .collect(),

@@ -56,7 +56,7 @@ pub enum StudyError {
 impl StudyError {
     /// An `error` of the problem on a `mesh`, with any advice that there is for it.
     pub fn advised(error: nlpml_core::Error, setup: &Setup, mesh: Mesh, boundary: Option<&BoundarySetting>) -> Self {
-        match setup.model.problem(mesh).ok().and_then(|problem| advice(&error, &problem, boundary)) {
+        match setup.physics.problem(mesh).ok().and_then(|problem| advice(&error, &problem, boundary)) {
             Some(advice) => Self::Advised(error, advice),
             None => Self::Solver(error),
         }

@@ -60,7 +60,7 @@ pub enum Solved {
 
 impl Case {
     pub(super) fn plan(&self, setup: &Setup) -> Result<Plan, Error> {
-        let problem = setup.model.problem(self.mesh)?;
+        let problem = setup.physics.problem(self.mesh)?;
         let boundary = &self.boundary.value;
         let spacing = self.mesh.spacing;
         let times = self.all_times();
@@ -72,13 +72,13 @@ impl Case {
 
     /// Refuses a reference `formula` that is undefined where it is measured.
     fn check_formula(&self, setup: &Setup, formula: &Formula) -> Result<(), StudyError> {
-        let [left, right] = setup.model.domain;
+        let [left, right] = setup.physics.domain;
         let receivers = self.receivers_on_a_line();
-        if let Some(cause) = setup.model.uncovered(formula, self.mesh, self.final_time()) {
+        if let Some(cause) = setup.physics.uncovered(formula, self.mesh, self.final_time()) {
             return Err(StudyError::Key("reference", cause));
         }
         let nodes = evenly(left, right, ((right - left) / self.mesh.spacing).round() as usize + 1);
-        let [is_left_open, is_right_open] = setup.model.open_ends();
+        let [is_left_open, is_right_open] = setup.physics.open_ends();
         let x =
             receivers.as_deref().unwrap_or(&nodes[usize::from(is_left_open)..nodes.len() - usize::from(is_right_open)]);
         let formula = self.mesh.fix(formula);
@@ -102,19 +102,19 @@ impl Case {
 
     /// About how many nodes its solution has.
     pub fn nodes(&self, setup: &Setup) -> f64 {
-        if setup.model.plane.is_some() {
+        if setup.physics.plane.is_some() {
             return plane::nodes(setup, self);
         }
-        let [left, right] = setup.model.domain;
+        let [left, right] = setup.physics.domain;
         (right - left + 2.0 * self.boundary.thickness.unwrap_or(0.0)) / self.mesh.spacing
     }
 
     /// The bytes that planning it may take. For a medium that varies, that may include assembling the operator.
     pub fn planning_bytes(&self, setup: &Setup) -> f64 {
-        if setup.model.plane.is_some() {
+        if setup.physics.plane.is_some() {
             return plane::planning_bytes(setup, self);
         }
-        let bonds = setup.model.problem(self.mesh).and_then(|problem| {
+        let bonds = setup.physics.problem(self.mesh).and_then(|problem| {
             let span =
                 Profile::new(problem.kernel(), problem.domain()[0], problem.width())?.reach() / self.mesh.spacing;
             Ok(span * (BOND + if problem.kernel().is_uniform() { 0.0 } else { VALUE * self.nodes(setup) }))
@@ -124,7 +124,7 @@ impl Case {
 
     /// The values that it keeps in its snapshots, and in its movie.
     pub fn kept_values(&self, setup: &Setup) -> [f64; 2] {
-        if setup.model.plane.is_some() {
+        if setup.physics.plane.is_some() {
             return plane::kept_values(setup, self);
         }
         let nodes = self.places(setup);
@@ -144,8 +144,8 @@ impl Planned {
 
     /// Plans a case, and tells what it will take. The time of a reference counts for the first case that asks for it.
     pub fn new(setup: &Setup, case: &Case, shared: &SharedForecast) -> Result<Self, StudyError> {
-        setup.model.check_tables(case.mesh, Some(case.final_time()))?;
-        if setup.model.plane.is_some() {
+        setup.physics.check_tables(case.mesh, Some(case.final_time()))?;
+        if setup.physics.plane.is_some() {
             let plan = case.plan_in_the_plane(setup)?;
             let resources = plane::resources(setup, case, &plan, shared[0].set(Forecast::default()).is_ok())?;
             return Ok(Self { plan: AnyPlan::Plane(Box::new(plan)), resources });
@@ -183,7 +183,7 @@ impl Planned {
             }
         } else if matches!(case.against, Against::WholeLine | Against::Local(_)) {
             // A tiny error calls for the second tolerance: on a fine mesh, at the start, or once the wave has left.
-            let has_left = |time: f64| summary.speed * time > 2.0 * (setup.model.domain[1] - setup.model.domain[0]);
+            let has_left = |time: f64| summary.speed * time > 2.0 * (setup.physics.domain[1] - setup.physics.domain[0]);
             let is_tiny = nodes > FINE || case.times.iter().any(|&time| time == 0.0 || has_left(time));
             for (shared, tolerance) in shared.iter().zip(REFERENCE_TOLERANCES).take(1 + usize::from(is_tiny)) {
                 let forecast = shared.get_or_init(|| {

@@ -40,7 +40,7 @@ pub struct References {
 impl Case {
     /// What those of an experiment's cases have in common that may share a reference or a run.
     pub fn family(&self, setup: &Setup) -> String {
-        let data = self.mesh.variables().map(|(variable, value)| setup.model.data_use(variable).then_some(value));
+        let data = self.mesh.variables().map(|(variable, value)| setup.physics.data_use(variable).then_some(value));
         match self.against {
             Against::LargeDomain => format!("large {:?}", (self.mesh, self.times.len(), self.times.last())),
             _ => format!("{:?}", (self.kernel_horizon(), data)),
@@ -57,7 +57,7 @@ impl Case {
 
     /// The problem that the reference solves.
     pub(super) fn reference_problem(&self, setup: &Setup) -> Result<Problem, Error> {
-        setup.model.with_kernel_at(self.kernel_horizon(), self.mesh)
+        setup.physics.with_kernel_at(self.kernel_horizon(), self.mesh)
     }
 
     /// What those cases of a family have in common that share a reference.

@@ -20,11 +20,11 @@ pub fn point_values(setup: &Setup, case: &Case, spacing: f64, x: &[f64]) -> Vec<
     let has_sharp_reference =
         matches!(case.against, Against::Finer(_) | Against::Formula(_)) && case.receivers.is_none();
     let until = case.times.iter().copied().fold(0.0, f64::max);
-    let mut places = if has_sharp_reference { setup.model.jumps(case.mesh, until) } else { Vec::new() };
-    let cells = |place: f64| (place - setup.model.domain[0]) / spacing;
+    let mut places = if has_sharp_reference { setup.physics.jumps(case.mesh, until) } else { Vec::new() };
+    let cells = |place: f64| (place - setup.physics.domain[0]) / spacing;
     let is_node = |place: f64| (cells(place) - cells(place).round()).abs() < ON_A_NODE;
     places.retain(|&place| !is_node(place));
-    places.extend(setup.model.load_places().map(|place| place[0]));
+    places.extend(setup.physics.load_places().map(|place| place[0]));
     // The nodes that a place gives its weight to.
     let nodes = |place: f64| {
         if is_node(place) { [cells(place).round(); 2] } else { [cells(place).floor(), cells(place).ceil()] }
@@ -48,7 +48,7 @@ impl<'a> Sampled<'a> {
         let with_layers = ReferenceKind::of(setup, case) == ReferenceKind::LocalWithLayers;
         let is_point_value = point_values(setup, case, case.mesh.spacing, &solution.x);
         let nodes = if with_layers { 0..solution.x.len() } else { solution.interior.clone() };
-        let wave_can_leave = case.receivers.is_none() && setup.model.is_open();
+        let wave_can_leave = case.receivers.is_none() && setup.physics.is_open();
         Self {
             solution,
             measured: nodes.filter(|&node| is_point_value[node]).collect(),
@@ -65,7 +65,7 @@ impl<'a> Sampled<'a> {
     /// The ranges of x that the solution's layers take up.
     pub fn layers(&self, setup: &Setup, case: &Case) -> Vec<[f64; 2]> {
         let Solution { x, interior, .. } = self.solution;
-        let [left, right] = setup.model.domain;
+        let [left, right] = setup.physics.domain;
         let thickness =
             |nodes: usize| (nodes > 0).then(|| case.boundary.thickness.unwrap_or(nodes as f64 * case.mesh.spacing));
         let layers = [

@@ -31,11 +31,11 @@ type Figures = [f64; 3];
 impl Whole {
     /// Runs a `case` that has no reference, on at most so many `threads`. The outer error is a refusal before the run.
     pub fn new(setup: &Setup, case: &Case, threads: NonZeroUsize) -> Result<Result<Self, StudyError>, StudyError> {
-        setup.model.check_tables(case.mesh, Some(case.final_time()))?;
+        setup.physics.check_tables(case.mesh, Some(case.final_time()))?;
         let held =
-            (2 * size_of::<f64>() * setup.model.space().components() * case.times.len()) as f64 * case.nodes(setup);
+            (2 * size_of::<f64>() * setup.physics.space().components() * case.times.len()) as f64 * case.nodes(setup);
         let admit = |memory: f64| case.scheme.limits.admit(memory + held, 0.0);
-        if setup.model.plane.is_some() {
+        if setup.physics.plane.is_some() {
             let plan = case.plan_in_the_plane(setup)?;
             admit(plan.summary().memory)?;
             return Ok(Self::in_the_plane(setup, case, &plan, threads));
@@ -68,8 +68,8 @@ impl Whole {
 
     fn in_the_plane(setup: &Setup, case: &Case, plan: &plane::Plan, threads: NonZeroUsize) -> Result<Self, StudyError> {
         let nodes = plan.nodes();
-        let components = setup.model.space().components();
-        let problem = setup.model.in_the_plane(case.mesh.horizon, case.mesh)?;
+        let components = setup.physics.space().components();
+        let problem = setup.physics.in_the_plane(case.mesh.horizon, case.mesh)?;
         // Of two periodic sides only the first has nodes, as on a line.
         let [columns, rows] = [0, 1].map(|axis| {
             nodes.domain[axis].start
@@ -120,12 +120,12 @@ pub fn stiffness(setup: &Setup, case: &Case) -> Result<(CsMat<f64>, Vec<f64>), S
     let mesh = case.mesh;
     let mut scheme = Scheme::default();
     (scheme.quadrature, scheme.limits) = (case.scheme.quadrature, case.scheme.limits);
-    setup.model.check_tables(mesh, None)?;
-    if setup.model.plane.is_some() {
-        let problem = setup.model.in_the_plane(mesh.horizon, mesh)?;
+    setup.physics.check_tables(mesh, None)?;
+    if setup.physics.plane.is_some() {
+        let problem = setup.physics.in_the_plane(mesh.horizon, mesh)?;
         let plan = plane::Plan::for_traces(&problem, &Boundary::Dirichlet, mesh.spacing, &[0.0], &scheme)?;
         return Ok((plan.stiffness()?, plan.moving_nodes()?.into_flattened()));
     }
-    let plan = Plan::new(&setup.model.problem(mesh)?, &Boundary::Dirichlet, mesh.spacing, &[0.0], &scheme)?;
+    let plan = Plan::new(&setup.physics.problem(mesh)?, &Boundary::Dirichlet, mesh.spacing, &[0.0], &scheme)?;
     Ok((plan.stiffness()?, plan.nodes()))
 }

@@ -13,7 +13,7 @@ use crate::measure::whole::{self, Whole};
 use crate::measure::{Against, Case, Norm, StudyError};
 use crate::report::Finished;
 use crate::runner::{Batch, Cluster, Means, Options, execute};
-use crate::setup::{Mesh, Model, keys_of};
+use crate::setup::{Mesh, Physics, keys_of};
 use crate::studies::{Concern, Findings, Output};
 
 /// An experiment, and how much of the machine it may take.
@@ -50,7 +50,7 @@ impl Request {
         link: &Link,
     ) -> Result<(Experiment, Case), Failure> {
         let experiment = self.experiment(false)?;
-        if horizon.is_none() && experiment.setup.model.uses_horizon() {
+        if horizon.is_none() && experiment.setup.physics.uses_horizon() {
             return Err(Failure::Input(format!("{}: `delta` is missing, and the problem uses it", experiment.file)));
         }
         let mut case =
@@ -113,8 +113,8 @@ pub fn solve(
     link: &Link,
 ) -> Result<Event, Failure> {
     let (experiment, mut case) = request.case(mesh, times, link)?;
-    if experiment.setup.model.is_at_rest() {
-        return Err(Failure::Input(format!("{}: {}", experiment.file, Model::AT_REST)));
+    if experiment.setup.physics.is_at_rest() {
+        return Err(Failure::Input(format!("{}: {}", experiment.file, Physics::AT_REST)));
     }
     case.scheme.measures_time_error = check_step;
     let whole =
@@ -122,7 +122,7 @@ pub fn solve(
     let whole = whole.map_err(|error| Failure::Untrusted(format!("{}: {error}", case.label)))?;
     let mut findings = Findings::default();
     whole.warnings.iter().for_each(|warning| findings.warn(warning.clone()));
-    if experiment.setup.model.is_open() && case.boundary.is_baseline() {
+    if experiment.setup.physics.is_open() && case.boundary.is_baseline() {
         findings.warn(case.boundary.unmeasured_warning());
     }
     Concern::report_gravest(&case, &whole.measurements, whole.amplitude, &mut findings);
@@ -136,6 +136,6 @@ pub fn stiffness(request: &Request, mesh: (Option<f64>, f64), link: &Link) -> Re
     Ok(Event::Matrix(Box::new(Matrix {
         entries,
         nodes,
-        dimensions: 1 + usize::from(experiment.setup.model.plane.is_some()),
+        dimensions: 1 + usize::from(experiment.setup.physics.plane.is_some()),
     })))
 }

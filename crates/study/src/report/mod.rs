@@ -39,7 +39,8 @@ pub fn page(
         let (state, notice, body) = match (outcome, kept) {
             (Some(Ok(finished)), _) => {
                 let findings = &finished.findings;
-                let player = player::player(experiment.setup.model.domain, &findings.movies, findings.movie_reference);
+                let player =
+                    player::player(experiment.setup.physics.domain, &findings.movies, findings.movie_reference);
                 (section::state(findings), String::new(), Some(section::body(finished, &player)))
             }
             (Some(Err(error)), _) => {
@@ -65,7 +66,7 @@ pub fn page(
         sections += &format!("<section id=\"study-{number}\">\n<h2>{name} {badge}</h2>\n{notice}{body}</section>\n");
     }
 
-    let model = &experiment.setup.model;
+    let model = &experiment.setup.physics;
     let mass = model.density.as_ref().map_or("", |_| "ρ(x) ");
     let damping = model.damping.as_ref().map_or("", |_| "η(x) ∂<sub>t</sub>q(x, t) + ");
     let integral = match model.space() {

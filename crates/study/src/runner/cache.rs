@@ -17,7 +17,7 @@ use std::sync::Mutex;
 
 use crate::lock::locked;
 use crate::measure::{Case, Outcome};
-use crate::setup::Model;
+use crate::setup::Physics;
 use crate::store::Presence;
 use crate::store::files::{hash, remove_temporaries, write_whole};
 
@@ -58,12 +58,12 @@ impl Cache {
     }
 
     /// The cache under `results`, for a program of some `build`.
-    pub fn new(results: &Path, model: &Model, build: &str, is_fresh: bool) -> Self {
+    pub fn new(results: &Path, physics: &Physics, build: &str, is_fresh: bool) -> Self {
         let folder = results.join(FOLDER);
         Self {
             presence: Presence::new(&folder).ok(),
             folder,
-            context: hash(format!("{} {build} {model:?} {is_fresh}", env!("CARGO_PKG_VERSION"))),
+            context: hash(format!("{} {build} {physics:?} {is_fresh}", env!("CARGO_PKG_VERSION"))),
             is_fresh,
             used: Mutex::default(),
             states: Mutex::default(),
@@ -157,14 +157,14 @@ mod tests {
             studies: {s: {type: snapshots, times: 0.1, delta: 0.1, h: 1/20, reference: none}}";
         let experiments = [Experiment::parse("e.yaml", text).unwrap()];
         let batch = Batch::plan(&experiments, &Options::default(), Output::Files, |_| true).unwrap();
-        let model = &experiments[0].setup.model;
+        let physics = &experiments[0].setup.physics;
         for (is_first_fresh, is_second_fresh) in [(false, false), (true, false), (true, true)] {
             let results = tempfile::tempdir().unwrap();
             let second_run = || {
                 Cache::tidy(results.path());
-                Cache::new(results.path(), model, "second", is_second_fresh).prune(true);
+                Cache::new(results.path(), physics, "second", is_second_fresh).prune(true);
             };
-            let first = Cache::new(results.path(), model, "first", is_first_fresh);
+            let first = Cache::new(results.path(), physics, "first", is_first_fresh);
             let frame = first.frame_path(&batch.jobs[0].case, 0);
             write_whole(&frame, |file| file.write_all(b"written")).unwrap();
             let temporary = stage(&frame, |file| file.write_all(b"under way")).unwrap();

@@ -165,7 +165,7 @@ fn solve(
         let mut share = |frames: &[usize]| solution.as_mut().map_err(|error| error.clone())?.part(frames);
         let mut measured: Vec<_> = group.members.iter().map(|(job, frames)| measure(*job, share(frames))).collect();
         measured.push(measure(group.leader, solution));
-        if context.setup.model.plane.is_some() && !is_stopped() {
+        if context.setup.physics.plane.is_some() && !is_stopped() {
             host.cache.iter().for_each(|cache| cache.forget_states(&leader.case));
         }
         measured

@@ -100,7 +100,7 @@ impl Answer {
 fn frame_bytes(batch: &Batch, job: &Job) -> f64 {
     let has_frames = job.case.keeps_snapshots && job.case.receivers.is_none();
     let nodes = job.plan.as_ref().ok().filter(|_| has_frames).and_then(Planned::frame_nodes).unwrap_or(0);
-    let components = if batch.setup_of(job.task).model.space().components() == 1 { 1 } else { 3 };
+    let components = if batch.setup_of(job.task).physics.space().components() == 1 { 1 } else { 3 };
     (2 * components * size_of::<f64>()) as f64 * nodes as f64 * job.case.times.len() as f64
 }
 
@@ -110,7 +110,7 @@ fn kept_bytes(batch: &Batch) -> f64 {
 }
 
 fn fingerprint<'a>(experiment: &Experiment, cases: impl Iterator<Item = &'a Case>) -> String {
-    hash(format!("{:?} {:?}", experiment.setup.model, cases.collect::<Vec<_>>()))
+    hash(format!("{:?} {:?}", experiment.setup.physics, cases.collect::<Vec<_>>()))
 }
 
 impl<'a> Shipment<'a> {
@@ -264,7 +264,7 @@ pub fn perform(work_unit: &[u8], mut limits: Limits) -> Result<Answer, Box<dyn s
     }
     let folder = writes_frames.then(tempfile::tempdir).transpose()?;
     let caches =
-        Vec::from_iter(folder.iter().map(|folder| Cache::new(folder.path(), &experiments[0].setup.model, "", true)));
+        Vec::from_iter(folder.iter().map(|folder| Cache::new(folder.path(), &experiments[0].setup.physics, "", true)));
     let mut replies = Vec::new();
     let mut files = Vec::new();
     for (job, outcome) in
@@ -312,7 +312,7 @@ mod tests {
         let experiments = [Experiment::parse("e.yaml", text).unwrap()];
         let batch = Batch::plan(&experiments, &Options::default(), Output::Files, |_| true).unwrap();
         let folder = tempfile::tempdir().unwrap();
-        let caches = [Cache::new(folder.path(), &experiments[0].setup.model, "", false)];
+        let caches = [Cache::new(folder.path(), &experiments[0].setup.physics, "", false)];
         let mut limits = Limits::default();
         let shipment = Shipment::new(&batch, &caches, &[None], &limits);
         let answer = perform(&shipment.pack(&limits).unwrap()[0], limits).unwrap();

@@ -3,7 +3,7 @@
 mod boundary;
 mod ends;
 mod keys;
-mod model;
+mod physics;
 mod plane;
 mod remedy;
 mod scheme;
@@ -14,7 +14,7 @@ use nlpml_core::Scheme;
 
 pub use self::boundary::{Boundary as BoundaryKeys, BoundarySetting};
 pub use self::keys::File;
-pub use self::model::Model;
+pub use self::physics::Physics;
 pub use self::plane::Plane;
 pub use self::remedy::{advice, explain, keys_of};
 pub use self::scheme::Quadrature;
@@ -27,7 +27,7 @@ use crate::render::numbers::{short, size};
 /// What every study of an experiment starts from.
 #[derive(Debug)]
 pub struct Setup {
-    pub model: Model,
+    pub physics: Physics,
     pub boundary: BoundarySetting,
     scheme: Scheme,
     /// A formula of h.
@@ -39,16 +39,16 @@ impl Setup {
     pub fn read<Study>(reader: &mut Reader, keys: &File<Study>, files: TableFiles) -> Result<Self, Fault> {
         tables::read(reader, &keys.tables, files)?;
         reader.define(&keys.constants, &[])?;
-        let model = Model::read(reader, keys)?;
-        if let Some(boundary) = keys.boundary.as_ref().filter(|_| !model.is_open()) {
+        let physics = Physics::read(reader, keys)?;
+        if let Some(boundary) = keys.boundary.as_ref().filter(|_| !physics.is_open()) {
             return Err(Fault::at(
                 &boundary.place,
                 "no end is open, so a `boundary` has nothing to stand for; leave it out",
             ));
         }
-        let boundary = BoundarySetting::only(reader, keys.boundary.as_ref(), model.space())?;
+        let boundary = BoundarySetting::only(reader, keys.boundary.as_ref(), physics.space())?;
         let (scheme, time_step) = keys.scheme.read(reader)?;
-        Ok(Self { model, boundary, scheme, time_step })
+        Ok(Self { physics, boundary, scheme, time_step })
     }
 
     /// The scheme on a mesh of size `spacing` (h).

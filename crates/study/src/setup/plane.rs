@@ -6,8 +6,8 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::ends::{End, Word};
-use super::model::{is_zero, range};
-use super::{File, Mesh, Model, explain};
+use super::physics::{is_zero, range};
+use super::{File, Mesh, Physics, explain};
 use crate::formula::{Formula, OfTime};
 use crate::input::leaves::{List, OrMap, Placed, Text};
 use crate::input::{Fault, Reader};
@@ -123,7 +123,7 @@ pub(super) fn point(reader: &mut Reader, list: &List) -> Result<Point, Fault> {
     }
 }
 
-impl Model {
+impl Physics {
     /// The problem in the plane on a `mesh`, but with the kernel of this `horizon`.
     pub fn in_the_plane(&self, horizon: Option<f64>, mesh: Mesh) -> Result<Problem, Error> {
         let on_a_line = || Error::Invalid { setting: Setting::Domain, cause: "the experiment is on a line".into() };

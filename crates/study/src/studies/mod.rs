@@ -127,7 +127,7 @@ impl NamedStudy {
                 Err(error) => return Err(StudyError::Other(format!("{}: {error}", case.label))),
             }
         }
-        if setup.model.is_open() {
+        if setup.physics.is_open() {
             let unmeasured = runs
                 .iter()
                 .map(|(case, _)| case)

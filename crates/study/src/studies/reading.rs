@@ -9,7 +9,7 @@ use crate::input::leaves::{List, Named, OrMap, Placed, Text};
 use crate::input::tree::Place;
 use crate::input::{Fault, Reader};
 use crate::measure::ReferenceChoice;
-use crate::setup::{Mesh, Model, Vector};
+use crate::setup::{Mesh, Physics, Vector};
 
 /// The most steps in a range of times.
 const MAX_STEPS: f64 = 100_000.0;
@@ -19,12 +19,16 @@ const MAX_SAMPLES: usize = 10_000;
 const MAX_CASES: usize = 10_000;
 
 /// The studies of an experiment, in the order of the file.
-pub fn read(values: &mut Reader, keys: &Placed<Named<Placed<Keys>>>, model: &Model) -> Result<Vec<NamedStudy>, Fault> {
+pub fn read(
+    values: &mut Reader,
+    keys: &Placed<Named<Placed<Keys>>>,
+    physics: &Physics,
+) -> Result<Vec<NamedStudy>, Fault> {
     let mut studies = Vec::new();
     let mut cases = 0;
     for (name, Placed { value: keys, place }) in &keys.value.0 {
         check_name(name, &studies).map_err(|message| Fault::at(place, message))?;
-        let mut reader = StudyReader { values, model, place, cases: &mut cases, is_judged: false };
+        let mut reader = StudyReader { values, physics, place, cases: &mut cases, is_judged: false };
         let study = keys.read(&mut reader)?;
         studies.push(NamedStudy { name: name.clone(), is_judged: reader.is_judged, study });
     }
@@ -58,7 +62,7 @@ fn check_name(name: &str, earlier: &[NamedStudy]) -> Result<(), String> {
 pub struct StudyReader<'a> {
     /// Reads numbers and formulas.
     pub values: &'a mut Reader,
-    pub model: &'a Model,
+    pub physics: &'a Physics,
     /// The study's place in the file.
     pub place: &'a Place,
     /// The cases of the experiment so far.
@@ -85,8 +89,8 @@ impl StudyReader<'_> {
     /// The same, for cases that run the solver, and so need something to move.
     pub fn count_runs(&mut self, cases: usize) -> Result<(), Fault> {
         self.count(cases)?;
-        if self.model.is_at_rest() {
-            return Err(Fault::at(self.place, Model::AT_REST));
+        if self.physics.is_at_rest() {
+            return Err(Fault::at(self.place, Physics::AT_REST));
         }
         Ok(())
     }
@@ -102,7 +106,7 @@ impl StudyReader<'_> {
         keys: &Option<Vector>,
         bound: Option<&Text>,
     ) -> Result<(ReferenceChoice, Option<f64>), Fault> {
-        let choice = ReferenceChoice::read(self.values, keys, self.model.space())?;
+        let choice = ReferenceChoice::read(self.values, keys, self.physics.space())?;
         if let Some(bound) = bound.filter(|_| choice == ReferenceChoice::Nothing) {
             return Err(Fault::at(
                 &bound.place,
@@ -138,7 +142,7 @@ impl StudyReader<'_> {
 
     /// The key `delta`, whose entries may be formulas of the `variables`; one `None` if it is left out.
     pub fn horizons(&mut self, list: &Option<List>, variables: &[Variable]) -> Result<Vec<Option<Horizon>>, Fault> {
-        let is_used = self.model.uses_horizon();
+        let is_used = self.physics.uses_horizon();
         let Some(list) = list else {
             let missing = || Fault::at(self.place, "the key `delta` is missing, and the problem uses it");
             return if is_used { Err(missing()) } else { Ok(vec![None]) };

@@ -18,10 +18,10 @@ pub struct Scales {
 impl Scales {
     /// Those of a `mesh`'s problem with the kernel of this `horizon`. A kernel that is at fault is refused.
     pub fn new(setup: &Setup, horizon: Option<f64>, mesh: Mesh) -> Result<Self, StudyError> {
-        if setup.model.plane.is_some() {
-            return Ok(Self::in_the_plane(&setup.model.in_the_plane(horizon, mesh)?)?);
+        if setup.physics.plane.is_some() {
+            return Ok(Self::in_the_plane(&setup.physics.in_the_plane(horizon, mesh)?)?);
         }
-        let survey = Survey::new(&setup.model.with_kernel_at(horizon, mesh)?, 0.0)
+        let survey = Survey::new(&setup.physics.with_kernel_at(horizon, mesh)?, 0.0)
             .map_err(|error| StudyError::advised(error, setup, Mesh { horizon, ..mesh }, None))?;
         Ok(Self { speed: survey.speed(), reach: survey.reach() })
     }

@@ -24,7 +24,7 @@ fn spacings(finer: &Finer, setup: &Setup) -> [f64; 3] {
 
 /// Whatever the case's scheme, a plan has the hat quadrature and free steps, so that it converges to the continuous problem.
 fn plan(setup: &Setup, case: &Case, spacing: f64, limits: &Limits) -> Result<Plan, Error> {
-    let problem = setup.model.in_the_plane(case.kernel_horizon(), case.mesh)?;
+    let problem = setup.physics.in_the_plane(case.kernel_horizon(), case.mesh)?;
     let mut scheme = Scheme::default();
     scheme.limits = *limits;
     case.planner()(&problem, case.boundary.for_a_reference(), spacing, &case.times, &scheme)
@@ -34,7 +34,7 @@ fn plan(setup: &Setup, case: &Case, spacing: f64, limits: &Limits) -> Result<Pla
 fn held_bytes(finer: &Finer, setup: &Setup, case: &Case) -> f64 {
     let nodes = || cells(setup, finer.spacing).iter().map(|cells| cells + 1.0).product();
     let places = case.receivers.as_ref().map_or_else(nodes, |receivers| receivers.len() as f64);
-    5.0 * places * (size_of::<f64>() * setup.model.space().components() * case.times.len()) as f64
+    5.0 * places * (size_of::<f64>() * setup.physics.space().components() * case.times.len()) as f64
 }
 
 /// The bytes and the seconds that it will take, or why it cannot be had.
@@ -50,7 +50,7 @@ pub fn solve(finer: &Finer, context: Context, case: &Case, mut limits: Limits) -
     limits.admit(held_bytes(finer, setup, case), 0.0)?;
     limits.memory -= held_bytes(finer, setup, case);
     let spacings = spacings(finer, setup);
-    let components = setup.model.space().components();
+    let components = setup.physics.space().components();
     let [coarse_places, places] = [spacings[0], finer.spacing].map(|spacing| Places::new(setup, case, spacing));
     // The finest mesh goes first, since it is the likeliest to be refused.
     let solve = |name, level: usize, places| {

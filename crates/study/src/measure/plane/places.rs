@@ -19,7 +19,7 @@ pub enum Places {
 /// The cells of the domain along x and y, on a mesh of this `spacing`.
 pub fn cells(setup: &Setup, spacing: f64) -> [f64; 2] {
     setup
-        .model
+        .physics
         .plane
         .as_ref()
         .map_or([0.0; 2], |plane| plane.domain.map(|[low, high]| ((high - low) / spacing).round()))
@@ -28,7 +28,7 @@ pub fn cells(setup: &Setup, spacing: f64) -> [f64; 2] {
 impl Places {
     /// A case's receivers, or else the nodes of a mesh of this `spacing`.
     pub fn new(setup: &Setup, case: &Case, spacing: f64) -> Self {
-        let domain = setup.model.plane.as_ref().map_or([[0.0; 2]; 2], |own| own.domain);
+        let domain = setup.physics.plane.as_ref().map_or([[0.0; 2]; 2], |own| own.domain);
         let cells = cells(setup, spacing);
         let nodes = || [0, 1].map(|axis| evenly(domain[axis][0], domain[axis][1], cells[axis] as usize + 1));
         case.receivers.clone().map_or_else(|| Self::Nodes(nodes()), Self::Receivers)
@@ -44,7 +44,7 @@ impl Places {
     /// Whether the solution on a mesh of this `spacing` stands for the displacement at each. It does not in a hole, nor
     /// within a cell of a point load, where it holds a Dirac mass.
     pub fn point_values(&self, setup: &Setup, spacing: f64) -> Vec<bool> {
-        let Some(plane) = &setup.model.plane else { return Vec::new() };
+        let Some(plane) = &setup.physics.plane else { return Vec::new() };
         // The nodes along an axis that a place gives its weight to.
         let nodes = |point: Point, axis: usize| {
             let cells = (point[axis] - plane.domain[axis][0]) / spacing;
@@ -53,7 +53,7 @@ impl Places {
         let shares_a_node =
             |a: Point, b: Point| (0..2).all(|axis| nodes(a, axis).iter().any(|node| nodes(b, axis).contains(node)));
         let is_value =
-            |point| !plane.is_in_hole(point) && !setup.model.load_places().any(|at| shares_a_node(at, point));
+            |point| !plane.is_in_hole(point) && !setup.physics.load_places().any(|at| shares_a_node(at, point));
         self.points().map(is_value).collect()
     }
 

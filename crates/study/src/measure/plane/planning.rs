@@ -28,7 +28,7 @@ type Planner = fn(&Problem, &Boundary, f64, &[f64], &Scheme) -> Result<Plan, Err
 
 impl Case {
     pub(in crate::measure) fn plan_in_the_plane(&self, setup: &Setup) -> Result<Plan, Error> {
-        let problem = setup.model.in_the_plane(self.mesh.horizon, self.mesh)?;
+        let problem = setup.physics.in_the_plane(self.mesh.horizon, self.mesh)?;
         let movie = self.movie.filter(|_| self.keeps_snapshots).map(|until| evenly(0.0, until, ANIMATION_FRAMES));
         let times = [&self.times[..], &movie.unwrap_or_default()].concat();
         self.planner()(&problem, &self.boundary.value, self.mesh.spacing, &times, &self.scheme)
@@ -52,7 +52,7 @@ pub fn planning_bytes(setup: &Setup, case: &Case) -> f64 {
 
 /// The values that it keeps at its receivers, and the room that its pictures take, in values of a line's movie.
 pub fn kept_values(setup: &Setup, case: &Case) -> [f64; 2] {
-    let components = setup.model.space().components();
+    let components = setup.physics.space().components();
     let stills = components * MOST_STILLS * STILL_NODES.pow(2);
     let pictures = stills + case.movie.map_or(0, |_| ANIMATION_FRAMES * ANIMATION_NODES.pow(2));
     match &case.receivers {
@@ -66,7 +66,7 @@ pub fn resources(setup: &Setup, case: &Case, plan: &Plan, first: bool) -> Result
     let summary = plan.summary();
     let frames = case.times.len() as f64;
     let places = case.receivers.as_ref().map_or(nodes(setup, case), |places| places.len() as f64);
-    let values = places * setup.model.space().components() as f64;
+    let values = places * setup.physics.space().components() as f64;
     let written = if case.keeps_snapshots { WRITING } else { 0.0 };
     let own = THREAD + REAL * COPIES * values;
     let mut seconds = summary.seconds() + (MEASURING + written) * values * frames;
@@ -103,7 +103,7 @@ pub fn resources(setup: &Setup, case: &Case, plan: &Plan, first: bool) -> Result
 
 /// Refuses a reference whose `formulas` are undefined where they are measured.
 fn check_formula(setup: &Setup, case: &Case, formulas: &[Formula]) -> Result<(), StudyError> {
-    let uncovered = |formula| setup.model.uncovered(formula, case.mesh, case.final_time());
+    let uncovered = |formula| setup.physics.uncovered(formula, case.mesh, case.final_time());
     if let Some(cause) = formulas.iter().find_map(uncovered) {
         return Err(StudyError::Key("reference", cause));
     }

@@ -105,7 +105,7 @@ impl Reference {
             return Ok(Self::Stored(stored.map_err(nlpml_reference::Error::Problem)?));
         }
         let equation = if matches!(case.against, Against::Local(_)) { Equation::Local } else { Equation::Nonlocal };
-        let problem = setup.model.in_the_plane(case.kernel_horizon(), case.mesh)?;
+        let problem = setup.physics.in_the_plane(case.kernel_horizon(), case.mesh)?;
         Ok(Self::Modes(Box::new(spectral::solve(&problem, equation, &case.times, TOLERANCE, &limits)?)))
     }
 

@@ -60,7 +60,7 @@ impl Context<'_> {
 
         let Recorder { is_measured, traces, .. } = recorder;
         let summary = plan.summary();
-        let can_leave = case.receivers.is_none() && setup.model.is_open();
+        let can_leave = case.receivers.is_none() && setup.physics.is_open();
         let judge = |(&(own, peak), &time): (&(Norms, f64), &f64)| {
             let later = || norms.iter().zip(&*case.times).filter(|other| *other.1 > time).map(|other| other.0.0.energy);
             let has_left = || can_leave && has_departed(peak, run.amplitude, own.energy, later());
@@ -98,7 +98,7 @@ impl Context<'_> {
             movie: None,
             pictures,
             layers: Vec::new(),
-            leaves_out_nodes: setup.model.load_places().next().is_some() && is_measured.contains(&false),
+            leaves_out_nodes: setup.physics.load_places().next().is_some() && is_measured.contains(&false),
             fallback: None,
         })
     }

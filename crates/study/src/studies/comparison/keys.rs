@@ -45,7 +45,7 @@ struct ComparisonExpect {
 
 impl Keys {
     pub fn read(&self, reader: &mut StudyReader) -> Result<Comparison, Fault> {
-        if !reader.model.is_open() {
+        if !reader.physics.is_open() {
             return Err(Fault::at(
                 &self.boundaries.place,
                 "no end is open, so there is no boundary to compare; open one of the `ends`",

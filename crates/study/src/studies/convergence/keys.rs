@@ -109,7 +109,7 @@ impl SpacingKeys {
 impl HorizonKeys {
     pub fn read(&self, reader: &mut StudyReader) -> Result<Convergence, Fault> {
         let Self { time, norm, expect, published, .. } = self;
-        if !reader.model.kernel_uses_horizon() {
+        if !reader.physics.kernel_uses_horizon() {
             return Err(Fault::at(
                 reader.place,
                 "the kernel does not use `delta`, so it has no local limit to converge to",
@@ -193,7 +193,7 @@ struct Shared<'a> {
 impl Shared<'_> {
     fn read(&self, reader: &mut StudyReader, refined: Refined, mut columns: Vec<Column>) -> Result<Convergence, Fault> {
         reader.count_runs(columns.len() * self.rows.value.0.len())?;
-        let reference = ReferenceChoice::read(reader.values, self.reference, reader.model.space())?;
+        let reference = ReferenceChoice::read(reader.values, self.reference, reader.physics.space())?;
         if let Some(text) = self.reference.as_ref().filter(|_| reference == ReferenceChoice::Nothing) {
             return Err(Fault::at(
                 text.place(),

@@ -175,7 +175,7 @@ fn local_horizon(setup: &Setup, study: &Convergence) -> Result<f64, StudyError> 
     let horizons = study.columns.iter().flat_map(|column| &column.meshes).filter_map(|mesh| mesh.horizon);
     let horizon = VANISHING * horizons.fold(f64::INFINITY, f64::min);
     let mesh = study.columns[0].meshes[0];
-    setup.model.check_tables(mesh, None)?;
+    setup.physics.check_tables(mesh, None)?;
     let scales = |horizon| Scales::new(setup, Some(horizon), mesh);
     let small = scales(horizon)?;
     let smaller = scales(horizon / 2.0)?;

@@ -85,8 +85,8 @@ struct Wave {
 
 impl Keys {
     pub(super) fn read(&self, reader: &mut StudyReader) -> Result<Dispersion, Fault> {
-        let space = reader.model.space();
-        let plane = reader.model.plane.as_ref();
+        let space = reader.physics.space();
+        let plane = reader.physics.plane.as_ref();
         let place = self.y.as_ref().map(|key| &key.place).or(self.angles.as_ref().map(|key| &key.place));
         if let Some(place) = place.filter(|_| space == Space::Line) {
             return Err(Fault::at(place, "this key is for the plane; leave it out on a line"));
@@ -94,11 +94,11 @@ impl Keys {
         let angles = self.angles.as_ref().map(|list| reader.values.distinct(list, Reader::number)).transpose()?;
         let mut coordinate =
             |text: &Option<Text>, default| text.as_ref().map_or(Ok(default), |text| reader.values.number(text));
-        let ranges = [reader.model.domain, plane.map_or([0.0; 2], |plane| plane.domain[1])];
+        let ranges = [reader.physics.domain, plane.map_or([0.0; 2], |plane| plane.domain[1])];
         let place = [coordinate(&self.x, ranges[0][1])?, coordinate(&self.y, ranges[1][1])?];
         let beside = |axis: usize| {
             let [low, high] = ranges[axis];
-            let ends_here = place[axis] >= high && !reader.model.is_open_at(axis, 1);
+            let ends_here = place[axis] >= high && !reader.physics.is_open_at(axis, 1);
             place[axis] + BESIDE * if ends_here { low - high } else { high - low }
         };
         let study = Dispersion {
@@ -122,7 +122,7 @@ impl Study for Dispersion {
         const BYTES: f64 = 1e3;
         const OPERATIONS: f64 = 1e3;
         for &mesh in &self.meshes {
-            setup.model.check_tables(mesh, None)?;
+            setup.physics.check_tables(mesh, None)?;
             let bonds = self.bonds(setup, mesh)?;
             let wavenumbers = self.branches.len() * (self.samples + MOST_SEARCHES);
             limits.admit(BYTES * bonds, OPERATIONS * bonds * wavenumbers as f64)?;
@@ -157,16 +157,16 @@ impl Study for Dispersion {
         findings: &mut Findings,
     ) -> Result<(), StudyError> {
         let [x, y] = self.place.map(short);
-        let is_line = setup.model.plane.is_none();
+        let is_line = setup.physics.plane.is_none();
         let place = if is_line { format!("x = {x}") } else { format!("({x}, {y})") };
         let caption = format!("Plane waves up to the wavenumber π/h, in the medium as it is at {place}.");
         let header =
             ["case", "long-wave speed", "least group velocity", "backward waves from k", "in the scheme, from k"];
         findings.text_table = TextTable::new(caption, &header);
         findings.text_table.notes.extend(
-            setup.model.damping.as_ref().map(|_| "These are the waves of the medium without its damping.".into()),
+            setup.physics.damping.as_ref().map(|_| "These are the waves of the medium without its damping.".into()),
         );
-        if setup.model.medium_varies() {
+        if setup.physics.medium_varies() {
             let text = format!(
                 "he medium is not uniform, and these are the waves of a uniform one that is as it is at {place}"
             );
@@ -200,8 +200,8 @@ impl Study for Dispersion {
                     .rows
                     .push(row.chain(onsets.map(|onset| onset.map_or("none".into(), scientific))).collect());
                 // The paper's layer needs two open ends.
-                if is_line && setup.model.open_ends() == [true; 2] && onsets != [None; 2] {
-                    let boundary = if setup.model.medium_varies() { "large-domain" } else { "exact" };
+                if is_line && setup.physics.open_ends() == [true; 2] && onsets != [None; 2] {
+                    let boundary = if setup.physics.medium_varies() { "large-domain" } else { "exact" };
                     findings.warn(format!(
                         "this medium carries backward waves, which a perfectly matched layer amplifies; use \
                          `boundary: {{type: {boundary}}}`"
@@ -239,7 +239,7 @@ impl Study for Dispersion {
         findings.table = if is_line { long.drop_many(["angle", "branch"]) } else { long };
         let figure =
             Figure::lines("dispersion", "The dispersion relation of the model and of the scheme.".into(), 2, panels);
-        let directions = self.branches.len() / setup.model.space().components();
+        let directions = self.branches.len() / setup.physics.space().components();
         findings.figures.push(figure.showing(MOST_ROWS, self.meshes.len(), "cases").showing(
             MOST_ROWS,
             directions,
@@ -253,7 +253,7 @@ impl Dispersion {
     /// About how many bonds of a node the relations sum over.
     fn bonds(&self, setup: &Setup, mesh: Mesh) -> Result<f64, StudyError> {
         let span = reach(setup, mesh, self.at)? / mesh.spacing;
-        Ok(if setup.model.plane.is_some() { span * span } else { span })
+        Ok(if setup.physics.plane.is_some() { span * span } else { span })
     }
 
     /// The samples of a `branch`, and a finer set of them from the start of the range.

@@ -48,11 +48,11 @@ enum Pair {
 
 /// The longest bond `at` a place.
 pub fn reach(setup: &Setup, mesh: Mesh, at: Point) -> Result<f64, StudyError> {
-    let profile = if setup.model.plane.is_some() {
-        let problem = setup.model.in_the_plane(mesh.horizon, mesh)?;
+    let profile = if setup.physics.plane.is_some() {
+        let problem = setup.physics.in_the_plane(mesh.horizon, mesh)?;
         plane::profile(problem.kernel(), at, problem.size()[0])
     } else {
-        let problem = setup.model.problem(mesh)?;
+        let problem = setup.physics.problem(mesh)?;
         Profile::new(problem.kernel(), at[0], problem.width())
     };
     Ok(profile.map_err(|error| StudyError::advised(error, setup, mesh, None))?.reach())
@@ -65,12 +65,12 @@ impl Relations {
         let largest = PI / mesh.spacing;
         let mut scheme = setup.scheme(mesh.spacing);
         scheme.limits = *limits;
-        let pair = if setup.model.plane.is_some() {
-            let problem = setup.model.in_the_plane(mesh.horizon, mesh)?;
+        let pair = if setup.physics.plane.is_some() {
+            let problem = setup.physics.in_the_plane(mesh.horizon, mesh)?;
             let discrete = plane::DiscreteDispersion::new(&problem, at, mesh.spacing, &scheme)?;
             Pair::Plane(nlpml_reference::plane::Dispersion::new(&problem, at, largest, limits)?, discrete)
         } else {
-            let problem = setup.model.problem(mesh)?;
+            let problem = setup.physics.problem(mesh)?;
             let discrete =
                 DiscreteDispersion::with_quadrature(&problem, at[0], mesh.spacing, scheme.quadrature, limits)?;
             Pair::Line(nlpml_reference::Dispersion::new(&problem, at[0], largest, limits)?, discrete)

@@ -59,7 +59,7 @@ impl Study for Medium {
     fn cases(&self, setup: &Setup, _limits: &Limits) -> Result<Vec<Case>, StudyError> {
         for &horizon in &self.horizons {
             let mesh = Mesh { horizon, spacing: f64::NAN };
-            setup.model.check_tables(mesh, None)?;
+            setup.physics.check_tables(mesh, None)?;
             Scales::new(setup, horizon, mesh)?;
         }
         Ok(Vec::new())
@@ -69,8 +69,8 @@ impl Study for Medium {
         /// The seconds for examining the kernel along the domain.
         const SECONDS: f64 = 0.01;
         let horizons = self.horizons.len() as f64;
-        let rows = horizons * (setup.model.coefficients.len() + 5) as f64;
-        if setup.model.plane.is_some() {
+        let rows = horizons * (setup.physics.coefficients.len() + 5) as f64;
+        if setup.physics.plane.is_some() {
             let cells = 5.0 * rows * plane::PLACES.pow(2) as f64;
             return Ok(Volume { cells, rows, drawn: cells, pictures: 4.0, seconds: 30.0 * SECONDS * horizons });
         }
@@ -84,10 +84,10 @@ impl Study for Medium {
         _limits: &Limits,
         findings: &mut Findings,
     ) -> Result<(), StudyError> {
-        let even = evenly(setup.model.domain[0], setup.model.domain[1], PLACES);
-        let model = &setup.model;
-        let per_mass = model.density.as_ref().map_or("", |_| " times the density");
-        let caption = match model.plane {
+        let even = evenly(setup.physics.domain[0], setup.physics.domain[1], PLACES);
+        let physics = &setup.physics;
+        let per_mass = physics.density.as_ref().map_or("", |_| " times the density");
+        let caption = match physics.plane {
             Some(_) => "The medium in the domain. The modulus is a quarter of the kernel's second moment.".into(),
             None => format!(
                 "The medium along the domain. The modulus is the kernel's second moment, the square of the long-wave speed{per_mass}."
@@ -99,7 +99,7 @@ impl Study for Medium {
                 "This is the model's modulus. That of the midpoint rule depends on h, and a dispersion study shows it.";
             findings.text_table.notes.push(note.into());
         }
-        if let Some(own) = &model.plane {
+        if let Some(own) = &physics.plane {
             return plane::present(setup, own, &self.horizons, findings);
         }
         let mut rows = Vec::new();
@@ -107,12 +107,12 @@ impl Study for Medium {
         let mut images = Vec::new();
 
         for &horizon in &self.horizons {
-            let problem = setup.model.problem_at(horizon)?;
+            let problem = setup.physics.problem_at(horizon)?;
             let x = places(&problem, &even)?;
             let profiles =
                 x.iter().map(|&x| Profile::new(problem.kernel(), x, problem.width())).collect::<Result<Vec<_>, _>>()?;
             let mut quantities: Vec<(&str, Vec<f64>)> = Vec::new();
-            for (name, formula) in &setup.model.coefficients {
+            for (name, formula) in &setup.physics.coefficients {
                 let value = |&x: &f64| {
                     formula.value(&[(Variable::Position, x), (Variable::Horizon, horizon.unwrap_or(f64::NAN))])
                 };
@@ -126,13 +126,13 @@ impl Study for Medium {
             let speeds = moduli.clone().zip(&density).map(|(modulus, density)| (modulus / density).sqrt()).collect();
             let has_coefficients = !quantities.is_empty();
             for (name, formula, values) in
-                [("density", &model.density, density), ("damping", &model.damping, problem.damping(&x)?)]
+                [("density", &physics.density, density), ("damping", &physics.damping, problem.damping(&x)?)]
             {
                 quantities.extend(formula.as_ref().map(|_| (name, values)));
             }
             let drawn = quantities.len() + usize::from(!has_coefficients);
             quantities.push(("modulus", moduli.collect()));
-            quantities.extend(model.density.as_ref().map(|_| ("speed", speeds)));
+            quantities.extend(physics.density.as_ref().map(|_| ("speed", speeds)));
             quantities.push(("support", profiles.iter().map(Profile::reach).collect()));
 
             for (name, values) in &quantities {

@@ -65,9 +65,9 @@ pub fn present(
 
 /// Each quantity's name, and its values at the `points`.
 fn quantities<'a>(setup: &'a Setup, horizon: Option<f64>, points: &[Point]) -> Result<Vec<(&'a str, Vec<f64>)>, Error> {
-    let model = &setup.model;
+    let physics = &setup.physics;
     let mesh = Mesh { horizon, spacing: f64::NAN };
-    let problem = model.in_the_plane(horizon, mesh)?;
+    let problem = physics.in_the_plane(horizon, mesh)?;
     let places = if problem.kernel().is_uniform() { &points[..1] } else { points };
     let profile = |&point: &Point| plane::profile(problem.kernel(), point, problem.size()[0]);
     let profiles = places.iter().map(profile).collect::<Result<Vec<_>, _>>()?;
@@ -79,7 +79,7 @@ fn quantities<'a>(setup: &'a Setup, horizon: Option<f64>, points: &[Point]) -> R
     };
 
     let moduli = of_kernel(Profile::second_moment);
-    let density = of_formula(model.density.as_ref().unwrap_or(&Formula::constant(1.0)));
+    let density = of_formula(physics.density.as_ref().unwrap_or(&Formula::constant(1.0)));
     let mut quantities = vec![("modulus", moduli.clone())];
     let shares = problem.model().moduli();
     let names: &[&str] = if shares.len() == 1 { &["speed"] } else { &["pressure speed", "shear speed"] };
@@ -90,9 +90,9 @@ fn quantities<'a>(setup: &'a Setup, horizon: Option<f64>, points: &[Point]) -> R
         ));
     }
     quantities.push(("support", of_kernel(Profile::reach)));
-    let material = [("density", &model.density), ("damping", &model.damping)];
+    let material = [("density", &physics.density), ("damping", &physics.damping)];
     quantities.extend(material.into_iter().filter_map(|(name, formula)| Some((name, of_formula(formula.as_ref()?)))));
-    quantities.extend(model.coefficients.iter().map(|(name, formula)| (name.as_str(), of_formula(formula))));
+    quantities.extend(physics.coefficients.iter().map(|(name, formula)| (name.as_str(), of_formula(formula))));
     quantities.retain(|(_, values)| values.iter().all(|value| value.is_finite()));
     Ok(quantities)
 }

@@ -55,14 +55,14 @@ pub struct Receivers {
 
 impl Keys {
     pub(super) fn read(&self, reader: &mut StudyReader) -> Result<Receivers, Fault> {
-        let model = reader.model;
-        let places = reader.values.distinct(&self.at, |values, text| model.place(values, text))?.into();
+        let physics = reader.physics;
+        let places = reader.values.distinct(&self.at, |values, text| physics.place(values, text))?.into();
         let times = reader.times(&self.times)?.into();
         let meshes = reader.meshes(&self.delta, &self.h)?;
         let bound = reader.expect(&self.expect).map(|expect| &expect.error_below);
         let (reference, error_below) = reader.reference(&self.reference, bound)?;
         reader.count_runs(meshes.len())?;
-        Ok(Receivers { meshes, space: model.space(), places, times, reference, error_below })
+        Ok(Receivers { meshes, space: physics.space(), places, times, reference, error_below })
     }
 }
 

@@ -75,7 +75,7 @@ impl Keys {
 impl Study for Snapshots {
     fn cases(&self, setup: &Setup, _limits: &Limits) -> Result<Vec<Case>, StudyError> {
         let times: Arc<[f64]> = self.times[..].into();
-        let pictured = if setup.model.plane.is_some() { plane::MOST_PICTURED } else { MOST_MOVIES };
+        let pictured = if setup.physics.plane.is_some() { plane::MOST_PICTURED } else { MOST_MOVIES };
         let case = |(index, &mesh)| Case {
             keeps_snapshots: true,
             movie: (index < pictured && self.until > 0.0).then_some(self.until),
@@ -135,7 +135,7 @@ impl Study for Snapshots {
         })?;
         // In the plane the values go to the VTK files.
         (findings.table, findings.summary) =
-            if setup.model.plane.is_some() { (summary, None) } else { (long, Some(summary.drop("energy")?)) };
+            if setup.physics.plane.is_some() { (summary, None) } else { (long, Some(summary.drop("energy")?)) };
 
         let has_reference = self.reference != ReferenceChoice::Nothing;
         findings.text_table = if has_reference {
@@ -165,12 +165,12 @@ impl Study for Snapshots {
                 .push("† Much of this error may come from time stepping, the boundary or the reference.".into());
         }
         findings.text_table.notes.extend(reference_notes(&outcomes));
-        if let Some(own) = &setup.model.plane {
+        if let Some(own) = &setup.physics.plane {
             plane::present(&own.scenery(), &outcomes, findings);
             return Ok(());
         }
         findings.figures =
-            figures::figures(setup.model.domain, &outcomes[..outcomes.len().min(MOST_MOVIES)], outcomes.len());
+            figures::figures(setup.physics.domain, &outcomes[..outcomes.len().min(MOST_MOVIES)], outcomes.len());
         Ok(())
     }
 }

@@ -19,7 +19,7 @@ const ROUNDING: f64 = 1e-9;
 /// The problem, with every constant put into its formulas. Its `Debug` form is part of each case's key in the
 /// cache, so every field must show all that it holds.
 #[derive(Debug)]
-pub struct Model {
+pub struct Physics {
     kernel: Formula,
     support: Option<Formula>,
     pub coefficients: Vec<(String, Formula)>,
@@ -38,7 +38,7 @@ pub struct Model {
     pub(super) ends: Vec<End>,
 }
 
-impl Model {
+impl Physics {
     /// What to tell a user whose problem [is at rest](Self::is_at_rest).
     pub const AT_REST: &str = "nothing moves; give `initial` data, a `source`, `loads` or a driven end";
 
@@ -58,7 +58,7 @@ impl Model {
         let [support, density] = [&keys.kernel.support, &keys.density]
             .map(|text| text.as_ref().map(|text| in_medium.positive_formula(text, &of_medium)).transpose());
         let damping = in_medium.formula_or_zero(keys.damping.as_ref(), &of_medium)?;
-        let mut model = Self {
+        let mut physics = Self {
             coefficients,
             kernel,
             support: support?,
@@ -76,9 +76,11 @@ impl Model {
             ends: End::read(reader, keys.ends.as_ref(), space)?,
         };
         for Load { at, force } in keys.loads.iter().flat_map(|loads| &loads.value.0) {
-            model.loads.push((model.place(reader, at)?, space.vector(reader, Some(force), &[Time, Horizon, Spacing])?));
+            physics
+                .loads
+                .push((physics.place(reader, at)?, space.vector(reader, Some(force), &[Time, Horizon, Spacing])?));
         }
-        Ok(model)
+        Ok(physics)
     }
 
     pub fn space(&self) -> Space {
