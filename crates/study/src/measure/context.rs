@@ -4,26 +4,31 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::sync::Mutex;
 
-use super::References;
 use crate::lock::locked;
 use crate::setup::Setup;
 
-/// Where a case keeps its files, and who follows its progress.
+/// Where a case keeps its files, and who follows its progress. The unit type keeps none, and ignores it.
 pub trait Host: Sync {
     /// Where the VTK file of the frame with some number goes, if the run writes files.
-    fn frame_path(&self, frame: usize) -> Option<PathBuf>;
+    fn frame_path(&self, _frame: usize) -> Option<PathBuf> {
+        None
+    }
 
     /// Where the saved state with some `name` goes, if the case can be resumed.
-    fn state_path(&self, name: &str) -> Option<PathBuf>;
+    fn state_path(&self, _name: &str) -> Option<PathBuf> {
+        None
+    }
 
     /// Work that was estimated at so many `seconds` is done, or `was_saved` by an earlier run.
-    fn advanced(&self, seconds: f64, was_saved: bool);
+    fn advanced(&self, _seconds: f64, _was_saved: bool) {}
 }
 
+impl Host for () {}
+
+/// The surroundings in which one case runs.
 #[derive(Clone, Copy)]
 pub struct Context<'a> {
     pub setup: &'a Setup,
-    pub references: &'a References,
     pub host: &'a dyn Host,
     /// The threads that one run of the solver may take.
     pub threads: NonZeroUsize,

@@ -37,7 +37,7 @@ pub struct Norms {
     extent: f64,
     scale: f64,
     /// The energy inside the domain: of the solution, and of a large domain's.
-    pub energy: f64,
+    energy: f64,
     pub reference_energy: Option<f64>,
 }
 

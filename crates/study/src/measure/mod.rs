@@ -1,33 +1,49 @@
 //! One case from its plan to its [`Outcome`]: running it, and measuring its error against a reference.
 //!
-//! The folder `plane` does for the plane what `errors`, `finer` and `sampling` do for a line. The studies and the runner see cases and outcomes.
+//! A case is planned in `planning`, gets its reference from `reference`, and is measured by `accuracy` and `recorder`.
+//! These serve every dimension. The folders `line` and `plane` hold what differs, behind the traits of `dimension`.
 
+mod accuracy;
 mod case;
 mod choice;
 mod context;
-mod errors;
-mod finer;
+mod dimension;
+mod frame;
+mod kind;
+mod line;
 mod mark;
 mod measurement;
 mod norm;
 mod outcome;
+mod pick;
+mod pictures;
+mod places;
 mod plane;
 mod planning;
-mod references;
+mod recorder;
+mod reference;
+mod resources;
+mod resumable;
 mod sampling;
+mod solver;
 #[cfg(feature = "python")]
 pub mod whole;
 
+pub use self::accuracy::{VISIBLE, measure};
 pub use self::case::{Against, Case, tell_apart};
-pub use self::choice::{ReferenceChoice, ReferenceKind};
+pub use self::choice::ReferenceChoice;
 pub use self::context::{Context, Host};
-pub use self::errors::VISIBLE;
+pub use self::dimension::Relations;
+pub use self::kind::ReferenceKind;
 pub use self::mark::Mark;
 pub use self::norm::Norm;
 pub use self::outcome::{Fields, Measurement, Outcome};
-pub use self::plane::{Picture, Pictures};
-pub use self::planning::{CaseResources, Planned, SharedForecast, Solved, THREAD, VALUE};
-pub use self::references::References;
+pub use self::pick::dimension;
+pub use self::pictures::{Picture, Pictures};
+pub use self::planning::Planned;
+pub use self::reference::References;
+pub use self::resources::{CaseResources, SharedForecast, THREAD, VALUE};
+pub use self::solver::Run;
 use crate::setup::{BoundarySetting, Mesh, Setup, advice, explain};
 
 /// Why a study has no result.

@@ -3,6 +3,8 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::setup::{Keyed, write_variant};
+
 /// How an error is measured.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
@@ -22,6 +24,12 @@ pub enum Norm {
     Relative,
     /// The largest magnitude over that of the reference.
     RelativeMax,
+}
+
+impl Keyed for Norm {
+    fn write_key(&self, bytes: &mut Vec<u8>) {
+        write_variant(self, bytes);
+    }
 }
 
 impl Norm {

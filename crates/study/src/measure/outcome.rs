@@ -74,23 +74,28 @@ pub struct Measurement {
 /// The real parts of the solution and of its reference, by time, then node or receiver, then component.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Fields {
-    /// It is empty in the plane.
+    /// The first coordinate of each place.
     pub x: Vec<f64>,
     pub times: Vec<f64>,
     pub q: Vec<Vec<f64>>,
     /// It is NaN where there is none.
     #[serde(deserialize_with = "null_as_nan")]
     pub reference: Vec<Vec<f64>>,
-    /// A movie has neither of these, and the plane has no strain.
+    /// The frames of these two are empty in a movie, and those of the strain wherever the solver gives none.
     pub velocity: Vec<Vec<f64>>,
     pub strain: Vec<Vec<f64>>,
 }
 
 impl Fields {
-    /// Frames at some `times`, which have no values yet.
-    pub(super) fn at_times(times: &[f64]) -> Self {
-        let [q, reference, velocity] = std::array::from_fn(|_| vec![Vec::new(); times.len()]);
-        Self { x: Vec::new(), times: times.to_vec(), q, reference, velocity, strain: Vec::new() }
+    /// Frames at some places `x` and some `times`, which have no values yet.
+    pub(super) fn new(x: Vec<f64>, times: &[f64]) -> Self {
+        let empty = || vec![Vec::new(); times.len()];
+        Self { x, times: times.to_vec(), q: empty(), reference: empty(), velocity: empty(), strain: empty() }
+    }
+
+    /// Whether it holds the strain.
+    pub fn has_strain(&self) -> bool {
+        self.strain.iter().any(|frame| !frame.is_empty())
     }
 
     /// The reference in a `frame` at a `node`, if there is one.

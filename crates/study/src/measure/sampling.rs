@@ -1,114 +1,52 @@
-//! The nodes of a solution that are measured, and those that are kept.
+//! The places at which a solution can be compared with a reference.
 
 use std::ops::Range;
 
-use nlpml_core::{Complex64, Frame, Solution};
+use nlpml_core::plane::Point;
 
-use super::case::MOVIE_NODES;
-use super::references::Reference;
-use super::{Against, Case, Fields, ReferenceKind};
+use super::places::{ON_A_NODE, Places};
+use super::{Against, Case};
 use crate::setup::Setup;
 
-/// A place this close to a node, in cells, lies on it.
-pub const ON_A_NODE: f64 = 1e-6;
-
-/// Whether the solution on a mesh of this `spacing` stands for the displacement at each of the places `x`.
+/// Where a solution stands for the displacement.
 ///
-/// It does not within a cell of a point load, where it holds a Dirac mass. Nor does it beside a jump between two
-/// nodes, where it is a mean of both sides. The spectral references smooth a jump, so with them those nodes stay.
-pub fn point_values(setup: &Setup, case: &Case, spacing: f64, x: &[f64]) -> Vec<bool> {
-    let has_sharp_reference =
-        matches!(case.against, Against::Finer(_) | Against::Formula(_)) && case.receivers.is_none();
-    let until = case.times.iter().copied().fold(0.0, f64::max);
-    let mut places = if has_sharp_reference { setup.physics.jumps(case.mesh, until) } else { Vec::new() };
-    let cells = |place: f64| (place - setup.physics.domain[0]) / spacing;
-    let is_node = |place: f64| (cells(place) - cells(place).round()).abs() < ON_A_NODE;
-    places.retain(|&place| !is_node(place));
-    places.extend(setup.physics.load_places().map(|place| place[0]));
-    // The nodes that a place gives its weight to.
-    let nodes = |place: f64| {
-        if is_node(place) { [cells(place).round(); 2] } else { [cells(place).floor(), cells(place).ceil()] }
-    };
-    let spoilt: Vec<f64> = places.into_iter().flat_map(nodes).collect();
-    x.iter().map(|&x| !nodes(x).iter().any(|node| spoilt.contains(node))).collect()
+/// It does not in a hole, nor within a cell of a point load, where it holds a Dirac mass. Nor does it beside a jump
+/// between two nodes, where it is a mean of both sides. The spectral references smooth a jump, so with them those nodes
+/// stay.
+pub struct PointValues {
+    /// Whether it does at each place.
+    pub holds: Vec<bool>,
+    has_singularities: bool,
 }
 
-/// A solution, with the nodes at which it can be compared with a reference.
-pub struct Sampled<'a> {
-    pub solution: &'a Solution,
-    is_point_value: Vec<bool>,
-    /// The nodes that a norm covers: those in the domain, and those in a layer that the reference has too.
-    pub measured: Vec<usize>,
-    /// Whether an end is open and the whole domain is recorded, so that a wave can be seen to leave.
-    pub wave_can_leave: bool,
-}
-
-impl<'a> Sampled<'a> {
-    pub fn new(setup: &Setup, case: &Case, solution: &'a Solution) -> Self {
-        let with_layers = ReferenceKind::of(setup, case) == ReferenceKind::LocalWithLayers;
-        let is_point_value = point_values(setup, case, case.mesh.spacing, &solution.x);
-        let nodes = if with_layers { 0..solution.x.len() } else { solution.interior.clone() };
-        let wave_can_leave = case.receivers.is_none() && setup.physics.is_open();
-        Self {
-            solution,
-            measured: nodes.filter(|&node| is_point_value[node]).collect(),
-            is_point_value,
-            wave_can_leave,
-        }
-    }
-
-    /// Whether the norm leaves out nodes or receivers in the domain.
-    pub fn leaves_out_nodes(&self) -> bool {
-        self.is_point_value[self.solution.interior.clone()].contains(&false)
-    }
-
-    /// The ranges of x that the solution's layers take up.
-    pub fn layers(&self, setup: &Setup, case: &Case) -> Vec<[f64; 2]> {
-        let Solution { x, interior, .. } = self.solution;
-        let [left, right] = setup.physics.domain;
-        let thickness =
-            |nodes: usize| (nodes > 0).then(|| case.boundary.thickness.unwrap_or(nodes as f64 * case.mesh.spacing));
-        let layers = [
-            thickness(interior.start).map(|thickness| [left - thickness, left]),
-            thickness(x.len() - interior.end).map(|thickness| [right, right + thickness]),
-        ];
-        layers.into_iter().flatten().collect()
-    }
-
-    /// The solution at the case's times, with its velocity and strain, if that is kept.
-    pub fn snapshots(&self, case: &Case, reference: &Reference) -> Option<Fields> {
-        let all = |field: fn(&Frame) -> &[Complex64]| {
-            let frames = self.solution.frames[..case.times.len()].iter();
-            frames.map(|frame| field(frame).iter().map(|value| value.re).collect()).collect()
+impl PointValues {
+    /// Those among some `places`, for a mesh of this `spacing`.
+    pub fn new(setup: &Setup, case: &Case, spacing: f64, places: &Places) -> Self {
+        let physics = &setup.physics;
+        let region = physics.region();
+        // The two nodes along each axis that a place gives its weight to. They are the same if it lies on one.
+        let nodes = |point: Point| {
+            [0, 1].map(|axis| {
+                let cells = (point[axis] - region[axis][0]) / spacing;
+                [(cells + ON_A_NODE).floor(), (cells - ON_A_NODE).ceil()]
+            })
         };
-        case.keeps_snapshots.then(|| Fields {
-            velocity: all(|frame| &frame.velocity),
-            strain: all(|frame| &frame.strain),
-            ..self.fields(reference, 0..case.times.len(), 1)
-        })
-    }
+        let has_sharp_reference =
+            matches!(case.against, Against::Finer(_) | Against::Formula(_)) && case.receivers.is_none();
+        let until = case.times.iter().copied().fold(0.0, f64::max);
+        let jumps = if has_sharp_reference { physics.jumps(case.mesh, until) } else { Vec::new() };
+        let between_nodes = jumps.into_iter().map(|x| nodes([x, 0.0])).filter(|[[left, right], _]| left != right);
+        let singularities: Vec<_> = between_nodes.chain(physics.load_places().map(nodes)).collect();
 
-    /// The case's movie, if it has one.
-    pub fn movie(&self, case: &Case, reference: &Reference) -> Option<Fields> {
-        let stride = self.solution.x.len().div_ceil(MOVIE_NODES);
-        case.movie.map(|_| self.fields(reference, case.times.len()..self.solution.frames.len(), stride))
-    }
-
-    fn fields(&self, reference: &Reference, frames: Range<usize>, stride: usize) -> Fields {
-        let solution = self.solution;
-        let nodes: Vec<usize> = (0..solution.x.len()).step_by(stride).collect();
-        let own = &solution.frames[frames.clone()];
-        let theirs = |frame: usize| {
-            let values = reference.sample(solution, frame, &nodes).0.into_iter().zip(&nodes);
-            values.map(|(value, &node)| if self.is_point_value[node] { value.re } else { f64::NAN }).collect()
+        let shares_a_node = |point: Point, theirs: &[[f64; 2]; 2]| {
+            nodes(point).iter().zip(theirs).all(|(ours, theirs)| ours.iter().any(|node| theirs.contains(node)))
         };
-        Fields {
-            x: nodes.iter().map(|&node| solution.x[node]).collect(),
-            times: own.iter().map(|frame| frame.time).collect(),
-            q: own.iter().map(|frame| nodes.iter().map(|&node| frame.displacement[node].re).collect()).collect(),
-            reference: frames.map(theirs).collect(),
-            velocity: Vec::new(),
-            strain: Vec::new(),
-        }
+        let holds = |point| !physics.is_in_hole(point) && !singularities.iter().any(|one| shares_a_node(point, one));
+        Self { holds: places.points().map(holds).collect(), has_singularities: !singularities.is_empty() }
+    }
+
+    /// Whether a load or a jump rules out one of the places with these `numbers`.
+    pub fn leave_out_any(&self, numbers: Range<usize>) -> bool {
+        self.has_singularities && self.holds[numbers].contains(&false)
     }
 }

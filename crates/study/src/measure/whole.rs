@@ -1,18 +1,21 @@
 //! One run of the solver whose fields are kept whole, and the operator of a mesh.
 
 use std::num::NonZeroUsize;
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
+use std::sync::Arc;
 
-use nlpml_core::plane::{self, Control};
 use nlpml_core::sprs::CsMat;
-use nlpml_core::{Boundary, Estimate, Plan, Scheme};
+use nlpml_core::{Error, Scheme};
 
+use super::frame::{Frame, Layout, Report};
 use super::measurement::Distances;
-use super::{Case, Measurement, StudyError};
+use super::planning::plan;
+use super::resources::REAL;
+use super::solver::Solver;
+use super::{Case, Context, Measurement, StudyError, dimension};
 use crate::setup::Setup;
 
 /// The solution on the nodes of the domain.
-#[derive(Default)]
 pub struct Whole {
     /// The places of the nodes along each axis.
     pub axes: Vec<Vec<f64>>,
@@ -25,107 +28,121 @@ pub struct Whole {
     pub warnings: Vec<String>,
 }
 
-/// What a frame has besides its fields: its largest distance from a run with free steps, its time error and its energy.
-type Figures = [f64; 3];
-
 impl Whole {
     /// Runs a `case` that has no reference, on at most so many `threads`. The outer error is a refusal before the run.
     pub fn new(setup: &Setup, case: &Case, threads: NonZeroUsize) -> Result<Result<Self, StudyError>, StudyError> {
-        setup.physics.check_tables(case.mesh, Some(case.final_time()))?;
-        let held =
-            (2 * size_of::<f64>() * setup.physics.space().components() * case.times.len()) as f64 * case.nodes(setup);
-        let admit = |memory: f64| case.scheme.limits.admit(memory + held, 0.0);
-        if setup.physics.plane.is_some() {
-            let plan = case.plan_in_the_plane(setup)?;
-            admit(plan.summary().memory)?;
-            return Ok(Self::in_the_plane(setup, case, &plan, threads));
-        }
-        let plan =
-            case.plan(setup).map_err(|error| StudyError::advised(error, setup, case.mesh, Some(&case.boundary)))?;
-        admit(plan.summary().memory)?;
-        Ok(Self::on_a_line(case, &plan))
+        let solver = plan(setup, case)?;
+        let values =
+            (setup.physics.space().components() * case.times.len()) as f64 * dimension(setup).nodes(setup, case);
+        case.scheme.limits.admit(solver.summary().memory + 2.0 * REAL * values, 0.0)?;
+        Ok(Self::run(Context { setup, host: &(), threads }, case, solver).map_err(StudyError::from))
     }
 
-    fn on_a_line(case: &Case, plan: &Plan) -> Result<Self, StudyError> {
-        let solution = plan.run()?;
-        let mut figures = Vec::new();
-        let inside = solution.interior;
-        let warnings = plan.summary().warnings;
-        let mut whole = Self {
-            axes: vec![solution.x[inside.clone()].to_vec()],
-            amplitude: solution.amplitude,
-            warnings,
-            ..Self::default()
-        };
-        for frame in solution.frames {
-            whole.displacement.extend(frame.displacement[inside.clone()].iter().map(|value| value.re));
-            whole.velocity.extend(frame.velocity[inside.clone()].iter().map(|value| value.re));
-            let errors = frame.scheme_error.get(inside.clone()).unwrap_or_default();
-            figures.push([errors.iter().copied().fold(0.0, f64::max), frame.time_error, frame.energy]);
-        }
-        Ok(whole.judged(case, &solution.estimate, &figures))
-    }
-
-    fn in_the_plane(setup: &Setup, case: &Case, plan: &plane::Plan, threads: NonZeroUsize) -> Result<Self, StudyError> {
-        let nodes = plan.nodes();
-        let components = setup.physics.space().components();
-        let problem = setup.physics.in_the_plane(case.mesh.horizon, case.mesh)?;
-        // Of two periodic sides only the first has nodes, as on a line.
-        let [columns, rows] = [0, 1].map(|axis| {
-            nodes.domain[axis].start
-                ..nodes.domain[axis].end - usize::from(problem.end(plane::Side::ALL[2 * axis]) == plane::End::Periodic)
-        });
-        let len = columns.len() * rows.len() * components;
-        let axes = vec![nodes.x[columns.clone()].to_vec(), nodes.y[rows.clone()].to_vec()];
-        let [displacement, velocity] = [(); 2].map(|()| vec![0.0; len * case.times.len()]);
-        let mut whole = Self { axes, displacement, velocity, warnings: plan.summary().warnings, ..Self::default() };
-        let mut figures = vec![[0.0; 3]; case.times.len()];
-        let mut control = Control::default();
-        let keep = |frame: plane::Frame| {
-            let mut error = 0.0_f64;
-            for (number, column) in columns.clone().enumerate() {
-                let from = components * (column * nodes.y.len() + rows.start)
-                    ..components * (column * nodes.y.len() + rows.end);
-                let to = frame.index * len + number * from.len();
-                whole.displacement[to..][..from.len()].copy_from_slice(&frame.displacement[from.clone()]);
-                whole.velocity[to..][..from.len()].copy_from_slice(&frame.velocity[from.clone()]);
-                error = frame.scheme_error.get(from).unwrap_or_default().iter().copied().fold(error, f64::max);
-            }
-            figures[frame.index] = [error, 0.0, frame.energy];
+    fn run(context: Context, case: &Case, solver: Arc<dyn Solver>) -> Result<Self, Error> {
+        let setup = context.setup;
+        let shape = dimension(setup).shape(setup);
+        let run = solver.start(context, "run")?;
+        let body = Body::new(setup, &run.layout);
+        let len = body.x.len() * body.y.len() * shape.components;
+        let mut displacement = vec![0.0; len * case.times.len()];
+        let mut velocity = vec![0.0; len * case.times.len()];
+        let mut notes = vec![Note::default(); case.times.len()];
+        let keep = |(): &mut (), frame: &Frame| {
+            let real_parts = body.columns(&frame.displacement).flat_map(|column| shape.real_parts(column));
+            fill(&mut displacement[frame.index * len..], real_parts);
+            fill(&mut velocity[frame.index * len..], body.columns(&frame.velocity).flatten().copied());
+            let scheme_error = body.columns(&frame.scheme_error).flatten().copied().fold(0.0, f64::max);
+            notes[frame.index] = Note { scheme_error, time_error: frame.time_error, energy: frame.energy };
             ControlFlow::Continue(())
         };
-        control.threads = threads;
-        let outcome = plan.frames_with(keep, control)?;
-        figures.iter_mut().for_each(|figures| figures[1] = outcome.estimate.time);
-        Ok(Self { amplitude: outcome.amplitude, ..whole }.judged(case, &outcome.estimate, &figures))
+        let ((), report) = run.gather(context, "run", (), keep)?;
+        Ok(Self {
+            axes: [body.x, body.y].into_iter().take(setup.physics.space().dimensions()).collect(),
+            displacement,
+            velocity,
+            measurements: notes.iter().map(|note| note.judge(case, &report)).collect(),
+            amplitude: report.amplitude,
+            warnings: run.summary.warnings,
+        })
+    }
+}
+
+/// Puts some `values` at the start of a `field`.
+fn fill(field: &mut [f64], values: impl Iterator<Item = f64>) {
+    field.iter_mut().zip(values).for_each(|(slot, value)| *slot = value);
+}
+
+/// The nodes of the domain, among those that a frame holds. Of two periodic sides only the first has nodes.
+struct Body {
+    /// Their places along each axis.
+    x: Vec<f64>,
+    y: Vec<f64>,
+    /// Their columns and rows in a frame.
+    columns: Range<usize>,
+    rows: Range<usize>,
+    /// The nodes of a frame, and those in one of its columns.
+    frame_nodes: usize,
+    frame_rows: usize,
+}
+
+impl Body {
+    fn new(setup: &Setup, layout: &Layout) -> Self {
+        let Some(grid) = &layout.grid else {
+            let columns = layout.inside.clone();
+            let x = layout.places.coordinates(0)[columns.clone()].to_vec();
+            return Self { x, y: vec![0.0], columns, rows: 0..1, frame_nodes: layout.places.count(), frame_rows: 1 };
+        };
+        let [columns, rows] = [0, 1].map(|axis| {
+            let closed = &grid.domain[axis];
+            closed.start..closed.end - usize::from(setup.physics.is_periodic(axis))
+        });
+        Self {
+            x: grid.x[columns.clone()].to_vec(),
+            y: grid.y[rows.clone()].to_vec(),
+            columns,
+            rows,
+            frame_nodes: grid.x.len() * grid.y.len(),
+            frame_rows: grid.y.len(),
+        }
     }
 
-    fn judged(self, case: &Case, estimate: &Estimate, frames: &[Figures]) -> Self {
-        let measure = |&[scheme_error, time_error, energy]: &Figures| {
-            let (errors, reference_errors) = Default::default();
-            let distances = Distances {
-                errors,
-                reference: vec![self.amplitude],
-                reference_errors,
-                scheme_errors: vec![scheme_error],
-            };
-            distances.norms(case, 1.0, energy).judge(case, estimate, time_error, || false)
+    /// Those of a frame's `values` that lie in each of its columns.
+    fn columns<'a>(&self, values: &'a [f64]) -> impl Iterator<Item = &'a [f64]> {
+        let width = values.len() / self.frame_nodes.max(1);
+        self.columns.clone().map(move |column| {
+            let first = column * self.frame_rows + self.rows.start;
+            &values[width * first..][..width * self.rows.len()]
+        })
+    }
+}
+
+/// What a frame has besides its fields.
+#[derive(Clone, Default)]
+struct Note {
+    /// Its largest distance from a run with free steps.
+    scheme_error: f64,
+    time_error: Option<f64>,
+    energy: f64,
+}
+
+impl Note {
+    fn judge(&self, case: &Case, report: &Report) -> Measurement {
+        let distances = Distances {
+            errors: Vec::new(),
+            reference: vec![report.amplitude],
+            reference_errors: Vec::new(),
+            scheme_errors: vec![self.scheme_error],
         };
-        Self { measurements: frames.iter().map(measure).collect(), ..self }
+        let time_error = self.time_error.unwrap_or(report.estimate.time);
+        distances.norms(case, 1.0, self.energy).judge(case, &report.estimate, time_error, || false)
     }
 }
 
 /// L_h over the nodes that move, and their coordinates one after another. Beyond an open end the medium is held at zero.
 pub fn stiffness(setup: &Setup, case: &Case) -> Result<(CsMat<f64>, Vec<f64>), StudyError> {
-    let mesh = case.mesh;
     let mut scheme = Scheme::default();
-    (scheme.quadrature, scheme.limits) = (case.scheme.quadrature, case.scheme.limits);
-    setup.physics.check_tables(mesh, None)?;
-    if setup.physics.plane.is_some() {
-        let problem = setup.physics.in_the_plane(mesh.horizon, mesh)?;
-        let plan = plane::Plan::for_traces(&problem, &Boundary::Dirichlet, mesh.spacing, &[0.0], &scheme)?;
-        return Ok((plan.stiffness()?, plan.moving_nodes()?.into_flattened()));
-    }
-    let plan = Plan::new(&setup.physics.problem(mesh)?, &Boundary::Dirichlet, mesh.spacing, &[0.0], &scheme)?;
-    Ok((plan.stiffness()?, plan.nodes()))
+    scheme.quadrature = case.scheme.quadrature;
+    scheme.limits = case.scheme.limits;
+    setup.physics.check_tables(case.mesh, None)?;
+    Ok(dimension(setup).stiffness(setup, case.mesh, &scheme)?)
 }

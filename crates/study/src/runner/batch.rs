@@ -10,7 +10,7 @@ use super::budget::Budget;
 use super::schedule::{in_parallel, side_by_side};
 use crate::experiment::Experiment;
 use crate::input::InputError;
-use crate::measure::{Case, CaseResources, Planned, SharedForecast, StudyError};
+use crate::measure::{Case, CaseResources, Planned, SharedForecast, StudyError, dimension};
 use crate::setup::Setup;
 use crate::studies::{NamedStudy, Output, StudyResources};
 
@@ -100,8 +100,14 @@ impl<'a> Batch<'a> {
         }
 
         // The finest meshes go first, since they are the likeliest to be refused.
-        let fineness = |task: usize, case: &Case| case.nodes(self.setup_of(task));
-        let needs = prepared.iter().map(|(task, _, case, _)| case.planning_bytes(self.setup_of(*task)));
+        let fineness = |task: usize, case: &Case| {
+            let setup = self.setup_of(task);
+            dimension(setup).nodes(setup, case)
+        };
+        let needs = prepared.iter().map(|(task, _, case, _)| {
+            let setup = self.setup_of(*task);
+            dimension(setup).planning_bytes(setup, case)
+        });
         let kept: f64 = self.tasks.iter().map(|task| task.resources.outcomes).sum();
         let workers = side_by_side(needs, options.threads.get(), options.limits.memory - kept).0;
         let refused = AtomicBool::new(false);

@@ -1,9 +1,9 @@
 //! Finished cases, kept in the result folder so that a sweep can resume.
 //!
-//! A case's key covers the program, and is otherwise derived from the whole model and the whole case. The
+//! A case's key covers the program, and is otherwise derived from the whole problem and the whole case. The
 //! cache only saves time, so a failure to read or write it is passed over.
 //!
-//! A case in the plane that is under way keeps its checkpoints here, until it has finished.
+//! A case that is under way keeps its checkpoints here, until it has finished.
 //!
 //! The VTK files of a case are written here too, frame by frame. Those in the results are second links to them.
 //!
@@ -17,9 +17,9 @@ use std::sync::Mutex;
 
 use crate::lock::locked;
 use crate::measure::{Case, Outcome};
-use crate::setup::Physics;
+use crate::setup::{Physics, key_of};
 use crate::store::Presence;
-use crate::store::files::{hash, remove_temporaries, write_whole};
+use crate::store::files::{remove_temporaries, write_whole};
 
 const FOLDER: &str = ".nlpml-cache";
 const EXTENSIONS: [&str; 3] = ["case", "vti", "state"];
@@ -63,7 +63,7 @@ impl Cache {
         Self {
             presence: Presence::new(&folder).ok(),
             folder,
-            context: hash(format!("{} {build} {physics:?} {is_fresh}", env!("CARGO_PKG_VERSION"))),
+            context: key_of(&[&env!("CARGO_PKG_VERSION"), &build, physics, &is_fresh]),
             is_fresh,
             used: Mutex::default(),
             states: Mutex::default(),
@@ -73,7 +73,7 @@ impl Cache {
     /// The path of one of a case's files, whose name has this `ending`.
     fn path(&self, case: &Case, ending: &str) -> PathBuf {
         let prefix = if self.is_fresh { FRESH } else { "" };
-        let key = prefix.to_owned() + &hash(format!("{} {case:?}", self.context));
+        let key = prefix.to_owned() + &key_of(&[&self.context, case]);
         locked(&self.used).insert(key.clone());
         self.folder.join(format!("{key}.{ending}"))
     }

@@ -9,7 +9,7 @@ use super::batch::{Batch, Job, Task};
 use super::schedule::{Threads, in_parallel};
 use super::{Budget, Cache, Options};
 use crate::lock::locked;
-use crate::measure::{Case, Context, Host, Outcome, References, Solved, StudyError};
+use crate::measure::{self, Case, Context, Host, Outcome, References, StudyError};
 use crate::studies::{Findings, Run};
 
 /// What is told of a run while it goes on. The unit type ignores it all.
@@ -100,7 +100,7 @@ pub(super) fn outcomes(
     // results do not depend on the number of threads.
     for side_by_side in [options.threads.get(), 1] {
         let budget = Budget::new(batch, side_by_side, options.limits.memory);
-        solve(batch, (&budget, options), caches, progress, &mut outcomes);
+        solve(batch, &budget, options, caches, progress, &mut outcomes);
     }
     outcomes
 }
@@ -108,7 +108,8 @@ pub(super) fn outcomes(
 /// Fills in the `outcomes` that are missing, except those that more memory for one case would change.
 fn solve(
     batch: &Batch,
-    (budget, options): (&Budget, &Options),
+    budget: &Budget,
+    options: &Options,
     caches: &[Cache],
     progress: &dyn Progress,
     outcomes: &mut [Option<Measured>],
@@ -142,32 +143,37 @@ fn solve(
         }
         let leader = &batch.jobs[group.leader];
         let task = &batch.tasks[leader.task];
+        let cache = caches.get(task.experiment);
         let left = Mutex::new(seconds(group));
-        let host = LocalHost { case: &leader.case, cache: caches.get(task.experiment), progress, total, left };
+        // Each case has a host of its own, so that the checkpoints of their references stay apart.
+        let host_of = |job: usize| LocalHost { case: &batch.jobs[job].case, cache, progress, total, left: &left };
+        let leader_host = host_of(group.leader);
+        let context = Context { setup: batch.setup_of(leader.task), host: &leader_host, threads: threads_of(group) };
         progress.started(&task.study.name, &leader.case.label);
-        let context =
-            Context { setup: batch.setup_of(leader.task), references, host: &host, threads: threads_of(group) };
-        let mut solution =
-            leader.plan.as_ref().map_err(Clone::clone).and_then(|plan| plan.solve(&leader.case, context));
-        host.advanced(seconds(group), false);
+        let started = leader.plan.as_ref().map_err(Clone::clone).and_then(|plan| plan.start(context));
 
-        let measure = |index: usize, solution: Result<Solved, StudyError>| {
+        let finish = |index: usize, run: Result<measure::Run, StudyError>| {
             let job = &batch.jobs[index];
-            let outcome =
-                job.plan.as_ref().map_err(Clone::clone).and_then(|plan| plan.measure(&job.case, solution?, context));
+            let context = Context { host: &host_of(index), ..context };
+            let run = job.plan.as_ref().map_err(Clone::clone).and(run);
+            let outcome = run.and_then(|run| measure::measure(context, &job.case, run, references));
             // A reference that was stopped may pass for one that could not be refined.
             let is_final = !is_stopped() && (budget.solvers == 1 || !references.lacked_memory());
-            if let (Some(cache), Ok(outcome), true) = (caches.get(task.experiment), &outcome, is_final) {
+            if let (Some(cache), Ok(outcome), true) = (cache, &outcome, is_final) {
                 cache.store(&job.case, outcome);
+            }
+            if let Some(cache) = cache.filter(|_| !is_stopped()) {
+                cache.forget_states(&job.case);
             }
             (index, is_final.then_some(outcome))
         };
-        let mut share = |frames: &[usize]| solution.as_mut().map_err(|error| error.clone())?.part(frames);
-        let mut measured: Vec<_> = group.members.iter().map(|(job, frames)| measure(*job, share(frames))).collect();
-        measured.push(measure(group.leader, solution));
-        if context.setup.physics.plane.is_some() && !is_stopped() {
-            host.cache.iter().for_each(|cache| cache.forget_states(&leader.case));
-        }
+        let share = |frames: &[usize]| {
+            let part = started.as_ref().map_err(Clone::clone)?.part(frames);
+            part.ok_or_else(|| StudyError::Other("a run whose frames are not held cannot be shared".into()))
+        };
+        let mut measured: Vec<_> = group.members.iter().map(|(job, frames)| finish(*job, share(frames))).collect();
+        measured.push(finish(group.leader, started));
+        leader_host.advanced(seconds(group), false);
         measured
     };
     let pool = Threads::new(threads.get());
@@ -182,9 +188,9 @@ struct LocalHost<'a> {
     case: &'a Case,
     cache: Option<&'a Cache>,
     progress: &'a dyn Progress,
-    /// The estimated seconds of all the cases, and those that are left of this one.
+    /// The estimated seconds of all the cases, and those that are left of its group.
     total: f64,
-    left: Mutex<f64>,
+    left: &'a Mutex<f64>,
 }
 
 impl Host for LocalHost<'_> {
@@ -197,7 +203,7 @@ impl Host for LocalHost<'_> {
     }
 
     fn advanced(&self, seconds: f64, was_saved: bool) {
-        let mut left = locked(&self.left);
+        let mut left = locked(self.left);
         let seconds = seconds.min(*left);
         *left -= seconds;
         self.progress.advanced(seconds / self.total, was_saved);

@@ -1,7 +1,7 @@
 //! Cases that travel to another machine, and their outcomes on the way back. Both are bytes, and others carry them.
 //!
-//! A work unit holds the experiment's text and its tables, so a worker needs no disk in common with its client. It holds
-//! all the cases that share a reference or a run, so that neither is computed twice.
+//! A work unit holds the experiment's text and its tables, so a worker needs no disk in common with its client. It
+//! holds all the cases that share a reference or a run, so that neither is computed twice.
 //!
 //! An answer is a list of replies, followed by the bytes of the VTK files that they name. It travels in one piece, so a
 //! work unit leaves only if its answer fits the limit on memory.
@@ -19,10 +19,9 @@ use super::batch::Job;
 use super::execution::{Measured, groups, outcomes};
 use super::{Batch, Cache, Means, Options, Progress};
 use crate::experiment::Experiment;
-use crate::measure::{Against, Case, Outcome, Planned, StudyError};
-use crate::setup::TableRows;
+use crate::measure::{Case, Outcome, Planned, StudyError};
+use crate::setup::{TableRows, key_of};
 use crate::store::Spooled;
-use crate::store::files::hash;
 use crate::studies::Output;
 
 /// An executor holds an answer twice for a moment, as it pickles or unpickles it.
@@ -98,8 +97,7 @@ impl Answer {
 /// The bytes of the values in a `job`'s VTK files. Each holds the displacement and the velocity, and VTK's vectors have
 /// three components.
 fn frame_bytes(batch: &Batch, job: &Job) -> f64 {
-    let has_frames = job.case.keeps_snapshots && job.case.receivers.is_none();
-    let nodes = job.plan.as_ref().ok().filter(|_| has_frames).and_then(Planned::frame_nodes).unwrap_or(0);
+    let nodes = job.plan.as_ref().ok().filter(|_| job.case.keeps_snapshots).and_then(Planned::grid_nodes).unwrap_or(0);
     let components = if batch.setup_of(job.task).physics.space().components() == 1 { 1 } else { 3 };
     (2 * components * size_of::<f64>()) as f64 * nodes as f64 * job.case.times.len() as f64
 }
@@ -110,7 +108,7 @@ fn kept_bytes(batch: &Batch) -> f64 {
 }
 
 fn fingerprint<'a>(experiment: &Experiment, cases: impl Iterator<Item = &'a Case>) -> String {
-    hash(format!("{:?} {:?}", experiment.setup.physics, cases.collect::<Vec<_>>()))
+    key_of(&[&experiment.setup.physics, &cases.collect::<Vec<_>>()])
 }
 
 impl<'a> Shipment<'a> {
@@ -135,7 +133,7 @@ impl<'a> Shipment<'a> {
             group.members.iter().for_each(|member| join(group.leader, member.0));
         }
         for (index, job) in waiting.clone().map(|index| (index, &batch.jobs[index])) {
-            if !matches!(job.case.against, Against::Nothing | Against::Formula(_) | Against::FreeStep) {
+            if job.case.against.takes_computing() {
                 join(index, *users.entry((job.family, job.case.reference_key())).or_insert(index));
             }
         }

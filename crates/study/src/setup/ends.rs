@@ -5,7 +5,7 @@ use std::sync::Arc;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::{Space, Vector};
+use super::{Keyed, Space, Vector, write_variant};
 use crate::formula::Formula;
 use crate::input::leaves::{OrMap, Placed};
 use crate::input::{Fault, Reader};
@@ -54,12 +54,22 @@ pub enum End {
     Driven(Vec<Formula>),
 }
 
+impl Keyed for End {
+    fn write_key(&self, bytes: &mut Vec<u8>) {
+        write_variant(self, bytes);
+        match self {
+            Self::Plain(word) => write_variant(word, bytes),
+            Self::Driven(formulas) => formulas.write_key(bytes),
+        }
+    }
+}
+
 impl End {
     pub const OPEN: Self = Self::Plain(Word::Open);
 
     /// The left and the right end, and in the plane the bottom and the top.
     pub fn read(reader: &mut Reader, keys: Option<&EndsKeys>, space: Space) -> Result<Vec<Self>, Fault> {
-        let count = if space == Space::Line { 2 } else { 4 };
+        let count = 2 * space.dimensions();
         let Some(Placed { value, place }) = keys else { return Ok(vec![Self::OPEN; count]) };
         let read = |keys: &Option<OrMap<Word, Driven>>| match keys {
             None => Ok(Self::OPEN),

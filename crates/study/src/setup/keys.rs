@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::ends::EndsKeys;
-use super::plane::{CrackKeys, HoleKeys, ModelKeys, Rectangle};
+use super::plane_keys::{CrackKeys, HoleKeys, ModelKeys, Rectangle};
 use super::space::Vector;
 use super::tables::TableKeys;
 use super::{boundary, scheme};

@@ -1,10 +1,15 @@
 //! All of an experiment but its studies: the problem, the boundary and the scheme, validated.
 
 mod boundary;
+mod boundary_setting;
 mod ends;
+mod key;
 mod keys;
+mod mesh;
 mod physics;
 mod plane;
+mod plane_keys;
+mod problems;
 mod remedy;
 mod scheme;
 mod space;
@@ -12,24 +17,26 @@ mod tables;
 
 use nlpml_core::Scheme;
 
-pub use self::boundary::{Boundary as BoundaryKeys, BoundarySetting};
+pub use self::boundary::Boundary as BoundaryKeys;
+pub use self::boundary_setting::BoundarySetting;
+pub(crate) use self::key::keyed;
+pub use self::key::{Keyed, key_of, write_variant};
 pub use self::keys::File;
+pub use self::mesh::Mesh;
 pub use self::physics::Physics;
-pub use self::plane::Plane;
 pub use self::remedy::{advice, explain, keys_of};
-pub use self::scheme::Quadrature;
+pub use self::scheme::{Quadrature, SchemeSetting};
 pub use self::space::{Space, Vector};
 pub use self::tables::{TableFiles, TableRows, uncovered};
 use crate::formula::{Formula, Variable};
 use crate::input::{Fault, Reader};
-use crate::render::numbers::{short, size};
 
 /// What every study of an experiment starts from.
 #[derive(Debug)]
 pub struct Setup {
     pub physics: Physics,
     pub boundary: BoundarySetting,
-    scheme: Scheme,
+    scheme: SchemeSetting,
     /// A formula of h.
     time_step: Option<Formula>,
 }
@@ -51,39 +58,15 @@ impl Setup {
         Ok(Self { physics, boundary, scheme, time_step })
     }
 
-    /// The scheme on a mesh of size `spacing` (h).
+    /// The solver's scheme on a mesh of size `spacing` (h).
     pub fn scheme(&self, spacing: f64) -> Scheme {
+        self.scheme_setting(spacing).for_solver()
+    }
+
+    /// The same, as a case holds it.
+    pub fn scheme_setting(&self, spacing: f64) -> SchemeSetting {
         let mut scheme = self.scheme.clone();
         scheme.time_step = self.time_step.as_ref().map(|step| step.value(&[(Variable::Spacing, spacing)]));
         scheme
-    }
-}
-
-/// A horizon, if the kernel has one, and a mesh size.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Mesh {
-    pub horizon: Option<f64>,
-    pub spacing: f64,
-}
-
-impl Mesh {
-    /// The values of `delta` and `h` in formulas.
-    pub fn variables(&self) -> [(Variable, f64); 2] {
-        [(Variable::Horizon, self.horizon.unwrap_or(f64::NAN)), (Variable::Spacing, self.spacing)]
-    }
-
-    /// A `formula` with those put in.
-    pub fn fix(&self, formula: &Formula) -> Formula {
-        let used = self.variables().into_iter().filter(|variable| formula.uses(variable.0));
-        used.fold(formula.clone(), |formula, (variable, value)| formula.with(variable, value))
-    }
-
-    /// Such as `δ = 0.2, h = 2⁻⁶`.
-    pub fn label(&self) -> String {
-        format!(
-            "{}h = {}",
-            self.horizon.map(|horizon| format!("δ = {}, ", short(horizon))).unwrap_or_default(),
-            size(self.spacing)
-        )
     }
 }

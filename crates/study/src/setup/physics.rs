@@ -1,27 +1,29 @@
-//! The continuous problem: from its keys to formulas, and from those to the solver's [`Problem`].
+//! The continuous problem: from its keys to formulas, and what can be told from those.
 
-use nlpml_core::plane::Point;
-use nlpml_core::{Error, Problem, Setting};
+use nlpml_core::plane::{Point, Region};
+use nlpml_core::{Error, Setting};
 
-use super::ends::End;
+use super::ends::{End, Word};
+use super::key::keyed;
 use super::keys::Load;
 use super::plane::{Plane, point};
+use super::space::range;
 use super::tables::uncovered;
 use super::{File, Mesh, Space};
+use crate::formula::Formula;
 use crate::formula::Variable::{self, Horizon, Length, Ordinate, Position, Spacing, Time};
-use crate::formula::{Formula, FormulaKernel, OfTime};
 use crate::input::leaves::{List, OrMap, Text};
 use crate::input::{Fault, Reader};
+use crate::render::figures::Scenery;
 
 /// A place this far outside the domain, relative to its width, lies on its end.
 const ROUNDING: f64 = 1e-9;
 
-/// The problem, with every constant put into its formulas. Its `Debug` form is part of each case's key in the
-/// cache, so every field must show all that it holds.
+/// The problem, with every constant put into its formulas.
 #[derive(Debug)]
 pub struct Physics {
-    kernel: Formula,
-    support: Option<Formula>,
+    pub(super) kernel: Formula,
+    pub(super) support: Option<Formula>,
     pub coefficients: Vec<(String, Formula)>,
     /// These two are `None` where they have their defaults, 1 and 0.
     pub density: Option<Formula>,
@@ -37,6 +39,21 @@ pub struct Physics {
     pub plane: Option<Plane>,
     pub(super) ends: Vec<End>,
 }
+
+keyed!(Physics {
+    kernel,
+    support,
+    coefficients,
+    density,
+    damping,
+    displacement,
+    velocity,
+    source,
+    loads,
+    domain,
+    plane,
+    ends
+});
 
 impl Physics {
     /// What to tell a user whose problem [is at rest](Self::is_at_rest).
@@ -83,8 +100,24 @@ impl Physics {
         Ok(physics)
     }
 
+    /// Where its waves travel.
     pub fn space(&self) -> Space {
         self.plane.as_ref().map_or(Space::Line, |plane| Space::Plane(plane.model))
+    }
+
+    /// The ranges of x and y. On a line, the second is from 0 to 0.
+    pub fn region(&self) -> Region {
+        self.plane.as_ref().map_or([self.domain, [0.0; 2]], |plane| plane.domain)
+    }
+
+    /// Whether a `point` lies inside a hole, by more than rounding.
+    pub fn is_in_hole(&self, point: Point) -> bool {
+        self.plane.as_ref().is_some_and(|plane| plane.is_in_hole(point))
+    }
+
+    /// What maps show of the body. A line has no maps, and is drawn with curves.
+    pub fn scenery(&self) -> Option<Scenery> {
+        self.plane.as_ref().map(Plane::scenery)
     }
 
     /// Reads a place, which must lie in the body.
@@ -141,9 +174,15 @@ impl Physics {
         self.ends.contains(&End::OPEN)
     }
 
-    /// Whether the left and the right end are open.
-    pub fn open_ends(&self) -> [bool; 2] {
-        [0, 1].map(|end| self.is_open_at(0, end))
+    /// Whether the paper's layer could stand at its ends, for which it must be a line with two open ones.
+    pub fn admits_matched_layer(&self) -> bool {
+        self.ends == [End::OPEN; 2]
+    }
+
+    /// Whether the ends of an `axis` are periodic.
+    #[cfg_attr(not(feature = "python"), expect(dead_code))]
+    pub fn is_periodic(&self, axis: usize) -> bool {
+        self.ends.get(2 * axis) == Some(&End::Plain(Word::Periodic))
     }
 
     /// Whether the low (0) or the high (1) `end` of an `axis` is open.
@@ -157,54 +196,19 @@ impl Physics {
         formulas.any(|formula| formula.uses(Position) || formula.uses(Ordinate))
     }
 
-    /// The problem on a line that is solved on a `mesh`.
-    pub fn problem(&self, mesh: Mesh) -> Result<Problem, Error> {
-        self.with_kernel_at(mesh.horizon, mesh)
-    }
-
-    /// The problem at a `horizon`, for looking at its medium. Data that use h are undefined in it.
-    pub fn problem_at(&self, horizon: Option<f64>) -> Result<Problem, Error> {
-        self.problem(Mesh { horizon, spacing: f64::NAN })
-    }
-
-    /// The problem of a `mesh`, but with the kernel of another `horizon`.
-    pub fn with_kernel_at(&self, horizon: Option<f64>, mesh: Mesh) -> Result<Problem, Error> {
-        if self.plane.is_some() {
-            return Err(Error::Invalid { setting: Setting::Domain, cause: "the experiment is in the plane".into() });
-        }
-        let mut problem = Problem::new(self.kernel_at(horizon), self.domain)?
-            .with_displacement(mesh.fix(&self.displacement[0]))
-            .with_velocity(mesh.fix(&self.velocity[0]))
-            .with_ends([0, 1].map(|side| self.ends[side].for_solver(|formula| mesh.fix(formula))))?;
-        if !is_zero(&self.source[0]) {
-            problem = problem.with_source(mesh.fix(&self.source[0]));
-        }
-        if let Some(density) = &self.density {
-            problem = problem.with_density(mesh.fix(density));
-        }
-        if let Some(damping) = &self.damping {
-            problem = problem.with_damping(mesh.fix(damping));
-        }
-        self.loads
-            .iter()
-            .try_fold(problem, |problem, (at, force)| problem.with_load(at[0], OfTime(mesh.fix(&force[0]))))
-    }
-
-    pub(super) fn kernel_at(&self, horizon: Option<f64>) -> FormulaKernel {
-        let at_horizon = |formula: &Formula| formula.with(Horizon, horizon.unwrap_or(f64::NAN));
-        FormulaKernel { formula: at_horizon(&self.kernel), support: self.support.as_ref().map(at_horizon) }
-    }
-
     /// The places of the point loads, at which the displacement has a Dirac mass.
     pub fn load_places(&self) -> impl Iterator<Item = Point> {
         self.loads.iter().map(|load| load.0)
     }
 
     /// The places at which the problem of a `mesh` jumps throughout a run `until` some time. The displacement
-    /// jumps there too.
+    /// jumps there too. In the plane, where jumps lie on curves, none are looked for.
     pub fn jumps(&self, mesh: Mesh, until: f64) -> Vec<f64> {
         /// A jump stays in its place if it is there at two of these shares of the time, which are no round numbers.
         const INSTANTS: [f64; 4] = [0.013, 0.137, 0.419, 0.871];
+        if self.plane.is_some() {
+            return Vec::new();
+        }
         let mut places = Vec::new();
         for (_, formula) in self.data().filter(|(setting, _)| *setting != Setting::Ends) {
             let jumps = INSTANTS.map(|share| mesh.fix(formula).with(Time, share * until).jumps(self.domain));
@@ -279,21 +283,4 @@ fn within(reader: &mut Reader, text: &Text, [low, high]: [f64; 2]) -> Result<f64
         &text.place,
         format!("{place} lies outside the domain [{low}, {high}]; move it, or widen the domain"),
     ))
-}
-
-/// Reads the ends of the domain along one axis.
-pub(super) fn range(reader: &mut Reader, list: &List) -> Result<[f64; 2], Fault> {
-    let [left, right] = &list.value.0[..] else {
-        return Err(Fault::at(
-            &list.place,
-            "expected two numbers, [left, right], with points and not commas for decimals",
-        ));
-    };
-    let left = reader.number(left)?;
-    let right = reader.number(right)?;
-    if left < right && (right - left).is_finite() {
-        Ok([left, right])
-    } else {
-        Err(Fault::at(&list.place, format!("the left end, {left}, must be below the right end, {right}")))
-    }
 }

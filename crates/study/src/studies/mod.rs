@@ -8,7 +8,6 @@ mod medium;
 mod reading;
 mod receivers;
 mod resources;
-mod scales;
 mod snapshots;
 mod trust;
 mod warnings;

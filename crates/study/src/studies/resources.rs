@@ -1,6 +1,6 @@
 //! The memory and the time that a study's output takes, told before it runs. The constants are measured.
 
-use crate::measure::{Case, Measurement, THREAD, VALUE};
+use crate::measure::{Case, Measurement, THREAD, VALUE, dimension};
 use crate::setup::Setup;
 
 /// Bytes of a case's plan and words, and of each of its frames besides the values.
@@ -71,7 +71,9 @@ pub struct Volume {
 impl Counts {
     pub fn new(setup: &Setup, cases: &[Case]) -> Self {
         let total = |count: &dyn Fn(&Case) -> f64| cases.iter().map(count).sum::<f64>();
-        let [snapshot_values, movie_values] = [0, 1].map(|which| total(&|case| case.kept_values(setup)[which]));
+        let kept = |case: &Case| dimension(setup).kept_values(setup, case);
+        let snapshot_values = total(&|case| kept(case).snapshots);
+        let movie_values = total(&|case| kept(case).movie);
         let frames = total(&|case| case.times.len() as f64);
         let movies = total(&|case| case.movie.is_some().into());
         Self { cases: cases.len() as f64, frames, snapshot_values, movie_values, movies }

@@ -1,13 +1,9 @@
-//! A case in the plane. Its frames are measured, pictured and written as the solver hands them over, and not kept.
+//! What differs in the plane. Its frames are measured, pictured and written as the solver hands them over, and not held.
 
-mod finer;
-mod pictures;
-mod places;
-mod planning;
-mod reference;
-mod resumable;
-mod run;
+mod costs;
+mod medium;
+mod references;
+mod richardson;
+mod solver;
 
-pub use self::pictures::{Picture, Pictures};
-pub use self::planning::{kept_values, nodes, planning_bytes, resources};
-pub use self::reference::Reference;
+pub use self::solver::Plane;

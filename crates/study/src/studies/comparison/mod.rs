@@ -45,7 +45,7 @@ impl Study for Comparison {
                 case.label += &format!(", {}", setting.label());
                 case.scheme.refuse_thin_layer = false;
                 if setting.matched_layer().is_none() {
-                    (case.scheme.method, case.scheme.contour) = Default::default();
+                    case.scheme.free_method();
                 }
                 cases.push(case);
             }

@@ -7,10 +7,9 @@ mod verdicts;
 use nlpml_core::{Limits, Quadrature, Setting};
 
 pub use self::keys::{HorizonKeys, SpacingKeys, StepKeys};
-use super::scales::Scales;
 use super::trust::reference_notes;
 use super::{Counts, Findings, Run, Study, Volume, outcomes};
-use crate::measure::{Against, Case, Measurement, Norm, ReferenceChoice, ReferenceKind, StudyError};
+use crate::measure::{Against, Case, Measurement, Norm, ReferenceChoice, ReferenceKind, StudyError, dimension};
 use crate::render::numbers::size;
 use crate::render::table;
 use crate::setup::{Mesh, Setup};
@@ -69,7 +68,7 @@ pub struct Convergence {
 impl Study for Convergence {
     fn cases(&self, setup: &Setup, _limits: &Limits) -> Result<Vec<Case>, StudyError> {
         let against = match self.refined {
-            Refined::Spacing => Against::WholeLine,
+            Refined::Spacing => Against::Nonlocal,
             Refined::Horizon => Against::Local(local_horizon(setup, self)?),
             Refined::Step(_) => Against::FreeStep,
         };
@@ -176,7 +175,7 @@ fn local_horizon(setup: &Setup, study: &Convergence) -> Result<f64, StudyError> 
     let horizon = VANISHING * horizons.fold(f64::INFINITY, f64::min);
     let mesh = study.columns[0].meshes[0];
     setup.physics.check_tables(mesh, None)?;
-    let scales = |horizon| Scales::new(setup, Some(horizon), mesh);
+    let scales = |horizon| dimension(setup).scales(setup, Some(horizon), mesh);
     let small = scales(horizon)?;
     let smaller = scales(horizon / 2.0)?;
     if (smaller.speed / small.speed - 1.0).abs() > SETTLED {

@@ -18,7 +18,7 @@ use crate::render::figures::{Axis, Figure, Ink, Panel, Series, Style};
 use crate::render::numbers::{scientific, short};
 use crate::render::table;
 use crate::render::text_table::TextTable;
-use crate::setup::{Mesh, Setup, Space};
+use crate::setup::{Mesh, Setup};
 
 /// A group velocity below minus this share of the long-wave speed is a backward wave. Cutting
 /// a kernel's negligible tail causes far smaller ones.
@@ -86,15 +86,13 @@ struct Wave {
 impl Keys {
     pub(super) fn read(&self, reader: &mut StudyReader) -> Result<Dispersion, Fault> {
         let space = reader.physics.space();
-        let plane = reader.physics.plane.as_ref();
-        let place = self.y.as_ref().map(|key| &key.place).or(self.angles.as_ref().map(|key| &key.place));
-        if let Some(place) = place.filter(|_| space == Space::Line) {
-            return Err(Fault::at(place, "this key is for the plane; leave it out on a line"));
+        if let Some(place) = self.y.as_ref().map(|key| &key.place).or(self.angles.as_ref().map(|key| &key.place)) {
+            space.admit_plane_key(place)?;
         }
         let angles = self.angles.as_ref().map(|list| reader.values.distinct(list, Reader::number)).transpose()?;
         let mut coordinate =
             |text: &Option<Text>, default| text.as_ref().map_or(Ok(default), |text| reader.values.number(text));
-        let ranges = [reader.physics.domain, plane.map_or([0.0; 2], |plane| plane.domain[1])];
+        let ranges = reader.physics.region();
         let place = [coordinate(&self.x, ranges[0][1])?, coordinate(&self.y, ranges[1][1])?];
         let beside = |axis: usize| {
             let [low, high] = ranges[axis];
@@ -156,9 +154,7 @@ impl Study for Dispersion {
         limits: &Limits,
         findings: &mut Findings,
     ) -> Result<(), StudyError> {
-        let [x, y] = self.place.map(short);
-        let is_line = setup.physics.plane.is_none();
-        let place = if is_line { format!("x = {x}") } else { format!("({x}, {y})") };
+        let place = setup.physics.space().label(self.place);
         let caption = format!("Plane waves up to the wavenumber π/h, in the medium as it is at {place}.");
         let header =
             ["case", "long-wave speed", "least group velocity", "backward waves from k", "in the scheme, from k"];
@@ -199,8 +195,7 @@ impl Study for Dispersion {
                     .text_table
                     .rows
                     .push(row.chain(onsets.map(|onset| onset.map_or("none".into(), scientific))).collect());
-                // The paper's layer needs two open ends.
-                if is_line && setup.physics.open_ends() == [true; 2] && onsets != [None; 2] {
+                if setup.physics.admits_matched_layer() && onsets != [None; 2] {
                     let boundary = if setup.physics.medium_varies() { "large-domain" } else { "exact" };
                     findings.warn(format!(
                         "this medium carries backward waves, which a perfectly matched layer amplifies; use \
@@ -236,7 +231,8 @@ impl Study for Dispersion {
             "backward" => wave.backward[0],
             "discrete_backward" => wave.backward[1],
         })?;
-        findings.table = if is_line { long.drop_many(["angle", "branch"]) } else { long };
+        let has_angles = self.branches.iter().any(|branch| branch.angle.is_some());
+        findings.table = if has_angles { long } else { long.drop_many(["angle", "branch"]) };
         let figure =
             Figure::lines("dispersion", "The dispersion relation of the model and of the scheme.".into(), 2, panels);
         let directions = self.branches.len() / setup.physics.space().components();
@@ -253,7 +249,7 @@ impl Dispersion {
     /// About how many bonds of a node the relations sum over.
     fn bonds(&self, setup: &Setup, mesh: Mesh) -> Result<f64, StudyError> {
         let span = reach(setup, mesh, self.at)? / mesh.spacing;
-        Ok(if setup.physics.plane.is_some() { span * span } else { span })
+        Ok(span.powi(setup.physics.space().dimensions() as i32))
     }
 
     /// The samples of a `branch`, and a finer set of them from the start of the range.

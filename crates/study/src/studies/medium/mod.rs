@@ -1,36 +1,22 @@
 //! The kernel itself, along the domain.
 
+mod line;
 mod plane;
+mod view;
 
-use nlpml_core::features::{Lattice, mixtures};
-use nlpml_core::{Limits, Problem, Profile, Quadrature};
+use nlpml_core::{Limits, Quadrature};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::scales::Scales;
+use self::line::Curves;
+use self::plane::Maps;
+use self::view::View;
 use super::{Counts, Findings, Run, Study, StudyReader, Volume};
-use crate::formula::Variable;
 use crate::input::Fault;
 use crate::input::leaves::List;
-use crate::measure::{Case, StudyError, evenly};
-use crate::render::figures::{Axis, Colouring, Figure, Image, Ink, Panel, Series, Style};
-use crate::render::numbers::short;
-use crate::render::table;
+use crate::measure::{Case, StudyError, dimension};
 use crate::render::text_table::TextTable;
 use crate::setup::{Mesh, Setup};
-
-const PLACES: usize = 201;
-/// If places this many times as sparse would miss a feature, each short piece of the medium gets so
-/// many places of its own, or fewer if there would be over so many in all.
-const SEEN: f64 = 4.0;
-const PLACES_A_PIECE: usize = 48;
-const MOST_PLACES: usize = 20_000;
-/// Even, so that no sample falls on r = 0, where the kernel may be singular.
-const BOND_LENGTHS: usize = 200;
-/// The picture of the kernel spans the bonds on which it is at least this share of its peak.
-const VISIBLE: f64 = 1e-4;
-/// Only so many horizons are pictured.
-const MOST_PANELS: usize = 3;
 
 /// The kernel itself, with its coefficients, modulus and support along the domain.
 #[derive(Debug, Deserialize, JsonSchema)]
@@ -60,21 +46,15 @@ impl Study for Medium {
         for &horizon in &self.horizons {
             let mesh = Mesh { horizon, spacing: f64::NAN };
             setup.physics.check_tables(mesh, None)?;
-            Scales::new(setup, horizon, mesh)?;
+            dimension(setup).scales(setup, horizon, mesh)?;
         }
         Ok(Vec::new())
     }
 
     fn volume(&self, setup: &Setup, _counts: Counts) -> Result<Volume, StudyError> {
-        /// The seconds for examining the kernel along the domain.
-        const SECONDS: f64 = 0.01;
         let horizons = self.horizons.len() as f64;
         let rows = horizons * (setup.physics.coefficients.len() + 5) as f64;
-        if setup.physics.plane.is_some() {
-            let cells = 5.0 * rows * plane::PLACES.pow(2) as f64;
-            return Ok(Volume { cells, rows, drawn: cells, pictures: 4.0, seconds: 30.0 * SECONDS * horizons });
-        }
-        Ok(Volume { cells: 1e3 * rows, rows, drawn: 5e5, pictures: 1.0, seconds: SECONDS * horizons })
+        Ok(view(setup).volume(horizons, rows))
     }
 
     fn present(
@@ -84,148 +64,21 @@ impl Study for Medium {
         _limits: &Limits,
         findings: &mut Findings,
     ) -> Result<(), StudyError> {
-        let even = evenly(setup.physics.domain[0], setup.physics.domain[1], PLACES);
-        let physics = &setup.physics;
-        let per_mass = physics.density.as_ref().map_or("", |_| " times the density");
-        let caption = match physics.plane {
-            Some(_) => "The medium in the domain. The modulus is a quarter of the kernel's second moment.".into(),
-            None => format!(
-                "The medium along the domain. The modulus is the kernel's second moment, the square of the long-wave speed{per_mass}."
-            ),
-        };
-        findings.text_table = TextTable::new(caption, &["δ", "quantity", "least", "largest"]);
+        let view = view(setup);
+        findings.text_table = TextTable::new(view.caption(setup), &["δ", "quantity", "least", "largest"]);
         if setup.scheme(1.0).quadrature == Quadrature::Midpoint {
             let note =
                 "This is the model's modulus. That of the midpoint rule depends on h, and a dispersion study shows it.";
             findings.text_table.notes.push(note.into());
         }
-        if let Some(own) = &physics.plane {
-            return plane::present(setup, own, &self.horizons, findings);
-        }
-        let mut rows = Vec::new();
-        let mut panels = Vec::new();
-        let mut images = Vec::new();
-
-        for &horizon in &self.horizons {
-            let problem = setup.physics.problem_at(horizon)?;
-            let x = places(&problem, &even)?;
-            let profiles =
-                x.iter().map(|&x| Profile::new(problem.kernel(), x, problem.width())).collect::<Result<Vec<_>, _>>()?;
-            let mut quantities: Vec<(&str, Vec<f64>)> = Vec::new();
-            for (name, formula) in &setup.physics.coefficients {
-                let value = |&x: &f64| {
-                    formula.value(&[(Variable::Position, x), (Variable::Horizon, horizon.unwrap_or(f64::NAN))])
-                };
-                quantities.extend(
-                    Some((name.as_str(), x.iter().map(value).collect::<Vec<_>>()))
-                        .filter(|(_, values)| values.iter().all(|v| v.is_finite())),
-                );
-            }
-            let moduli = profiles.iter().map(Profile::second_moment);
-            let density = problem.density(&x)?;
-            let speeds = moduli.clone().zip(&density).map(|(modulus, density)| (modulus / density).sqrt()).collect();
-            let has_coefficients = !quantities.is_empty();
-            for (name, formula, values) in
-                [("density", &physics.density, density), ("damping", &physics.damping, problem.damping(&x)?)]
-            {
-                quantities.extend(formula.as_ref().map(|_| (name, values)));
-            }
-            let drawn = quantities.len() + usize::from(!has_coefficients);
-            quantities.push(("modulus", moduli.collect()));
-            quantities.extend(physics.density.as_ref().map(|_| ("speed", speeds)));
-            quantities.push(("support", profiles.iter().map(Profile::reach).collect()));
-
-            for (name, values) in &quantities {
-                findings.text_table.rows.push(extremes(horizon, name, values));
-                rows.extend(x.iter().zip(values).map(|(&x, &value)| (horizon, *name, x, value)));
-            }
-            if panels.len() < MOST_PANELS {
-                let title = horizon.map(|horizon| format!("δ = {}", short(horizon))).unwrap_or_default();
-                let series = |(index, (name, values)): (usize, &(&str, Vec<f64>))| {
-                    Series::new(
-                        name,
-                        Ink::Numbered(index),
-                        Style::Line,
-                        x.iter().copied().zip(values.iter().copied()).collect(),
-                    )
-                };
-                panels.push(Panel::new(
-                    &title,
-                    Axis::linear("midpoint x"),
-                    Axis::linear("value"),
-                    quantities[..drawn].iter().enumerate().map(series).collect(),
-                ));
-                images.push(kernel_image(title, problem.kernel(), &even, (&x, &profiles)));
-            }
-        }
-        findings.table = table!(rows, |&(horizon, name, x, value)| {"delta" => horizon, "quantity" => name, "x" => x, "value" => value})?;
-        let axes = ["bond y − x", "midpoint (x + y)/2"];
-        let figures = [
-            Figure::lines("coefficients", "The kernel's coefficients.".into(), panels.len(), panels),
-            Figure::images("kernel", "The kernel.".into(), images.len(), axes, Colouring::linear("γ"), images),
-        ];
-        findings.figures.extend(figures.map(|figure| figure.showing(MOST_PANELS, self.horizons.len(), "horizons")));
-        Ok(())
+        view.present(setup, &self.horizons, findings)
     }
 }
 
-/// The `even` places, and more on each piece of the medium that is too short for them.
-fn places(problem: &Problem, even: &[f64]) -> Result<Vec<f64>, StudyError> {
-    let pieces = problem.medium_pieces(problem.domain())?;
-    let sparse = Lattice { start: even[0], spacing: SEEN * (even[1] - even[0]), len: PLACES.div_ceil(SEEN as usize) };
-    if !pieces.has_shorter_than(even[1] - even[0]) && mixtures(problem, &pieces, sparse)?.is_empty() {
-        return Ok(even.to_vec());
+/// How the medium of a `setup` is drawn.
+fn view(setup: &Setup) -> Box<dyn View> {
+    match setup.physics.scenery() {
+        Some(scenery) => Box::new(Maps { scenery }),
+        None => Box::new(Curves),
     }
-    let short: Vec<[f64; 2]> = pieces.shorter_than(SEEN * sparse.spacing).collect();
-    let count = (MOST_PLACES / short.len().max(1)).clamp(2, PLACES_A_PIECE);
-    let on_piece = |[from, to]: [f64; 2]| (0..count).map(move |i| from + (to - from) * (i as f64 + 0.5) / count as f64);
-    let mut places: Vec<f64> = short.into_iter().flat_map(on_piece).chain(even.iter().copied()).collect();
-    places.sort_by(f64::total_cmp);
-    places.dedup();
-    Ok(places)
-}
-
-/// The kernel at the `even` midpoints. Where there are more places `x`, a row shows the one near it
-/// whose modulus differs most from its own, so that a thin layer is seen.
-fn kernel_image(
-    title: String,
-    kernel: &dyn nlpml_core::Kernel,
-    even: &[f64],
-    (x, profiles): (&[f64], &[Profile]),
-) -> Image {
-    let shown = |&centre: &f64| {
-        let first_from = |place: f64| x.partition_point(|&x| x < place);
-        let own = first_from(centre);
-        let half = 0.5 * (even[1] - even[0]);
-        let contrast = |i: &usize| (profiles[*i].second_moment() / profiles[own].second_moment()).ln().abs();
-        let near = first_from(centre - half)..first_from(centre + half);
-        near.max_by(|a, b| contrast(a).total_cmp(&contrast(b)))
-            .map_or((&x[own], &profiles[own]), |i| (&x[i], &profiles[i]))
-    };
-    let sample = |longest: f64| {
-        let bonds = evenly(-longest, longest, BOND_LENGTHS);
-        let lengths: Vec<f64> = bonds.iter().map(|bond| bond.abs()).collect();
-        let row = |(&x, profile): (&f64, &Profile)| {
-            let mut values = vec![0.0; BOND_LENGTHS];
-            kernel.fill(&lengths, &[x], &mut values);
-            values.iter().zip(&lengths).map(|(&value, &r)| if r <= profile.reach() { value } else { 0.0 }).collect()
-        };
-        Image {
-            title: title.clone(),
-            values: even.iter().map(shown).map(row).collect(),
-            x: bonds,
-            y: even.to_vec(),
-            rules: Vec::new(),
-        }
-    };
-    let whole = sample(profiles.iter().map(Profile::reach).fold(0.0, f64::max));
-    let peak = whole.values.iter().flatten().copied().fold(0.0, f64::max);
-    let first_visible = (0..BOND_LENGTHS).find(|&bond| whole.values.iter().any(|row| row[bond] > VISIBLE * peak));
-    sample(-1.15 * whole.x[first_visible.unwrap_or(0)])
-}
-
-/// The row of the text table for the quantity `name`.
-fn extremes(horizon: Option<f64>, name: &str, values: &[f64]) -> Vec<String> {
-    let extremes = [f64::min, f64::max].map(|pick| short(values.iter().copied().fold(values[0], pick)));
-    [horizon.map_or("–".into(), short), name.to_owned()].into_iter().chain(extremes).collect()
 }

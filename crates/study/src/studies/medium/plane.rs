@@ -3,64 +3,75 @@
 use nlpml_core::plane::{self, Point};
 use nlpml_core::{Error, Profile};
 
-use super::{MOST_PANELS, extremes};
+use super::view::{MOST_PANELS, SECONDS, View, extremes};
 use crate::formula::{Formula, Variable};
 use crate::measure::{StudyError, evenly};
-use crate::render::figures::{Colouring, Figure, Image};
+use crate::render::figures::{Colouring, Figure, Image, Scenery};
 use crate::render::numbers::short;
 use crate::render::table;
-use crate::setup::{Mesh, Plane, Setup};
-use crate::studies::Findings;
+use crate::setup::{Mesh, Setup};
+use crate::studies::{Findings, Volume};
 
 /// The places each way.
-pub const PLACES: usize = 81;
+const PLACES: usize = 81;
 
-pub fn present(
-    setup: &Setup,
-    plane: &Plane,
-    horizons: &[Option<f64>],
-    findings: &mut Findings,
-) -> Result<(), StudyError> {
-    let [x, y] = plane.domain.map(|[low, high]| evenly(low, high, PLACES));
-    let points: Vec<Point> = y.iter().flat_map(|&y| x.iter().map(move |&x| [x, y])).collect();
-    let mut rows = Vec::new();
-    let mut maps = Vec::<(&str, Vec<Image>)>::new();
-    for &horizon in horizons {
-        for (name, values) in quantities(setup, horizon, &points)? {
-            findings.text_table.rows.push(extremes(horizon, name, &values));
-            rows.extend(points.iter().zip(&values).map(|(&point, &value)| (horizon, name, point, value)));
-            if name == "modulus" || values.iter().any(|value| (value - values[0]).abs() > 1e-9 * values[0].abs()) {
-                let title = horizon.map(|horizon| format!("δ = {}", short(horizon))).unwrap_or_default();
-                let values = values.chunks(PLACES).map(<[f64]>::to_vec).collect();
-                let image = Image { title, x: x.clone(), y: y.clone(), values, rules: Vec::new() };
-                match maps.iter_mut().find(|map| map.0 == name) {
-                    Some((_, images)) => images.extend(Some(image).filter(|_| images.len() < MOST_PANELS)),
-                    None => maps.push((name, vec![image])),
+/// A map of each quantity, over the `scenery` of the body.
+pub struct Maps {
+    pub scenery: Scenery,
+}
+
+impl View for Maps {
+    fn volume(&self, horizons: f64, rows: f64) -> Volume {
+        let cells = 5.0 * rows * PLACES.pow(2) as f64;
+        Volume { cells, rows, drawn: cells, pictures: 4.0, seconds: 30.0 * SECONDS * horizons }
+    }
+
+    fn caption(&self, _setup: &Setup) -> String {
+        "The medium in the domain. The modulus is a quarter of the kernel's second moment.".into()
+    }
+
+    fn present(&self, setup: &Setup, horizons: &[Option<f64>], findings: &mut Findings) -> Result<(), StudyError> {
+        let [x, y] = self.scenery.domain.map(|[low, high]| evenly(low, high, PLACES));
+        let points: Vec<Point> = y.iter().flat_map(|&y| x.iter().map(move |&x| [x, y])).collect();
+        let mut rows = Vec::new();
+        let mut maps = Vec::<(&str, Vec<Image>)>::new();
+        for &horizon in horizons {
+            for (name, values) in quantities(setup, horizon, &points)? {
+                findings.text_table.rows.push(extremes(horizon, name, &values));
+                rows.extend(points.iter().zip(&values).map(|(&point, &value)| (horizon, name, point, value)));
+                if name == "modulus" || values.iter().any(|value| (value - values[0]).abs() > 1e-9 * values[0].abs()) {
+                    let title = horizon.map(|horizon| format!("δ = {}", short(horizon))).unwrap_or_default();
+                    let values = values.chunks(PLACES).map(<[f64]>::to_vec).collect();
+                    let image = Image { title, x: x.clone(), y: y.clone(), values, rules: Vec::new() };
+                    match maps.iter_mut().find(|map| map.0 == name) {
+                        Some((_, images)) => images.extend(Some(image).filter(|_| images.len() < MOST_PANELS)),
+                        None => maps.push((name, vec![image])),
+                    }
                 }
             }
         }
+        findings
+            .text_table
+            .notes
+            .push(format!("The medium is sampled at {PLACES} places each way, which may miss a narrow feature."));
+        findings.table = table!(rows, |&(horizon, name, [x, y], value)| {
+            "delta" => horizon, "quantity" => name, "x" => x, "y" => y, "value" => value,
+        })?;
+        // A coefficient's name may not suit a file, so the maps are numbered.
+        for (number, (name, images)) in (1..).zip(maps) {
+            let caption = format!("The medium: {name}.");
+            let columns = images.len();
+            let figure = Figure::maps(
+                &format!("map-{number}"),
+                caption,
+                columns,
+                Colouring::linear(name),
+                (images, self.scenery.clone()),
+            );
+            findings.figures.push(figure.showing(MOST_PANELS, horizons.len(), "horizons"));
+        }
+        Ok(())
     }
-    findings
-        .text_table
-        .notes
-        .push(format!("The medium is sampled at {PLACES} places each way, which may miss a narrow feature."));
-    findings.table = table!(rows, |&(horizon, name, [x, y], value)| {
-        "delta" => horizon, "quantity" => name, "x" => x, "y" => y, "value" => value,
-    })?;
-    // A coefficient's name may not suit a file, so the maps are numbered.
-    for (number, (name, images)) in (1..).zip(maps) {
-        let caption = format!("The medium: {name}.");
-        let columns = images.len();
-        let figure = Figure::maps(
-            &format!("map-{number}"),
-            caption,
-            columns,
-            Colouring::linear(name),
-            (images, plane.scenery()),
-        );
-        findings.figures.push(figure.showing(MOST_PANELS, horizons.len(), "horizons"));
-    }
-    Ok(())
 }
 
 /// Each quantity's name, and its values at the `points`.

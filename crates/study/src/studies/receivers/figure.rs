@@ -1,8 +1,7 @@
 //! The receivers' figure.
 
-use super::{Receivers, Trace};
+use super::study::{Receivers, Trace, has_strain};
 use crate::render::figures::{Axis, Figure, Ink, Panel, Series, Style};
-use crate::setup::Space;
 
 /// Only so many cases and receivers are pictured.
 const MOST_CASES: usize = 3;
@@ -15,7 +14,8 @@ impl Receivers {
         let cases = traces.chunks(self.places.len());
         let count = cases.len();
         let panels = cases.take(MOST_CASES).flat_map(|own| self.panels(&own[..own.len().min(MOST_RECEIVERS)]));
-        let columns = if self.space == Space::Line { 2 } else { 3 };
+        // A case has four panels with the strain, and three without it.
+        let columns = if has_strain(traces) { 2 } else { 3 };
         let caption = "What the receivers record, and the energy inside the domain.".into();
         let figure = Figure::lines("traces", caption, columns, panels.collect());
         figure.showing(MOST_CASES, count, "cases").showing(MOST_RECEIVERS, self.places.len(), "receivers")
@@ -32,8 +32,7 @@ impl Receivers {
         let style = if self.times.len() <= FEW { Style::MarkedLine } else { Style::Line };
         let recorded = |field: &[Vec<f64>], component: usize| -> Vec<Series> {
             let series = |trace: &Trace| {
-                let label =
-                    if self.space == Space::Line { "x = " } else { "" }.to_owned() + &self.place(trace.receiver);
+                let label = self.space.label(self.places[trace.receiver]);
                 let points = history(&|frame| trace.own(field, frame)[component]);
                 Series::new(&label, Ink::Numbered(trace.receiver), style, points)
             };
@@ -51,7 +50,7 @@ impl Receivers {
             // Panels of one quantity share their scale.
             _ => vec![("qx, ", "displacement", displacement(0)), ("qy, ", "displacement", displacement(1))],
         };
-        quantities.extend((self.space == Space::Line).then(|| ("", "strain", recorded(&fields.strain, 0))));
+        quantities.extend(fields.has_strain().then(|| ("", "strain", recorded(&fields.strain, 0))));
         let energy = history(&|frame| outcome.measurements[frame].energy);
         quantities.push(("", "energy", vec![Series::new("whole domain", Ink::Black, style, energy)]));
         let panel = |(name, quantity, series)| {

@@ -1,22 +1,20 @@
 //! The solution over time at given places.
 
 mod figure;
+mod study;
 mod tables;
 
-use std::sync::Arc;
-
 use nlpml_core::Limits;
-use nlpml_core::plane::Point;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+use self::study::{Receivers, Trace};
 use super::trust::{Concern, judge_bound};
 use super::{Counts, Findings, Run, Study, StudyReader, Times, Volume, outcomes};
 use crate::input::Fault;
 use crate::input::leaves::{List, Text};
-use crate::measure::{Against, Case, Fields, Norm, Outcome, ReferenceChoice, StudyError};
-use crate::render::numbers::short;
-use crate::setup::{Mesh, Setup, Space, Vector};
+use crate::measure::{Against, Case, Norm, StudyError};
+use crate::setup::{Setup, Vector};
 
 /// The displacement, the velocity and, on a line, the strain over time at given places, and the energy.
 #[derive(Debug, Deserialize, JsonSchema)]
@@ -43,16 +41,6 @@ struct ReceiversExpect {
     error_below: Text,
 }
 
-#[derive(Debug)]
-pub struct Receivers {
-    meshes: Vec<Mesh>,
-    space: Space,
-    places: Arc<[Point]>,
-    times: Arc<[f64]>,
-    reference: ReferenceChoice,
-    error_below: Option<f64>,
-}
-
 impl Keys {
     pub(super) fn read(&self, reader: &mut StudyReader) -> Result<Receivers, Fault> {
         let physics = reader.physics;
@@ -66,55 +54,12 @@ impl Keys {
     }
 }
 
-/// What one receiver recorded in one case.
-#[derive(Clone, Copy)]
-struct Trace<'a> {
-    case: &'a Case,
-    outcome: &'a Outcome,
-    fields: &'a Fields,
-    receiver: usize,
-    components: usize,
-}
-
-/// A scalar with its sign, or a vector's length.
-fn size(components: impl Iterator<Item = f64>) -> f64 {
-    components.reduce(f64::hypot).unwrap_or(0.0)
-}
-
-impl Trace<'_> {
-    /// Its own part of a `field` in a `frame`.
-    fn own<'a>(&self, field: &'a [Vec<f64>], frame: usize) -> &'a [f64] {
-        &field[frame][self.components * self.receiver..][..self.components]
-    }
-
-    /// The first frame in which the displacement is largest in magnitude, and its [`size`] there.
-    fn peak(&self) -> (usize, f64) {
-        let entry = |frame: usize| (frame, size(self.own(&self.fields.q, frame).iter().copied()));
-        (0..self.fields.times.len()).rev().map(entry).max_by(|a, b| a.1.abs().total_cmp(&b.1.abs())).unwrap_or_default()
-    }
-
-    /// The largest error at any time, if there is a reference.
-    fn error(&self) -> Option<f64> {
-        let error = |frame: usize| {
-            let pairs = self.own(&self.fields.q, frame).iter().zip(self.own(&self.fields.reference, frame));
-            size(pairs.map(|(own, theirs)| own - theirs)).abs()
-        };
-        (0..self.fields.times.len()).map(error).filter(|error| !error.is_nan()).reduce(f64::max)
-    }
-
-    /// The largest estimates at any receiver and time: the solver's, and the reference's.
-    fn estimates(&self) -> [f64; 2] {
-        [0, 1]
-            .map(|which| self.outcome.measurements.iter().map(|one| one.absolute_estimates[which]).fold(0.0, f64::max))
-    }
-}
-
 impl Study for Receivers {
     fn cases(&self, setup: &Setup, _limits: &Limits) -> Result<Vec<Case>, StudyError> {
         let case = |&mesh| Case {
             receivers: Some(self.places.clone()),
             keeps_snapshots: true,
-            ..Case::new(setup, mesh, Against::WholeLine, Norm::Max, self.times.clone())
+            ..Case::new(setup, mesh, Against::Nonlocal, Norm::Max, self.times.clone())
         };
         let mut cases: Vec<Case> = self.meshes.iter().map(case).collect();
         self.reference.apply(setup, &mut cases).map(|()| cases)
@@ -145,7 +90,8 @@ impl Study for Receivers {
                 components: self.space.components(),
             }));
         }
-        (findings.table, findings.summary) = (self.table(&traces)?, Some(self.summary(&traces)?));
+        findings.table = self.table(&traces)?;
+        findings.summary = Some(self.summary(&traces)?);
         findings.text_table = self.text_table(&outcomes, &traces);
         findings.figures.push(self.figure(&traces));
 
@@ -162,13 +108,5 @@ impl Study for Receivers {
             }
         }
         Ok(())
-    }
-}
-
-impl Receivers {
-    /// A receiver's coordinates, such as `0.5` or `(0.5, 1)`.
-    fn place(&self, receiver: usize) -> String {
-        let [x, y] = self.places[receiver].map(short);
-        if self.space == Space::Line { x } else { format!("({x}, {y})") }
     }
 }

@@ -2,12 +2,12 @@
 
 use polars::prelude::{DataFrame, PolarsResult};
 
-use super::{Receivers, Trace};
+use super::study::{Receivers, Trace, has_strain};
+use crate::formula::Variable;
 use crate::measure::{Case, Outcome, ReferenceChoice, ReferenceKind};
 use crate::render::numbers::{scientific, short};
 use crate::render::table;
 use crate::render::text_table::TextTable;
-use crate::setup::Space;
 use crate::studies::trust::reference_notes;
 
 impl Receivers {
@@ -32,7 +32,7 @@ impl Receivers {
             1 => table!(each points(), |(trace, frame)| {
                 "q" => value(trace, &trace.fields.q, frame, 0),
                 "velocity" => value(trace, &trace.fields.velocity, frame, 0),
-                "strain" => trace.fields.strain.get(frame).map(|strain| strain[trace.receiver]),
+                "strain" => trace.fields.strain[frame].get(trace.receiver).copied(),
                 "energy" => trace.outcome.measurements[frame].energy,
                 "reference" => value(trace, &trace.fields.reference, frame, 0),
             })?,
@@ -46,12 +46,13 @@ impl Receivers {
                 "reference_y" => value(trace, &trace.fields.reference, frame, 1),
             })?,
         };
-        Ok(self.without_unused(keys.hstack(values.columns())?))
+        let table = self.without_unused_coordinates(keys.hstack(values.columns())?);
+        Ok(if has_strain(traces) { table } else { table.drop_many(["strain"]) })
     }
 
     /// A row for each case and receiver.
     pub(super) fn summary(&self, traces: &[Trace]) -> PolarsResult<DataFrame> {
-        Ok(self.without_unused(table!(traces, |trace| {
+        Ok(self.without_unused_coordinates(table!(traces, |trace| {
             "delta" => trace.case.mesh.horizon,
             "h" => trace.case.mesh.spacing,
             "x" => self.places[trace.receiver][0],
@@ -64,10 +65,13 @@ impl Receivers {
         })?))
     }
 
-    fn without_unused(&self, table: DataFrame) -> DataFrame {
-        table.drop_many([if self.space == Space::Line { "y" } else { "strain" }])
+    /// A `table` that has columns for x and y, with only those that the space has.
+    fn without_unused_coordinates(&self, table: DataFrame) -> DataFrame {
+        let all = [Variable::Position, Variable::Ordinate].into_iter();
+        table.drop_many(all.filter(|variable| !self.space.coordinates().contains(variable)).map(Variable::name))
     }
 
+    /// A row for each case and receiver, for reading.
     pub(super) fn text_table(&self, outcomes: &[(&Case, &Outcome)], traces: &[Trace]) -> TextTable {
         let against = match self.reference {
             ReferenceChoice::Nothing => "There is no reference.".into(),
@@ -77,19 +81,20 @@ impl Receivers {
             ),
         };
         let caption = format!("The largest displacement at each receiver. {against}");
-        let place = if self.space == Space::Line { "x" } else { "(x, y)" };
+        let place = self.space.heading();
         let mut text_table = TextTable::new(caption, &["case", place, "peak", "at t", "error", "uncertainty"]);
         let row = |trace: &Trace| {
             vec![
                 trace.case.label.clone(),
-                self.place(trace.receiver),
+                self.space.entry(self.places[trace.receiver]),
                 scientific(trace.peak().1),
                 short(self.times[trace.peak().0]),
                 trace.error().map_or("–".into(), scientific),
                 scientific(trace.estimates().iter().sum()),
             ]
         };
-        (text_table.rows, text_table.notes) = (traces.iter().map(row).collect(), reference_notes(outcomes));
+        text_table.rows = traces.iter().map(row).collect();
+        text_table.notes = reference_notes(outcomes);
         text_table
     }
 }

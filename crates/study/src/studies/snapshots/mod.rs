@@ -75,11 +75,11 @@ impl Keys {
 impl Study for Snapshots {
     fn cases(&self, setup: &Setup, _limits: &Limits) -> Result<Vec<Case>, StudyError> {
         let times: Arc<[f64]> = self.times[..].into();
-        let pictured = if setup.physics.plane.is_some() { plane::MOST_PICTURED } else { MOST_MOVIES };
+        let pictured = if setup.physics.scenery().is_some() { plane::MOST_PICTURED } else { MOST_MOVIES };
         let case = |(index, &mesh)| Case {
             keeps_snapshots: true,
             movie: (index < pictured && self.until > 0.0).then_some(self.until),
-            ..Case::new(setup, mesh, Against::WholeLine, self.norm, times.clone())
+            ..Case::new(setup, mesh, Against::Nonlocal, self.norm, times.clone())
         };
         let mut cases: Vec<Case> = self.meshes.iter().enumerate().map(case).collect();
         self.reference.apply(setup, &mut cases).map(|()| cases)
@@ -133,9 +133,13 @@ impl Study for Snapshots {
             "reference_estimate" => measure.reference_estimate,
             "energy" => measure.energy,
         })?;
-        // In the plane the values go to the VTK files.
-        (findings.table, findings.summary) =
-            if setup.physics.plane.is_some() { (summary, None) } else { (long, Some(summary.drop("energy")?)) };
+        // The values of a case that has pictures go to VTK files, so its table holds only the errors.
+        if outcomes.iter().any(|(_, outcome)| outcome.pictures.is_some()) {
+            findings.table = summary;
+        } else {
+            findings.table = long;
+            findings.summary = Some(summary.drop("energy")?);
+        }
 
         let has_reference = self.reference != ReferenceChoice::Nothing;
         findings.text_table = if has_reference {
@@ -165,8 +169,8 @@ impl Study for Snapshots {
                 .push("† Much of this error may come from time stepping, the boundary or the reference.".into());
         }
         findings.text_table.notes.extend(reference_notes(&outcomes));
-        if let Some(own) = &setup.physics.plane {
-            plane::present(&own.scenery(), &outcomes, findings);
+        if let Some(scenery) = setup.physics.scenery() {
+            plane::present(&scenery, &outcomes, findings);
             return Ok(());
         }
         findings.figures =

@@ -1,9 +1,10 @@
-//! What is kept of the frames of a snapshot study: small copies for its figures, and a VTK file of each.
+//! What is kept of frames that are whole grids: small copies for its figures, and a VTK file of each.
 
-use nlpml_core::plane::{Frame, Nodes};
+use nlpml_core::plane::Nodes;
 use serde::{Deserialize, Serialize};
 
-use crate::measure::{Case, Host, StudyError};
+use super::frame::Frame;
+use super::{Case, Host, StudyError};
 use crate::render::vtk::{self, Array, Lattice};
 use crate::store::Spooled;
 
