@@ -1,11 +1,10 @@
-//! Validating the studies of a file, and the keys that several types share.
+//! Validating the keys that several types of study share.
 
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::{Keys, NamedStudy};
 use crate::formula::{Formula, Variable};
-use crate::input::leaves::{List, Named, OrMap, Placed, Text};
+use crate::input::leaves::{List, OrMap, Text};
 use crate::input::tree::Place;
 use crate::input::{Fault, Reader};
 use crate::measure::ReferenceChoice;
@@ -13,50 +12,9 @@ use crate::setup::{Mesh, Physics, Vector};
 
 /// The most steps in a range of times.
 const MAX_STEPS: f64 = 100_000.0;
-const MAX_NAME: usize = 80;
 const MAX_SAMPLES: usize = 10_000;
 /// The most runs in one experiment.
 const MAX_CASES: usize = 10_000;
-
-/// The studies of an experiment, in the order of the file.
-pub fn read(
-    values: &mut Reader,
-    keys: &Placed<Named<Placed<Keys>>>,
-    physics: &Physics,
-) -> Result<Vec<NamedStudy>, Fault> {
-    let mut studies = Vec::new();
-    let mut cases = 0;
-    for (name, Placed { value: keys, place }) in &keys.value.0 {
-        check_name(name, &studies).map_err(|message| Fault::at(place, message))?;
-        let mut reader = StudyReader { values, physics, place, cases: &mut cases, is_judged: false };
-        let study = keys.read(&mut reader)?;
-        studies.push(NamedStudy { name: name.clone(), is_judged: reader.is_judged, study });
-    }
-    if !studies.iter().any(|named| named.study.has_movie()) {
-        studies.iter_mut().any(|named| named.study.add_movie());
-    }
-    Ok(studies)
-}
-
-/// A name becomes part of file names, so it must stay inside the folder on every system.
-fn check_name(name: &str, earlier: &[NamedStudy]) -> Result<(), String> {
-    const DEVICES: [&str; 8] = ["con", "prn", "aux", "nul", "com1", "com2", "lpt1", "lpt2"];
-    let folded = name.to_lowercase();
-    let plain =
-        name.starts_with(char::is_alphanumeric) && name.chars().all(|c| c.is_alphanumeric() || "-_. ".contains(c));
-    if !plain || name.len() > MAX_NAME || name.contains("..") {
-        Err(format!(
-            "a study's name is used for its files, so it must start with a letter or digit, hold only those and `-`, \
-             `_`, `.` or spaces, and be at most {MAX_NAME} bytes long"
-        ))
-    } else if folded.ends_with(".summary") || folded == "readme" || DEVICES.contains(&folded.as_str()) {
-        Err("this name is taken by another kind of file; choose another".into())
-    } else if earlier.iter().any(|study| study.name.to_lowercase() == folded) {
-        Err("this name differs from an earlier study's only in case, so their files would clash on some systems".into())
-    } else {
-        Ok(())
-    }
-}
 
 /// What a study's keys are read with.
 pub struct StudyReader<'a> {
@@ -66,8 +24,9 @@ pub struct StudyReader<'a> {
     /// The study's place in the file.
     pub place: &'a Place,
     /// The cases of the experiment so far.
-    cases: &'a mut usize,
-    is_judged: bool,
+    pub(super) cases: &'a mut usize,
+    /// Whether the study has an `expect`.
+    pub(super) is_judged: bool,
 }
 
 impl StudyReader<'_> {

@@ -1,6 +1,6 @@
 //! The pictures of a comparison.
 
-use super::{Comparison, Trial, best};
+use super::study::{Comparison, Trial, best};
 use crate::render::figures::{Axis, Figure, Ink, Panel, Series, Style};
 
 /// One panel in each figure for each of the `groups` of trials on one mesh.

@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::Comparison;
+use super::study::Comparison;
 use crate::input::leaves::{List, Named, Placed, Text};
 use crate::input::tree::Place;
 use crate::input::{Fault, Reader};

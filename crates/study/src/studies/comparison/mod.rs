@@ -2,35 +2,23 @@
 
 mod figures;
 mod keys;
+mod study;
 
 use std::sync::Arc;
 
 use nlpml_core::{Error, Limits, Setting};
 
 pub use self::keys::Keys;
+use self::study::{Comparison, Trial, best, trial};
 use super::{Counts, Findings, Run, Study, Volume};
-use crate::measure::{Against, Case, Norm, Outcome, StudyError, evenly};
+use crate::measure::{Against, Case, Norm, StudyError, evenly};
 use crate::render::numbers::{complex_with, exact, scientific, short};
 use crate::render::table;
 use crate::render::text_table::TextTable;
-use crate::setup::{BoundarySetting, Mesh, Setup};
+use crate::setup::Setup;
 
 /// Only so many meshes are pictured.
 const MOST_PANELS: usize = 3;
-
-#[derive(Debug)]
-pub struct Comparison {
-    meshes: Vec<Mesh>,
-    time: f64,
-    samples: usize,
-    settings: Vec<BoundarySetting>,
-    /// The reflection to meet.
-    target: Option<f64>,
-    /// Bounds on the best reflection of a type of boundary.
-    below: Vec<(String, f64)>,
-    above: Vec<(String, f64)>,
-    cheapest: Option<String>,
-}
 
 impl Study for Comparison {
     fn cases(&self, setup: &Setup, _limits: &Limits) -> Result<Vec<Case>, StudyError> {
@@ -156,62 +144,6 @@ impl Study for Comparison {
         }
         Ok(())
     }
-}
-
-impl Case {
-    /// The part of a comparison's label that names the setting.
-    fn setting_label(&self) -> &str {
-        &self.label[self.label.find(self.boundary.kind).unwrap_or(0)..]
-    }
-
-    /// The part that names the mesh.
-    fn mesh_label(&self) -> &str {
-        self.label.trim_end_matches(self.setting_label()).trim_end_matches(", ")
-    }
-}
-
-/// A setting that ran.
-#[derive(Clone, Copy)]
-struct Trial<'a> {
-    case: &'a Case,
-    outcome: &'a Outcome,
-}
-
-impl Trial<'_> {
-    fn reflection(&self, frame: usize) -> f64 {
-        self.outcome.measurements[frame].max / self.outcome.amplitude
-    }
-
-    fn worst(&self) -> f64 {
-        (0..self.case.times.len()).map(|frame| self.reflection(frame)).fold(0.0, f64::max)
-    }
-
-    /// The reflection in words, as a bound where it is lost in the numerical errors.
-    fn shown(&self) -> String {
-        if self.worst() > self.floor() { scientific(self.worst()) } else { format!("≤ {}", scientific(self.floor())) }
-    }
-
-    /// What the numerical errors alone could make the reflection seem.
-    fn floor(&self) -> f64 {
-        self.outcome
-            .measurements
-            .iter()
-            .map(|measure| measure.solver_estimate + measure.reference_estimate)
-            .fold(0.0, f64::max)
-            / self.outcome.amplitude
-    }
-}
-
-fn trial<'a>((case, outcome): &'a Run) -> Option<Trial<'a>> {
-    outcome.as_ref().ok().map(|outcome| Trial { case, outcome })
-}
-
-fn best<'a>(trials: &[Trial<'a>], kind: &str) -> Option<Trial<'a>> {
-    trials
-        .iter()
-        .filter(|trial| trial.case.boundary.kind == kind)
-        .min_by(|a, b| a.worst().total_cmp(&b.worst()))
-        .copied()
 }
 
 fn status(run: &Run) -> &'static str {

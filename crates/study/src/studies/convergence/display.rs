@@ -1,6 +1,6 @@
-//! A convergence table's text table and figure.
+//! A convergence study's table for reading, and its figure.
 
-use super::{Convergence, Entry, Refined};
+use super::study::{Convergence, Entry, Refined};
 use crate::measure::ReferenceKind;
 use crate::render::figures::{Axis, Figure, Ink, Panel, Series, Style};
 use crate::render::numbers::{scientific, short, size};

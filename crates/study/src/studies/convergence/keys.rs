@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::{Column, Convergence, Grid, Refined};
+use super::study::{Column, Convergence, Grid, Refined};
 use crate::formula::Variable;
 use crate::input::leaves::{FreeText, List, Placed, Text};
 use crate::input::{Fault, Reader};

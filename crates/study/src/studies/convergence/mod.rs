@@ -2,68 +2,24 @@
 
 mod display;
 mod keys;
+mod study;
 mod verdicts;
 
-use nlpml_core::{Limits, Quadrature, Setting};
+use nlpml_core::{Limits, Setting};
 
 pub use self::keys::{HorizonKeys, SpacingKeys, StepKeys};
+use self::study::{Convergence, Entry, Refined};
 use super::trust::reference_notes;
 use super::{Counts, Findings, Run, Study, Volume, outcomes};
-use crate::measure::{Against, Case, Measurement, Norm, ReferenceChoice, ReferenceKind, StudyError, dimension};
+use crate::measure::{Against, Case, Measurement, StudyError, dimension};
 use crate::render::numbers::size;
 use crate::render::table;
-use crate::setup::{Mesh, Setup};
+use crate::setup::Setup;
 
 /// The local limit is taken at this share of the smallest horizon in the table.
 const VANISHING: f64 = 1.0 / (1 << 20) as f64;
 /// Halving that horizon may change the fastest speed by this much.
 const SETTLED: f64 = 1e-5;
-
-/// What shrinks down the rows.
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Refined {
-    /// h, with a horizon for each column.
-    Spacing,
-    /// h and the horizon, with their relation for each column.
-    Horizon,
-    /// The time step on a mesh of this size, with a horizon for each column.
-    Step(f64),
-}
-
-#[derive(Clone, Debug)]
-struct Column {
-    label: String,
-    /// δ/h, if that was given.
-    ratio: Option<f64>,
-    /// One for each row.
-    meshes: Vec<Mesh>,
-}
-
-/// A value for each column and row.
-type Grid = Vec<Vec<f64>>;
-
-#[derive(Clone, Debug)]
-pub struct Convergence {
-    refined: Refined,
-    time: f64,
-    columns: Vec<Column>,
-    /// From coarse to fine.
-    rows: Vec<f64>,
-    reference: ReferenceChoice,
-    /// What takes the place of the scheme's quadrature.
-    quadrature: Option<Quadrature>,
-    norm: Norm,
-    /// The order to expect, and how far off it may be.
-    order: Option<(f64, f64)>,
-    /// The errors to expect, and how far off they may be, relatively.
-    pins: Option<(Grid, f64)>,
-    published_errors: Option<Grid>,
-    /// One fewer than there are rows, in each column.
-    published_orders: Option<Grid>,
-    published_source: Option<String>,
-    /// Whether its first column lends the report a wave to play.
-    has_movie: bool,
-}
 
 impl Study for Convergence {
     fn cases(&self, setup: &Setup, _limits: &Limits) -> Result<Vec<Case>, StudyError> {
@@ -188,26 +144,5 @@ fn local_horizon(setup: &Setup, study: &Convergence) -> Result<f64, StudyError> 
         Err(StudyError::Other("the kernel has no local limit: its width does not shrink with delta".into()))
     } else {
         Ok(horizon)
-    }
-}
-
-/// One entry of the table.
-struct Entry<'a> {
-    case: &'a Case,
-    measure: &'a Measurement,
-    reference_kind: ReferenceKind,
-    column: &'a Column,
-    /// The row's mesh size or step.
-    row: f64,
-    /// The order between this entry and the one above it.
-    order: Option<f64>,
-    pin: Option<f64>,
-    published_error: Option<f64>,
-    published_order: Option<f64>,
-}
-
-impl Convergence {
-    fn row_symbol(&self) -> &'static str {
-        if matches!(self.refined, Refined::Step(_)) { "τ" } else { "h" }
     }
 }

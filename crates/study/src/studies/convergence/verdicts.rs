@@ -1,6 +1,6 @@
 //! Judging a convergence table.
 
-use super::{Convergence, Entry};
+use super::study::{Convergence, Entry};
 use crate::render::numbers::{scientific, short, size};
 use crate::studies::Findings;
 
