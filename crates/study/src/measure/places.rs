@@ -10,10 +10,10 @@ use crate::setup::Setup;
 /// A place this close to a node, in cells, lies on it.
 pub const ON_A_NODE: f64 = 1e-6;
 
-/// Some receivers, or the nodes of a lattice by x and then by y. On a line, every place has y = 0.
+/// Some points, such as receivers, or the nodes of a lattice by x and then by y. On a line, every place has y = 0.
 #[derive(Clone)]
 pub enum Places {
-    Receivers(Arc<[Point]>),
+    Points(Arc<[Point]>),
     Nodes { x: Vec<f64>, y: Vec<f64> },
 }
 
@@ -31,7 +31,7 @@ impl Places {
     /// A case's receivers, or else the nodes of the closed domain on a mesh of this `spacing`.
     pub fn new(setup: &Setup, case: &Case, spacing: f64) -> Self {
         if let Some(receivers) = &case.receivers {
-            return Self::Receivers(Arc::clone(receivers));
+            return Self::Points(Arc::clone(receivers));
         }
         let cells = cells(setup, spacing);
         let along = |axis: usize| {
@@ -44,7 +44,7 @@ impl Places {
     /// How many there are.
     pub fn count(&self) -> usize {
         match self {
-            Self::Receivers(points) => points.len(),
+            Self::Points(points) => points.len(),
             Self::Nodes { x, y } => x.len() * y.len(),
         }
     }
@@ -52,7 +52,7 @@ impl Places {
     /// Each of them, in order.
     pub fn points(&self) -> Box<dyn Iterator<Item = Point> + '_> {
         match self {
-            Self::Receivers(points) => Box::new(points.iter().copied()),
+            Self::Points(points) => Box::new(points.iter().copied()),
             Self::Nodes { x, y } => Box::new(x.iter().flat_map(move |&x| y.iter().map(move |&y| [x, y]))),
         }
     }
@@ -64,6 +64,6 @@ impl Places {
 
     /// Those whose numbers are multiples of a `stride`, as a list.
     pub fn every(&self, stride: usize) -> Self {
-        Self::Receivers(self.points().step_by(stride).collect())
+        Self::Points(self.points().step_by(stride).collect())
     }
 }

@@ -1,42 +1,17 @@
 //! Planning everything, before any of it runs.
 
 use std::collections::HashMap;
-use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::Options;
+use super::batch::{Batch, Job, Task};
 use super::budget::Budget;
 use super::schedule::{in_parallel, side_by_side};
 use crate::experiment::Experiment;
 use crate::input::InputError;
-use crate::measure::{Case, CaseResources, Planned, SharedForecast, StudyError, dimension};
-use crate::setup::Setup;
-use crate::studies::{NamedStudy, Output, StudyResources};
-
-/// A study to run, with its share of the jobs.
-pub struct Task<'a> {
-    pub experiment: usize,
-    pub study: &'a NamedStudy,
-    pub jobs: Range<usize>,
-    pub resources: StudyResources,
-}
-
-/// A case, with its plan or with a refusal that its study reports as a finding.
-pub struct Job {
-    pub task: usize,
-    /// The number of its [family](Case::family) in the batch.
-    pub family: usize,
-    pub case: Case,
-    pub plan: Result<Planned, StudyError>,
-    pub resources: CaseResources,
-}
-
-pub struct Batch<'a> {
-    pub experiments: &'a [Experiment],
-    pub tasks: Vec<Task<'a>>,
-    pub jobs: Vec<Job>,
-}
+use crate::measure::{Case, Planned, SharedForecast, StudyError, dimension};
+use crate::studies::{NamedStudy, Output};
 
 impl<'a> Batch<'a> {
     /// Plans the requested studies that are `wanted`, and stops at the first refusal.
@@ -77,14 +52,6 @@ impl<'a> Batch<'a> {
         batch.jobs = batch.plan_jobs(cases, options)?;
         batch.admit(options)?;
         Ok(batch)
-    }
-
-    pub fn setup_of(&self, task: usize) -> &Setup {
-        &self.experiment_of(task).setup
-    }
-
-    fn experiment_of(&self, task: usize) -> &Experiment {
-        &self.experiments[self.tasks[task].experiment]
     }
 
     fn plan_jobs(&self, cases: Vec<(usize, Case)>, options: &Options) -> Result<Vec<Job>, InputError> {

@@ -16,7 +16,8 @@ pub fn side_by_side(needs: impl Iterator<Item = f64>, threads: usize, room: f64)
     let mut count = 1;
     let mut bytes = needs.first().copied().unwrap_or(0.0);
     while count < threads.min(needs.len()) && bytes + needs[count] <= room {
-        (count, bytes) = (count + 1, bytes + needs[count]);
+        bytes += needs[count];
+        count += 1;
     }
     (count, bytes)
 }

@@ -65,7 +65,7 @@ struct Modes {
 impl Reference for Modes {
     fn sample(&self, frame: &Frame, places: &Places) -> Result<Option<Samples>, StudyError> {
         let samples = match places {
-            Places::Receivers(points) => self.modes.at(frame.index, points)?,
+            Places::Points(points) => self.modes.at(frame.index, points)?,
             Places::Nodes { x, y } => self.modes.on_grid(frame.index, x, y)?,
         };
         Ok(Some(Samples { values: samples.values, errors: samples.errors }))

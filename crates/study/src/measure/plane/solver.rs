@@ -107,7 +107,7 @@ impl Stream for PlaneSolver {
         let take = |own: plane::Frame| sink(&frame(own));
         let outcome = match &self.places {
             Places::Nodes { .. } => self.plan.frames_with(take, control)?,
-            Places::Receivers(points) => {
+            Places::Points(points) => {
                 let traces = self.plan.traces_with(points, control)?;
                 traces.frames.into_iter().try_for_each(take).continue_value().ok_or(Error::Stopped)?;
                 traces.outcome

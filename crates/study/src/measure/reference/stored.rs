@@ -73,7 +73,8 @@ impl Stored {
         Self { places: self.places.clone(), frames, solver_error, ..*self }
     }
 
-    /// The values in the `frame` with some number, at `places` that are among its own or outside them.
+    /// The values in the `frame` with some number, at `places` that are among its own or outside them. If its own are
+    /// receivers, the places must be those.
     pub fn sample(&self, frame: usize, places: &Places) -> Samples {
         let Shape { components, width } = self.shape;
         let frame = &self.frames[frame];
@@ -81,7 +82,7 @@ impl Stored {
         let mut errors = vec![f64::NAN; components * places.count()];
         for (place, point) in places.points().enumerate() {
             let own = match &self.places {
-                Places::Receivers(_) => Some(place),
+                Places::Points(_) => Some(place),
                 Places::Nodes { x, y } => {
                     self.nearest(x, point[0]).zip(self.nearest(y, point[1])).map(|(column, row)| column * y.len() + row)
                 }
