@@ -1,4 +1,4 @@
-//! Large cases in the plane: on several threads, killed and resumed, and with a source that keeps its shape.
+//! Large cases: on several threads, killed and resumed, and with a source that keeps its shape.
 
 use std::process::Stdio;
 use std::time::Duration;
@@ -31,35 +31,48 @@ fn threads_inside_a_case_change_no_byte() {
 
 #[test]
 fn a_killed_case_goes_on_from_its_checkpoint() {
-    let study = "studies: {field: {type: snapshots, times: [0.1, 3, 60], delta: 3*h, h: 1/160, reference: none}}";
+    let study = "studies: {field: {type: snapshots, times: [0.1, 3, 30], delta: 3*h, h: 1/48, reference: none}}";
+    kill_and_resume(&format!("{PLATE}ends: periodic\n{study}"));
+}
+
+#[test]
+fn a_killed_case_on_a_line_goes_on_from_its_checkpoint() {
+    kill_and_resume(
+        "\
+kernel: {formula: 3/delta^3, support: delta}
+initial: {displacement: exp(-40*x^2)}
+domain: [-1, 1]
+ends: periodic
+scheme: {time_step: h}
+studies: {field: {type: snapshots, times: [0.1, 3, 30], delta: 3*h, h: 1/1000, reference: none}}",
+    );
+}
+
+/// Kills a run of an `experiment` at its first checkpoint, resumes it, and compares its files with a whole run's.
+fn kill_and_resume(experiment: &str) {
     let folder = Folder::new();
-    let experiment = format!("{PLATE}ends: periodic\n{study}");
     let states = || {
         let files = std::fs::read_dir(folder.path("out/.nlpml-cache")).into_iter().flatten().flatten();
         files.filter(|file| file.file_name().to_string_lossy().ends_with("-own.state")).count()
     };
-    // Its length suits the machine: it is made longer until the first checkpoint comes before the end.
-    let lengths = ["60]", "240]", "960]"].map(|end| experiment.replace("60]", end));
-    let was_killed = |experiment: &&String| {
-        folder.write("e.yaml", experiment);
-        let mut command = folder.command(&["run", "e.yaml", "--out", "out", "--threads", "1"]);
-        let mut child = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
-        while states() == 0 && child.try_wait().unwrap().is_none() {
-            std::thread::sleep(Duration::from_millis(10));
-        }
-        child.kill().and_then(|()| child.wait()).unwrap();
-        states() > 0
-    };
-    let experiment = lengths.iter().find(was_killed).unwrap();
+    folder.write("e.yaml", experiment);
+    let mut command = folder.command(&["run", "e.yaml", "--out", "out", "--threads", "1"]);
+    // The run saves whenever it can, so its first checkpoint comes at its start on any machine.
+    command.env("NLPML_CHECKPOINT_SECONDS", "0");
+    let mut child = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+    while states() == 0 && child.try_wait().unwrap().is_none() {
+        std::thread::sleep(Duration::from_millis(1));
+    }
+    child.kill().and_then(|()| child.wait()).unwrap();
+    assert!(states() > 0, "the run ended without a checkpoint");
+
     folder.run(experiment, &[]).expect(0, &["from a checkpoint"]);
     assert_eq!(states(), 0);
     let whole = Folder::new();
     whole.run(experiment, &["--fresh"]).expect(0, &[]);
-    assert!(
-        contents(&whole.path("out"))
-            .iter()
-            .all(|(name, bytes)| std::fs::read(folder.path("out").join(name)).unwrap() == *bytes)
-    );
+    for (name, bytes) in contents(&whole.path("out")) {
+        assert!(std::fs::read(folder.path("out").join(&name)).unwrap() == bytes, "{name:?} differs");
+    }
 }
 
 #[test]
