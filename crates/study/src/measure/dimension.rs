@@ -26,9 +26,9 @@ pub struct Conventions {
     pub measures_open_ends: bool,
     /// Whether a run is repeated with a tighter tolerance if the error proves too small for its own.
     pub tightens_runs: bool,
-    /// Whether a case without a reference has its estimates in a relative norm divided by the size of the solution.
-    /// Otherwise they stay absolute.
-    pub scales_without_reference: bool,
+    /// Whether a missing reference counts as a blank one, with no size and with errors of zero. The estimates of a
+    /// relative norm then stay absolute. Otherwise they are divided by the size of the solution.
+    pub has_blank_reference: bool,
     /// Whether a reference that has not converged is given up only where it has marked an error.
     pub falls_back_only_if_marked: bool,
     /// The tolerances that a spectral reference takes in turn, until its error is small enough. There is at least one.

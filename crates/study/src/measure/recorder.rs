@@ -170,10 +170,11 @@ impl<'a> Recorder<'a> {
     ) -> Distances {
         let scheme_errors = self.lengths(&self.layout.pick(&frame.scheme_error));
         let Some(Samples { values, errors }) = samples else {
-            let conventions = dimension(self.context.setup).conventions();
-            let has_scale = self.case.against == Against::FreeStep || conventions.scales_without_reference;
-            let reference = if has_scale { lengths } else { vec![f64::NAN; lengths.len()] };
-            return Distances { errors: Vec::new(), reference, reference_errors: Vec::new(), scheme_errors };
+            let is_blank = dimension(self.context.setup).conventions().has_blank_reference;
+            let reference_errors = if is_blank { vec![0.0; lengths.len()] } else { Vec::new() };
+            let has_size = !is_blank || self.case.against == Against::FreeStep;
+            let reference = if has_size { lengths } else { vec![f64::NAN; lengths.len()] };
+            return Distances { errors: Vec::new(), reference, reference_errors, scheme_errors };
         };
         let differences: Vec<f64> = displacement.iter().zip(values).map(|(ours, theirs)| ours - theirs).collect();
         Distances {

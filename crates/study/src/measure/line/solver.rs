@@ -22,7 +22,7 @@ impl Solving for Line {
             is_complex: true,
             measures_open_ends: false,
             tightens_runs: true,
-            scales_without_reference: false,
+            has_blank_reference: true,
             falls_back_only_if_marked: false,
             tolerances: &[1e-6, 1e-9, 1e-12],
             nonlocal_kind: ReferenceKind::WholeLine,

@@ -23,7 +23,7 @@ impl Solving for Plane {
             is_complex: false,
             measures_open_ends: true,
             tightens_runs: false,
-            scales_without_reference: true,
+            has_blank_reference: false,
             falls_back_only_if_marked: true,
             tolerances: &[1e-8],
             nonlocal_kind: ReferenceKind::WholePlane,
