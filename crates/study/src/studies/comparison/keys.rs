@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::Comparison;
+use super::study::Comparison;
 use crate::input::leaves::{List, Named, Placed, Text};
 use crate::input::tree::Place;
 use crate::input::{Fault, Reader};
@@ -45,7 +45,7 @@ struct ComparisonExpect {
 
 impl Keys {
     pub fn read(&self, reader: &mut StudyReader) -> Result<Comparison, Fault> {
-        if !reader.model.is_open() {
+        if !reader.physics.is_open() {
             return Err(Fault::at(
                 &self.boundaries.place,
                 "no end is open, so there is no boundary to compare; open one of the `ends`",
