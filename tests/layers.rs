@@ -5,43 +5,6 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use crate::support::*;
 
-/// The pairs of modules that import from each other and are still to be parted.
-const KNOWN_CIRCLES: &[&str] = &[
-    "core: boundary and boundary::absorbing",
-    "core: boundary::exact and boundary::exact::end",
-    "core: boundary::plane and boundary::plane::absorbing",
-    "core: boundary::plane and boundary::plane::absorbing::memory",
-    "core: boundary::plane and boundary::plane::large_domain",
-    "core: boundary::plane::absorbing and boundary::plane::absorbing::layout",
-    "core: boundary::pml::compression and boundary::pml::design",
-    "core: boundary::pml::exposure and boundary::pml::probe",
-    "core: model::confined and model::problem",
-    "core: model::problem and model::truncation",
-    "core: plan and plan::cost",
-    "core: plan::plane and plan::plane::cost",
-    "core: plan::plane::cost and plan::plane::echo",
-    "core: time and time::chebyshev",
-    "core: time and time::extrapolated",
-    "core: time and time::verlet",
-    "study: measure::case and measure::finer",
-    "study: measure::context and measure::references",
-    "study: measure::plane::finer and measure::plane::reference",
-    "study: measure::plane::planning and measure::planning",
-    "study: runner::batch and runner::budget",
-    "study: setup::boundary and setup::remedy",
-    "study: setup::keys and setup::plane",
-    "study: setup::model and setup::plane",
-    "study: studies and studies::dispersion",
-    "study: studies and studies::medium",
-    "study: studies and studies::reading",
-    "study: studies and studies::receivers",
-    "study: studies and studies::snapshots",
-    "study: studies::comparison and studies::comparison::figures",
-    "study: studies::convergence and studies::convergence::display",
-    "study: studies::convergence and studies::convergence::verdicts",
-    "study: studies::medium and studies::medium::plane",
-];
-
 /// The modules in the first column of the table under a `heading` of `docs/development.md`.
 fn documented_order(heading: &str) -> Vec<String> {
     let page = std::fs::read_to_string(root().join("docs/development.md")).unwrap();
@@ -262,6 +225,5 @@ fn no_file_imports_from_a_file_that_imports_it() {
         let sources = files.iter().filter_map(|(path, source)| Some((path.to_str()?, str::from_utf8(source).ok()?)));
         found.extend(circles(sources).iter().map(|circle| format!("{folder}: {circle}")));
     }
-    found.retain(|circle| !KNOWN_CIRCLES.contains(&circle.as_str()));
     assert!(found.is_empty(), "{found:#?}");
 }

@@ -1,4 +1,4 @@
-"""The overhead of a sweep on Dask, and the speed-up of two workers over one. Run it with `target/python/bin/python`."""
+"""The overhead of a sweep on Dask, and the speed-up of two workers over one. Run it after `pip install ".[dask]"`."""
 
 import statistics
 import time

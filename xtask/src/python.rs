@@ -31,6 +31,8 @@ pub fn check(flags: &[OsString]) -> Outcome {
     // Built without isolation, the package is compiled anew only where its source has changed.
     let mut install =
         tool(&["pip", "install", "--quiet", "--no-build-isolation", "--force-reinstall", "--no-deps", "."]);
+    // With the profile of the tests, it shares their build of the solver and of every dependency.
+    install.arg("--config-settings=build-args=--profile dev");
     let paths = std::env::var_os("PATH").unwrap_or_default();
     let paths = python.parent().map(Path::to_path_buf).into_iter().chain(std::env::split_paths(&paths));
     require("build the package", install.env("PATH", std::env::join_paths(paths).map_err(|error| error.to_string())?))?;

@@ -5,7 +5,8 @@
 //! ```
 //!
 //! with u = 0 on the wall behind the layer. The modulus μ is the kernel's second moment.
-//! The solver uses spectral elements, and refines them until two solutions agree.
+//! The solver uses spectral elements, and refines them until two solutions agree. It has the nonlocal solver's wall,
+//! because that wall's echo, exp(−z·thickness/2c), shows on fine meshes.
 //!
 //! ```
 //! use nlpml_core::{Complex64, Layer, Limits, Problem, kernel};

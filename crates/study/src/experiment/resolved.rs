@@ -18,7 +18,7 @@ pub fn experiment(tree: &Node, reader: &Reader, model: &Physics) -> Value {
     let mut defaults = json!({
         "initial": {"displacement": 0, "velocity": 0},
         "source": 0,
-        "boundary": {"type": if model.plane.is_some() { "absorbing" } else { "exact" }},
+        "boundary": {"type": model.space().pick("exact", "absorbing")},
         "scheme": {"initial_force": "discrete", "method": "auto", "time_step": "auto", "contour": "auto"},
     });
     if let Some(defaults) = defaults.as_object_mut().filter(|_| !model.is_open()) {

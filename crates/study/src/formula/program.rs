@@ -1,6 +1,7 @@
 //! A formula as a list of operations, with constants folded and repeats shared.
 
 use std::collections::HashMap;
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use super::Table;
@@ -91,6 +92,17 @@ impl Operation {
 pub struct Formula {
     pub(super) operations: Vec<Operation>,
     pub(super) tables: Vec<Arc<Table>>,
+}
+
+/// By its operations, with the bits of each constant, and by the rows of its tables.
+impl Hash for Formula {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.operations.hash(state);
+        for table in &self.tables {
+            state.write_usize(table.rows().len());
+            table.rows().iter().flatten().for_each(|value| state.write_u64(value.to_bits()));
+        }
+    }
 }
 
 impl Formula {

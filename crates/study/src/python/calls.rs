@@ -136,9 +136,5 @@ pub fn stiffness(request: &Request, mesh: (Option<f64>, f64), link: &Link) -> Re
     let (experiment, case) = request.case(mesh, Vec::new(), link)?;
     let (entries, nodes) =
         whole::stiffness(&experiment.setup, &case).map_err(|error| refusal(&experiment, &case, &error))?;
-    Ok(Event::Matrix(Box::new(Matrix {
-        entries,
-        nodes,
-        dimensions: 1 + usize::from(experiment.setup.physics.plane.is_some()),
-    })))
+    Ok(Event::Matrix(Box::new(Matrix { entries, nodes, dimensions: experiment.setup.physics.space().dimensions() })))
 }

@@ -142,11 +142,26 @@ pub fn key_of(parts: &[&dyn Keyed]) -> String {
     parts.key()
 }
 
-/// A formula's operations are private to its module. Their derived `Debug` form shows them all, with the bits of each
-/// constant and the rows of each table.
+/// Keeps every byte that it is given, so that no two values are confused.
+#[derive(Default)]
+struct Transcript(Vec<u8>);
+
+impl Hasher for Transcript {
+    fn write(&mut self, bytes: &[u8]) {
+        self.0.extend(bytes);
+    }
+
+    fn finish(&self) -> u64 {
+        crc32fast::hash(&self.0).into()
+    }
+}
+
 impl Keyed for Formula {
     fn write_key(&self, bytes: &mut Vec<u8>) {
-        format!("{self:?}").write_key(bytes);
+        let mut transcript = Transcript::default();
+        self.hash(&mut transcript);
+        transcript.0.len().write_key(bytes);
+        bytes.extend(transcript.0);
     }
 }
 

@@ -8,7 +8,8 @@ use pulp::Arch;
 use rustfft::{Fft, FftPlanner};
 
 use super::convolution::{Convolution, Filters};
-use super::{fft_size, response};
+use super::response;
+use super::transform::fft_size;
 use crate::boundary::Iterates;
 use crate::checkpoint::Archive;
 

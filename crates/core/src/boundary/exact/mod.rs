@@ -4,12 +4,16 @@
 //! a one-sided recurrence in space, whose coefficients are sequences in time (see
 //! [`response`]). It gives the ghost nodes from the past of the last few nodes, by a
 //! [`convolution`] whose cost a step grows only with the logarithm of the time.
+//!
+//! For bonds over b cells that takes b sequences in time, where the usual boundary matrix has b². It serves the series
+//! only in one unbroken window, which neither damping nor a force that varies in time can join.
 
 mod convolution;
 mod end;
 mod moments;
 mod response;
 mod spreading;
+mod transform;
 
 use std::io;
 use std::sync::Arc;
@@ -31,14 +35,6 @@ use crate::{Error, Result, Survey};
 /// Operations and bytes for each ghost node and iterate.
 const GHOST_WORK: f64 = 1500.0;
 const GHOST_MEMORY: f64 = 150.0;
-
-/// The smallest fast transform size that is at least `least`.
-fn fft_size(least: usize) -> usize {
-    [1, 3, 5, 7, 9, 15, 21]
-        .map(|odd| odd * least.div_ceil(odd).next_power_of_two())
-        .into_iter()
-        .fold(usize::MAX, usize::min)
-}
 
 pub struct Exact;
 

@@ -9,8 +9,8 @@ use std::f64::consts::PI;
 use num_complex::Complex64;
 use rustfft::FftPlanner;
 
-use super::fft_size;
 use super::spreading::{REACH, Spreading};
+use super::transform::fft_size;
 use crate::simd::symbol::sum_of_sines;
 
 /// A stencil is wide from this many bonds on.

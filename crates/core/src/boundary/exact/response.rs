@@ -16,7 +16,8 @@ use pulp::Arch;
 use rustfft::FftPlanner;
 
 use super::convolution::{Convolution, Filters};
-use super::{fft_size, moments::moments};
+use super::moments::moments;
+use super::transform::fft_size;
 use crate::simd::vector::add_convolution;
 
 /// Series in y are multiplied on a circle of this many times as many points as they have terms.

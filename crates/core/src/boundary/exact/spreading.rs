@@ -5,7 +5,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use super::fft_size;
+use super::transform::fft_size;
 
 /// Grid points on each side of a term's place; the error falls by e² with each.
 const SPREAD: usize = 17;

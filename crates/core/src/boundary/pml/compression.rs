@@ -10,34 +10,20 @@ use std::f64::consts::PI;
 use faer::Mat;
 use faer::linalg::solvers::SolveLstsq;
 use num_complex::Complex64;
-use pulp::Arch;
 
+use super::compressed::Compression;
 use super::contour::Contour;
 use super::design::{Design, Designer};
-use super::exposure::lag_index;
+use super::lags::lag_index;
 use super::probe::{Forces, Table};
 use crate::simd::memory::POLES;
-use crate::simd::vector::combine_real;
 
 /// The penalty on large residues, whose cancellation would cost digits.
 const RIDGE: f64 = 1e-12;
 /// Beyond this many nodes, fitting takes longer than it saves.
 const MOST_NODES: usize = 1024;
 
-/// The new poles, with unit weights, and the map to their residues.
-#[derive(Clone, Debug)]
-pub struct Compression {
-    pub poles: Contour,
-    /// For each probe, a row of residues for each real and imaginary part of M on the contour.
-    maps: Vec<Vec<f64>>,
-}
-
 impl Compression {
-    /// The `residues` of a bond in the zone of a `probe`, from its `values` on the contour.
-    pub fn apply(&self, arch: Arch, probe: usize, values: &[Complex64], residues: &mut [Complex64]) {
-        combine_real(arch, bytemuck::cast_slice(values), &self.maps[probe], bytemuck::cast_slice_mut(residues));
-    }
-
     fn fit(designer: &Designer, design: &Design, nodes: usize) -> Self {
         let mut poles = design.ellipse.tightened().contour(nodes);
         poles.weights.fill(Complex64::ONE);

@@ -1,9 +1,11 @@
 //! Choosing the layer's contour and quadrature from how the stretched kernel behaves.
+//!
+//! The stretched kernel oscillates in r, and too coarse a quadrature makes a stable layer grow.
 
-use super::compression::Compression;
+use super::compressed::Compression;
 use super::contour::{Contour, Ellipse};
 use super::enclosure::enclosure;
-use super::exposure::ByProbeAndLag;
+use super::lags::ByProbeAndLag;
 use super::matching::mismatch;
 use super::probe::{Forces, Probe, Sample, Strains, probes};
 use super::stretch::{Side, Stretch};

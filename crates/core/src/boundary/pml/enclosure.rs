@@ -1,4 +1,6 @@
 //! Finding an ellipse around all that is bad about a stretched kernel.
+//!
+//! The bad region is two discs through 0 and −z. Those of a Gaussian reach Re s = 0.207 z.
 
 use num_complex::Complex64;
 

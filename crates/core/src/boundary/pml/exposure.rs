@@ -3,13 +3,14 @@
 //! A contour's error grows steeply with the lag, and with the depth in the layer. But the
 //! field arrives late and dies away with depth, so the longest lags and the deepest bonds
 //! act on almost nothing. Both are therefore tabulated by probe and by lag.
+//!
+//! Against much tighter runs, the resulting estimate is usually 10 to 100 times too large.
 
+use super::lags::{ByProbeAndLag, LAGS};
 use super::probe::Probe;
 use crate::model::truncation::Footprint;
 use crate::{Layer, Survey};
 
-/// The lags are the final time T times 1, 1 − 1/`LAGS`, …, 1/`LAGS`.
-pub const LAGS: usize = 16;
 /// A relative error e in the layer's stiffness changes the field by about this many times e
 /// times the field there, since a wave spends some radians in the layer. Slow waves stay for
 /// the whole run, so the factor grows by one with each so many units of z·T.
@@ -19,20 +20,6 @@ const LINGERING: f64 = 40.0;
 const FAINTEST_FIELD: f64 = 1e-3;
 /// Ahead of the wave it is planned for as this share, since a nonlocal wave has no sharp front.
 const PRECURSOR: f64 = 1e-7;
-
-/// The lag with this index.
-pub fn lag(index: usize, final_time: f64) -> f64 {
-    final_time * (LAGS - index) as f64 / LAGS as f64
-}
-
-/// The index of the lag, to the nearest, after which the field at `time` acts at the end.
-pub fn lag_index(time: f64, final_time: f64) -> usize {
-    ((time / final_time * LAGS as f64).round() as usize).min(LAGS - 1)
-}
-
-/// A size for each probe and lag.
-#[derive(Clone, Debug)]
-pub struct ByProbeAndLag(pub Vec<[f64; LAGS]>);
 
 impl ByProbeAndLag {
     /// The field to expect, relative to the wave: the data's footprint, carried outwards at

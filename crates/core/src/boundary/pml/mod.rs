@@ -6,12 +6,14 @@
 //! singularities therefore writes it as Σ_j M_j/(s − ξ_j): a memory with one auxiliary
 //! variable for each pole ξ_j.
 
+mod compressed;
 mod compression;
 mod contour;
 mod design;
 mod enclosure;
 mod evaluator;
 mod exposure;
+mod lags;
 mod matching;
 mod memory;
 mod probe;

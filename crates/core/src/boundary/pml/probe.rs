@@ -7,7 +7,7 @@ use pulp::Arch;
 
 use super::contour::Contour;
 use super::evaluator::Evaluator;
-use super::exposure::{ByProbeAndLag, LAGS, lag};
+use super::lags::{ByProbeAndLag, LAGS, lag};
 use super::stretch::{Bonds, Side, Stretch};
 use crate::simd::vector::combine;
 use crate::space::line::bonds::Resolution;

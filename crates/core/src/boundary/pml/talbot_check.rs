@@ -4,7 +4,7 @@ use num_complex::Complex64;
 
 use super::contour::Contour;
 use super::design::{Design, Designer};
-use super::exposure::ByProbeAndLag;
+use super::lags::ByProbeAndLag;
 use super::probe::{Forces, Sample};
 use crate::{Error, Result, TalbotContour};
 

@@ -6,7 +6,7 @@
 use std::io;
 
 use super::design::Design;
-use super::exposure::{ByProbeAndLag, LAGS, lag_index};
+use super::lags::{ByProbeAndLag, LAGS, lag_index};
 use crate::boundary::Watch;
 use crate::checkpoint::Archive;
 use crate::space::line::grid::Grid;

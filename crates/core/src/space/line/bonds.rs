@@ -8,6 +8,11 @@
 //!
 //! where φ_d is the hat function at r = d h. Since Σ d h φ_d(r) = r, the stiffnesses keep the
 //! second moment exactly, Σ (d h)² a_d = ∫ r²γ dr, however narrow the kernel is.
+//!
+//! The scheme interpolates (2q(x) − q(x + r) − q(x − r))/r linearly in r. The second derivative of that quotient is O(r),
+//! so the error is O(h²) ∫ r²γ dr for any kernel with a second moment, and quadratics are exact. The exception is a jump
+//! at a cut-off R(x) that varies. Freezing the midpoint misplaces it by O(R′h), and the hat's slope is 1/h, so an
+//! oscillating error of O(hR′²) remains, and the order is 1.
 
 use std::ops::Range;
 

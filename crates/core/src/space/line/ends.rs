@@ -3,6 +3,9 @@
 //! A node on a closed end belongs half to each side, so that the end lies on the node and not half a
 //! cell away. Its inner half moves. Its outer half is missing at a free end, and is held at a held one.
 //! Every row of the operator is a force for each unit of the length that moves.
+//!
+//! At a free end, each bond of the end's node keeps the share that lies inside the body. That is ½ for a wide kernel, and
+//! tends to 1 for a narrow one.
 
 use std::collections::BTreeMap;
 

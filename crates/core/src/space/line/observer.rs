@@ -1,4 +1,6 @@
 //! Readings on a line: the displacement, the velocity, the strain and the energy.
+//!
+//! A receiver has the same two weights as a point load, so the scheme is reciprocal.
 
 use std::ops::Range;
 use std::sync::{Arc, Mutex};
