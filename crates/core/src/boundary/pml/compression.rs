@@ -10,6 +10,7 @@ use std::f64::consts::PI;
 use faer::Mat;
 use faer::linalg::solvers::SolveLstsq;
 use num_complex::Complex64;
+use pulp::Arch;
 
 use super::compressed::Compression;
 use super::contour::Contour;
