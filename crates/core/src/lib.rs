@@ -31,6 +31,7 @@
 mod boundary;
 mod checkpoint;
 mod compat;
+pub mod dimension;
 mod error;
 mod force;
 #[doc(hidden)]
@@ -44,13 +45,6 @@ mod simd;
 mod solution;
 mod space;
 mod time;
-
-/// The types whose parameter is the dimension. The names at the root of the crate are these on a [`Line`](dimension::Line),
-/// and those in [`plane`] are these in the [`Plane`](dimension::Plane).
-pub mod dimension {
-    pub use crate::model::problem::{Line, Plane, Problem};
-    pub use crate::plan::{Plan, Simulation};
-}
 
 /// What the solvers and the references know of a problem's narrow features. Not part of the stable interface.
 #[doc(hidden)]

@@ -82,7 +82,7 @@ fn whole_runs_agree_with_the_portable_path() {
 #[test]
 fn a_run_that_is_resumed_changes_no_digit() {
     let mut random = fastrand::Rng::with_seed(2);
-    let free = || pulse(kernel::uniform(|r: Complex64| 4e3 * (-20.0 * r).exp()));
+    let free = || pulse(kernel::uniform(|r: Complex64| 3.2e4 * (-40.0 * r).exp()));
     let driven = free().with_source(|x: f64, t: f64| (-40.0 * x * x).exp() * (9.0 * t).sin());
     let layer = |absorption: Complex64| Layer::new(1.0, absorption).unwrap();
     let fixed = Scheme { time_step: Some(0.01), ..Scheme::default() };
