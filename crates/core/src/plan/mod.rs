@@ -82,7 +82,7 @@ pub trait Discretisation: Bounded {
     /// The target of a run that the caller steps.
     fn default_target(plan: &Plan<Self>) -> Self::Target;
 
-    fn frame(plan: &Plan<Self>, instant: Instant) -> Self::Frame;
+    fn frame(plan: &Plan<Self>, observation: Observation) -> Self::Frame;
 }
 
 /// The size of a mesh, and the extremes of the medium and of the data on it.
@@ -133,7 +133,7 @@ pub struct Assembled {
 
 /// All that a run knows of one of its times.
 #[derive(Default)]
-pub struct Instant {
+pub struct Observation {
     /// The place of this time among those that the plan was given.
     pub index: usize,
     pub time: f64,

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use pulp::Arch;
 
-use super::{Assembled, Discretisation, Instant, Plan, Run, Stepping};
+use super::{Assembled, Discretisation, Observation, Plan, Run, Stepping};
 use crate::checkpoint::Checkpoints;
 use crate::space::Reading;
 use crate::time::{self, Monitor, Scales, Stepper, System, stability};
@@ -144,16 +144,16 @@ impl<D: Discretisation> Plan<D> {
         let mut estimate = check.as_ref().unwrap_or(&own).estimate;
         let mut checks = check.into_iter().flat_map(|check| check.readings);
         let readings = order.into_iter().zip(own.readings);
-        let mut instants: Vec<Instant> =
-            readings.map(|(index, reading)| self.instant(index, reading, checks.next())).collect();
-        instants.sort_by_key(|instant| instant.index);
-        estimate.scheme = instants.iter().map(|instant| peak(&instant.scheme_error)).fold(0.0, f64::max);
-        let frames = instants.into_iter().map(|instant| D::frame(self, instant)).collect();
+        let mut observations: Vec<Observation> =
+            readings.map(|(index, reading)| self.observation(index, reading, checks.next())).collect();
+        observations.sort_by_key(|observation| observation.index);
+        estimate.scheme = observations.iter().map(|observation| peak(&observation.scheme_error)).fold(0.0, f64::max);
+        let frames = observations.into_iter().map(|observation| D::frame(self, observation)).collect();
         Ok(Compared { frames, amplitude: own.amplitude, check_amplitude, estimate })
     }
 
     /// What a `reading` and the `check`'s say of the time with some `index`.
-    pub(super) fn instant(&self, index: usize, mut reading: Reading, check: Option<Reading>) -> Instant {
+    pub(super) fn observation(&self, index: usize, mut reading: Reading, check: Option<Reading>) -> Observation {
         let mut scheme_error = Vec::new();
         if let Some(check) = check {
             let parts = self.parts();
@@ -166,6 +166,6 @@ impl<D: Discretisation> Plan<D> {
             scheme_error = (0..len).map(distance).collect();
             reading.error = check.error;
         }
-        Instant { index, time: self.times[index], reading, scheme_error }
+        Observation { index, time: self.times[index], reading, scheme_error }
     }
 }

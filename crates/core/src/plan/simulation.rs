@@ -1,6 +1,6 @@
 //! A run that the caller steps by hand.
 
-use super::{Discretisation, Instant, Plan, Run, Stepping};
+use super::{Discretisation, Observation, Plan, Run, Stepping};
 use crate::error::Quantity;
 use crate::time::{Leapfrog, Monitor, Pace, Record, System};
 use crate::{Error, Result};
@@ -70,8 +70,9 @@ impl<D: Discretisation> Simulation<D> {
         let mut record = Record::new(&times, &self.system);
         record.read_from(1, &mut self.system, [&self.leapfrog.q, &self.leapfrog.velocity])?;
         let reading = record.readings.pop().unwrap_or_default();
-        let instant = Instant { index: self.leapfrog.next - 1, time: times[0], reading, scheme_error: Vec::new() };
-        Ok(D::frame(&self.plan, instant))
+        let observation =
+            Observation { index: self.leapfrog.next - 1, time: times[0], reading, scheme_error: Vec::new() };
+        Ok(D::frame(&self.plan, observation))
     }
 }
 

@@ -17,7 +17,7 @@ use self::mesh::Mesh;
 pub use self::mesh::Plan;
 pub use self::run::Simulation;
 use super::summary::ON_END;
-use super::{Assembled, Cost, Discretisation, Extremes, Instant, Run};
+use super::{Assembled, Cost, Discretisation, Extremes, Observation, Run};
 use crate::force::{Force, LineBonds};
 use crate::model::problem::Line;
 use crate::space::line::ends::Ends;
@@ -114,7 +114,7 @@ impl Discretisation for Line {
 
     fn default_target(_plan: &Plan) {}
 
-    fn frame(plan: &Plan, Instant { time, reading, scheme_error, .. }: Instant) -> Frame {
+    fn frame(plan: &Plan, Observation { time, reading, scheme_error, .. }: Observation) -> Frame {
         let joined = |parts: Vec<f64>| {
             let (re, im) = parts.split_at(parts.len() / plan.parts());
             re.iter().zip(im.iter().chain(std::iter::repeat(&0.0))).map(|(&re, &im)| Complex64::new(re, im)).collect()

@@ -47,9 +47,9 @@ impl Plan {
 
             let mut scheme_error = 0.0_f64;
             let flow = paired(readings, checks).try_for_each(|(number, reading, check)| {
-                let instant = self.instant(order[number], reading, check);
-                scheme_error = scheme_error.max(peak(&instant.scheme_error));
-                each(Plane::frame(self, instant))
+                let observation = self.observation(order[number], reading, check);
+                scheme_error = scheme_error.max(peak(&observation.scheme_error));
+                each(Plane::frame(self, observation))
             });
             // A run that fails stops the other, which is not to be blamed.
             let Solved { amplitude, mut estimate, .. } = match (join(solver), checker.map(join)) {

@@ -25,7 +25,7 @@ pub use self::mesh::Plan;
 pub use self::results::{Frame, Nodes, Outcome, Revision, Traces};
 pub use self::run::Simulation;
 use super::summary::ON_END;
-use super::{Assembled, Cost, Discretisation, Extremes, Instant, Run};
+use super::{Assembled, Cost, Discretisation, Extremes, Observation, Run};
 use crate::Result;
 use crate::force::Force;
 use crate::model::plane::sides::{End, Side};
@@ -106,7 +106,7 @@ impl Discretisation for Plane {
         Target::Frames(plan.shown(), None)
     }
 
-    fn frame(_plan: &Plan, Instant { index, time, reading, scheme_error }: Instant) -> Frame {
+    fn frame(_plan: &Plan, Observation { index, time, reading, scheme_error }: Observation) -> Frame {
         let Reading { displacement, velocity, energy, .. } = reading;
         Frame { index, time, displacement, velocity, energy, scheme_error }
     }
