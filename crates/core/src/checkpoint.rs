@@ -14,6 +14,16 @@ pub trait Checkpoints: Sync {
     fn load(&self) -> Option<Box<dyn Read + '_>>;
 }
 
+/// Where each of a plan's runs keeps its state, if it does.
+#[derive(Clone, Copy, Default)]
+pub struct Slots<'a> {
+    pub own: Option<&'a dyn Checkpoints>,
+    /// The run that checks a fixed step or method.
+    pub check: Option<&'a dyn Checkpoints>,
+    /// The run that measures the echo of a line's absorbing layer.
+    pub echo: Option<&'a dyn Checkpoints>,
+}
+
 /// A state that is being saved or loaded. One function names the values for both, so the two cannot disagree.
 pub enum Archive<'a> {
     Saving(&'a mut dyn Write),

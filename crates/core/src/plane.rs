@@ -29,7 +29,7 @@
 //! ```
 
 #[doc(hidden)]
-pub use crate::checkpoint::Checkpoints;
+pub use crate::checkpoint::{Checkpoints, Slots};
 pub use crate::model::plane::defects::{Crack, Hole};
 pub use crate::model::plane::field::{Field, Source};
 pub use crate::model::plane::kernel::{self, Kernel};

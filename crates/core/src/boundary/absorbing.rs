@@ -238,7 +238,8 @@ impl Auxiliary for Stretched {
 impl Watch for Stretched {
     fn observe(&mut self, time: f64, q: &[f64], amplitude: f64) -> Result<()> {
         if peak(q) > GROWTH * amplitude && amplitude > 0.0 {
-            return Err(Error::AbsorbingGrowth { time, ratio: peak(q) / amplitude });
+            let evidence = format!("at t = {time:.4} the field there is {:.1e} times the wave", peak(q) / amplitude);
+            return Err(Error::LayerGrowth { evidence });
         }
         Ok(())
     }

@@ -5,13 +5,14 @@
 use crate::error::{Error, Obstacle, Quantity, Reason};
 use crate::scheme::TalbotContour;
 
-const OBSTACLES: [Obstacle; 6] = [
+const OBSTACLES: [Obstacle; 7] = [
     Obstacle::LineOnly,
     Obstacle::ThinElasticLayer,
     Obstacle::ElasticStrip,
     Obstacle::UnsettledMedium,
     Obstacle::DefectInLayer,
     Obstacle::UnboundedSpeed,
+    Obstacle::Growth,
 ];
 
 /// What the field `remedy` of [`Error::Unsuited`] holds for an `obstacle`. No message prints it.
@@ -23,6 +24,7 @@ fn remedy(obstacle: Obstacle) -> &'static str {
         Obstacle::UnsettledMedium => "hold the medium fixed far from the domain, or use `Boundary::LargeDomain`",
         Obstacle::DefectInLayer => "end it nearer the domain, or use `Boundary::LargeDomain`",
         Obstacle::UnboundedSpeed => "hold the medium fixed outside the domain",
+        Obstacle::Growth => "stop earlier, or use `Boundary::LargeDomain`",
     }
 }
 

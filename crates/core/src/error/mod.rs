@@ -70,9 +70,6 @@ pub enum Error {
     /// The layer amplifies instead of absorbing.
     LayerGrowth { evidence: String },
 
-    /// The field in the absorbing layer has become `ratio` times as large as the wave ever was.
-    AbsorbingGrowth { time: f64, ratio: f64 },
-
     /// The layer's memory would need too many poles.
     TooLongForLayer,
 
@@ -113,7 +110,7 @@ impl Error {
             | Self::NotUniformOutside { .. } => Setting::Kernel,
             Self::ThinLayer { .. } | Self::LayerGrowth { .. } | Self::TooLongForLayer => Setting::Boundary,
             Self::MeshDoesNotFit { .. } | Self::MemoryLimit { .. } | Self::WorkLimit { .. } => Setting::Spacing,
-            Self::Unsuited { .. } | Self::AbsorbingGrowth { .. } => Setting::Boundary,
+            Self::Unsuited { .. } => Setting::Boundary,
             Self::Misplaced { .. } | Self::Stopped | Self::Checkpoint { .. } => return None,
             Self::UnstableStep { .. } => Setting::TimeStep,
             Self::Contour { .. } => Setting::Contour,
@@ -163,11 +160,8 @@ impl Error {
             Self::Contour { cause, .. } => format!("the contour {cause}"),
             Self::LayerGrowth { evidence } => format!(
                 "growth in the layer: {evidence}. The perfectly matched layer is unstable for some kernels, such as the \
-                 Gaussian, at late times, and for a medium that varies inside it"
+                 Gaussian, at late times, and any layer may be for a medium that varies inside it"
             ),
-            Self::AbsorbingGrowth { time, ratio } => {
-                format!("growth in the layer: at t = {time:.4} the field there is {ratio:.1} times the wave")
-            }
             Self::TooLongForLayer => {
                 "the final time is too long for the layer's memory, whose size grows with z·t times \
                  the largest value of the absorption profile"

@@ -45,4 +45,6 @@ pub enum Obstacle {
     DefectInLayer,
     /// Waves get ever faster far from the domain.
     UnboundedSpeed,
+    /// The field in the layer has become far larger than the wave ever was.
+    Growth,
 }

@@ -2,7 +2,7 @@
 
 use std::num::NonZeroUsize;
 
-use crate::checkpoint::Checkpoints;
+use crate::checkpoint::Slots;
 
 /// How a plan is carried out. None of it changes a digit of the result. Start from [`Control::default`] and set fields.
 #[derive(Clone, Copy)]
@@ -12,14 +12,14 @@ pub struct Control<'a> {
     pub threads: NonZeroUsize,
     /// It is told now and then what share of the work is done.
     pub progress: &'a (dyn Fn(f64) + Sync),
-    /// Where the run saves its state and resumes from, and where the run that checks a fixed step does. Frames from
-    /// before a saved state are not handed over again, and do not count in `Estimate::scheme`.
+    /// Where its runs save their states and resume from. Whole frames of the plane from before a saved state are
+    /// not handed over again, and do not count in `Estimate::scheme`.
     #[doc(hidden)]
-    pub checkpoints: [Option<&'a dyn Checkpoints>; 2],
+    pub checkpoints: Slots<'a>,
 }
 
 impl Default for Control<'_> {
     fn default() -> Self {
-        Self { threads: NonZeroUsize::MIN, progress: &|_| {}, checkpoints: [None; 2] }
+        Self { threads: NonZeroUsize::MIN, progress: &|_| {}, checkpoints: Slots::default() }
     }
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use pulp::Arch;
 
 use super::{Assembled, Discretisation, Observation, Plan, Run, Stepping};
-use crate::checkpoint::Checkpoints;
+use crate::checkpoint::{Checkpoints, Slots};
 use crate::space::Reading;
 use crate::time::{self, Monitor, Scales, Stepper, System, stability};
 use crate::{Estimate, Result, peak};
@@ -122,13 +122,13 @@ impl<D: Discretisation> Plan<D> {
         times.into_iter().unzip()
     }
 
-    /// Carries out the check, if there is one, and then the run. The `checkpoints` are the run's and the check's.
+    /// Carries out the check, if there is one, and then the run.
     pub(super) fn record(
         &self,
         bonds: &D::Bonds,
         target: &D::Target,
         progress: &dyn Fn(f64),
-        [own_checkpoints, check_checkpoints]: [Option<&dyn Checkpoints>; 2],
+        checkpoints: Slots,
     ) -> Result<Compared<D>> {
         let (order, times) = self.rising_times();
         let checking = self.check_run().map_or(0.0, |run| D::cost(run).work / self.run_cost().work);
@@ -137,8 +137,10 @@ impl<D: Discretisation> Plan<D> {
         let solve = |run: Run<D>, progress: &dyn Fn(f64), checkpoints: Option<&dyn Checkpoints>| {
             run.solve(bonds, target.clone(), &times, self.monitor(progress, checkpoints)?)
         };
-        let check = self.check_run().map(|run| solve(run, &check_progress, check_checkpoints)).transpose()?;
-        let own = solve(self.own_run(), &own_progress, own_checkpoints)?;
+        let check = self.check_run().map(|run| solve(run, &check_progress, checkpoints.check)).transpose()?;
+        let own = solve(self.own_run(), &own_progress, checkpoints.own)?;
+        // A stepper may need fewer passes than it expected.
+        progress(1.0);
 
         let check_amplitude = check.as_ref().map(|check| check.amplitude);
         let mut estimate = check.as_ref().unwrap_or(&own).estimate;

@@ -3,7 +3,7 @@
 use std::io::{self, Cursor, Read, Write};
 use std::sync::Mutex;
 
-use crate::checkpoint::Checkpoints;
+use crate::checkpoint::{Checkpoints, Slots};
 
 /// Keeps every state, and offers one that it was given.
 #[derive(Default)]
@@ -33,4 +33,9 @@ impl Memory {
     pub fn interrupted(self, random: &mut fastrand::Rng) -> Self {
         Self { offered: random.choice(self.saved.into_inner().unwrap()), ..Self::default() }
     }
+}
+
+/// Checkpoints in three `memories`.
+pub fn slots([own, check, echo]: &[Memory; 3]) -> Slots<'_> {
+    Slots { own: Some(own), check: Some(check), echo: Some(echo) }
 }

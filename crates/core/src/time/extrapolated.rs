@@ -89,6 +89,7 @@ impl Stepper for Extrapolated {
             let refinement = (halvings as f64).exp2();
             let is_last = halvings == HALVINGS;
             let pace = Pace { step: first_step / refinement, averages_load: true, is_last };
+            monitor.shares = [refinement - 1.0, 2.0 * refinement - 1.0].map(|steps| (steps / USUAL_STEPS).min(1.0));
             let readings = verlet::pass(scales, system, pace, times, monitor)?;
             let (mut row, mut best) = next_row(readings, &monitor.passes.readings);
 

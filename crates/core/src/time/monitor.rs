@@ -38,6 +38,8 @@ pub struct Monitor<'a> {
     /// The vector instructions that it should use.
     pub arch: Arch,
     pub passes: Passes,
+    /// The shares of the whole run that are done at the start and at the end of the present pass.
+    pub shares: [f64; 2],
     checkpoints: Option<&'a dyn Checkpoints>,
     /// The rest of a saved state, until the pass that it belongs to has begun.
     saved: Option<Box<dyn Read + 'a>>,
@@ -53,6 +55,7 @@ impl<'a> Monitor<'a> {
             cache: CACHE,
             arch: Arch::new(),
             passes: Passes::default(),
+            shares: [0.0, 1.0],
             checkpoints: None,
             saved: None,
             stop: Stop::default(),
@@ -80,7 +83,8 @@ impl<'a> Monitor<'a> {
         if let Some(watch) = system.boundary().watch() {
             watch.observe(time, q, self.amplitude)?;
         }
-        (self.progress)((time / self.duration).min(1.0));
+        let [at_start, at_end] = self.shares;
+        (self.progress)(at_start + (at_end - at_start) * (time / self.duration).min(1.0));
         Ok(())
     }
 

@@ -229,7 +229,6 @@ impl Case {
                 StudyError::Solver(
                     Error::NotAnalytic { .. }
                         | Error::LayerGrowth { .. }
-                        | Error::AbsorbingGrowth { .. }
                         | Error::BlewUp { .. }
                         | Error::Unsuited { .. }
                         | Error::TooLongForLayer

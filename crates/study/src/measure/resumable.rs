@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use nlpml_core::plane::Checkpoints;
+use nlpml_core::plane::{Checkpoints, Slots};
 use nlpml_core::{Control, Summary};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -55,9 +55,8 @@ impl<G: Gathered> Progress<G> {
 
 /// The files of a run's checkpoint.
 struct Paths {
-    /// The state of the run, and that of the run that checks its fixed step.
-    own: PathBuf,
-    check: PathBuf,
+    /// The state of the run, that of the run that checks its fixed step, and that of the run that measures its echo.
+    states: [PathBuf; 3],
     /// What has been gathered from its frames.
     frames: PathBuf,
 }
@@ -66,7 +65,7 @@ impl Paths {
     /// Those of the run with some `name`, if it can be resumed.
     fn new(context: Context, name: &str) -> Option<Self> {
         let path = |part: &str| context.host.state_path(&format!("{name}-{part}"));
-        Some(Self { own: path("own")?, check: path("check")?, frames: path("frames")? })
+        Some(Self { states: [path("own")?, path("check")?, path("echo")?], frames: path("frames")? })
     }
 }
 
@@ -83,11 +82,12 @@ impl<'a, G: Gathered> Resumable<'a, G> {
     /// Looks for a checkpoint of the run with this `name`. Without one, the run starts from what is `gathered`.
     pub fn open(context: Context<'a>, name: &str, gathered: G) -> Self {
         let paths = Paths::new(context, name);
-        let saved = paths.as_ref().and_then(|paths| Progress::load(&paths.frames));
+        let saved = paths.as_ref().filter(|paths| paths.states.iter().any(|state| state.exists()));
+        let saved = saved.and_then(|paths| Progress::load(&paths.frames));
         let resumes = saved.is_some();
         if !resumes && let Some(paths) = &paths {
             // A solver's state is of no use without the frames before it.
-            for path in [&paths.own, &paths.check, &paths.frames] {
+            for path in paths.states.iter().chain([&paths.frames]) {
                 let _ = std::fs::remove_file(path);
             }
         }
@@ -100,7 +100,7 @@ impl<'a, G: Gathered> Resumable<'a, G> {
         // The state is about half of the memory.
         let first_save = Duration::from_secs_f64((0.5 * summary.likely_memory() / DISK).min(1e3));
         let savers = self.paths.as_ref().map(|paths| {
-            [&paths.own, &paths.check].map(|state| Saver {
+            paths.states.each_ref().map(|state| Saver {
                 run: self,
                 state,
                 frames: &paths.frames,
@@ -112,8 +112,8 @@ impl<'a, G: Gathered> Resumable<'a, G> {
         let mut control = Control::default();
         control.threads = self.context.threads;
         control.progress = &progress;
-        if let Some([own, check]) = &savers {
-            control.checkpoints = [Some(own), Some(check)];
+        if let Some([own, check, echo]) = &savers {
+            control.checkpoints = Slots { own: Some(own), check: Some(check), echo: Some(echo) };
         }
         solve(control)
     }

@@ -79,9 +79,6 @@ fn remedy(error: &Error) -> Option<String> {
         Error::UnstableStep { .. } => "; use a smaller step, or `time_step: auto`".into(),
         Error::Contour { remedy: working, .. } => format!("; use `contour: auto`, or {working}"),
         Error::LayerGrowth { .. } => format!(". Stop earlier, lower z, or use {EXACT}, which is stable at all times"),
-        Error::AbsorbingGrowth { .. } => {
-            format!("; stop earlier, leave `thickness` and `z` out, or use {LARGE_DOMAIN}")
-        }
         Error::TooLongForLayer => format!("; stop earlier, lower `z` or the `profile`, or use {EXACT}"),
         Error::NotUniformOutside { .. } => format!(". To hold it fixed outside [a, b], write {CLAMP}"),
         Error::MemoryLimit { .. } => format!(
@@ -131,6 +128,7 @@ fn remedy_for_obstacle(obstacle: Obstacle) -> String {
             format!("; hold it fixed out there, by writing {CLAMP} and likewise for y, or use {LARGE_DOMAIN}")
         }
         Obstacle::DefectInLayer => format!("; end it nearer the domain, or use {LARGE_DOMAIN}"),
+        Obstacle::Growth => format!("; stop earlier, leave `thickness` and `z` out, or use {LARGE_DOMAIN}"),
         Obstacle::UnboundedSpeed => {
             format!("; hold the medium fixed outside the domain, by writing {CLAMP} and likewise for y")
         }

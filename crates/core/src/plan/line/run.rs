@@ -1,7 +1,7 @@
 //! Running a plan on a line, for its whole solution.
 
 use super::mesh::Plan;
-use crate::checkpoint::Checkpoints;
+use crate::checkpoint::Slots;
 use crate::model::problem::Line;
 use crate::plan::{Control, Discretisation};
 use crate::{Result, Solution};
@@ -22,10 +22,9 @@ impl Plan {
         self.run_with_progress(&|_| {})
     }
 
-    /// Runs the plan, and tells `progress` now and then what share of the work is done. A run that takes several passes
-    /// reports each anew.
+    /// Runs the plan, and tells `progress` now and then what share of the work is done.
     pub fn run_with_progress(&self, progress: &dyn Fn(f64)) -> Result<Solution> {
-        self.solution(progress, [None; 2])
+        self.solution(progress, Default::default())
     }
 
     /// Runs the plan under a `control`.
@@ -33,8 +32,9 @@ impl Plan {
         self.solution(control.progress, control.checkpoints)
     }
 
-    fn solution(&self, progress: &dyn Fn(f64), checkpoints: [Option<&dyn Checkpoints>; 2]) -> Result<Solution> {
-        let compared = self.record(&Line::bonds(self)?, &(), progress, checkpoints)?;
+    fn solution(&self, progress: &dyn Fn(f64), checkpoints: Slots) -> Result<Solution> {
+        let share = self.run_cost().work / self.total_cost().work;
+        let compared = self.record(&Line::bonds(self)?, &(), &|done| progress(share * done), checkpoints)?;
         let shown = self.shown();
         let interior = self.mesh.grid.interior();
         let on_nodes = interior.start - shown.start..interior.end - shown.start;
@@ -46,7 +46,9 @@ impl Plan {
             estimate: compared.estimate,
         };
         if let Some(stricter) = &self.mesh.stricter {
-            solution.estimate.echo = solution.estimate.echo.max(largest_difference(&solution, &stricter.run()?));
+            let checkpoints = Slots { own: checkpoints.echo, ..Slots::default() };
+            let theirs = stricter.solution(&|done| progress(share + (1.0 - share) * done), checkpoints)?;
+            solution.estimate.echo = solution.estimate.echo.max(largest_difference(&solution, &theirs));
         }
         Ok(solution)
     }

@@ -4,10 +4,9 @@ use num_complex::Complex64;
 use pulp::Arch;
 
 use crate::boundary::Rule;
-use crate::checkpoint::Checkpoints;
 use crate::model::problem::Line;
 use crate::plan::Discretisation;
-use crate::plan::testing::Memory;
+use crate::plan::testing::{Memory, slots};
 use crate::time::{Monitor, Operands, System};
 use crate::{Absorbing, Boundary, Control, End, InitialForce, Kernel, Layer, Method, Plan, Problem, Scheme, kernel};
 
@@ -99,16 +98,30 @@ fn a_run_that_is_resumed_changes_no_digit() {
     ];
     for (problem, boundary, scheme) in runs {
         let plan = Plan::new(&problem, &boundary, 1.0 / 16.0, &[0.0, 1.7, 0.4321], &scheme).unwrap();
-        let run = |memories: &[Memory; 2]| {
-            let checkpoints = memories.each_ref().map(|memory| Some(memory as &dyn Checkpoints));
+        let run = |memories: &[Memory; 3]| {
+            let checkpoints = slots(memories);
             format!("{:?}", plan.run_with(Control { checkpoints, ..Control::default() }).unwrap())
         };
         for _ in 0..3 {
-            let first: [Memory; 2] = Default::default();
+            let first: [Memory; 3] = Default::default();
             let whole = run(&first);
             let second = first.map(|memory| memory.interrupted(&mut random));
             assert!(second[0].offered.is_some() && run(&second) == whole, "{boundary:?}, {scheme:?}");
         }
+    }
+}
+
+#[test]
+fn progress_rises_through_all_the_passes_and_runs() {
+    let driven = pulse(kernel::uniform(|r: Complex64| 3.2e4 * (-40.0 * r).exp()))
+        .with_source(|x: f64, t: f64| (-40.0 * x * x).exp() * (9.0 * t).sin());
+    for boundary in [Boundary::Exact, Boundary::Absorbing(Absorbing::default())] {
+        let shares = std::cell::RefCell::new(Vec::new());
+        let plan = Plan::new(&driven, &boundary, 1.0 / 16.0, &[1.7], &Scheme::default()).unwrap();
+        plan.run_with_progress(&|share| shares.borrow_mut().push(share)).unwrap();
+        let shares = shares.into_inner();
+        assert!(shares.windows(2).all(|pair| pair[1] > pair[0] - 1e-12), "{boundary:?}");
+        assert!(shares[shares.len() / 4] < 0.5 && (shares[shares.len() - 1] - 1.0).abs() < 1e-12, "{boundary:?}");
     }
 }
 

@@ -12,6 +12,7 @@ use super::mesh::Plan;
 use super::results::Revision;
 use crate::boundary::Dirichlet;
 use crate::boundary::plane::{SUSPECT, cells_to_silence};
+use crate::error::Obstacle;
 use crate::model::problem::Plane;
 use crate::parallel::with_threads;
 use crate::plan::{Control, Cost, Run, Stepping};
@@ -217,7 +218,8 @@ impl Plan {
             Trial { values, amplitude: solved.amplitude }
         });
         match trial {
-            Err(Error::AbsorbingGrowth { .. } | Error::BlewUp { .. }) => Ok(None),
+            Err(Error::BlewUp { .. }) => Ok(None),
+            Err(error) if error.obstacle() == Some(Obstacle::Growth) => Ok(None),
             trial => trial.map(Some),
         }
     }

@@ -26,7 +26,6 @@ impl Plan {
     ) -> Result<Outcome> {
         let bonds = &Arc::new(self.bonds()?);
         let (order, times) = &self.rising_times();
-        let [own_checkpoints, check_checkpoints] = control.checkpoints;
         // Each run has a thread, so that a fixed step and its check can be compared frame by frame.
         scope(|scope| {
             let start = |run, control, checkpoints| {
@@ -39,11 +38,11 @@ impl Plan {
                     Builder::new().spawn_scoped(scope, move || with_threads(threads.min(self.useful_threads()), solve));
                 thread.map(|thread| (deliveries, thread)).map_err(|_| Error::Unsupported(Reason::NoThread.words()))
             };
-            let check = self.check_run().map(|run| start(run, control, check_checkpoints));
+            let check = self.check_run().map(|run| start(run, control, control.checkpoints.check));
             let (checks, checker) = check.transpose()?.unzip();
             // The check is by far the longer of the two, and the other keeps pace with it.
             let own_control = if checker.is_some() { Control::default() } else { control };
-            let (readings, solver) = start(self.own_run(), own_control, own_checkpoints)?;
+            let (readings, solver) = start(self.own_run(), own_control, control.checkpoints.own)?;
 
             let mut scheme_error = 0.0_f64;
             let flow = paired(readings, checks).try_for_each(|(number, reading, check)| {

@@ -6,11 +6,10 @@ use std::sync::Arc;
 
 use pulp::Arch;
 
-use crate::checkpoint::Checkpoints;
 use crate::error::Quantity;
 use crate::parallel::with_threads;
 use crate::plan::run::Solved;
-use crate::plan::testing::Memory;
+use crate::plan::testing::{Memory, slots};
 use crate::plane::End::{Fixed, Free, Open, Periodic};
 use crate::plane::{Control, Crack, Frame, Hole, Model, Plan, Problem, Side, kernel};
 use crate::space::plane::observer::{Target, interpolation};
@@ -114,8 +113,8 @@ fn a_run_that_is_resumed_on_other_threads_changes_no_digit() {
     for _ in 0..8 {
         let plan = plan(&mut random, true);
         let takes_frames = random.bool();
-        let run = |memories: &[Memory; 2], threads: usize| {
-            let checkpoints = memories.each_ref().map(|memory| Some(memory as &dyn Checkpoints));
+        let run = |memories: &[Memory; 3], threads: usize| {
+            let checkpoints = slots(memories);
             let control = Control { threads: NonZeroUsize::new(threads).unwrap(), checkpoints, ..Control::default() };
             let mut frames = Vec::new();
             if !takes_frames {
@@ -129,7 +128,7 @@ fn a_run_that_is_resumed_on_other_threads_changes_no_digit() {
             outcome.estimate.scheme = 0.0;
             (frames, outcome)
         };
-        let first: [Memory; 2] = Default::default();
+        let first: [Memory; 3] = Default::default();
         let whole = run(&first, 1);
         let second = first.map(|memory| memory.interrupted(&mut random));
         resumed += usize::from(second[0].offered.is_some());

@@ -81,6 +81,8 @@ impl Stepper for Chebyshev {
         for (pass, times) in batches.enumerate().skip(monitor.passes.done) {
             let mut record = Record::new(times, system);
             let series = if record.final_time() > 0.0 { Series::new(scales, record.final_time()) } else { series };
+            // Each pass goes further than the last, so the work grows with the square of their number.
+            monitor.shares = [pass, pass + 1].map(|done| (done as f64 / passes as f64).powi(2));
             let itinerary = Itinerary { series, most_frames, is_last: pass + 1 == passes };
             estimate = propagate(scales, itinerary, system, &mut record, monitor)?;
             monitor.passes.done += 1;

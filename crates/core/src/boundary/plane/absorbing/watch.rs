@@ -13,6 +13,7 @@ use super::layout::LayerLayout;
 use super::response::Response;
 use crate::boundary::plane::Site;
 use crate::checkpoint::Archive;
+use crate::error::Obstacle;
 use crate::space::Segment;
 use crate::space::plane::grid::Grid;
 use crate::{Complex64, Error, Result, peak};
@@ -125,7 +126,9 @@ impl Listeners {
         *part = part.max(size);
         self.amplitude = if time <= self.quiet_from { amplitude } else { self.amplitude };
         if size > RUNAWAY * self.amplitude && self.amplitude > 0.0 {
-            return Err(Error::AbsorbingGrowth { time, ratio: size / self.amplitude });
+            let ratio = size / self.amplitude;
+            let cause = format!("growth in the layer: at t = {time:.4} the field there is {ratio:.1} times the wave");
+            return Err(Error::unsuited(Obstacle::Growth, cause));
         }
         Ok(())
     }
