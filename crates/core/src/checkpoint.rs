@@ -17,6 +17,7 @@ pub trait Checkpoints: Sync {
 /// Where each of a plan's runs keeps its state, if it does.
 #[derive(Clone, Copy, Default)]
 pub struct Slots<'a> {
+    /// The run that was asked for.
     pub own: Option<&'a dyn Checkpoints>,
     /// The run that checks a fixed step or method.
     pub check: Option<&'a dyn Checkpoints>,

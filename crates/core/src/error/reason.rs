@@ -11,7 +11,7 @@ table! {
         IntegralForceInPlane => "the initial force can be an exact integral only on a line", Some(Setting::InitialForce);
         StrayComponent => "a field has a component that the model lacks", None;
         LonePeriodicSide => "a periodic side needs the opposite side to be periodic too", Some(Setting::Ends);
-        NonlinearForce => "the force is not linear, so it has no matrix", None;
+        NonlinearForce => "the force is not linear, so it has no matrix, and needs a fixed time step", None;
         NoThread => "no thread can be started for the run", None;
 
         // What a value of the kernel is.

@@ -48,6 +48,10 @@ impl Force for LineBonds {
         }
     }
 
+    fn is_linear(&self) -> bool {
+        true
+    }
+
     fn matrix(&self) -> Option<CsMat<f64>> {
         Some(self.ends.assemble(&self.medium))
     }

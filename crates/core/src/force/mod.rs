@@ -1,7 +1,7 @@
 //! The restoring force of the medium, which is L_h q if it is linear.
 //!
-//! A new material is a file here with a type that implements [`Force`]. The steppers, the threads, the boundaries and
-//! the checkpoints then serve it as they serve the others.
+//! A new material is a file here with a type that implements [`Force`]. The steppers, the threads and the checkpoints
+//! then serve it as they serve the others. `docs/development.md` lists what else must know of it.
 
 mod line;
 mod plane;
@@ -44,7 +44,13 @@ pub trait Force: Send {
     fn prepare(&mut self, _stage: usize, _segment: Segment, _q: &[f64], _state: &mut [&mut [f64]]) {}
 
     /// Adds the force that a `request` asks for. The displacement beyond the grid is zero, unless `ghosts` fills it in.
+    ///
+    /// In the plane, a field also holds nodes that do not move, on and beyond walls and inside holes. The force must leave
+    /// zero in `out` there, as that of the bonds does last of all.
     fn add(&mut self, request: &mut Request, ghosts: Ghosts);
+
+    /// Whether it is linear in the displacement. Otherwise only Verlet steps can take it.
+    fn is_linear(&self) -> bool;
 
     /// Its matrix over the nodes that move, if it is linear.
     fn matrix(&self) -> Option<CsMat<f64>>;

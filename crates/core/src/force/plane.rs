@@ -16,6 +16,10 @@ impl Force for Stiffness {
         Self::add(self, request.segment, request.q, request.scale, request.out);
     }
 
+    fn is_linear(&self) -> bool {
+        true
+    }
+
     fn matrix(&self) -> Option<CsMat<f64>> {
         Some(self.bonds().matrix())
     }

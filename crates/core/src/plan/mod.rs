@@ -49,6 +49,8 @@ pub trait Discretisation: Bounded {
     type Mesh: Clone + Send + Sync;
     /// The bonds of that grid, which a run and its check share.
     type Bonds;
+    /// The medium's restoring force.
+    type Force: Force;
     /// Where a run reads its solution.
     type Target: Clone;
     /// The solution at one time.
@@ -75,9 +77,16 @@ pub trait Discretisation: Bounded {
 
     fn bonds(plan: &Plan<Self>) -> Result<Self::Bonds>;
 
-    fn force(bonds: &Self::Bonds, arch: Arch) -> impl Force;
+    /// The force that runs step with, and whose matrix is the stiffness.
+    fn force(plan: &Plan<Self>, bonds: &Self::Bonds, arch: Arch) -> Self::Force;
 
-    fn assemble(run: Run<Self>, bonds: &Self::Bonds, target: Self::Target, arch: Arch) -> Result<Assembled>;
+    fn assemble(
+        run: Run<Self>,
+        bonds: &Self::Bonds,
+        force: Self::Force,
+        target: Self::Target,
+        arch: Arch,
+    ) -> Result<Assembled>;
 
     /// The target of a run that the caller steps.
     fn default_target(plan: &Plan<Self>) -> Self::Target;
@@ -151,7 +160,7 @@ impl<D: Discretisation> Plan<D> {
     pub fn stiffness(&self) -> Result<CsMat<f64>> {
         let [memory, work] = D::matrix_cost(self);
         self.site.scheme.limits.admit(memory, work)?;
-        D::force(&D::bonds(self)?, Arch::new()).matrix().ok_or(Error::Unsupported(Reason::NonlinearForce.words()))
+        D::force(self, &D::bonds(self)?, Arch::new()).matrix().ok_or(Error::Unsupported(Reason::NonlinearForce.words()))
     }
 
     /// The parts of a field: 2 if it is complex.

@@ -70,7 +70,8 @@ impl<D: Discretisation> Run<'_, D> {
         target: D::Target,
         arch: Arch,
     ) -> Result<(System, Scales, Arc<dyn Stepper>)> {
-        let Assembled { system, frequency, load } = D::assemble(self, bonds, target, arch)?;
+        let force = D::force(self.plan, bonds, arch);
+        let Assembled { system, frequency, load } = D::assemble(self, bonds, force, target, arch)?;
         stability::check_assembled(self.step(frequency), frequency, self.plan.site.spacing)?;
         let (scales, stepper) = self.stepper(frequency);
         Ok((system, Scales { load, ..scales }, stepper))

@@ -5,7 +5,7 @@ use std::num::NonZeroUsize;
 use std::ops::Range;
 
 use pulp::Arch;
-use sprs::CsMat;
+use sprs::{CsMat, TriMat};
 
 use super::{Monitor, Scales, System, choose};
 use crate::boundary::{Passive, Steps, Treatment, Treatments};
@@ -26,7 +26,9 @@ fn curvature(field: &[f64], segment: Segment, node: usize) -> f64 {
 
 /// A beam on two hinges. Its one stage finds the bending moment, and the force is the curvature of that.
 #[derive(Clone)]
-struct Beam;
+struct Beam {
+    is_linear: bool,
+}
 
 impl Force for Beam {
     fn locality(&self) -> Option<Locality> {
@@ -53,8 +55,18 @@ impl Force for Beam {
         }
     }
 
+    fn is_linear(&self) -> bool {
+        self.is_linear
+    }
+
     fn matrix(&self) -> Option<CsMat<f64>> {
-        None
+        let mut curvature = TriMat::new((NODES, NODES));
+        for node in 0..NODES {
+            let near = node.saturating_sub(1)..NODES.min(node + 2);
+            near.for_each(|other| curvature.add_triplet(node, other, if other == node { -2.0 } else { 1.0 }));
+        }
+        let curvature: CsMat<f64> = curvature.to_csr();
+        self.is_linear.then(|| &curvature * &curvature)
     }
 }
 
@@ -83,13 +95,13 @@ fn mode() -> Vec<f64> {
 }
 
 /// The final displacement of a beam that starts in one of its modes.
-fn solve(step: Option<f64>, threads: usize, cache: usize) -> Vec<f64> {
+fn solve(beam: Beam, step: Option<f64>, threads: usize, cache: usize) -> Result<Vec<f64>> {
     with_threads(NonZeroUsize::new(threads).unwrap(), || {
         let arch = Arch::new();
         let layout = Layout { len: NODES, parts: 1, row_len: 1 };
         let treatments = (0..threads).map(|_| Box::new(Passive) as Box<dyn Treatment>).collect();
         let boundary = Treatments::new(treatments, Diagonal::default());
-        let mut system = System::at_rest(layout, Beam, boundary, Vec::new(), Box::new(AllNodes), arch);
+        let mut system = System::at_rest(layout, beam, boundary, Vec::new(), Box::new(AllNodes), arch);
         system.initial[0] = mode();
         let scales = Scales {
             duration: DURATION,
@@ -106,13 +118,14 @@ fn solve(step: Option<f64>, threads: usize, cache: usize) -> Vec<f64> {
         };
         let mut monitor = Monitor::new(DURATION, &|_| {});
         monitor.cache = cache;
-        let (mut readings, _) = choose(step, &scales).run(&scales, &mut system, &[DURATION], &mut monitor).unwrap();
-        readings.remove(0).displacement
+        let (mut readings, _) = choose(step, &scales).run(&scales, &mut system, &[DURATION], &mut monitor)?;
+        Ok(readings.remove(0).displacement)
     })
 }
 
 #[test]
 fn a_force_with_stages_moves_as_its_closed_form_on_any_threads_and_tiles() {
+    let solve = |step, threads, cache| solve(Beam { is_linear: true }, step, threads, cache).unwrap();
     let frequency = 4.0 * (0.5 * MODE).sin().powi(2);
     for step in [None, Some(0.01)] {
         // Verlet steps turn a mode by 2 asin(ωτ/2) each.
@@ -122,4 +135,10 @@ fn a_force_with_stages_moves_as_its_closed_form_on_any_threads_and_tiles() {
         assert!(peak(&errors) < 1e-10, "step {step:?}: {}", peak(&errors));
         assert!(solve(step, 1, 4000) == whole && solve(step, 3, 9000) == whole, "step {step:?}");
     }
+}
+
+#[test]
+fn the_series_refuses_a_force_that_is_not_linear() {
+    let solve = |step| solve(Beam { is_linear: false }, step, 1, 0);
+    assert!(matches!(solve(None), Err(crate::Error::Unsupported(_))) && solve(Some(0.1)).is_ok());
 }

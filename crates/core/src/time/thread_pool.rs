@@ -277,6 +277,10 @@ mod tests {
 
         fn add(&mut self, _: &mut Request, _: Ghosts) {}
 
+        fn is_linear(&self) -> bool {
+            false
+        }
+
         fn matrix(&self) -> Option<sprs::CsMat<f64>> {
             None
         }

@@ -18,7 +18,7 @@ pub use self::mesh::Plan;
 pub use self::run::Simulation;
 use super::summary::ON_END;
 use super::{Assembled, Cost, Discretisation, Extremes, Observation, Run};
-use crate::force::{Force, LineBonds};
+use crate::force::LineBonds;
 use crate::model::problem::Line;
 use crate::space::line::ends::Ends;
 use crate::space::line::medium::Medium;
@@ -30,6 +30,7 @@ const LONG_TAIL: f64 = 4.0;
 impl Discretisation for Line {
     type Mesh = Mesh;
     type Bonds = (Arc<Medium>, Arc<Ends>);
+    type Force = LineBonds;
     /// A plan on a line holds its own receivers.
     type Target = ();
     type Frame = Frame;
@@ -104,12 +105,12 @@ impl Discretisation for Line {
         Ok((Arc::new(medium), Arc::new(ends)))
     }
 
-    fn force((medium, ends): &Self::Bonds, arch: Arch) -> impl Force {
+    fn force(_plan: &Plan, (medium, ends): &Self::Bonds, arch: Arch) -> LineBonds {
         LineBonds::new(medium.clone(), ends.clone(), arch)
     }
 
-    fn assemble(run: Run<Self>, (medium, ends): &Self::Bonds, (): (), arch: Arch) -> Result<Assembled> {
-        run.plan.assemble(LineBonds::new(medium.clone(), ends.clone(), arch), arch)
+    fn assemble(run: Run<Self>, _bonds: &Self::Bonds, force: LineBonds, (): (), arch: Arch) -> Result<Assembled> {
+        run.plan.assemble(force, arch)
     }
 
     fn default_target(_plan: &Plan) {}

@@ -13,7 +13,7 @@ use crate::space::plane::bonds::Bonds;
 use crate::space::plane::drives::Drives;
 use crate::space::plane::forcing::Forcing;
 use crate::space::plane::observer::{Observer, Target};
-use crate::space::plane::stiffness::{Stiffness, highest_frequency};
+use crate::space::plane::stiffness::Stiffness;
 use crate::space::{Layout, Load};
 use crate::time::System;
 use crate::{Result, parallel, peak};
@@ -21,27 +21,33 @@ use crate::{Result, parallel, peak};
 /// A displacement under this share of the data is set to zero.
 const NEGLIGIBLE: f64 = 1e-150;
 
-/// The system of a `run` on some `bonds`.
-pub fn assemble(run: Run<Plane>, bonds: &Arc<Bonds>, target: Target, arch: Arch) -> Result<Assembled> {
+/// The system of a `run` on some `bonds`, which exert a `force`.
+pub fn assemble(
+    run: Run<Plane>,
+    bonds: &Arc<Bonds>,
+    force: Stiffness,
+    target: Target,
+    arch: Arch,
+) -> Result<Assembled> {
     let plan = run.plan;
     let site = &plan.site;
     let problem = &site.problem;
     let Mesh { grid, data, material, .. } = &plan.mesh;
     let density = plan.at_nodes(&material.density, problem.density())?;
     let damping = plan.at_nodes(&material.damping, problem.damping())?;
-    let frequency = highest_frequency(grid, &bonds.medium, &density);
+    let frequency = plan.frequency_of(&bonds.medium, &density);
     let step = run.step(frequency);
     let threads = parallel::threads();
     let assembly = Assembly { site, bonds, density: &density, damping: &damping, step, threads, arch };
     let boundary = plan.exterior.treatments(&assembly)?;
+    let frequency = frequency.max(boundary.frequency);
 
     let rows = density.chunks_exact(grid.row_len()).flat_map(|row| std::iter::repeat_n(row, grid.components));
     let inverse_density = rows.flatten().map(|&density| if density > 0.0 { density.recip() } else { 0.0 }).collect();
-    let stiffness = Stiffness::new(bonds.clone(), arch);
     let drives = Arc::new(Drives::new(problem, bonds, site.duration));
-    let observer = Observer::new(bonds.clone(), drives.clone(), density, target, (&stiffness, arch));
+    let observer = Observer::new(bonds.clone(), drives.clone(), density, target, (&force, arch));
     let layout = Layout { len: grid.size(), parts: 1, row_len: grid.stride() };
-    let mut system = System::at_rest(layout, stiffness, boundary, inverse_density, Box::new(observer), arch);
+    let mut system = System::at_rest(layout, force, boundary, inverse_density, Box::new(observer), arch);
     let [mut displacement, velocity] = initial_fields(plan, bonds)?;
 
     let mut load = None;

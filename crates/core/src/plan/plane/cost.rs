@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 use std::num::NonZeroUsize;
 
-use super::mesh::Plan;
+use super::mesh::{Output, Plan};
 use crate::model::plane::problem::Problem;
 use crate::model::plane::sides::{End, Side};
 use crate::model::problem::Plane;
@@ -98,8 +98,9 @@ impl Plan {
     }
 }
 
-/// The cost of one `run` that reads so many `frames`: whole ones if it `has_frames`, and otherwise only receivers.
-pub fn of(run: Run<Plane>, frames: usize, has_frames: bool) -> Cost {
+/// The cost of one `run` that gives an `output` in so many `frames`.
+pub fn of(run: Run<Plane>, frames: usize, output: Output) -> Cost {
+    let has_frames = output == Output::Frames;
     let plan = run.plan;
     let problem = &plan.site.problem;
     let (scales, stepper) = run.stepper(plan.frequency);

@@ -8,7 +8,7 @@
 use std::sync::Arc;
 
 use super::cost;
-use super::mesh::Plan;
+use super::mesh::{Output, Plan};
 use super::results::Revision;
 use crate::boundary::Dirichlet;
 use crate::boundary::plane::{SUSPECT, cells_to_silence};
@@ -44,7 +44,7 @@ const SHARE_OF_LIMIT: f64 = 0.25;
 const MOST_GROWTH: f64 = 64.0;
 
 /// The boundary that a run will have, and what is known of its echo.
-pub struct Settled {
+pub struct Measured {
     /// The plan behind it, if that is not the planned boundary.
     pub revised: Option<(Plan, Revision)>,
     pub echo: Option<f64>,
@@ -103,7 +103,7 @@ impl Plan {
     fn trial_cost(&self) -> Cost {
         /// The bytes that each value of a probe takes, in all its copies.
         const BYTES: usize = 4 * size_of::<f64>();
-        let own = cost::of(self.trial_run(), TRIAL_TIMES, false);
+        let own = cost::of(self.trial_run(), TRIAL_TIMES, Output::Receivers);
         let memory = own.memory + (BYTES * TRIAL_TIMES * MOST_PROBES * self.mesh.grid.components) as f64;
         Cost { memory, likely_memory: memory, kept: 0.0, ..own }
     }
@@ -140,10 +140,10 @@ impl Plan {
     }
 
     /// Measures the echo if the layer's own estimate will not do, and revises a layer that the plan chose until it is quiet.
-    pub(super) fn settle(&self, control: Control) -> Result<Settled> {
-        let mut settled = Settled { revised: None, echo: None };
-        let Some(design) = self.exterior.absorbing_layer().filter(|_| self.wants_trials()) else { return Ok(settled) };
-        let Some(first_rival) = self.first_rival() else { return Ok(settled) };
+    pub(super) fn measure_echo(&self, control: Control) -> Result<Measured> {
+        let mut measured = Measured { revised: None, echo: None };
+        let Some(design) = self.exterior.absorbing_layer().filter(|_| self.wants_trials()) else { return Ok(measured) };
+        let Some(first_rival) = self.first_rival() else { return Ok(measured) };
         let walls = self.silent_walls();
         let fits = |plan: &Self| {
             let cost = plan.run_cost();
@@ -158,7 +158,7 @@ impl Plan {
             let theirs = plan.trial(Control { progress: &progress, ..control })?;
             work += plan.trial_cost().work;
             let echo = echo_between(&ours, &theirs);
-            settled.echo = Some(echo).filter(|echo| echo.is_finite());
+            measured.echo = Some(echo).filter(|echo| echo.is_finite());
             let is_patient = revisions < PATIENCE && !design.meets_short_waves();
             let goal = design.asked() * if is_patient { 1.0 } else { TOLERATED };
             if theirs.as_ref().is_some_and(|theirs| echo <= goal * theirs.amplitude) || !fits(&plan) {
@@ -169,15 +169,15 @@ impl Plan {
             let cells = plan.exterior.absorbing_layer().map(|design| design.cells);
             let next = plan.thickened().map(|layer| self.cheaper(layer, walls.as_ref()));
             let revision = Revision { cells, work: work + plan.run_cost().work };
-            settled.revised = Some((plan, revision));
+            measured.revised = Some((plan, revision));
             ours = theirs;
             match next {
-                None => return Ok(Settled { echo: Some(0.0), ..settled }),
+                None => return Ok(Measured { echo: Some(0.0), ..measured }),
                 Some(next) if fits(&next) => rival = next,
                 Some(_) => break,
             }
         }
-        Ok(settled)
+        Ok(measured)
     }
 
     /// The layer's own `estimate` of its echo in a run of some `amplitude`; or a measurement, if that estimate is alarming.

@@ -18,6 +18,13 @@ use crate::space::plane::weights::span;
 /// A run in the plane that is ready to start. Printing it shows its [`Summary`](crate::Summary).
 pub type Plan = crate::plan::Plan<Plane>;
 
+/// What a run gives, which decides its cost.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Output {
+    Frames,
+    Receivers,
+}
+
 #[derive(Clone)]
 pub struct Mesh {
     pub grid: Grid,
@@ -27,8 +34,7 @@ pub struct Mesh {
     pub survey: Survey,
     pub data: Data,
     pub material: Material,
-    /// Whether a run gives whole frames, or only receivers.
-    pub has_frames: bool,
+    pub output: Output,
 }
 
 impl Plan {

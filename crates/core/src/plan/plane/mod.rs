@@ -7,6 +7,7 @@ mod echo;
 mod eigenvalue_tests;
 mod features;
 mod frames;
+mod frequency;
 mod mesh;
 mod planning;
 mod results;
@@ -27,7 +28,6 @@ pub use self::run::Simulation;
 use super::summary::ON_END;
 use super::{Assembled, Cost, Discretisation, Extremes, Observation, Run};
 use crate::Result;
-use crate::force::Force;
 use crate::model::plane::sides::{End, Side};
 use crate::model::plane::{Point, place};
 use crate::model::problem::Plane;
@@ -39,6 +39,7 @@ use crate::space::plane::stiffness::Stiffness;
 impl Discretisation for Plane {
     type Mesh = Mesh;
     type Bonds = Arc<Bonds>;
+    type Force = Stiffness;
     type Target = Target;
     type Frame = Frame;
 
@@ -75,7 +76,7 @@ impl Discretisation for Plane {
 
     fn cost(run: Run<Self>) -> Cost {
         let plan = run.plan;
-        cost::of(run, plan.times.len(), plan.mesh.has_frames)
+        cost::of(run, plan.times.len(), plan.mesh.output)
     }
 
     fn echo_cost(plan: &Plan) -> Option<Cost> {
@@ -94,12 +95,12 @@ impl Discretisation for Plane {
         plan.bonds().map(Arc::new)
     }
 
-    fn force(bonds: &Arc<Bonds>, arch: Arch) -> impl Force {
+    fn force(_plan: &Plan, bonds: &Arc<Bonds>, arch: Arch) -> Stiffness {
         Stiffness::new(bonds.clone(), arch)
     }
 
-    fn assemble(run: Run<Self>, bonds: &Arc<Bonds>, target: Target, arch: Arch) -> Result<Assembled> {
-        assembly::assemble(run, bonds, target, arch)
+    fn assemble(run: Run<Self>, bonds: &Arc<Bonds>, force: Stiffness, target: Target, arch: Arch) -> Result<Assembled> {
+        assembly::assemble(run, bonds, force, target, arch)
     }
 
     fn default_target(plan: &Plan) -> Target {

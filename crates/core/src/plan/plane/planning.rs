@@ -2,7 +2,7 @@
 
 use super::cost;
 use super::features::{Data, Material};
-use super::mesh::{Mesh, Plan};
+use super::mesh::{Mesh, Output, Plan};
 use crate::boundary::Dirichlet;
 use crate::boundary::plane::{Inside, Site, Surroundings};
 use crate::error::{Quantity, Reason, positive};
@@ -13,9 +13,7 @@ use crate::model::plane::survey::Survey;
 use crate::plan::final_time;
 use crate::space::line::grid::cells_in;
 use crate::space::plane::bonds::images;
-use crate::space::plane::dispersion::DiscreteDispersion;
 use crate::space::plane::grid::Grid;
-use crate::space::plane::stiffness::{corner_factor, highest_frequency};
 use crate::space::plane::weights::span;
 use crate::time::stability;
 use crate::{Boundary, Error, InitialForce, Quadrature, Result, Scheme};
@@ -31,7 +29,7 @@ impl Plan {
     ///
     /// The `boundary` stands beyond the open sides. What can be seen to go wrong beforehand is refused here.
     pub fn new(problem: &Problem, boundary: &Boundary, spacing: f64, times: &[f64], scheme: &Scheme) -> Result<Self> {
-        Self::planned(problem, boundary, (spacing, times), scheme, true)
+        Self::planned(problem, boundary, (spacing, times), scheme, Output::Frames)
     }
 
     /// The same, for a run that is only to give [traces](Self::traces). With a fixed step, that takes less memory and time.
@@ -42,7 +40,7 @@ impl Plan {
         times: &[f64],
         scheme: &Scheme,
     ) -> Result<Self> {
-        Self::planned(problem, boundary, (spacing, times), scheme, false)
+        Self::planned(problem, boundary, (spacing, times), scheme, Output::Receivers)
     }
 
     fn planned(
@@ -50,7 +48,7 @@ impl Plan {
         boundary: &Boundary,
         (spacing, times): (f64, &[f64]),
         scheme: &Scheme,
-        has_frames: bool,
+        output: Output,
     ) -> Result<Self> {
         problem.validate()?;
         check_scheme(scheme)?;
@@ -81,18 +79,10 @@ impl Plan {
             None => Dirichlet::at(0.0),
         };
         let (grid, survey) = lay_out(&site, padding, inside, (cells, is_local))?;
-        let frequency =
-            |sample| DiscreteDispersion::of(problem, sample, spacing, scheme.quadrature).highest_frequency();
-        let frequency = corner_factor(&grid) * survey.extremes(problem).map(frequency).fold(0.0, f64::max);
         let material = Material::new(&site, &grid, &survey)?;
-        let mesh = Mesh { grid, padding, survey, data, material, has_frames };
-        let mut plan = Self { site, times: times.to_vec(), mesh, exterior, frequency, free_method: None };
-        if !plan.is_frequency_estimated() && (problem.density().is_some() || !problem.kernel().is_uniform()) {
-            // No uniform medium stands for the place where two meet, so the bonds themselves are asked.
-            plan.admit()?;
-            let density = plan.at_nodes(&plan.mesh.material.density, problem.density())?;
-            plan.frequency = highest_frequency(&plan.mesh.grid, &plan.medium()?, &density);
-        }
+        let mesh = Mesh { grid, padding, survey, data, material, output };
+        let mut plan = Self { site, times: times.to_vec(), mesh, exterior, frequency: 0.0, free_method: None };
+        plan.find_frequency()?;
         stability::check_planned(scheme.time_step, plan.frequency, spacing)?;
         plan.admit().map(|()| plan)
     }

@@ -3,7 +3,7 @@
 use std::ops::{ControlFlow, Range};
 use std::sync::Arc;
 
-use super::mesh::Plan;
+use super::mesh::{Output, Plan};
 use super::results::{Frame, Nodes, Outcome, Traces};
 use crate::Result;
 use crate::error::Quantity;
@@ -44,8 +44,8 @@ impl Plan {
     /// The same, under a `control`.
     pub fn traces_with(&self, receivers: &[Point], control: Control) -> Result<Traces> {
         receivers.iter().try_for_each(|&point| self.site.problem.check_point(Quantity::Receiver, point))?;
-        self.giving(false)
-            .with_quiet_boundary(control, |plan, control| plan.run_for_traces(receivers, control))
+        self.for_output(Output::Receivers)
+            .after_echo_trials(control, |plan, control| plan.run_for_traces(receivers, control))
             .map(|(frames, outcome)| Traces { frames, outcome })
     }
 
@@ -66,12 +66,12 @@ impl Plan {
 
     /// The same, under a `control`.
     pub fn frames_with(&self, each: impl FnMut(Frame) -> ControlFlow<()>, control: Control) -> Result<Outcome> {
-        let plan = self.giving(true);
+        let plan = self.for_output(Output::Frames);
         plan.admit()?;
         let run = |plan: &Self, control: Control| {
             Ok(((), plan.run_for_frames(self.shown_on(&plan.mesh.grid), each, control)?))
         };
-        plan.with_quiet_boundary(control, run).map(|((), outcome)| outcome)
+        plan.after_echo_trials(control, run).map(|((), outcome)| outcome)
     }
 
     /// The columns and the rows of a frame, on a `grid` that may reach further than the plan's own.
@@ -83,26 +83,26 @@ impl Plan {
         })
     }
 
-    /// The same plan for a run that `has_frames`, or only receivers.
-    fn giving(&self, has_frames: bool) -> Self {
+    /// The same plan for a run that gives this `output`.
+    fn for_output(&self, output: Output) -> Self {
         let mut plan = self.clone();
-        plan.mesh.has_frames = has_frames;
+        plan.mesh.output = output;
         plan
     }
 
-    /// Settles the boundary, and then lets `run` carry out the plan that has it.
-    fn with_quiet_boundary<T>(
+    /// Makes any trials that measure the echo, and then lets `run` carry out the plan with the boundary that they chose.
+    fn after_echo_trials<T>(
         &self,
         control: Control,
         run: impl FnOnce(&Self, Control) -> Result<(T, Outcome)>,
     ) -> Result<(T, Outcome)> {
-        let settling = 1.0 - self.run_cost().work / self.total_cost().work;
-        let settled = self.settle(Control { progress: &|done| (control.progress)(settling * done), ..control })?;
-        let plan = settled.revised.as_ref().map_or(self, |(plan, _)| plan);
-        let progress = |done: f64| (control.progress)(settling + (1.0 - settling) * done);
+        let trying = 1.0 - self.run_cost().work / self.total_cost().work;
+        let measured = self.measure_echo(Control { progress: &|done| (control.progress)(trying * done), ..control })?;
+        let plan = measured.revised.as_ref().map_or(self, |(plan, _)| plan);
+        let progress = |done: f64| (control.progress)(trying + (1.0 - trying) * done);
         let (result, mut outcome) = run(plan, Control { progress: &progress, ..control })?;
-        outcome.revision = settled.revised.as_ref().map(|&(_, revision)| revision);
-        outcome.estimate.echo = match settled.echo {
+        outcome.revision = measured.revised.as_ref().map(|&(_, revision)| revision);
+        outcome.estimate.echo = match measured.echo {
             Some(echo) => echo,
             None if self.wants_trials() => outcome.estimate.echo,
             None => self.confirmed_echo(outcome.estimate.echo, outcome.amplitude, control)?,

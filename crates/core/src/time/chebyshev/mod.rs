@@ -19,7 +19,7 @@ mod terms;
 use self::propagator::{Course, Propagator};
 use self::series::Series;
 use super::{Effort, Monitor, Record, Scales, Stepper, System};
-use crate::error::Quantity;
+use crate::error::{Quantity, Reason};
 use crate::space::Reading;
 use crate::{Error, Estimate, Result};
 
@@ -66,6 +66,9 @@ impl Stepper for Chebyshev {
         times: &[f64],
         monitor: &mut Monitor,
     ) -> Result<(Vec<Reading>, Estimate)> {
+        if !system.pool.leader().force.is_linear() {
+            return Err(Error::Unsupported(Reason::NonlinearForce.words()));
+        }
         let series = Series::new(scales, scales.duration);
         let frame_len = 2 * system.layout.parts * system.observer.nodes().len() + series.most_terms();
         let most_frames = match system.observer.reduces() {
