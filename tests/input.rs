@@ -56,7 +56,7 @@ fn an_error_gives_the_file_the_line_the_key_and_the_cause() {
         ("1.5", "1,5", &["e.yaml:11: studies.table.time", "comma"]),
         ("[0.5]", "[0,5]", &["e.yaml:12: studies.table.delta[0]", "decimal comma"]),
         ("[0.5]", "[1,5, 2,5]", &["e.yaml:12", "decimal comma"]),
-        ("[0.5]", "[]", &["studies.table", "`delta` is missing"]),
+        ("[0.5]", "[]", &["e.yaml:12: studies.table.delta", "empty"]),
         ("[2^-4, 2^-5, 2^-6]", "[]", &["e.yaml:13: studies.table.h", "empty"]),
         ("[0.5]", "[0.5, 1/2]", &["e.yaml:12: studies.table.delta[1]", "twice"]),
         ("1.5", ".inf", &["e.yaml:11", "finite"]),

@@ -114,7 +114,7 @@ fn reproduce(flags: &[OsString]) -> Outcome {
 /// Runs the tests that are too long for every change.
 fn stability(filter: &[OsString]) -> Outcome {
     let mut command = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
-    command.current_dir(root()).args(["test", "--locked", "--release", "--workspace", "--tests"]);
+    command.current_dir(root()).args(["test", "--locked", "--workspace", "--tests"]);
     finish(command.args(["--", "--ignored", "--nocapture"]).args(filter))
 }
 

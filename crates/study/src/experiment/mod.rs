@@ -103,7 +103,7 @@ impl Experiment {
         constants::replace(&mut tree, constants)?;
         let keys = File::deserialize(&tree)?;
         let setup = Setup::read(&mut reader, &keys, files)?;
-        let studies = studies::read(&mut reader, &keys.studies, &setup.physics)?;
+        let studies = studies::read(&mut reader, &keys.studies, &tree, &setup.physics)?;
         if needs_studies && studies.is_empty() {
             return Err(Fault::at(&keys.studies.place, "give at least one study"));
         }

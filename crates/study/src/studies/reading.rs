@@ -5,7 +5,7 @@ use serde::Deserialize;
 
 use crate::formula::{Formula, Variable};
 use crate::input::leaves::{List, OrMap, Text};
-use crate::input::tree::Place;
+use crate::input::tree::{Node, Place};
 use crate::input::{Fault, Reader};
 use crate::measure::ReferenceChoice;
 use crate::setup::{Mesh, Physics, Vector};
@@ -23,6 +23,8 @@ pub struct StudyReader<'a> {
     pub physics: &'a Physics,
     /// The study's place in the file.
     pub place: &'a Place,
+    /// The study as it was typed, with the empty keys that count as left out.
+    pub(super) typed: Option<&'a Node>,
     /// The cases of the experiment so far.
     pub(super) cases: &'a mut usize,
     /// Whether the study has an `expect`.
@@ -103,7 +105,12 @@ impl StudyReader<'_> {
     pub fn horizons(&mut self, list: &Option<List>, variables: &[Variable]) -> Result<Vec<Option<Horizon>>, Fault> {
         let is_used = self.physics.uses_horizon();
         let Some(list) = list else {
-            let missing = || Fault::at(self.place, "the key `delta` is missing, and the problem uses it");
+            let missing = || match self.typed.and_then(|study| study.get("delta")) {
+                Some(blank) => {
+                    Fault::at(&blank.place, "the key is empty, and the problem uses it; give at least one value")
+                }
+                None => Fault::at(self.place, "the key `delta` is missing, and the problem uses it"),
+            };
             return if is_used { Err(missing()) } else { Ok(vec![None]) };
         };
         if !is_used && list.value.0.len() > 1 {

@@ -5,6 +5,7 @@ use serde::Deserialize;
 
 use super::{NamedStudy, Study, StudyReader, comparison, convergence, dispersion, medium, receivers, snapshots};
 use crate::input::leaves::{Named, Placed};
+use crate::input::tree::Node;
 use crate::input::{Fault, Reader};
 use crate::setup::Physics;
 
@@ -43,17 +44,19 @@ study_types! {
     Medium(medium::Keys),
 }
 
-/// The studies of an experiment, in the order of the file.
+/// The studies of an experiment, in the order of the `file`.
 pub fn read(
     values: &mut Reader,
     keys: &Placed<Named<Placed<Keys>>>,
+    file: &Node,
     physics: &Physics,
 ) -> Result<Vec<NamedStudy>, Fault> {
     let mut studies = Vec::new();
     let mut cases = 0;
     for (name, Placed { value: keys, place }) in &keys.value.0 {
         check_name(name, &studies).map_err(|message| Fault::at(place, message))?;
-        let mut reader = StudyReader { values, physics, place, cases: &mut cases, is_judged: false };
+        let typed = file.get("studies").and_then(|studies| studies.get(name));
+        let mut reader = StudyReader { values, physics, place, typed, cases: &mut cases, is_judged: false };
         let study = keys.read(&mut reader)?;
         studies.push(NamedStudy { name: name.clone(), is_judged: reader.is_judged, study });
     }
